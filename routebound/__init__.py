@@ -1,0 +1,77 @@
+"""Checked plans and lower bounds for the MC-VRP, location-routing and production routing."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from routebound import models
+    from routebound.api import bound, solve
+    from routebound.errors import InputError
+    from routebound.instances import generators as generate
+    from routebound.instances.checker import Check, check
+    from routebound.instances.storage import read, write
+    from routebound.instances.formats.plans import read_plan
+    from routebound.instances.plan import Period, Plan, Route, Stop
+    from routebound.instances.problems import LRP, MCVRP, PRP
+    from routebound.instances.tables.reading import from_tables
+    from routebound.reports import plots
+    from routebound.reports.files import write_result
+    from routebound.reports.summary import summary
+    from routebound.result import Result, read_result
+
+__all__ = [
+    "LRP",
+    "MCVRP",
+    "PRP",
+    "Check",
+    "InputError",
+    "Period",
+    "Plan",
+    "Result",
+    "Route",
+    "Stop",
+    "bound",
+    "check",
+    "from_tables",
+    "generate",
+    "models",
+    "plots",
+    "read",
+    "read_plan",
+    "read_result",
+    "solve",
+    "summary",
+    "write",
+    "write_result",
+]
+
+# Everything loads on first use, so that `--help` does not wait for numpy, nor `check` for Pyomo.
+_MODULES = {"models": "models", "generate": "instances.generators", "plots": "reports.plots"}
+_HOMES = {
+    "api": ("bound", "solve"),
+    "errors": ("InputError",),
+    "instances.checker": ("Check", "check"),
+    "instances.storage": ("read", "write"),
+    "instances.formats.plans": ("read_plan",),
+    "instances.plan": ("Period", "Plan", "Route", "Stop"),
+    "instances.problems": ("LRP", "MCVRP", "PRP"),
+    "instances.tables.reading": ("from_tables",),
+    "reports.files": ("write_result",),
+    "reports.summary": ("summary",),
+    "result": ("Result", "read_result"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"{__name__}.{_MODULES[name]}")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,5 @@
+"""`python -m routebound`."""
+
+from routebound.cli import main
+
+main()

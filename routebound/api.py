@@ -1,0 +1,250 @@
+"""`solve` and `bound`: check the request, run a method within its time, and return a checked result."""
+
+import copy
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from routebound import methods
+from routebound.deadline import Deadline, clock
+from routebound.errors import InputError, located
+from routebound.files import PathLike
+from routebound.instances.base import Instance
+from routebound.instances.checker import check
+from routebound.instances.formats.plans import read_plan
+from routebound.instances.infeasibility import plain_infeasibility
+from routebound.instances.plan import Plan
+from routebound.instances.problems import MCVRP
+from routebound.instances.routing import RoutingProblem
+from routebound.parameters import checked_number, resolve
+from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
+from routebound.run import Ledger, Method, Run
+
+PlanLike = Plan | Result | Mapping[str, Any] | PathLike
+Listener = Callable[[Progress], None]
+
+COMPILING = "Compiling for first use. This happens once, and does not count against the time limit."
+
+# How long a method may take to wind up, before the result goes out without it.
+_GRACE_SECONDS = 0.6
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    time_limit: float = 30,
+    max_iterations: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    gap: float = 0,
+    initial: PlanLike | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    model: Any = None,
+    on_progress: Listener | None = None,
+    on_notice: Callable[[str], None] | None = None,
+) -> Result:
+    """Find a plan, and with `auto`, `exact` or `hybrid` a bound. docs/python.md explains the arguments.
+
+    Ctrl-C ends the solve early: the result has the best plan so far, and `interrupted` is set.
+    """
+    _require_instance(instance)
+    method = str(method).lower()
+    entry = methods.find(method, instance.problem)
+    if model is not None and not entry.takes_model:
+        raise InputError(f"only the methods exact and hybrid can solve your is model, not {method}")
+    if initial is not None and not entry.improves:
+        raise InputError(f"the method {method} builds a plan from nothing, so it takes no initial plan")
+    deadline = Deadline(_option("time limit", time_limit, 1e-6))
+    ledger = Ledger(instance, deadline, _option("gap", gap, 0))
+    solver, groups = entry.load()
+    run = Run(
+        ledger=ledger,
+        deadline=deadline,
+        seed=_option("seed", seed, 0, whole=True),
+        threads=_threads(threads),
+        max_iterations=None if max_iterations is None else _option("iteration limit", max_iterations, 0, whole=True),
+        groups=resolve(groups, parameters or {}),
+        model=model,
+    )
+    if initial is not None and model is not None:
+        run = replace(run, start=_feasible_plan(instance, initial))
+    elif initial is not None:
+        with run.stage("initial plan"):
+            ledger.offer(_feasible_plan(instance, initial))
+    return _execute(instance, method, solver, run, on_progress, on_notice)
+
+
+def bound(
+    instance: Instance,
+    *,
+    time_limit: float = 30,
+    plan: PlanLike | None = None,
+    threads: int | None = None,
+    on_progress: Listener | None = None,
+    on_notice: Callable[[str], None] | None = None,
+) -> Result:
+    """A lower bound on the cost of every plan. With `plan`, the result also has that plan's cost and gap."""
+    _require_instance(instance)
+    deadline = Deadline(_option("time limit", time_limit, 1e-6))
+    # A search runs too, since a good plan helps the proof. Only the user's own is reported.
+    run, shown = (Run(Ledger(instance, deadline), deadline, threads=_threads(threads)) for _ in range(2))
+    if plan is not None:
+        given = _feasible_plan(instance, plan)
+        run.ledger.offer(given)
+        shown.ledger.offer(given)
+
+    def show_bound(progress: Progress) -> None:
+        if progress.bound is not None:
+            shown.ledger.raise_bound(progress.bound, run.ledger.bound_source or "")
+        if on_progress is not None:
+            on_progress(shown.ledger.progress())
+
+    found = _execute(instance, "bound", methods.find("exact", instance.problem).load()[0], run, show_bound, on_notice)
+    if run.ledger.infeasible:
+        return found
+    show_bound(run.ledger.progress())
+    return replace(_result(instance, "bound", shown, found.interrupted), notes=found.notes)
+
+
+def _require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an instance, as from routebound.read, but got {instance!r:.60}")
+
+
+def _option(name: str, value: Any, low: float, high: float = float("inf"), *, whole: bool = False) -> Any:
+    with located(name):
+        return checked_number(value, low, high, whole=whole)
+
+
+def _threads(threads: int | None) -> int:
+    return usable_cores() if threads is None else int(_option("threads", threads, 1, 1024, whole=True))
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _feasible_plan(instance: Instance, given: PlanLike) -> Plan:
+    plan: Any = given.plan if isinstance(given, Result) else given
+    place = "the given plan"
+    if isinstance(given, str | os.PathLike):
+        plan, place = read_plan(given, instance), os.fspath(given)
+    with located(place):
+        plan = Plan.from_dict(plan) if isinstance(plan, Mapping) else plan
+        if violations := check(instance, plan).violations:
+            more = f" (and {len(violations) - 1} more, which `check` lists)" if len(violations) > 1 else ""
+            raise InputError(f"not feasible: {violations[0]}{more}")
+    if isinstance(instance, MCVRP):
+        # Spells out the products of each stop, which a .sol file leaves implicit.
+        problem = RoutingProblem.of(instance)
+        return problem.to_plan(problem.to_tours(plan))
+    return plan
+
+
+def _execute(
+    instance: Instance,
+    name: str,
+    method: Method,
+    run: Run,
+    on_progress: Listener | None,
+    on_notice: Callable[[str], None] | None,
+) -> Result:
+    ledger, interrupted = run.ledger, False
+    if ledger.plan is None and (reasons := plain_infeasibility(instance)):
+        ledger.raise_bound(float("inf"), "counting")
+        ledger.notes += [f"Infeasible: {reason}." for reason in reasons]
+    elif isinstance(instance, MCVRP) and not instance.demands.any():
+        ledger.offer(Plan())
+        ledger.raise_bound(0, "counting")
+    else:
+        nameless = copy.copy(instance)
+        vars(nameless).update(name="", notes=())
+        interrupted = _supervise(lambda: method(nameless, run), run, on_progress, on_notice or _warn)
+    return _result(instance, name, run, interrupted)
+
+
+def _warn(notice: str) -> None:
+    import logging
+
+    logging.getLogger("routebound").warning(notice)
+
+
+def _supervise(work: Callable[[], None], run: Run, on_progress: Listener | None, on_notice: Callable[[str], None]) -> bool:
+    """Run the work in a thread, so that this one can keep the time and take Ctrl-C. Says if it did."""
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as error:
+            failures.append(error)
+        finally:
+            finished.set()
+
+    interrupted = told = False
+    try:
+        threading.Thread(target=guarded, name="routebound", daemon=True).start()
+        while not finished.wait(0.05) and not run.done:
+            if clock.paused and not told:
+                told = True
+                on_notice(COMPILING)
+            if on_progress is not None:
+                on_progress(run.ledger.progress())
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        run.deadline.cancel()
+        interrupted |= _wait_briefly(finished, interrupted)
+    for failure in failures:
+        if not isinstance(failure, MemoryError):
+            raise failure
+        if run.ledger.plan is None and run.ledger.bound is None:
+            raise InputError("there is not enough memory for this method; --method search needs the least")
+        run.ledger.note("Memory ran out, so the solve ended early.")
+    return interrupted
+
+
+def _wait_briefly(finished: threading.Event, hurry: bool) -> bool:
+    """Says whether Ctrl-C came meanwhile. Unless in a hurry, compilation is waited out."""
+    now = time.monotonic if hurry else clock.now
+    end = now() + _GRACE_SECONDS
+    try:
+        while not finished.wait(0.01) and now() < end:
+            pass
+    except KeyboardInterrupt:
+        return True
+    return False
+
+
+def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Result:
+    ledger = run.ledger
+    with ledger.lock:
+        ledger.end_stage()
+        final, plan, checked = ledger.progress(), ledger.plan, ledger.checked
+    status: Status = "infeasible" if ledger.infeasible else "unknis"
+    if plan is not None:
+        status = "optimal" if final.gap is not None and final.gap <= OPTIMALITY_GAP else "feasible"
+    return Result(
+        problem=instance.problem,
+        instance=instance.name,
+        method=method,
+        seed=run.seed,
+        status=status,
+        cost=final.cost,
+        bound=final.bound,
+        seconds=final.seconds,
+        bound_source=ledger.bound_source,
+        distance_rule=instance.distance_rule,
+        costs={} if checked is None else checked.costs,
+        avoidable_cost=None if checked is None else checked.avoidable_cost,
+        interrupted=interrupted,
+        notes=(*instance.notes, *ledger.notes),
+        stages=tuple(ledger.stages),
+        history=(*ledger.history, final),
+        plan=plan,
+    )

@@ -1,0 +1,1 @@
+"""Experiments: instances x methods x seeds, saved run by run."""

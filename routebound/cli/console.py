@@ -1,0 +1,51 @@
+"""Exit codes, and what goes to standard error."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+NO_PLAN, USAGE, INTERRUPTED = 1, 2, 130
+
+
+def notify(message: str) -> None:
+    from routebound.reports.terminal import harmless
+
+    print(harmless(message), file=sys.stderr, flush=True)
+
+
+def complain(message: str) -> None:
+    notify(f"error: {message}")
+
+
+@contextmanager
+def live_progress(quiet: bool) -> Iterator[Callable[[Any], None] | None]:
+    """One line that is redrawn, on a terminal only."""
+    if quiet or not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    def describe(progress: Any) -> Text:
+        figures = [f"{name} {value:,.2f}" for name in ("cost", "bound") if (value := getattr(progress, name)) is not None]
+        figures += [] if progress.gap is None else [f"gap {progress.gap:.2%}"]
+        return Text("   ".join([f"{progress.seconds:5.1f} s", *(figures or ["starting"])]))
+
+    with Live(console=Console(stderr=True), transient=True, refresh_per_second=5, redirect_stdout=False) as live:
+        yield lambda progress: live.update(describe(progress))
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """An impatient second Ctrl-C must not cost the plan that the first one saved."""
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = [(number, signal.signal(number, signal.SIG_IGN)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in handlers:
+            signal.signal(number, handler)

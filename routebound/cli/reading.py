@@ -1,0 +1,99 @@
+"""The options of every command that reads an instance."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import routebound as rb
+from routebound.errors import InputError, located
+from routebound.parameters import assignments, checked_number
+
+InstancePath = Annotated[Path, Argument(metavar="INSTANCE", help="A benchmark file, our JSON, a workbook, a CSV file or a folder of them.")]
+Reader = Callable[[Path], Any]
+
+
+def _reader(
+    format: Annotated[str | None, Option(metavar="NAME", help="Skip the detection of the format.")] = None,
+    rounding: Annotated[str | None, Option(metavar="none|nearest|ceil100", help="Override the distance rule.")] = None,
+    no_split: Annotated[bool, Option("--no-split", help="MC-VRP: all of a customer's products on one vehicle.")] = False,
+    vehicles: Annotated[int | None, Option(metavar="N", help="Limit the fleet (per period in the PRP).")] = None,
+    capacity: Annotated[str | None, Option(metavar="NAME=N,...", help="The compartments, or one capacity.")] = None,
+    depot: Annotated[str | None, Option(metavar="NAME", help="One CSV file: the row that is the depot.")] = None,
+    cost_per_km: Annotated[float | None, Option(metavar="X", help="The cost of a unit of distance.")] = None,
+    route_cost: Annotated[float | None, Option(metavar="X", help="The fixed cost of a route.")] = None,
+    route_limit: Annotated[float | None, Option(metavar="X", help="MC-VRP: a route's most distance plus service.")] = None,
+    service_time: Annotated[float | None, Option(metavar="X", help="MC-VRP: counted in the route limit for each stop.")] = None,
+    forced_open: Annotated[list[str] | None, Option("--open", metavar="DEPOT", help="LRP: force a depot open.")] = None,
+    forced_closed: Annotated[list[str] | None, Option("--close", metavar="DEPOT", help="LRP: force a depot closed.")] = None,
+    decimal: Annotated[str | None, Option(metavar="point|comma", help="Tables: the decimal mark, where it is ambiguous.")] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="The code page of a file that is not Unicode.")] = None,
+) -> Reader:
+    changes = {
+        "rounding": rounding,
+        "vehicles": vehicles,
+        "distance_cost": cost_per_km,
+        "route_cost": route_cost,
+        "route_limit": route_limit,
+        "service_time": service_time,
+    }
+    given = {field: value for field, value in changes.items() if value is not None}
+
+    def read(path: Path) -> Any:
+        instance = rb.read(path, format, capacity=_capacities(capacity), depot=depot, decimal=decimal, encoding=encoding, **given)
+        # The other problems never split, so there the flag is already true.
+        instance = instance.replace(split=False) if no_split and instance.problem == "mcvrp" else instance
+        return _with_forced_depots(instance, forced_open or [], forced_closed or [])
+
+    return read
+
+
+def _capacities(text: str | None) -> Any:
+    with located("--capacity"):
+        if text is None or "=" not in text:
+            return None if text is None else checked_number(text, 1e-300)
+        capacities = {}
+        for name, amount in assignments(settings := text.split(",")).items():
+            with located(name):
+                capacities[name] = checked_number(amount, 1e-300)
+        if len(capacities) < len(settings):
+            raise InputError("a product is named twice")
+        return capacities
+
+
+def _with_forced_depots(instance: Any, opened: list[str], closed: list[str]) -> Any:
+    """These win over what the file says of the same depots."""
+    if not opened and not closed:
+        return instance
+    if instance.problem != "lrp":
+        raise InputError("--open and --close are for location-routing only")
+    opened, closed = ([part.strip() for name in names for part in ([name] if name in instance.depots else name.split(","))] for names in (opened, closed))
+    with located("--open or --close"):
+        return instance.replace(
+            forced_open={*instance.forced_open} - {*closed} | {*opened},
+            forced_closed={*instance.forced_closed} - {*opened} | {*closed},
+        )
+
+
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives the command these options, and passes it the resulting reader as its first argument."""
+    shared = inspect.signature(_reader).parameters
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        command(_reader(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    own = list(inspect.signature(command).parameters.values())[1:]
+    wrapper.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *shared.values())}
+    return wrapper
+
+
+def refuse_overwriting(source: Path, targets: Iterable[Path]) -> None:
+    for target in targets:
+        if target.exists() and source.exists() and (os.path.samefile(source, target) or (target.suffix.lower() == ".csv" and os.path.samefile(source, target.parent))):
+            raise InputError(f"{target}: this is the input, and writing to it would destroy it")

@@ -1,0 +1,115 @@
+"""The commands solve, bound and check."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import routebound as rb
+from routebound.cli.console import INTERRUPTED, NO_PLAN, live_progress, notify, undisturbed
+from routebound.cli.reading import InstancePath, Reader, reads_instances, refuse_overwriting
+from routebound.errors import located
+from routebound.parameters import assignments, checked_number
+
+TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Wall-clock time for the whole solve.")]
+MaxIterations = Annotated[int | None, Option(metavar="N", help="Stop after this many iterations, for runs that repeat.")]
+Threads = Annotated[int | None, Option(metavar="N", help="By default, the cores this process may use.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option("--output", "-o", metavar="FILE", help=".json, .xlsx, .csv, .sol, .geojson, .png or .svg; - prints the JSON. Repeatable."),
+]
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a report with maps and charts.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress, no notices, and a result of one line.")]
+PlanPath = Annotated[Path, Argument(metavar="PLAN", help="A result in JSON, or a VRPLIB .sol file.")]
+
+
+@reads_instances
+def solve(
+    read: Reader,
+    path: InstancePath,
+    method: Annotated[str, Option(metavar="M", help="auto, search, ma, tabu, construct, exact or hybrid.")] = "auto",
+    time_limit: TimeLimit = 30,
+    max_iterations: MaxIterations = None,
+    seed: Annotated[int, Option(metavar="N")] = 1,
+    threads: Threads = None,
+    gap: Annotated[str, Option(metavar="G", help="Stop once the gap is this small: 0.01, or 1%.")] = "0",
+    initial: Annotated[Path | None, Option(metavar="PLAN", help="Start from this plan.")] = None,
+    settings: Annotated[list[str] | None, Option("--set", "--param", metavar="NAME=VALUE", help="Set a parameter of the method. Repeatable.")] = None,
+    output: Outputs = None,
+    report: Report = None,
+    quiet: Quiet = False,
+) -> None:
+    """Find a checked plan, and by default a lower bound beside it."""
+    with located("--set"):
+        parameters = assignments(settings or [])
+    limits: dict[str, Any] = {"time_limit": time_limit, "max_iterations": max_iterations, "gap": _fraction(gap), "threads": threads}
+
+    def work(instance: Any, **listeners: Any) -> Any:
+        return rb.solve(instance, method, seed=seed, initial=initial, parameters=parameters, **limits, **listeners)
+
+    result = _run_and_write(read, path, work, output or [], report, quiet)
+    raise typer.Exit(INTERRUPTED if result.interrupted else NO_PLAN if result.plan is None else 0)
+
+
+@reads_instances
+def bound(
+    read: Reader,
+    path: InstancePath,
+    time_limit: TimeLimit = 30,
+    plan: Annotated[Path | None, Option("--plan", metavar="PLAN", help="Say how far this plan can be from optimal.")] = None,
+    threads: Threads = None,
+    output: Outputs = None,
+    quiet: Quiet = False,
+) -> None:
+    """Prove a lower bound on the cost of every plan."""
+
+    def work(instance: Any, **listeners: Any) -> Any:
+        return rb.bound(instance, time_limit=time_limit, plan=plan, threads=threads, **listeners)
+
+    result = _run_and_write(read, path, work, output or [], None, quiet)
+    raise typer.Exit(INTERRUPTED if result.interrupted else NO_PLAN if result.bound is None else 0)
+
+
+@reads_instances
+def check(read: Reader, path: InstancePath, plan: PlanPath) -> None:
+    """Cost a plan and list its violations."""
+    from routebound.reports.summary import verdict
+
+    instance = read(path)
+    given = rb.read_plan(plan, instance)
+    with located(plan):
+        checked = rb.check(instance, given)
+    print(verdict(instance, checked))
+    raise typer.Exit(0 if checked.feasible else NO_PLAN)
+
+
+def _fraction(text: str) -> Any:
+    with located("--gap"):
+        return checked_number(text.removesuffix("%"), 0) / (100 if text.endswith("%") else 1)
+
+
+def _run_and_write(read: Reader, path: Path, work: Callable[..., Any], outputs: list[Path], report: Path | None, quiet: bool) -> Any:
+    from routebound.reports.files import can_hold, require_output
+    from routebound.reports.terminal import harmless
+
+    instance, prints_json = read(path), Path("-") in outputs
+    files = [(file, None) for file in outputs if file != Path("-")] + ([(report, ".html")] if report else [])
+    refuse_overwriting(path, (file for file, _ in files))
+    for file, _ in files:
+        require_output(instance, file)
+    with live_progress(quiet) as on_progress:
+        result = work(instance, on_progress=on_progress, on_notice=(lambda _: None) if quiet else notify)
+    with undisturbed():
+        # Files first, since a closed pipe ends the printing; but a failed write must not cost the plan.
+        try:
+            for file, kind in files:
+                if can_hold(result, file):
+                    rb.write_result(instance, result, file, kind=kind)
+        finally:
+            remarks = ["Interrupted; this is the best so far."] * result.interrupted + list(result.notes) * (prints_json or quiet)
+            for remark in remarks if not quiet or result.plan is None else ():
+                notify(remark)
+            print(result.to_json().rstrip() if prints_json else harmless(str(result)) if quiet else rb.summary(instance, result))
+    return result

@@ -1,0 +1,1 @@
+"""Metaheuristics in numba: the papers' methods, and our own search."""

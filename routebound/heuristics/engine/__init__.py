@@ -1,0 +1,1 @@
+"""The routing engine: string removal and greedy reinsertion under simulated annealing."""

@@ -1,0 +1,50 @@
+"""Chooses depots: many sets get a little routing time, then ever fewer get ever more."""
+
+import heapq
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from routebound.heuristics.engine.annealer import Candidate, Cooling, E
+from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.depot_sets import DepotSet, DepotSets
+from routebound.heuristics.engine.starts import savings_start
+from routebound.heuristics.engine.team import Team
+
+_LEADERS = 4
+
+
+def screen(team: Team, sets: DepotSets, first: list[DepotSet], count: int, budget: Budget) -> list[Candidate]:
+    """Routes up to `count` sets briefly: the best by estimate, then neighbours of those that did best."""
+    tried: dict[DepotSet, Candidate] = {}
+    rounds, budget, waiting = min(6, math.ceil(count / 4)), budget.peek(1), first[: max(1, count // 2)]
+    for left in range(rounds + 1, 0, -1):
+        if not waiting or team.run.done:
+            break
+        starts = [Candidate(savings_start(team.problem, depots), depots) for depots in waiting]
+        share = len(starts) / max(count - len(tried), len(starts))
+        tried |= zip(waiting, team.cool_each(starts, Cooling(E("ST0", 1.0), 0.1), budget.take(share)), strict=True)
+        size = math.ceil((count - len(tried)) / max(left - 1, 1))
+        waiting = _next_sets(sets, tried, size)
+    return distinct(list(tried.values()))
+
+
+def _next_sets(sets: DepotSets, tried: dict[DepotSet, Candidate], count: int) -> list[DepotSet]:
+    """The estimate errs alike for similar sets, so a leader's own error corrects its neighbours'."""
+    expected: dict[DepotSet, float] = {}
+    for leader in heapq.nsmallest(_LEADERS, tried, key=lambda depots: tried[depots].cost):
+        error = tried[leader].cost - sets.estimate(leader)
+        for depots in sets.neighbours(leader):
+            if depots not in tried and math.isfinite(value := sets.estimate(depots) + error):
+                expected[depots] = min(value, expected.get(depots, math.inf))
+    return heapq.nsmallest(count, expected, key=expected.__getitem__)
+
+
+def distinct(candidates: list[Candidate]) -> list[Candidate]:
+    """The cheapest for each set of depots that is really used, cheapest first."""
+    best: dict[DepotSet, Candidate] = {}
+    for candidate in sorted(candidates, key=lambda each: each.cost):
+        used = tuple(np.unique([tour.depot for tour in candidate.tours]).tolist()) if candidate.feasible else candidate.depots
+        best.setdefault(used, replace(candidate, depots=used))
+    return list(best.values())

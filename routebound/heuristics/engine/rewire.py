@@ -1,0 +1,124 @@
+"""Changes that strings cannot make: exchanging the ends of two routes, and moving a route's depot."""
+
+import numpy as np
+
+from routebound.heuristics.engine.metric import arc
+from routebound.heuristics.engine.state import DEPOT, LOAD, TIME, State, depot_price, duration, growth
+from routebound.heuristics.engine.tours import connect, depot_of, log, touch
+from routebound.heuristics.rng import uniform
+from routebound.jit import Ints, jit
+
+
+@jit
+def book_route(state: State, route: int, sign: int) -> None:
+    """Add a whole route's cost and excess to the totals, or take them out."""
+    data, tours, depot = state.data, state.tours, depot_of(state.tours, route)
+    used = sign * (tours.size[route] > 0)
+    state.cost += sign * tours.travel[route] + used * data.route_cost
+    state.routes_used += used
+    state.excess[TIME] += sign * max(0.0, duration(state, route) / data.route_limit - 1)
+    for product in range(tours.load.shape[1]):
+        state.excess[LOAD] += sign * max(0.0, tours.load[route, product] - 1)
+    if data.depots > 1:
+        state.excess[DEPOT] += growth(state.depot_load[depot], sign * tours.load[route, 0], state.depot_room[depot])
+        state.depot_load[depot] += sign * tours.load[route, 0]
+
+
+@jit
+def rebuild(state: State, route: int, sites: Ints, start: int, end: int) -> None:
+    """Make these sites the route, which must have been touched and taken out of the totals."""
+    tours = state.tours
+    previous = anchor = tours.first_anchor + route
+    tours.size[route], tours.travel[route] = end - start, 0.0
+    for product in range(tours.load.shape[1]):
+        tours.load[route, product] = 0.0
+    for position in range(start, end + 1):
+        site = sites[position] if position < end else anchor
+        if tours.after[previous] != site or site == anchor or previous == anchor:
+            connect(tours, previous, site)
+        tours.travel[route] += tours.edge[previous]
+        if tours.route[site] != route:
+            log(tours, site)
+            tours.route[site] = route
+        for product in range(tours.load.shape[1] if position < end else 0):
+            tours.load[route, product] += state.site_loads[site, product]
+        previous = site
+    book_route(state, route, 1)
+
+
+@jit
+def _spell(state: State, sites: Ints, filled: int, start: int, forwards: bool) -> int:
+    """Append the sites from `start` up to the depot."""
+    tours = state.tours
+    while start < tours.first_anchor:
+        sites[filled], start = start, tours.after[start] if forwards else tours.before[start]
+        filled += 1
+    return filled
+
+
+@jit
+def _spell_head(state: State, sites: Ints, filled: int, last: int) -> int:
+    """Append the sites from the depot up to `last`."""
+    end = _spell(state, sites, filled, last, False)
+    for offset in range((end - filled) // 2):
+        sites[filled + offset], sites[end - 1 - offset] = sites[end - 1 - offset], sites[filled + offset]
+    return end
+
+
+@jit
+def _repeats_a_customer(state: State, sites: Ints, start: int, end: int) -> bool:
+    for position in range(start, end):
+        state.keys[state.data.owner[sites[position]]] = np.inf
+    for position in range(start, end):
+        if state.keys[state.data.owner[sites[position]]] == 0:
+            return True
+        state.keys[state.data.owner[sites[position]]] = 0.0
+    return False
+
+
+@jit
+def exchange_tails(state: State, sites: Ints) -> None:
+    """At the first two holes that the ruin left: join one route's head to the other's tail, or to its head."""
+    tours = state.tours
+    one, other = state.holes[0], state.holes[1]
+    a, b = tours.route[one], tours.route[other]
+    if state.hole_count < 2 or a == tours.nowhere or b == tours.nowhere:
+        return
+    crossed = tours.metric.symmetric and uniform(state.rng) < 0.5
+    middle = _spell_head(state, sites, 0, one)
+    if crossed:
+        middle = _spell(state, sites, middle, other, False)
+        end = _spell(state, sites, middle, tours.after[one], True)
+        for offset in range((end - middle) // 2):
+            sites[middle + offset], sites[end - 1 - offset] = sites[end - 1 - offset], sites[middle + offset]
+        end = _spell(state, sites, end, tours.after[other], True)
+    else:
+        middle = _spell(state, sites, middle, tours.after[other], True)
+        end = _spell(state, sites, _spell_head(state, sites, middle, other), tours.after[one], True)
+    if state.splits and (_repeats_a_customer(state, sites, 0, middle) or _repeats_a_customer(state, sites, middle, end)):
+        return
+    book_route(state, a, -1)
+    book_route(state, b, -1)
+    rebuild(state, a, sites, 0, middle)
+    rebuild(state, b, sites, middle, end)
+
+
+@jit
+def move_depot(state: State, route: int, sites: Ints, noise: float) -> None:
+    """Break the route's ring where some other allowed depot joins it most cheaply."""
+    tours, metric = state.tours, state.tours.metric
+    anchor, size = tours.first_anchor + route, tours.size[route]
+    _spell(state, sites, _spell(state, sites, 0, tours.after[anchor], True), tours.after[anchor], True)
+    touch(tours, route)
+    book_route(state, route, -1)
+    least, best_depot, best_start = np.inf, depot_of(tours, route), 0
+    for depot in range(state.data.depots):
+        if state.depot_allowed[depot] and depot != depot_of(tours, route):
+            price = noise * uniform(state.rng) * (state.data.spacing + depot_price(state, depot, tours.load[route, 0]))
+            for start in range(size):
+                last, first = tours.node[sites[start + size - 1]], tours.node[sites[start]]
+                cost = price + arc(metric, last, depot) + arc(metric, depot, first) - arc(metric, last, first)
+                if cost < least:
+                    least, best_depot, best_start = cost, depot, start
+    tours.node[anchor] = best_depot
+    rebuild(state, route, sites, best_start, best_start + size)

@@ -1,0 +1,1 @@
+"""The memetic algorithm of Duhamel, Lacomme, Prins and Prodhon for the LRP."""

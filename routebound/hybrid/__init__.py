@@ -1,0 +1,1 @@
+"""Whatever uses both the heuristics and the models."""

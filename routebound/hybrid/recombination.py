@@ -1,0 +1,50 @@
+"""Lets HiGHS choose the best plan from the routes that the search has met."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from routebound.heuristics.engine.annealer import Candidate
+from routebound.heuristics.engine.archive import Archive
+from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.team import Team
+from routebound.instances.routing import Tour
+from routebound.models.routing.master import Box
+from routebound.models.routing.partition import Partition, RouteTable
+from routebound.models.routing.pool import Pool
+from routebound.heuristics.engine.annealer import E
+
+
+def _best_archived(archives: Sequence[Archive], depots: Sequence[int], count: int) -> RouteTable:
+    tables, merits = [], []
+    for archive in archives:
+        size = archive.count
+        tables.append(RouteTable(archive.depots[:size], archive.starts[: size + 1], archive.orders[: archive.starts[size]]))
+        merits.append(archive.merit[:size])
+    table = RouteTable.joined(tables)
+    ranked = np.argsort(np.concatenate(merits), kind="stable")
+    return table.subset(ranked[np.isin(table.depots[ranked], depots)][:count])
+
+
+def recombine(team: Team, budget: Budget) -> None:
+    """Offers the team any better plan at the same depots. The pool's bound says nothing about the instance."""
+    problem, best = team.problem, team.best
+    if best is None or not best.feasible or team.run.done:
+        return
+    archived = _best_archived([annealer.archive for annealer in team.annealers], best.depots, int(E("POOL", 30000)))
+    partition, is_open = Partition(problem, slack=1), np.isin(np.arange(problem.depots), best.depots)
+    box = Box(partition.count_lower.copy(), partition.count_upper.copy())
+    box.lower[: problem.depots] = box.upper[: problem.depots] = is_open
+    pool = Pool(partition, RouteTable.joined([RouteTable.of(best.tours), archived]), best.cost * (1 - 1e-7), box)
+    run = team.run if budget.counted else team.run.within(budget.amount)
+
+    def on_tours(tours: list[Tour]) -> None:
+        if team.run.ledger.offer(problem.to_plan(tours)):
+            team.consider(Candidate(tours, best.depots, problem.cost(tours), True, best.weights))
+
+    import time; t=time.time(); n0=len(pool.table)
+    pool.thin_out(run.deadline, int(E("CUTR", 0))); n1=len(pool.table); b=pool.bound; t1=time.time()
+    pool.keep_most_promising(int(E("KEEPR", 3000)))
+    limits = {"mip_max_nodes": 1 + int(budget.amount) // 2000} if budget.counted else {}
+    pool.solve(run.deadline, on_tours, stop=lambda: run.done, mip_pscost_minreliable=0, **limits)
+    if E("V",0): print("SP",n0,n1,round(b,1),round(best.cost,1),"->",round(team.best.cost,1),round(t1-t,2),round(time.time()-t1,2),round(budget.amount,2))

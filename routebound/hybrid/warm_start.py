@@ -1,0 +1,32 @@
+"""`hybrid`: the paper's memetic algorithm, then the MIP started from its plan."""
+
+from dataclasses import dataclass
+
+from routebound.heuristics.lrp import memetic as lrp
+from routebound.heuristics.mcvrp import memetic as mcvrp
+from routebound.heuristics.prp import memetic as prp
+from routebound.hybrid.portfolio import PRODUCTION, ROUTING, Toolkit, mip_stage
+from routebound.instances.base import Instance
+from routebound.parameters import number
+from routebound.run import Method, Run
+
+
+@dataclass(frozen=True)
+class HybridParameters:
+    ma_share: float = number(0.2, 0, 1)
+
+
+def _hybrid(memetic: Method, toolkit: Toolkit) -> Method:
+    def method(instance: Instance, run: Run) -> None:
+        toolkit.prepare_mip(instance, run)
+        first = run if run.model is None else run.apart(instance)
+        with run.stage("ma"):
+            memetic(instance, first.share(run.parameters(HybridParameters).ma_share))
+        mip_stage(toolkit, instance, run, first.ledger.plan)
+
+    return method
+
+
+hybrid_mcvrp = _hybrid(mcvrp.solve_memetic, ROUTING)
+hybrid_lrp = _hybrid(lrp.solve_memetic, ROUTING)
+hybrid_prp = _hybrid(prp.solve_memetic, PRODUCTION)

@@ -1,0 +1,1 @@
+"""Problem data, plans, the checker, file formats and generators."""

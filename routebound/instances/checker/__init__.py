@@ -1,0 +1,28 @@
+"""Costs a plan and lists its violations, from the instance's raw data and with no solver's code."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from routebound.errors import InputError
+from routebound.instances.base import Instance
+from routebound.instances.checker.audit import Check, RouteFacts
+from routebound.instances.checker.production import check_prp
+from routebound.instances.checker.routing import check_lrp, check_mcvrp
+from routebound.instances.plan import Plan
+
+__all__ = ["Check", "RouteFacts", "check"]
+
+_CHECKERS: dict[str, Any] = {"mcvrp": check_mcvrp, "lrp": check_lrp, "prp": check_prp}
+
+
+def check(instance: Instance, plan: Plan | Mapping[str, Any]) -> Check:
+    """The plan's cost by component, and every violation in words."""
+    if isinstance(plan, Mapping):
+        plan = Plan.from_dict(plan)
+    if not isinstance(plan, Plan):
+        raise InputError(f"expected a plan, but got {plan!r:.60}")
+    if plan.routes if instance.problem == "prp" else plan.periods:
+        given, wanted = ("routes", "periods") if plan.routes else ("periods", "routes")
+        raise InputError(f"the plan has {given}, but a plan for this {instance.problem.upper()} has {wanted}")
+    checked: Check = _CHECKERS[instance.problem](instance, plan)
+    return checked

@@ -1,0 +1,62 @@
+"""The table of text formats for instances, and their detection."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from routebound.errors import InputError, unknown
+from routebound.instances.base import Instance
+from routebound.instances.formats import archetti, multiproduct, native, orlib, prodhon, prp, schneider, vrplib
+from routebound.instances.tables.book import NAME
+from routebound.instances.tables.sheet import key
+
+
+class Format(NamedTuple):
+    problem: str | None
+    matches: Callable[[str], bool]
+    read: Callable[[str], Instance]
+    write: Callable[[Any], str]
+    needs_points: bool = True
+
+
+# In the order of detection.
+FORMATS = {
+    "schneider": Format("lrp", schneider.is_schneider, schneider.read_schneider, schneider.write_schneider),
+    "json": Format(None, native.is_native, native.read_native, native.write_native, False),
+    "archetti": Format("prp", archetti.is_archetti, archetti.read_archetti, archetti.write_archetti),
+    "multiproduct": Format(
+        "prp", multiproduct.is_multiproduct, multiproduct.read_multiproduct, multiproduct.write_multiproduct, False
+    ),
+    "vrplib": Format("mcvrp", vrplib.is_vrplib, vrplib.read_vrplib, vrplib.write_vrplib, False),
+    "prp": Format("prp", prp.is_prp, prp.read_prp, prp.write_prp),
+    "orlib": Format("mcvrp", orlib.is_orlib, orlib.read_orlib, orlib.write_orlib),
+    "abdulkader": Format("mcvrp", orlib.is_abdulkader, orlib.read_abdulkader, orlib.write_abdulkader),
+    "prodhon": Format("lrp", prodhon.is_prodhon, prodhon.read_prodhon, prodhon.write_prodhon),
+}
+TABLES = "tables"
+_ALIASES = {"vigo": "vrplib", "routebound": "json"}
+
+
+def named(name: str) -> Format:
+    known = _ALIASES.get(name.lower(), name.lower())
+    if known not in FORMATS:
+        raise unknown("format", name, [*FORMATS, *_ALIASES, TABLES])
+    return FORMATS[known]
+
+
+def detect(text: str) -> str:
+    """The name of a text format, or TABLES for a CSV file."""
+    if not text.strip():
+        raise InputError("the file is empty")
+    if not native.is_native(text) and any(map(_is_table_header, text[:20_000].split("\n")[:30])):
+        return TABLES
+    for name, candidate in FORMATS.items():
+        if candidate.matches(text):
+            return name
+    start = text.strip().split("\n", 1)[0]
+    raise InputError(f"not in a known format ({', '.join(FORMATS)}), nor a table with a column 'name'; it begins with {start!r:.50}")
+
+
+def _is_table_header(line: str) -> bool:
+    labels = [key(cell.strip(" \"'")) for cell in re.split(r"[,;\t|]", line)]
+    return len(labels) > 2 and ":" not in labels and not set(labels).isdisjoint(NAME)

@@ -1,0 +1,71 @@
+"""The OR-Library's vrpnc files, and Abdulkader, Gajpal and ElMekkawy's version with compartments."""
+
+from routebound.instances.formats.lines import Cursor, Line, is_number, page, row, split_lines, unlimited_from
+from routebound.instances.problems import MCVRP
+
+_NO_LIMIT = 999999
+
+
+def _numeric_header(text: str) -> list[str]:
+    words = next(split_lines(text[:4096]), Line(0, [])).words
+    return words if words and is_number(words[0]) else []
+
+
+def is_orlib(text: str) -> bool:
+    return len(_numeric_header(text)) == 4
+
+
+def is_abdulkader(text: str) -> bool:
+    return len(_numeric_header(text)) >= 7
+
+
+def read_orlib(text: str) -> MCVRP:
+    cursor = Cursor(split_lines(text))
+    header = cursor.line("the header").expect(4, "customers, capacity, route limit, service time")
+    count = header.size(0, "customers")
+    depot = cursor.line("the depot").expect(2, "the depot's x and y")
+    rows = [cursor.line(f"customer {number}").expect(3, "x, y, demand") for number in range(1, count + 1)]
+    cursor.expect_end(f"the {count} customers of the header")
+    return MCVRP(
+        coordinates=[line.point(0) for line in (depot, *rows)],
+        demands=[line.number(2, "the demand") for line in rows],
+        capacities=header.number(1, "the capacity", positive=True),
+        route_limit=unlimited_from(header.number(2, "the route limit", positive=True), _NO_LIMIT),
+        service_time=header.number(3, "the service time"),
+    )
+
+
+def read_abdulkader(text: str) -> MCVRP:
+    cursor = Cursor(split_lines(text))
+    header = cursor.line("the header")
+    products = max(1, len(header.words) - 6)
+    header.expect(products + 6, "0, x, y, the capacities, customers, route limit, service time").expect_id(0)
+    count = header.size(products + 3, "customers")
+    rows = [
+        cursor.line(f"customer {number}").expect(products + 3, "number, x, y, demands").expect_id(number)
+        for number in range(1, count + 1)
+    ]
+    cursor.expect_end(f"the {count} customers of the header")
+    return MCVRP(
+        coordinates=[line.point(1) for line in (header, *rows)],
+        demands=[line.numbers(3, products, "a demand") for line in rows],
+        capacities=header.numbers(3, products, "a capacity", positive=True),
+        route_limit=unlimited_from(header.number(products + 4, "the route limit", positive=True), _NO_LIMIT),
+        service_time=header.number(products + 5, "the service time"),
+    )
+
+
+def write_orlib(instance: MCVRP) -> str:
+    assert instance.coordinates is not None
+    depot, *points = instance.coordinates
+    header = row(len(points), instance.capacities[0], instance.route_limit or _NO_LIMIT, instance.service_time)
+    rows = [row(*point, demands[0]) for point, demands in zip(points, instance.demands, strict=True)]
+    return page([header, row(*depot), *rows])
+
+
+def write_abdulkader(instance: MCVRP) -> str:
+    assert instance.coordinates is not None
+    depot, *points = instance.coordinates
+    limits = (instance.route_limit or _NO_LIMIT, instance.service_time)
+    rows = [row(at + 1, *point, *instance.demands[at]) for at, point in enumerate(points)]
+    return page([row(0, *depot, *instance.capacities, len(points), *limits), *rows])

@@ -1,0 +1,1 @@
+"""Instances as planners' tables: a workbook, CSV files, dicts or data frames."""

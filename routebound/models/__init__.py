@@ -1,0 +1,29 @@
+"""Pyomo formulations, the bridge to HiGHS, cuts and lower bounds."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from routebound.errors import InputError
+from routebound.files import PathLike, write_atomically
+from routebound.instances.base import Instance
+
+__all__ = ["build", "write"]
+
+
+def build(instance: Instance, formulation: str = "strong") -> Any:
+    """A Pyomo model to read, extend and pass to `solve`: our "strong" one, or the "paper"'s."""
+    from routebound.models.catalog import formulate
+
+    return formulate(instance, formulation).model
+
+
+def write(model: Any, path: PathLike) -> None:
+    """Write a Pyomo model as .lp or .mps, with its own names for rows and columns."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model is written as .lp or .mps")
+    with TemporaryDirectory() as folder:
+        draft = Path(folder, f"model{suffix}")
+        model.write(str(draft), io_options={"symbolic_solver_labels": True})
+        write_atomically(path, draft.read_bytes())

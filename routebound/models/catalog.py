@@ -1,0 +1,45 @@
+"""The formulations, by problem and name."""
+
+from typing import Any
+
+from routebound.errors import InputError, unknown
+from routebound.instances.base import Instance
+from routebound.models.formulation import Formulation, require_fits
+from routebound.models.parameters import FORMULATIONS
+from routebound.models.production.flow import ProductionFlowModel
+from routebound.models.production.paper import ProductionPaperModel
+from routebound.models.routing.flow import RoutingFlowModel
+from routebound.models.routing.paper import LocationPaperModel, CompartmentPaperModel
+
+_CLASSES: dict[tuple[str, str], Any] = {
+    ("mcvrp", "strong"): RoutingFlowModel,
+    ("lrp", "strong"): RoutingFlowModel,
+    ("prp", "strong"): ProductionFlowModel,
+    ("mcvrp", "paper"): CompartmentPaperModel,
+    ("lrp", "paper"): LocationPaperModel,
+    ("prp", "paper"): ProductionPaperModel,
+}
+
+
+def model_size(instance: Instance, name: str) -> float:
+    """Roughly how many variables and constraints the model has."""
+    if name not in FORMULATIONS:
+        raise unknown("formulation", name, FORMULATIONS)
+    return float(_CLASSES[instance.problem, name].size(instance))
+
+
+def formulate(instance: Instance, name: str) -> Formulation:
+    require_fits(model_size(instance, name))
+    formulation: Formulation = _CLASSES[instance.problem, name](instance)
+    return formulation
+
+
+def formulation_of(model: Any, instance: Instance) -> Formulation:
+    """Of a model that the user built and may have changed."""
+    formulation = getattr(model, "_formulation", None)
+    if not isinstance(formulation, Formulation):
+        raise InputError("model: expected a Pyomo model from routebound.models.build")
+    built_for = formulation.instance
+    if built_for.problem != instance.problem or set(built_for.differences(instance)) - {"name"}:
+        raise InputError("model: it was built for another instance")
+    return formulation

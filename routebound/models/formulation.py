@@ -1,0 +1,93 @@
+"""What every formulation offers, and the small tools that keep them close to their mathematics."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from routebound.errors import InputError
+from routebound.instances.base import Instance
+from routebound.instances.plan import Plan
+
+# Measured on our models: Pyomo's objects, the compiled arrays and HiGHS's copies.
+_BYTES_PER_COMPONENT = 1500
+_MOST_COMPONENTS = 4_000_000
+
+
+class ModelTooLarge(InputError):
+    pass
+
+
+class Formulation:
+    """A Pyomo model of an instance, with the ways from a plan to its variables and back."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.model: Any = pyo.ConcreteModel(name=instance.problem)
+        # Kept on the model, so that it follows the model through clone().
+        self.model._formulation = self
+
+    def set_plan(self, plan: Plan) -> None:
+        """Give every variable its value in this feasible plan."""
+        raise NotImplementedError
+
+    def get_plan(self) -> Plan:
+        raise NotImplementedError
+
+    def _minimise(self, cost: Any) -> None:
+        self.model.total_cost = pyo.Expression(expr=cost)
+        self.model.objective = pyo.Objective(expr=self.model.total_cost)
+
+    def _require(self, *families: Callable[[Any], Iterable[Any]]) -> None:
+        """Add families of constraints, each under the name of the function that yields it."""
+        for family in families:
+            constraints = pyo.ConstraintList(doc=family.__doc__)
+            self.model.add_component(family.__name__, constraints)
+            for constraint in family(self.model):
+                # A sum over nothing leaves a plain truth value.
+                if constraint is not True:
+                    constraints.add(pyo.Constraint.Infeasible if constraint is False else constraint)
+
+    def _assign(self, values: Mapping[str, Mapping[Any, float]]) -> None:
+        """By variable name and index. All that is not mentioned becomes zero, or its lower bound."""
+        for name, given in values.items():
+            for index, variable in self.model.component(name).items():
+                if not variable.fixed:
+                    variable.set_value(float(given.get(index, variable.lb or 0)), skip_validation=True)
+
+
+def total(terms: Iterable[Any]) -> Any:
+    return pyo.quicksum(terms)
+
+
+def chosen(variable: Any) -> list[Any]:
+    """The indices at which a binary variable is one."""
+    return [index for index, entry in variable.items() if (entry.value or 0) > 0.5]
+
+
+def available_memory() -> float:
+    """The least of the machine's memory, the container's and this process's limit."""
+    limits = [math.inf]
+    if os.name == "posix":
+        import resource
+
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+        limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+        for path in map(Path, ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")):
+            if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdigit():
+                limits.append(int(text))
+    return min(limit for limit in limits if limit > 0)
+
+
+def require_fits(components: float) -> None:
+    """Refuse a model of this many variables and constraints before any of it is built."""
+    most = min(_MOST_COMPONENTS, 0.6 * available_memory() / _BYTES_PER_COMPONENT)
+    if components > most:
+        raise ModelTooLarge(
+            f"the Pyomo model would have about {components:,.0f} variables and constraints and need "
+            f"{components * _BYTES_PER_COMPONENT / 2**30:.1f} GB, but at most {most:,.0f} fit; "
+            "use --method auto for a plan and a bound, or --method search for a plan"
+        )

@@ -1,0 +1,1 @@
+"""Models and bounds for the PRP."""

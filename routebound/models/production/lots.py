@@ -1,0 +1,97 @@
+"""Production and stocks: the part of the PRP model that both formulations share.
+
+Nodes (0 is the plant), periods and products are counted from 0. Quantities are in multiples of
+`model.unit`, which is 1 unless the instance's own numbers are very large or very small.
+"""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from routebound.instances.base import Instance
+from routebound.instances.plan import Plan
+from routebound.instances.production import ProductionProblem, Schedule
+from routebound.instances.validation import Array
+from routebound.models.formulation import Formulation, total
+
+
+def entries(values: Array) -> dict[Any, float]:
+    return dict(np.ndenumerate(values))
+
+
+class LotSizingModel(Formulation):
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.problem = problem = ProductionProblem.of(instance)
+        self.nodes, self.customers = range(problem.nodes), range(1, problem.nodes)
+        self.periods, self.products = range(problem.periods), range(problem.products)
+        self.arcs = [(i, k) for i in self.nodes for k in self.nodes if i != k]
+        self.cost = problem.network.matrix.tolist()
+        model, limits = self.model, np.where(np.isfinite(problem.stock_limits), problem.stock_limits, None)
+        model.unit = pyo.Param(initialize=problem.unit)
+        model.make = pyo.Var(self.periods, self.products, bounds=(0, None))
+        model.setup = pyo.Var(self.periods, self.products, within=pyo.Binary)
+        # The upper bounds are the stock limits (6).
+        model.stock = pyo.Var(self.nodes, self.periods, self.products, bounds=lambda _, i, t, p: (0, limits[i, p]))
+
+    def _received(self, i: int, t: int, p: int) -> Any:
+        raise NotImplementedError
+
+    def _set_transport(self, schedule: Schedule) -> None:
+        raise NotImplementedError
+
+    def _get_routes(self) -> list[list[list[int]]]:
+        raise NotImplementedError
+
+    def _complete(self, transport_cost: Any) -> None:
+        """Objective (1), and constraints (2) to (5)."""
+        m, problem = self.model, self.problem
+        self._minimise(
+            total(float(problem.setup_costs[p]) * m.setup[t, p] for t, p in m.setup)
+            + total(float(problem.unit_costs[p]) * m.make[t, p] for t, p in m.make)
+            + total(float(problem.holding_costs[i, p]) * m.stock[i, t, p] for i, t, p in m.stock)
+            + transport_cost
+        )
+        self._require(self.plant_balance, self.customer_balance, self.plant_capacity, self.setup_before_making)
+
+    def _stock_before(self, i: int, t: int, p: int) -> Any:
+        return self.model.stock[i, t - 1, p] if t else float(self.problem.initial_stocks[i, p])
+
+    def plant_balance(self, m: Any) -> Iterator[Any]:
+        """(2)"""
+        for t, p in m.make:
+            shipped = total(self._received(i, t, p) for i in self.customers)
+            yield self._stock_before(0, t, p) + m.make[t, p] - shipped == m.stock[0, t, p]
+
+    def customer_balance(self, m: Any) -> Iterator[Any]:
+        """(3)"""
+        for i, t, p in product(self.customers, self.periods, self.products):
+            demand = float(self.problem.demands[i, t, p])
+            yield self._stock_before(i, t, p) + self._received(i, t, p) - demand == m.stock[i, t, p]
+
+    def plant_capacity(self, m: Any) -> Iterator[Any]:
+        """(4)"""
+        times = self.problem.production_times.tolist()
+        for t, capacity in enumerate(self.problem.production_capacity.tolist()):
+            if capacity < np.inf:
+                yield total(times[p] * m.make[t, p] for p in self.products) <= capacity
+
+    def setup_before_making(self, m: Any) -> Iterator[Any]:
+        """(5), with the smallest safe M."""
+        return (m.make[t, p] <= float(self.problem.largest_lots[t, p]) * m.setup[t, p] for t, p in m.make)
+
+    def set_plan(self, plan: Plan) -> None:
+        schedule = self.problem.without_surplus(self.problem.to_schedule(plan))
+        stocks = np.maximum(self.problem.stocks(schedule), 0)
+        self._assign({"make": entries(schedule.made), "setup": entries(schedule.made > 0), "stock": entries(stocks)})
+        self._set_transport(schedule)
+
+    def get_plan(self) -> Plan:
+        made, delivered = np.zeros(self.problem.demands.shape[1:]), np.zeros_like(self.problem.demands)
+        for t, p in self.model.make:
+            made[t, p] = self.model.make[t, p].value * ((self.model.setup[t, p].value or 0) > 0.5)
+            delivered[1:, t, p] = [pyo.value(self._received(i, t, p)) for i in self.customers]
+        return self.problem.to_plan(Schedule(made, delivered, self._get_routes()))

@@ -1,0 +1,82 @@
+"""Model (1) to (14) of the PRP paper, with its vehicle index and a flow for each product."""
+
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import Any
+
+import pyomo.environ as pyo
+
+from routebound.instances.base import Instance
+from routebound.instances.production import ProductionProblem, Schedule
+from routebound.models.arcs import follow
+from routebound.models.formulation import chosen, total
+from routebound.models.production.lots import LotSizingModel
+
+
+class ProductionPaperModel(LotSizingModel):
+    @staticmethod
+    def size(instance: Instance) -> float:
+        problem = ProductionProblem.of(instance)
+        return problem.nodes**2 * problem.vehicles * problem.periods * (2 + problem.products)
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        model, self.fleet = self.model, range(self.problem.vehicles)
+        model.z = pyo.Var(self.fleet, self.arcs, self.periods, within=pyo.Binary)
+        model.r = pyo.Var(self.products, self.fleet, self.arcs, self.periods, bounds=(0, None))
+        model.q = pyo.Var(self.products, self.fleet, self.customers, self.periods, bounds=(0, None))
+        fixed = self.problem.route_cost
+        self._complete(total((self.cost[i][k] + fixed * (i == 0)) * model.z[v, i, k, t] for v, i, k, t in model.z))
+        self._require(self.flow_at_customers, self.flow_at_plant, self.vehicle_capacity)
+        self._require(self.one_route_a_vehicle, self.continuity, self.one_visit_a_period)
+
+    def _received(self, i: int, t: int, p: int) -> Any:
+        return total(self.model.q[p, v, i, t] for v in self.fleet)
+
+    def _others(self, node: int) -> Iterator[int]:
+        return (other for other in self.nodes if other != node)
+
+    def flow_at_customers(self, m: Any) -> Iterator[Any]:
+        """(7)"""
+        for p, v, k, t in m.q:
+            yield total(m.r[p, v, i, k, t] - m.r[p, v, k, i, t] for i in self._others(k)) == m.q[p, v, k, t]
+
+    def flow_at_plant(self, m: Any) -> Iterator[Any]:
+        """(8)"""
+        for p, t in product(self.products, self.periods):
+            pairs = product(self.fleet, self.customers)
+            yield total(m.r[p, v, 0, k, t] - m.r[p, v, k, 0, t] - m.q[p, v, k, t] for v, k in pairs) == 0
+
+    def vehicle_capacity(self, m: Any) -> Iterator[Any]:
+        """(9)"""
+        for v, i, k, t in m.z:
+            yield total(m.r[p, v, i, k, t] for p in self.products) <= self.problem.capacity * m.z[v, i, k, t]
+
+    def one_route_a_vehicle(self, m: Any) -> Iterator[Any]:
+        """(10)"""
+        return (total(m.z[v, 0, k, t] for k in self.customers) <= 1 for v, t in product(self.fleet, self.periods))
+
+    def continuity(self, m: Any) -> Iterator[Any]:
+        """(11)"""
+        for v, k, t in product(self.fleet, self.nodes, self.periods):
+            yield total(m.z[v, i, k, t] - m.z[v, k, i, t] for i in self._others(k)) == 0
+
+    def one_visit_a_period(self, m: Any) -> Iterator[Any]:
+        """(12)"""
+        for k, t in product(self.customers, self.periods):
+            yield total(m.z[v, i, k, t] for v in self.fleet for i in self._others(k)) <= 1
+
+    def _set_transport(self, schedule: Schedule) -> None:
+        z, r, q = {}, {}, {}
+        for t, routes in enumerate(schedule.routes):
+            for v, route in enumerate(routes):
+                for position, (i, k) in enumerate(pairwise([0, *route, 0])):
+                    z[v, i, k, t] = 1
+                    for p in self.products:
+                        r[p, v, i, k, t] = schedule.delivered[route[position:], t, p].sum()
+                        q[p, v, k, t] = schedule.delivered[k, t, p]
+        self._assign({"z": z, "r": r, "q": q})
+
+    def _get_routes(self) -> list[list[list[int]]]:
+        arcs = chosen(self.model.z)
+        return [[nodes for _, nodes in follow((i, k) for _, i, k, t in arcs if t == period)] for period in self.periods]

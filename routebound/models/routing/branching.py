@@ -1,0 +1,164 @@
+"""The top rungs: branch on depots and on numbers of routes, and close each branch by enumeration.
+
+The instance's bound is that of its weakest open branch, which is therefore always the next to work on.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from routebound.instances.routing import RoutingProblem, Tour
+from routebound.models.routing.counting import round_up
+from routebound.models.routing.cuts import Cut
+from routebound.models.routing.enumeration import enumerate_routes
+from routebound.models.routing.generation import Generation, Relaxation
+from routebound.models.routing.master import Box
+from routebound.models.routing.partition import RouteTable
+from routebound.models.routing.pool import Pool
+from routebound.run import Run
+
+GENERATION, BRANCHING, ENUMERATION = "column generation", "branch and price", "route enumeration"
+_MOST_PATHS = 3_000_000
+_MOST_ROUTES = 600_000
+
+
+@dataclass(order=True)
+class _Branch:
+    """`reach` is the share of the bound that the next enumeration tries to add."""
+
+    bound: float
+    box: Box = field(compare=False)
+    source: str = field(compare=False)
+    reach: float = field(default=0.01, compare=False)
+
+
+class BranchAndPrice:
+    def __init__(self, problem: RoutingProblem, cuts: list[Cut], run: Run) -> None:
+        self._problem, self._run = problem, run
+        self._generation = Generation(problem, cuts, run)
+        self._master = self._generation.master
+        self._open = [_Branch(run.ledger.bound or 0.0, self._master.box, GENERATION)]
+        self._seen_cost = math.inf
+
+    def climb(self) -> None:
+        """Until the gap is closed, time is up, or the weakest branch is out of reach."""
+        while self._open and not self._run.done:
+            branch = heapq.heappop(self._open)
+            successors = [] if self._generation.is_pruned(branch.bound) else self._process(branch)
+            if successors is None:
+                return
+            for successor in successors:
+                heapq.heappush(self._open, successor)
+            self._publish(math.inf, branch.source)
+
+    def _publish(self, current: float, source: str) -> None:
+        ledger = self._run.ledger
+        weakest = min(current, self._open[0].bound if self._open else math.inf)
+        # Pruned branches are known only to hold nothing cheaper than the best plan.
+        if self._generation.is_pruned(weakest):
+            weakest = ledger.cost
+        ledger.raise_bound(round_up(self._problem, weakest), source)
+
+    def _lift(self, branch: _Branch, bound: float, source: str) -> None:
+        if bound > branch.bound:
+            branch.bound, branch.source = bound, source
+            self._publish(bound, source)
+
+    def _process(self, branch: _Branch) -> list[_Branch] | None:
+        ledger, depots = self._run.ledger, self._problem.depots
+        if ledger.plan is not None and ledger.cost < self._seen_cost:
+            self._seen_cost = ledger.cost
+            self._generation.add_tours(self._problem.to_tours(ledger.plan))
+        undecided = (branch.box.lower < branch.box.upper)[:depots].any()
+        source = GENERATION if branch.source == GENERATION else BRANCHING
+        relaxation = self._generation.relax(
+            branch.box, lambda bound: self._lift(branch, bound, source), cut_rounds=4 if undecided else 50
+        )
+        self._lift(branch, relaxation.bound, source)
+        if self._generation.is_pruned(branch.bound):
+            return []
+        if relaxation.optimum is None or relaxation.duals is None:
+            return None
+        routes, weights = self._master.used_routes(relaxation.optimum)
+        if (weights > 1 - 1e-6).all():
+            self._offer([routes.tour(route) for route in range(len(routes))])
+        box = self._tightened(branch.box, relaxation)
+        if (column := self._branching_column(box, relaxation)) is not None:
+            return self._children(branch, box, column, relaxation)
+        return [branch] if self._enumerate(branch, relaxation) else None
+
+    def _offer(self, tours: list[Tour]) -> None:
+        self._run.ledger.offer(self._problem.to_plan(tours))
+
+    def _tightened(self, box: Box, relaxation: Relaxation) -> Box:
+        """Reduced-cost fixing: a count cannot move so far that the bound passes the cutoff."""
+        assert relaxation.duals is not None
+        reduced = self._master.lagrangian(relaxation.duals)[1]
+        leeway = np.floor(max(self._generation.cutoff() - relaxation.bound, 0) / np.maximum(np.abs(reduced), 1e-300) + 1e-6)
+        lower = np.where(reduced < 0, np.maximum(box.lower, box.upper - leeway), box.lower)
+        return Box(lower, np.where(reduced > 0, np.minimum(box.upper, box.lower + leeway), box.upper))
+
+    def _branching_column(self, box: Box, relaxation: Relaxation) -> int | None:
+        """Depots first, the dearest undecided one; then all routes; then a depot's routes."""
+        assert relaxation.optimum is not None
+        depots, values = self._problem.depots, relaxation.optimum.solution[: len(box.lower)]
+        free = box.lower < box.upper
+        fraction = np.abs(values - np.round(values)) * free
+        if fraction[:depots].max() > 1e-4:
+            return int(np.argmax(fraction[:depots] * self._problem.opening_costs))
+        if fraction[-1] > 0.02:
+            return len(values) - 1
+        if free[:depots].any():
+            return int(np.argmax(free[:depots] * (1 + values[:depots])))
+        is_far = self._generation.cutoff() > 1.01 * relaxation.bound
+        return int(np.argmax(fraction)) if is_far and fraction.max() > 0.1 else None
+
+    def _children(self, branch: _Branch, box: Box, column: int, relaxation: Relaxation) -> list[_Branch]:
+        assert relaxation.optimum is not None
+        cut = np.clip(np.floor(relaxation.optimum.solution[column]), box.lower[column], box.upper[column] - 1)
+        below, above = Box(box.lower, box.upper.copy()), Box(box.lower.copy(), box.upper)
+        below.upper[column], above.lower[column] = cut, cut + 1
+        return [_Branch(branch.bound, side, BRANCHING) for side in (below, above)]
+
+    def _enumerate(self, branch: _Branch, relaxation: Relaxation) -> bool:
+        """Prove that the branch has no plan below some target, or find its best. Says if that helped."""
+        before, cutoff = branch.bound, self._generation.cutoff()
+        if self._problem.integral and cutoff < math.inf:
+            cutoff = math.ceil(cutoff) - 1 + 1e-3
+        for reach in (branch.reach, branch.reach / 2, branch.reach / 4, branch.reach / 8):
+            target = before * (1 + reach) + 1e-9
+            target = cutoff if target + 0.5 * reach * before >= cutoff or before <= 0 else target
+            if (routes := self._routes_below(target, relaxation)) is not None:
+                break
+            if self._run.done:
+                return False
+        else:
+            return False
+        pool = Pool(self._master.partition, routes, target, branch.box)
+        assert relaxation.duals is not None
+        binding = relaxation.duals[self._master.partition.rows :] > 0
+        pool.add_cuts([cut for cut, binds in zip(self._master.cuts, binding, strict=True) if binds])
+
+        def on_bound(bound: float) -> None:
+            self._lift(branch, min(bound, target), ENUMERATION)
+
+        pool.thin_out(self._run.deadline, 40, on_bound)
+        pool.solve(self._run.deadline, self._offer, on_bound)
+        on_bound(pool.bound)
+        branch.reach = reach * (4 if len(routes) < 3000 else 1 if len(routes) < 100_000 else 0.5)
+        return branch.bound > before + 0.1 * (target - before) or self._generation.is_pruned(branch.bound)
+
+    def _routes_below(self, target: float, relaxation: Relaxation) -> RouteTable | None:
+        """All routes of this branch's plans that cost less than the target."""
+        assert relaxation.duals is not None
+        gap, tables = target - relaxation.bound + 1e-9 * abs(target), [RouteTable.of([])]
+        most = int(min(_MOST_PATHS, 2.0 ** min(self._problem.orders, 30) * self._problem.customers + 2))
+        for depot in self._master.usable_depots():
+            prices = self._master.prices(relaxation.duals, depot)
+            table = enumerate_routes(self._generation.pricer, depot, prices, gap, most, self._run)
+            if table is None or sum(map(len, tables)) + len(table) > _MOST_ROUTES:
+                return None
+            tables.append(table)
+        return RouteTable.joined(tables)

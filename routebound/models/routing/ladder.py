@@ -1,0 +1,19 @@
+"""The ladder of bounds for the MC-VRP and the LRP. A rung too large for the instance is skipped."""
+
+from routebound.instances.routing import RoutingProblem
+from routebound.models.routing.branching import BranchAndPrice
+from routebound.models.routing.cuts import Cut
+from routebound.models.routing.edge_lp import climb_edges
+from routebound.models.routing.pricing import count_visits
+from routebound.run import Run
+
+_MOST_VISITS = 1100
+
+
+def climb(problem: RoutingProblem, run: Run) -> list[Cut]:
+    """Ends before the run does when no rung can lift the bound further. Returns cuts for a fallback MIP."""
+    prices_routes = count_visits(problem) <= _MOST_VISITS
+    cuts = climb_edges(problem, run.share(0.15 if problem.customers < 300 else 0.4) if prices_routes else run)
+    if prices_routes and not run.done:
+        BranchAndPrice(problem, cuts, run).climb()
+    return cuts

@@ -1,0 +1,176 @@
+"""The best plan within a given set of routes: an LP with cuts thins them out, and HiGHS decides."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from routebound.deadline import Deadline
+from routebound.instances.routing import Tour
+from routebound.instances.validation import Array
+from routebound.jit import Floats, Floats2, Ints2, ints, jit
+from routebound.models.highs import LinearProgram, Optimum, Program, solve_mip
+from routebound.models.routing.cuts import Cut, separate
+from routebound.models.routing.edge_lp import reliefs
+from routebound.models.routing.master import Box, route_flows
+from routebound.models.routing.partition import Partition, RouteTable, dual_value, least_over_box
+
+_FEW_ROUTES = 1500
+_MOST_ROUTES_FOR_MIP = 60_000
+
+
+@jit
+def _violated_triples(shares: Floats2, together: Floats2, weights: Floats, triples: Ints2, excess: Floats) -> None:
+    """For each order, the triple with it that routes cover twice or more with the most weight."""
+    for a in range(len(together)):
+        for b in range(a + 1, len(together)):
+            for c in range(b + 1, len(together)):
+                covered = together[a, b] + together[a, c] + together[b, c]
+                if covered - 1 <= min(excess[a], excess[b], excess[c]):
+                    continue
+                for route in range(len(weights)):
+                    covered -= 2 * weights[route] * shares[a, route] * shares[b, route] * shares[c, route]
+                for member in (a, b, c):
+                    if covered - 1 > excess[member]:
+                        excess[member], triples[member, 0], triples[member, 1], triples[member, 2] = covered - 1, a, b, c
+                        break
+
+
+class Pool:
+    """Looks for plans cheaper than `cutoff`. `bound` holds for plans made of these routes, and no others."""
+
+    def __init__(self, partition: Partition, table: RouteTable, cutoff: float, box: Box | None = None) -> None:
+        self.bound, self.cutoff, self.table = -math.inf, cutoff, table
+        self._partition, self._problem = partition, partition.problem
+        program = partition.program(table)
+        if box is not None:
+            program.lower[: partition.counts], program.upper[: partition.counts] = box
+        program.upper[partition.counts :] = 1
+        self._program, self._reduced = program, np.zeros(len(table))
+        self._value = -math.inf
+        self._working = np.zeros(0, dtype=np.intp)
+        self._known: set[tuple[bytes, int]] = set()
+
+    def _append_rows(self, counts: Array, routes: Any, lower: Any, upper: Any) -> None:
+        program = self._program.with_rows(sparse.hstack([sparse.csc_array(counts), routes]), lower, upper)
+        self._program = replace(program, matrix=sparse.csc_array(program.matrix))
+
+    def add_cuts(self, cuts: list[Cut]) -> None:
+        """Here a route counts once however often it enters the set, which is stronger than in pricing."""
+        if not cuts:
+            return
+        problem = self._problem
+        members = sparse.csr_array(np.array([cut.members[problem.order_nodes] for cut in cuts], dtype=float))
+        touches = sparse.coo_array(members @ self.table.incidence(problem.orders))
+        touches.data = (self.table.depots[touches.col] != np.array([cut.depot for cut in cuts])[touches.row]).astype(float)
+        touches.eliminate_zeros()
+        counts = np.pad(reliefs(cuts, problem.depots), ((0, 0), (0, problem.depots + 1)))
+        self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
+        self._known.update(cut.key for cut in cuts)
+
+    def _add_triples(self, used: RouteTable, weights: Array) -> int:
+        """Subset-row cuts (Jepsen et al. 2008): one route at most can have two of any three orders."""
+        orders = self._problem.orders
+        shares = used.incidence(orders).toarray(order="C")
+        triples, excess = ints(orders, 3), np.full(orders, 0.05)
+        _violated_triples(shares, (shares * weights) @ shares.T, weights, triples, excess)
+        found = np.unique(triples[excess > 0.05], axis=0)
+        if len(found):
+            rows = sparse.csr_array((np.ones(found.size), found.ravel(), 3 * np.arange(len(found) + 1)), (len(found), orders))
+            twice = (rows @ self.table.incidence(orders) >= 2).astype(float)
+            self._append_rows(np.zeros((len(found), self._partition.counts)), twice, -np.inf, 1)
+        return len(found)
+
+    def _solve_lp(self, deadline: Deadline) -> Optimum | None:
+        """By sifting: only the routes of negative reduced cost are handed to HiGHS."""
+        program, counts = self._program, self._partition.counts
+        rows, needy = len(program.row_lower), np.flatnonzero(program.row_lower > -np.inf)
+        columns = np.append(np.arange(counts), counts + self._working)
+        lp = LinearProgram(_restricted(program, columns), typical_cost=float(program.costs.mean()), presolve="off")
+        penalty = 2 * min(abs(self.cutoff), program.costs.max() * self._problem.orders) + 1e-9
+        lp.add_columns(np.full(len(needy), penalty), np.inf, sparse.eye_array(rows, format="csc")[:, needy])
+        places = np.append(columns, np.full(len(needy), -1))
+        while (optimum := lp.solve(deadline)) is not None:
+            duals = optimum.duals.copy()
+            value = program.offset + dual_value(duals, program.row_lower, program.row_upper)
+            reduced = program.costs - duals @ program.matrix
+            value += least_over_box(reduced, program.lower, program.upper)
+            self.bound, self._value, self._reduced = max(self.bound, value), value, reduced[counts:].copy()
+            reduced[places[places >= 0]] = 0
+            entering = np.flatnonzero(reduced < -1e-9 * abs(optimum.value))
+            if not len(entering) or self.bound >= self.cutoff:
+                solution = np.zeros(len(reduced))
+                solution[places[places >= 0]] = optimum.solution[places >= 0]
+                return optimum._replace(solution=solution)
+            entering = entering[np.argsort(reduced[entering])[: 5 * rows]]
+            lp.add_columns(program.costs[entering], 1, program.matrix[:, entering])
+            lp.set_options(simplex_strategy=4)
+            places = np.append(places, entering)
+        if lp.infeasible:
+            self.bound = math.inf
+        return None
+
+    def _keep(self, routes: Any, rows: Any = slice(None)) -> None:
+        counts = self._partition.counts
+        program = _restricted(self._program, np.append(np.arange(counts), counts + routes))
+        matrix = sparse.csc_array(program.matrix[rows])
+        self._program = replace(program, matrix=matrix, row_lower=program.row_lower[rows], row_upper=program.row_upper[rows])
+        self.table, self._reduced = self.table.subset(routes), self._reduced[routes]
+        self._working = np.argsort(self._reduced, kind="stable")[: 4 * self._problem.orders]
+
+    def thin_out(self, deadline: Deadline, rounds: int, on_bound: Callable[[float], None] = lambda _: None) -> None:
+        """Drop the routes that cannot be in a plan below the cutoff, and cut to drop more."""
+        bounds, counts = [], self._partition.counts
+        while (optimum := self._solve_lp(deadline)) is not None and self.bound < self.cutoff:
+            on_bound(self.bound)
+            bounds.append(self.bound)
+            used = np.flatnonzero(optimum.solution[counts:] > 1e-7)
+            table, weights = self.table.subset(used), optimum.solution[counts + used]
+            binding = (np.arange(len(optimum.duals)) < self._partition.rows) | (optimum.duals != 0)
+            self._keep(np.flatnonzero(self._value + self._reduced <= self.cutoff), np.flatnonzero(binding))
+            stalled = len(bounds) > 3 and bounds[-1] - bounds[-4] < 0.03 * (self.cutoff - bounds[-1])
+            if len(bounds) > rounds or stalled or len(self.table) <= _FEW_ROUTES:
+                return
+            flows = route_flows(self._problem, table, weights, optimum.solution[: self._problem.depots])
+            cuts = separate(self._problem, flows, self._known, 20)
+            self.add_cuts(cuts)
+            if not self._add_triples(table, weights) and not cuts:
+                return
+
+    def keep_most_promising(self, count: int) -> None:
+        """Lowers the cutoff to where the dropped routes cannot matter."""
+        if len(self.table) > count:
+            ranked = np.argsort(self._reduced, kind="stable")
+            self.cutoff = min(self.cutoff, self._value + self._reduced[ranked[count]])
+            self._keep(np.sort(ranked[:count]))
+
+    def solve(
+        self,
+        deadline: Deadline,
+        on_tours: Callable[[list[Tour]], None],
+        on_bound: Callable[[float], None] = lambda _: None,
+        **options: Any,
+    ) -> None:
+        """Afterwards no plan of these routes costs less than `bound`, which is at most the cutoff."""
+        if self.bound < self.cutoff and not deadline.passed:
+            self.keep_most_promising(_MOST_ROUTES_FOR_MIP)
+            outcome = solve_mip(
+                self._program,
+                deadline,
+                cutoff=self.cutoff,
+                on_solution=lambda solution: on_tours(self._partition.tours(self.table, solution)),
+                on_bound=lambda bound: on_bound(min(bound, self.cutoff)),
+                **options,
+            )
+            if outcome.solution is not None:
+                on_tours(self._partition.tours(self.table, outcome.solution))
+            self.bound = max(self.bound, outcome.bound)
+        self.bound = min(self.bound, self.cutoff)
+
+
+def _restricted(program: Program, columns: Any) -> Program:
+    vectors = {name: getattr(program, name)[columns] for name in ("costs", "lower", "upper", "integer")}
+    return replace(program, matrix=program.matrix[:, columns], **vectors)

@@ -1,0 +1,102 @@
+"""The runs behind docs/benchmarks.md, by name."""
+
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from common import is_wanted, paper_set, parser, public_cases, published, run, show
+
+import routebound as rb
+from routebound.bench import analysis
+from routebound.bench.jobs import Case
+
+Cases = Callable[[Namespace, str], list[Case]]
+
+
+class Suite(NamedTuple):
+    cases: Cases
+    methods: Sequence[str]
+    seconds: float
+    threads: int = 1
+
+
+def files(*patterns: str, **options: Any) -> Cases:
+    return lambda given, name: public_cases(given, name, patterns, **options)
+
+
+def generated(*makers: Callable[[], Any]) -> Cases:
+    return lambda given, name: [Case(made.name, name, made) for make in makers if is_wanted(given, (made := make()).name)]
+
+
+def small_split(seed: int) -> Callable[[], Any]:
+    return lambda: rb.generate.mcvrp(rb.generate.random_cvrp(15, seed=seed), seed=seed)
+
+
+def multiproduct(*sizes: int) -> list[str]:
+    return [f"prp/multiproduct/PRP{kind}_C{size}_*_S1.dat" for size in sizes for kind in (1, 11, 21, 31)]
+
+
+MAIN_JOB = files(
+    "mcvrp/orlib/vrpnc6.txt", "mcvrp/abdulkader/vrpnc3a.txt", "lrp/prins/coord50-5-3.dat", "lrp/prins/coord100-10-1.dat",
+    "prp/archetti/ABS1_50_1.dat", "prp/multiproduct/PRP21_C20_*_S1.dat", "prp/multiproduct/PRP31_C30_*_S1.dat", listed=False,
+)  # fmt: skip
+ABDULKADER_100 = [f"mcvrp/abdulkader/vrpnc{number}[ab].txt" for number in (1, 2, 3, 6, 7, 8, 12, 14)]
+BOUNDED_IN_PAPER = [f"lrp/{row['file']}" for row in published("lrp") if row["table"] == "1" and row["reference"]]
+X = files("mcvrp/x/*.vrp")
+
+SUITES = {
+    "exact": Suite(files("mcvrp/small/E-n13-k4.vrp", "lrp/barreto/coordGaspelle2.dat", *multiproduct(5)), ["exact"], 120, 2),
+    "hybrid": Suite(MAIN_JOB, ["hybrid"], 60),
+    "ma": Suite(MAIN_JOB, ["ma"], 60),
+    "set1-papers": Suite(lambda given, _: paper_set(given, 1), ["ma", "tabu"], 30),
+    "prp-ma": Suite(files(*multiproduct(5)), ["ma"], 60),
+    "prp-ma-large": Suite(files(*multiproduct(20, 30), column="lower bound"), ["ma"], 60),
+    "x": Suite(X, ["search"], 20),
+    "x-peers": Suite(X, ["pyvrp", "hgs"], 20),
+    "x-no-partitioning": Suite(X, ["search:set_partitioning=false"], 20),
+    "x-two-threads": Suite(X, ["search"], 20, 2),
+    "set1": Suite(lambda given, _: paper_set(given, 1), ["search"], 30),
+    "abdulkader": Suite(files("mcvrp/abdulkader/*.txt", split=False), ["search"], 10),
+    "abdulkader-split": Suite(files("mcvrp/abdulkader/*.txt"), ["search"], 10),
+    "large": Suite(files("mcvrp/large/*.vrp"), ["search"], 120),
+    "10000": Suite(generated(lambda: rb.generate.random_cvrp(10_000)), ["search"], 5),
+    "prins": Suite(files("lrp/prins/*.dat"), ["search"], 30),
+    "barreto": Suite(files("lrp/barreto/*.dat"), ["search"], 30),
+    "tuzun": Suite(files("lrp/tuzun/*.dat"), ["search"], 30),
+    "schneider": Suite(files("lrp/schneider/*.json"), ["search"], 120),
+    "5C": Suite(files(*multiproduct(5)), ["auto"], 20, 2),
+    "10C": Suite(files(*multiproduct(10)), ["auto"], 60, 2),
+    "20C-30C": Suite(files(*multiproduct(20, 30), listed=False), ["auto"], 120, 2),
+    "A14": Suite(files("prp/archetti/*_15_1.DAT"), ["search"], 3),
+    "A50": Suite(files("prp/archetti/*_50_1.dat"), ["search"], 25),
+    "A100": Suite(files("prp/archetti/*_100_1.dat"), ["search"], 60),
+    "B": Suite(files("prp/course-layout/B_*.prp", listed=False), ["auto"], 120, 2),
+    "prp-200": Suite(generated(lambda: rb.generate.prp(200, 10, 12)), ["auto"], 120, 2),
+    "proofs": Suite(
+        files("mcvrp/small/*.vrp", "mcvrp/cmt/CMT1.vrp", "lrp/prins/coord20-*", "lrp/barreto/coordMin27.dat", "lrp/barreto/coordGaspelle*"),
+        ["exact"], 120, 2,
+    ),
+    "proofs-50": Suite(files("lrp/prins/coord50-*"), ["exact"], 300, 2),
+    "proofs-split": Suite(generated(*map(small_split, range(1, 6))), ["exact"], 120, 2),
+    "bounds-cvrp": Suite(files("mcvrp/cmt/*.vrp", "mcvrp/x/X-n1??-*.vrp", "mcvrp/x/X-n200-*.vrp"), ["auto"], 60, 2),
+    "bounds-abdulkader": Suite(files(*ABDULKADER_100, split=False), ["auto"], 60, 2),
+    "bounds-abdulkader-split": Suite(files(*ABDULKADER_100), ["auto"], 60, 2),
+    "bounds-lrp": Suite(files(*BOUNDED_IN_PAPER), ["auto"], 60, 2),
+    "bounds-large": Suite(files("mcvrp/x/X-n1001-k43.vrp", "lrp/schneider/600-30-1a.json"), ["auto"], 60, 2),
+}  # fmt: skip
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("suites", nargs="+", choices=SUITES, metavar="SUITE", help=", ".join(SUITES))
+    options = arguments.parse_args()
+    for name in options.suites:
+        cases, methods, seconds, threads = SUITES[name]
+        rows = run(options, cases(options, name), methods, seconds, threads)
+        for table in (analysis.means(rows, by_instance=True), analysis.means(rows)) if rows else ():
+            show(name, table.header, list(table.rows))
+        print(f"Peak memory: {max((row.peak_mb or 0 for row in rows), default=0)} MB")
+
+
+if __name__ == "__main__":
+    main()
