@@ -43,7 +43,7 @@ def routing_mip(instance: Instance, run: Run, formulation: str) -> None:
     if formulation == "strong":
         from routebound.models.routing.edge_lp import climb_edges
 
-        cuts = climb_edges(RoutingProblem.of(instance), run.share(0.25))
+        cuts = climb_edges(RoutingProblem.of(instance), run.share(0.25)).cuts
     if not run.done:
         _routing_model(instance, run, formulation, cuts)
 

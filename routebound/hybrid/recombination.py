@@ -31,7 +31,7 @@ def recombine(team: Team, budget: Budget) -> None:
     problem, best = team.problem, team.best
     if best is None or not best.feasible or team.run.done:
         return
-    archived = _best_archived([annealer.archive for annealer in team.annealers], best.depots, int(E("POOL", 30000)))
+    archived = _best_archived([annealer.archive for annealer in team.annealers], best.depots, int(E("POOL", 8000)))
     partition, is_open = Partition(problem, slack=1), np.isin(np.arange(problem.depots), best.depots)
     box = Box(partition.count_lower.copy(), partition.count_upper.copy())
     box.lower[: problem.depots] = box.upper[: problem.depots] = is_open
@@ -43,8 +43,7 @@ def recombine(team: Team, budget: Budget) -> None:
             team.consider(Candidate(tours, best.depots, problem.cost(tours), True, best.weights))
 
     import time; t=time.time(); n0=len(pool.table)
-    pool.thin_out(run.deadline, int(E("CUTR", 0))); n1=len(pool.table); b=pool.bound; t1=time.time()
-    pool.keep_most_promising(int(E("KEEPR", 3000)))
+    pool.thin_out(run.deadline, 0); t1=time.time(); b=pool.bound
     limits = {"mip_max_nodes": 1 + int(budget.amount) // 2000} if budget.counted else {}
-    pool.solve(run.deadline, on_tours, stop=lambda: run.done, mip_pscost_minreliable=0, **limits)
-    if E("V",0): print("SP",n0,n1,round(b,1),round(best.cost,1),"->",round(team.best.cost,1),round(t1-t,2),round(time.time()-t1,2),round(budget.amount,2))
+    pool.search(int(E("KEEPR", 2000)), run.deadline, on_tours, stop=lambda: run.done, mip_pscost_minreliable=0, **limits)
+    if E("V",0): print("SP",n0,round(b,1),round(best.cost,1),"->",round(team.best.cost,1),round(t1-t,2),round(time.time()-t1,2),round(budget.amount,2))

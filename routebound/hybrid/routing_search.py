@@ -1,7 +1,7 @@
 """`search` for the MC-VRP and the LRP: annealing runs that race, and set partitioning over their routes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class SearchParameters:
 
 def search_routes(instance: Instance, run: Run) -> None:
     problem = RoutingProblem.of(instance)
-    recombines = run.parameters(SearchParameters).set_partitioning and 8 < problem.customers <= _MOST_CUSTOMERS_TO_RECOMBINE
+    recombines = run.parameters(SearchParameters).set_partitioning and 8 < problem.customers <= E("SPN", 400)
     team, budget = Team(problem, run, _ARCHIVED_ROUTES * recombines), Budget.of(run)
     if problem.orders < 12 and not budget.counted:
         # A tiny instance is done long before any time limit.
@@ -61,14 +61,14 @@ class _Search:
                 team.cool_together(self._best(leader), self._cooling(min(hot, 0.3)), budget.take(0.8))
         self._recombine(0.8)
         if budget.left > 0:
-            team.cool_together(self._best(leader), self._cooling(0.1), budget.take(1))
+            team.cool_together(self._best(leader), replace(self._cooling(0.06), end=0.02), budget.take(1))
 
     def _best(self, leader: Candidate) -> Candidate:
         return self._team.best or leader
 
     def _cooling(self, start: float, splits: bool = True) -> Cooling:
         # When nothing fits whole, only splitting may find a plan.
-        return Cooling(max(start, 0.05), E("T1", 0.03), splits or not (self._team.best and self._team.best.feasible))
+        return Cooling(max(start, 0.08), E("T1", 0.08), splits or not (self._team.best and self._team.best.feasible))
 
     def _iterations_left(self) -> float:
         return self._rate * self._budget.left * self._team.run.threads

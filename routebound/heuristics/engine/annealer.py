@@ -47,6 +47,13 @@ class Cooling:
     splits: bool = False
     vehicles: int | None = None
     depot_capacities: Array | None = None
+    quench: float = 0.07
+
+    def temperature(self, progress: float) -> float:
+        """Little changes below the end, so the last share, `quench`, passes through that range quickly."""
+        if progress <= 1 - self.quench:
+            return float(self.start * (self.end / self.start) ** (progress / (1 - self.quench)))
+        return float(self.end * 0.15 ** ((progress - 1) / self.quench + 1)) if self.quench else self.end
 
 
 @jit
@@ -70,7 +77,7 @@ class Annealer:
         # To start with, overloading by a typical customer costs about as much as driving to it.
         trip = float(problem.round_trips.min(axis=1).mean()) + problem.route_cost + data.spacing
         per_load = 4 * data.spacing / max(float(data.bulk.mean()), 1e-3) + trip
-        self._first_weights = np.array([per_load, min(3 * problem.route_limit, 1e3 * trip), per_load])
+        self._first_weights = np.array([per_load * E("W", 1), min(3 * problem.route_limit, 1e3 * trip), per_load])
         self._annealing = Annealing(
             state=state,
             archive=self.archive,
@@ -84,10 +91,10 @@ class Annealer:
             feasible_steps=ints(3),
             lightest=self._first_weights * 1e-3,
             heaviest=self._first_weights * 1e5,
-            tail_rate=E("TAIL", 0.1),
+            tail_rate=E("TAIL", 0.05),
             depot_rate=0.0,
-            feasible_share=E("FEAS", 0.3),
-            weight_step=E("WSTEP", 0.02),
+            feasible_share=E("FEAS", 0.9),
+            weight_step=E("WSTEP", 0.01),
         )
 
     @property
@@ -106,9 +113,9 @@ class Annealer:
         """The best plan met, and the last. Routes of plans that cost under `archive_below` are archived."""
         annealing, state = self._annealing, self._state
         self._load(start, cooling)
-        state.rng.state, annealing.archive_below = seeded(*seed).state, archive_below
+        state.rng.state, annealing.archive_below, annealing.steps = seeded(*seed).state, archive_below, 0
         for iterations, progress in budget.slices():
-            temperature = cooling.start * (cooling.end / cooling.start) ** progress
+            temperature = cooling.temperature(progress)
             anneal(annealing, iterations, temperature * self._data.spacing)
             if on_best is not None:
                 on_best(annealing.best_cost + annealing.offset, self._best_tours)
@@ -153,7 +160,6 @@ class Annealer:
         annealing.offset = problem.sunk_cost + float(problem.opening_costs[depots].sum())
         annealing.stale[:], annealing.is_stale[:], annealing.stale_count = np.arange(tours.nowhere), True, tours.nowhere
         annealing.best_cost, annealing.best_order_site[:], annealing.feasible_steps[:] = math.inf, state.order_site, 0
-        annealing.steps = 0
         keep_if_best(annealing)
 
     def _number_stops(self, tours: list[Tour]) -> tuple[Ints, Ints]:

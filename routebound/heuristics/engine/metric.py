@@ -1,7 +1,6 @@
 """Travel costs inside kernels: from a table while that is small, and otherwise computed on the spot."""
 
 import math
-import os
 
 import numpy as np
 
@@ -9,7 +8,8 @@ from routebound.instances.base import EARTH_RADIUS_KM
 from routebound.instances.network import Network
 from routebound.jit import Floats2, Record, inline
 
-_MOST_TABULATED = 1100
+# A larger table falls out of the processor's cache, and then a square root is faster.
+_MOST_TABULATED = 450
 _MOST_TABULATED_ON_SPHERE = 3000
 
 
@@ -25,7 +25,7 @@ class Metric(Record):
 
 
 def build_metric(network: Network) -> Metric:
-    most = _MOST_TABULATED_ON_SPHERE if network.spherical else int(os.environ.get("TAB", 1100))
+    most = _MOST_TABULATED_ON_SPHERE if network.spherical else _MOST_TABULATED
     tabulated = network.given is not None or len(network) <= most
     return Metric(
         table=network.matrix if tabulated else np.zeros((0, 0)),

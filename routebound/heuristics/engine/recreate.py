@@ -168,7 +168,11 @@ def recreate(state: State, threshold: float) -> bool:
         else:
             state.keys[customer] = state.remoteness[customer] * (1 if order == 10 else -1)
     sort_by(state.removed, state.removed_count, state.keys)
-    for position in range(state.removed_count):
-        if not _insert(state, state.removed[position]) or objective(state) >= threshold:
+    # Greedy insertion never starts a route unless it must, although one more can be better.
+    seeded = uniform(rng) < state.data.tune[6] and state.routes_used < state.vehicles and state.removed_count > 1
+    if seeded:
+        _put(state, state.removed[0], ~np.int64(state.home[state.removed[0]]))
+    for position in range(seeded, state.removed_count):
+        if not _insert(state, state.removed[position]) or objective(state) + state.data.tune[7] * state.data.spacing * (state.removed_count - position - 1) >= threshold:
             return False
     return True

@@ -60,7 +60,7 @@ def build_data(problem: RoutingProblem) -> Data:
         route_limit=problem.route_limit * SOLVER_SLACK,
         service_time=problem.service_time,
         depots=problem.depots,
-        tune=np.array([float(os.environ.get(k, d)) for k, d in dict(REM=4, STR=10, NEI=12, SCAN=40, BLINK=0.01, KEEP=0).items()]),
+        tune=np.array([float(os.environ.get(k, d)) for k, d in dict(REM=4, STR=10, NEI=10, SCAN=40, BLINK=0.01, KEEP=0, NEW=0.01, AB=0.1).items()]),
         spacing=next(float(scale) for scale in scales if scale > 0),
     )
 

@@ -71,10 +71,10 @@ class Team:
         parts = min(self.run.threads, self.problem.customers // _LEAST_CUSTOMERS_A_PART, len(start.tours) // 4)
         if parts < 2:
             return min(self.cool_each([start] * self.run.threads, cooling, budget), key=lambda each: each.rank)
-        temperatures, current, best = np.geomspace(cooling.start, cooling.end, _PHASES + 1), start, start
+        temperatures, current, best = [cooling.temperature(phase / _PHASES) for phase in range(_PHASES + 1)], start, start
         budget = budget.peek(1)
         for phase in range(_PHASES):
-            step = replace(cooling, start=temperatures[phase], end=temperatures[phase + 1])
+            step = replace(cooling, start=temperatures[phase], end=temperatures[phase + 1], quench=0)
             merged, current = self._cool_regions(current, parts, step, budget.take(1 / (_PHASES - phase)))
             self.consider(merged)
             best = min(best, merged, key=lambda each: each.rank)

@@ -5,7 +5,8 @@ Nodes (0 is the plant), periods and products are counted from 0. Quantities are 
 """
 
 from collections.abc import Iterator
-from itertools import product
+from functools import cached_property
+from itertools import permutations, product
 from typing import Any
 
 import numpy as np
@@ -28,14 +29,16 @@ class LotSizingModel(Formulation):
         self.problem = problem = ProductionProblem.of(instance)
         self.nodes, self.customers = range(problem.nodes), range(1, problem.nodes)
         self.periods, self.products = range(problem.periods), range(problem.products)
-        self.arcs = [(i, k) for i in self.nodes for k in self.nodes if i != k]
-        self.cost = problem.network.matrix.tolist()
         model, limits = self.model, np.where(np.isfinite(problem.stock_limits), problem.stock_limits, None)
         model.unit = pyo.Param(initialize=problem.unit)
         model.make = pyo.Var(self.periods, self.products, bounds=(0, None))
         model.setup = pyo.Var(self.periods, self.products, within=pyo.Binary)
         # The upper bounds are the stock limits (6).
         model.stock = pyo.Var(self.nodes, self.periods, self.products, bounds=lambda _, i, t, p: (0, limits[i, p]))
+
+    @cached_property
+    def arcs(self) -> list[tuple[int, int]]:
+        return list(permutations(self.nodes, 2))
 
     def _received(self, i: int, t: int, p: int) -> Any:
         raise NotImplementedError

@@ -25,8 +25,8 @@ class ProductionPaperModel(LotSizingModel):
         model.z = pyo.Var(self.fleet, self.arcs, self.periods, within=pyo.Binary)
         model.r = pyo.Var(self.products, self.fleet, self.arcs, self.periods, bounds=(0, None))
         model.q = pyo.Var(self.products, self.fleet, self.customers, self.periods, bounds=(0, None))
-        fixed = self.problem.route_cost
-        self._complete(total((self.cost[i][k] + fixed * (i == 0)) * model.z[v, i, k, t] for v, i, k, t in model.z))
+        fixed, costs = self.problem.route_cost, self.problem.network.matrix.tolist()
+        self._complete(total((costs[i][k] + fixed * (i == 0)) * model.z[v, i, k, t] for v, i, k, t in model.z))
         self._require(self.flow_at_customers, self.flow_at_plant, self.vehicle_capacity)
         self._require(self.one_route_a_vehicle, self.continuity, self.one_visit_a_period)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from routebound.instances.routing import RoutingProblem, Tour
 from routebound.models.routing.counting import round_up
-from routebound.models.routing.cuts import Cut
+from routebound.models.routing.edge_lp import Handover
 from routebound.models.routing.enumeration import enumerate_routes
 from routebound.models.routing.generation import Generation, Relaxation
 from routebound.models.routing.master import Box
@@ -35,9 +35,9 @@ class _Branch:
 
 
 class BranchAndPrice:
-    def __init__(self, problem: RoutingProblem, cuts: list[Cut], run: Run) -> None:
+    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run) -> None:
         self._problem, self._run = problem, run
-        self._generation = Generation(problem, cuts, run)
+        self._generation = Generation(problem, handover, run)
         self._master = self._generation.master
         self._open = [_Branch(run.ledger.bound or 0.0, self._master.box, GENERATION)]
         self._seen_cost = math.inf
@@ -145,7 +145,7 @@ class BranchAndPrice:
             self._lift(branch, min(bound, target), ENUMERATION)
 
         pool.thin_out(self._run.deadline, 40, on_bound)
-        pool.solve(self._run.deadline, self._offer, on_bound)
+        pool.prove(self._run.deadline, self._offer, on_bound)
         on_bound(pool.bound)
         branch.reach = reach * (4 if len(routes) < 3000 else 1 if len(routes) < 100_000 else 0.5)
         return branch.bound > before + 0.1 * (target - before) or self._generation.is_pruned(branch.bound)

@@ -4,7 +4,8 @@ It starts from each customer's nearest neighbours and prices the other edges in.
 from the duals over all edges, so it is valid after every round.
 """
 
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,6 +21,14 @@ from routebound.run import Run
 SOURCE = "LP with cuts"
 _MOST_NODES = 3200
 _NEAREST = 8
+_IDLE_ROUNDS = 4
+
+
+class Handover(NamedTuple):
+    """The cuts that bind, and the duals of visiting each node, of a route, and of those cuts."""
+
+    cuts: list[Cut]
+    duals: tuple[Array, float, Array] | None = None
 
 
 class EdgeLP:
@@ -106,11 +115,11 @@ class EdgeLP:
         self.cuts += cuts
         self._idle = np.append(self._idle, np.zeros(len(cuts), np.intp))
 
-    def _drop_idle_cuts(self, duals: Array, patience: int) -> None:
+    def _drop_idle_cuts(self, duals: Array) -> None:
         self._idle = np.where(duals[len(self._lower) :] > 1e-12, 0, self._idle + 1)
-        kept = self._idle <= patience
+        kept = self._idle <= _IDLE_ROUNDS
         self._lp.delete_rows(len(self._lower) + np.flatnonzero(~kept))
-        self.cuts, self._idle = [cut for cut, keep in zip(self.cuts, kept, strict=True) if keep], self._idle[kept]
+        self.cuts, self._idle = list(compress(self.cuts, kept)), self._idle[kept]
 
     def _price(self, duals: Array) -> tuple[float, Array]:
         """The Lagrangian bound of these duals, and the reduced cost of every edge."""
@@ -136,9 +145,9 @@ class EdgeLP:
         flow = sparse.csr_array((optimum.solution[depots + 1 + used], (self._tails[used], self._heads[used])), shape)
         return Flows(flow + flow.T, optimum.solution[:depots])
 
-    def climb(self, run: Run) -> None:
-        """Alternate cuts and edges until neither helps. Afterwards `cuts` holds those that bind."""
-        values: list[float] = []
+    def climb(self, run: Run) -> Handover:
+        """Alternate cuts and edges until neither helps."""
+        values, handover, nodes = list[float](), Handover([]), len(self._ends)
         while not run.done and (optimum := self._lp.solve(run.deadline)) is not None:
             bound, reduced = self._price(optimum.duals)
             run.ledger.raise_bound(round_up(self.problem, bound), SOURCE)
@@ -148,21 +157,20 @@ class EdgeLP:
             tails = np.flatnonzero(reduced.min(axis=1) < -1e-9 * abs(optimum.value))
             known, most = {cut.key for cut in self.cuts}, 20 + self.problem.customers // 4
             cuts = [] if stalled else separate(self.problem, self._flows(optimum), known, most)
-            finished = not cuts and not len(tails)
-            self._drop_idle_cuts(optimum.duals, 0 if finished else 4)
-            if finished:
-                return
+            duals = optimum.duals[len(self._lower) :]
+            handover = Handover(list(compress(self.cuts, duals > 0)), (optimum.duals[:nodes], optimum.duals[2 * nodes], duals[duals > 0]))
+            if not cuts and not len(tails):
+                break
+            self._drop_idle_cuts(optimum.duals)
             self._add_edges(tails, reduced[tails].argmin(axis=1))
             self._add_cuts(cuts)
+        return handover
 
 
-def climb_edges(problem: RoutingProblem, run: Run) -> list[Cut]:
-    """Raises the bound, and returns the cuts that did it."""
+def climb_edges(problem: RoutingProblem, run: Run) -> Handover:
     if len(problem.network) > _MOST_NODES or run.done:
-        return []
-    lp = EdgeLP(problem)
-    lp.climb(run)
-    return lp.cuts
+        return Handover([])
+    return EdgeLP(problem).climb(run)
 
 
 def reliefs(cuts: list[Cut], depots: int) -> Array:

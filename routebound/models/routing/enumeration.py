@@ -147,7 +147,7 @@ def _close_routes(paths: _Paths) -> None:
 def enumerate_routes(pricer: Pricer, depot: int, prices: Prices, gap: float, most: int, run: Run) -> RouteTable | None:
     """None if that takes more than `most` paths, or more time than there is."""
     pricer.set_prices(prices, all_visits=True)
-    if not set_labels(pricer.backward, depot, EXACT, BOUND_SLACK):
+    if not set_labels(pricer.backward, depot, EXACT, BOUND_SLACK, 8 * pricer.effort):
         return None
     index_completions(pricer.completions)
     words = np.arange(pricer.problem.orders) // 60

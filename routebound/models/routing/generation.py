@@ -10,14 +10,15 @@ from routebound.instances.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.models.highs import Optimum
 from routebound.models.routing.counting import round_up
-from routebound.models.routing.cuts import Cut, separate
+from routebound.models.routing.cuts import separate
+from routebound.models.routing.edge_lp import Handover
 from routebound.models.routing.labels import COST_AND_MEMORY, COST_ONLY, EXACT
 from routebound.models.routing.master import Box, Master
 from routebound.models.routing.pricing import Column, Pricer
 from routebound.run import Run
 
 _CONVERGED = 2e-5
-_SMOOTHING = 0.7
+_SMOOTHINGS = (0.85, 0.5, 0)
 
 
 @dataclass
@@ -30,13 +31,23 @@ class Relaxation:
 
 
 class Generation:
-    def __init__(self, problem: RoutingProblem, cuts: list[Cut], run: Run) -> None:
+    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run) -> None:
         self.problem, self.pricer, self._run = problem, Pricer(problem), run
         self.master = Master(self.pricer)
         self._visit_of = {orders: visit for visit, orders in enumerate(self.pricer.visit_orders)}
         self._rigours = [COST_ONLY, *[COST_AND_MEMORY] * (self.pricer.visits.uses.shape[1] > 1), EXACT]
-        self._centre: Array | None = None
-        self._first_cuts: list[Cut] | None = cuts
+        self.master.add_cuts(handover.cuts)
+        self._is_covering, self._centre = True, self._first_centre(handover)
+
+    def _first_centre(self, handover: Handover) -> Array | None:
+        """The edge LP's duals are a far better guess than those of a master with a handful of routes."""
+        if handover.duals is None:
+            return None
+        problem, partition, (visit, route, cuts) = self.problem, self.master.partition, handover.duals
+        centre = np.append(np.zeros(partition.rows), cuts)
+        centre[: problem.orders] = (visit / np.maximum(np.diff(problem.first_order), 1))[problem.order_nodes]
+        centre[partition.route_rows] = centre[partition.rows - 2] = route
+        return centre
 
     def cutoff(self) -> float:
         """Branches from this bound on hold no plan better than the best known, or none at all."""
@@ -58,11 +69,9 @@ class Generation:
         """Converge, add cuts and converge again, while that lifts the bound."""
         master, run = self.master, self._run
         master.set_box(box)
-        if self._first_cuts is not None:
-            master.add_cuts(self._first_cuts)
         best = self._converge(on_bound)
-        if self._first_cuts is not None and best.optimum is not None:
-            self._first_cuts = None
+        if self._is_covering and best.optimum is not None:
+            self._is_covering = False
             master.require_partition()
             best = self._converge(on_bound)
         history = [best.bound]
@@ -74,24 +83,22 @@ class Generation:
             known, most = {cut.key for cut in master.cuts}, 30 + self.problem.customers // 3
             if not (cuts := separate(self.problem, master.flows(best.optimum), known, most)):
                 break
-            master.drop_idle_cuts(best.optimum, 2)
+            kept = master.drop_idle_cuts(best.optimum, 2)
             master.add_cuts(cuts)
+            self._centre = np.append(best.optimum.duals[kept], np.zeros(len(cuts)))
             best = self._converge(on_bound)
             history.append(best.bound)
         return best
 
     def _converge(self, on_bound: Callable[[float], None]) -> Relaxation:
         master, run, best = self.master, self._run, Relaxation(-np.inf)
-        self._centre, values = None, []
         while not run.done:
             optimum = master.solve(run.deadline)
             if optimum is None:
                 return Relaxation(np.inf) if master.infeasible else best
-            values.append(optimum.value)
-            # Cheap pricing is given up when it has stopped making progress, or when time is short.
-            hurry = run.deadline.remaining < 0.15 * run.deadline.seconds
-            stalled = len(values) > 10 and values[-10] - values[-1] < 1e-4 * abs(values[-1])
-            columns = self._price(optimum, best, self._rigours[-1:] if hurry or stalled else self._rigours)
+            # Only exact pricing gives a bound, so it cannot wait for convergence when time is short.
+            hurry = run.deadline.remaining < 0.25 * run.deadline.seconds
+            columns = self._price(optimum, best, self._rigours[-1:] if hurry else self._rigours)
             on_bound(best.bound)
             if self.is_pruned(best.bound):
                 break
@@ -109,22 +116,29 @@ class Generation:
 
     def _price(self, optimum: Optimum, best: Relaxation, rigours: list[int]) -> list[Column]:
         """Price at duals smoothed towards the recent ones (Neame 2000), and at the LP's own if that fails."""
-        master = self.master
         for rigour in rigours:
-            for smoothing in (0.0,) if self._centre is None else (_SMOOTHING, 0.0):
-                duals = optimum.duals.copy()
-                if self._centre is not None:
-                    duals += smoothing * (self._centre - duals)
-                value, _ = master.lagrangian(duals)
-                priced = [self.pricer.price(depot, master.prices(duals, depot), rigour) for depot in master.usable_depots()]
-                if smoothing or self._centre is None:
-                    self._centre = duals
-                if rigour == EXACT and all(found.least_rate is not None for found in priced):
-                    value += min((found.least_rate or 0 for found in priced), default=0) * self.pricer.total_weight
-                    if value > best.bound:
-                        best.bound, best.duals = value, duals
-                ranked = sorted(pair for found in priced for pair in found.columns if pair[0] < -1e-9 * abs(value))
-                columns = master.unknown(column for _, column in ranked)[: 30 + self.problem.orders]
+            centre = optimum.duals if self._centre is None else self._centre
+            for smoothing in _SMOOTHINGS if self._centre is not None else (0,):
+                duals = optimum.duals + smoothing * (centre - optimum.duals)
+                columns = self._price_at(duals, best, rigour)
                 if len(columns) > (0 if rigour == EXACT else 2):
+                    self._centre = duals
                     return columns
+        self._centre = optimum.duals
+        return []
+
+    def _price_at(self, duals: Array, best: Relaxation, rigour: int) -> list[Column]:
+        master, pricer = self.master, self.pricer
+        value, _ = master.lagrangian(duals)
+        while not self._run.done:
+            priced = [pricer.price(depot, master.prices(duals, depot), rigour) for depot in master.usable_depots()]
+            ranked = sorted(pair for found in priced for pair in found.columns if pair[0] < -1e-9 * abs(value))
+            columns = master.unknown(column for _, column in ranked)[: 30 + self.problem.orders]
+            if rigour == EXACT and all(found.least_rate is not None for found in priced):
+                value += min((found.least_rate or 0 for found in priced), default=0) * pricer.total_weight
+                if value > best.bound:
+                    best.bound, best.duals = value, duals
+            elif rigour == EXACT and len(columns) < 10 and pricer.try_harder():
+                continue
+            return columns
         return []

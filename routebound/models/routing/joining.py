@@ -84,8 +84,11 @@ def _record(joins: Joins, node: int, front: int, back: int, cost: float, weight:
 
 
 @jit
-def join(joins: Joins, forward: Labels, completions: Completions, rate_matters: bool) -> None:
-    """Every route is a growing forward label, an arc and a backward label. Finds all of negative cost."""
+def join(joins: Joins, forward: Labels, completions: Completions, patience: int) -> bool:
+    """Every route is a growing forward label, an arc and a backward label.
+
+    After looking at `patience` pairs, it only looks for better routes. Says if it saw all of negative cost.
+    """
     backward, lead = completions.labels, forward.visits.lead
     joins.least_rate = 0.0
     for node in range(len(joins.cost)):
@@ -95,7 +98,7 @@ def join(joins: Joins, forward: Labels, completions: Completions, rate_matters: 
             front = forward.growing[position]
             tail, cutoff = forward.node[front], 0.0
             so_far = forward.cost[front] + forward.arrival[node, tail]
-            if not rate_matters:
+            if patience <= 0:
                 cutoff = max(joins.cost[node, 0], joins.cost[node, 1], joins.cost[node, 2])
             if so_far + least_completion(completions, node, forward.used[front, lead]) >= cutoff:
                 continue
@@ -103,10 +106,11 @@ def join(joins: Joins, forward: Labels, completions: Completions, rate_matters: 
                 continue
             memory = memory_at(forward, front, node)
             for entry in range(completions.first[node], completions.first[node + 1]):
-                back = completions.order[entry]
+                back, patience = completions.order[entry], patience - 1
                 if so_far + backward.cost[back] >= cutoff:
                     break
                 if backward.memory[back] & memory == 0:
                     if fit_together(forward.used[front], forward.duration[node, tail], backward, back):
                         weight = forward.weight[front] + backward.weight[back]
                         _record(joins, node, front, back, so_far + backward.cost[back], weight)
+    return patience > 0

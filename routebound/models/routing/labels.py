@@ -48,12 +48,14 @@ class Labels(Record):
     used: Floats2
     older: Ints
     newest: Ints
+    last_winner: Ints
     cheapest: Ints2
     ceiling: Floats
     growing: Ints
     cursor: Ints
     drafts: Ints
     draft_cost: Floats
+    most: int = 0
     count: int = 0
     growing_count: int = 0
 
@@ -73,6 +75,7 @@ def empty_labels(visits: Visits, duration: Floats2, capacity: int) -> Labels:
         used=np.zeros((size, visits.uses.shape[1])),
         older=ints(size),
         newest=ints(nodes),
+        last_winner=ints(nodes),
         cheapest=ints(nodes, 2 ** visits.ng_neighbours.shape[1]),
         ceiling=np.zeros(len(visits.node)),
         growing=ints(size),
@@ -132,11 +135,13 @@ def _is_dominated(labels: Labels, node: int, memory: int, cost: float, rigour: i
         return False
     if rigour != EXACT or _uses_no_more(labels, rival):
         return True
-    rival = labels.newest[node]
+    # The label that won last time usually wins again.
+    rival, following = labels.last_winner[node] or labels.newest[node], labels.newest[node]
     while rival:
         if labels.cost[rival] <= cost and labels.memory[rival] & ~memory == 0 and _uses_no_more(labels, rival):
+            labels.last_winner[node] = rival
             return True
-        rival = labels.older[rival]
+        rival, following = following, labels.older[following]
     return False
 
 
@@ -194,7 +199,7 @@ def _extend_to(labels: Labels, visit: int, sources: int, heaviest: float, rigour
         source = labels.drafts[draft]
         memory, cost = memory_at(labels, source, node), labels.draft_cost[source]
         _draft(labels, source, visit)
-        if labels.count < len(labels.cost) - 1 and not _is_dominated(labels, node, memory, cost, rigour):
+        if labels.count < labels.most and not _is_dominated(labels, node, memory, cost, rigour):
             _settle(labels, source, visit, memory, cost, reach)
             if source == 0 and not visits.timed:
                 # Straight from the depot, it uses the least and remembers nothing.
@@ -202,18 +207,18 @@ def _extend_to(labels: Labels, visit: int, sources: int, heaviest: float, rigour
 
 
 @jit
-def set_labels(labels: Labels, depot: int, rigour: int, reach: float) -> bool:
-    """Grow paths that use up to `reach` of the lead resource, lightest first. False if room ran out."""
-    visits = labels.visits
+def set_labels(labels: Labels, depot: int, rigour: int, reach: float, most: int) -> bool:
+    """Grow paths that use up to `reach` of the lead resource, lightest first. False if over `most`."""
+    visits, labels.most = labels.visits, min(most, len(labels.cost) - 1)
     labels.node[0], labels.growing[0], labels.count, labels.growing_count = depot, 0, 1, 1
     for node in range(len(labels.newest)):
-        labels.newest[node] = 0
+        labels.newest[node] = labels.last_winner[node] = 0
         for memory in range(labels.cheapest.shape[1]):
             labels.cheapest[node, memory] = 0
     for visit in range(len(visits.node)):
         labels.cursor[visit], labels.ceiling[visit] = 0 if visits.prize[visit] > -np.inf else len(labels.cost), np.inf
     step, heaviest, unfinished = (labels.used.shape[1] - visits.timed) / _ROUNDS, 0.0, True
-    while unfinished and labels.count < len(labels.cost) - 1:
+    while unfinished and labels.count < labels.most:
         heaviest, sources, unfinished = heaviest + step, labels.growing_count, False
         for visit in range(len(visits.node)):
             if labels.cursor[visit] < sources:
@@ -221,4 +226,4 @@ def set_labels(labels: Labels, depot: int, rigour: int, reach: float) -> bool:
                 if labels.weight[labels.growing[labels.cursor[visit]]] + visits.weight[visit] <= heaviest:
                     _extend_to(labels, visit, sources, heaviest - visits.weight[visit] + 1e-12, rigour, reach)
         sort_by(labels.growing[sources:], labels.growing_count - sources, labels.weight)
-    return labels.count < len(labels.cost) - 1
+    return labels.count < labels.most

@@ -13,7 +13,7 @@ _MOST_VISITS = 1100
 def climb(problem: RoutingProblem, run: Run) -> list[Cut]:
     """Ends before the run does when no rung can lift the bound further. Returns cuts for a fallback MIP."""
     prices_routes = count_visits(problem) <= _MOST_VISITS
-    cuts = climb_edges(problem, run.share(0.15 if problem.customers < 300 else 0.4) if prices_routes else run)
+    handover = climb_edges(problem, run.share(0.15 if problem.customers < 300 else 0.4) if prices_routes else run)
     if prices_routes and not run.done:
-        BranchAndPrice(problem, cuts, run).climb()
-    return cuts
+        BranchAndPrice(problem, handover, run).climb()
+    return handover.cuts

@@ -93,6 +93,8 @@ class Master:
         return sparse.csr_array(entries.T).astype(float)
 
     def add_cuts(self, cuts: list[Cut]) -> None:
+        if not cuts:
+            return
         depots, count = self.problem.depots, len(cuts)
         # An order's artificial column acts as a route of its own, so a cut needs no further one.
         members = np.array([cut.members[self.problem.order_nodes] for cut in cuts]).reshape(count, self.problem.orders)
@@ -103,11 +105,13 @@ class Master:
         self._idle = np.append(self._idle, np.zeros(count, np.intp))
         self._lp.set_options(simplex_strategy=_DUAL)
 
-    def drop_idle_cuts(self, optimum: Optimum, patience: int) -> None:
+    def drop_idle_cuts(self, optimum: Optimum, patience: int) -> Any:
+        """Says which rows stay."""
         self._idle = np.where(optimum.duals[self.partition.rows :] > 0, 0, self._idle + 1)
         kept = self._idle <= patience
         self._lp.delete_rows(self.partition.rows + np.flatnonzero(~kept))
         self.cuts, self._idle = list(compress(self.cuts, kept)), self._idle[kept]
+        return np.append(np.ones(self.partition.rows, dtype=bool), kept)
 
     def drop_dear_columns(self, optimum: Optimum) -> None:
         """A small master solves quickly, and pricing brings back what is needed again."""

@@ -140,35 +140,37 @@ class Pool:
             if not self._add_triples(table, weights) and not cuts:
                 return
 
-    def keep_most_promising(self, count: int) -> None:
-        """Lowers the cutoff to where the dropped routes cannot matter."""
-        if len(self.table) > count:
-            ranked = np.argsort(self._reduced, kind="stable")
-            self.cutoff = min(self.cutoff, self._value + self._reduced[ranked[count]])
-            self._keep(np.sort(ranked[:count]))
+    def _keep_most_promising(self, count: int) -> float:
+        """Says from which cost on the dropped routes could matter."""
+        if len(self.table) <= count:
+            return math.inf
+        ranked = np.argsort(self._reduced, kind="stable")
+        limit = self._value + self._reduced[ranked[count]]
+        self._keep(np.sort(ranked[:count]))
+        return float(limit)
 
-    def solve(
-        self,
-        deadline: Deadline,
-        on_tours: Callable[[list[Tour]], None],
-        on_bound: Callable[[float], None] = lambda _: None,
-        **options: Any,
-    ) -> None:
+    def _solve_mip(self, deadline: Deadline, on_tours: Callable[[list[Tour]], None], **options: Any) -> float:
+        def report(solution: Array) -> None:
+            on_tours(self._partition.tours(self.table, solution))
+
+        outcome = solve_mip(self._program, deadline, cutoff=self.cutoff, on_solution=report, **options)
+        if outcome.solution is not None:
+            report(outcome.solution)
+        return outcome.bound
+
+    def prove(self, deadline: Deadline, on_tours: Callable[[list[Tour]], None], on_bound: Callable[[float], None]) -> None:
         """Afterwards no plan of these routes costs less than `bound`, which is at most the cutoff."""
         if self.bound < self.cutoff and not deadline.passed:
-            self.keep_most_promising(_MOST_ROUTES_FOR_MIP)
-            outcome = solve_mip(
-                self._program,
-                deadline,
-                cutoff=self.cutoff,
-                on_solution=lambda solution: on_tours(self._partition.tours(self.table, solution)),
-                on_bound=lambda bound: on_bound(min(bound, self.cutoff)),
-                **options,
-            )
-            if outcome.solution is not None:
-                on_tours(self._partition.tours(self.table, outcome.solution))
-            self.bound = max(self.bound, outcome.bound)
+            self.cutoff = min(self.cutoff, self._keep_most_promising(_MOST_ROUTES_FOR_MIP))
+            self.bound = max(self.bound, self._solve_mip(deadline, on_tours, on_bound=on_bound))
         self.bound = min(self.bound, self.cutoff)
+
+    def search(self, count: int, deadline: Deadline, on_tours: Callable[[list[Tour]], None], **options: Any) -> None:
+        """Among the `count` routes of least reduced cost and the first few others. It proves nothing."""
+        if self.bound < self.cutoff and not deadline.passed:
+            self._reduced[: count // 4] = -np.inf
+            self._keep_most_promising(count)
+            self._solve_mip(deadline, on_tours, **options)
 
 
 def _restricted(program: Program, columns: Any) -> Program:

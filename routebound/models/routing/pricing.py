@@ -13,7 +13,8 @@ from routebound.models.routing.labels import EXACT, Labels, Visits, empty_labels
 from routebound.models.routing.resources import order_shares
 
 _NG_NEIGHBOURS = 7
-_MOST_LABELS = 1_500_000
+_FIRST_EFFORT = 40_000
+_MOST_LABELS = 1_000_000
 
 
 class Column(NamedTuple):
@@ -44,7 +45,7 @@ def count_visits(problem: RoutingProblem) -> float:
 class Pricer:
     def __init__(self, problem: RoutingProblem) -> None:
         first, nodes = problem.first_order.tolist(), len(problem.network)
-        self.problem = problem
+        self.problem, self.effort = problem, _FIRST_EFFORT
         self.visit_orders = [
             orders
             for node in range(problem.depots, nodes)
@@ -89,6 +90,11 @@ class Pricer:
             limit=BOUND_SLACK,
         )
 
+    def try_harder(self) -> bool:
+        """Allow more labels, if there is room. At poor duals, a small limit keeps a pricing short."""
+        self.effort, former = min(2 * self.effort, _MOST_LABELS), self.effort
+        return self.effort > former
+
     def set_prices(self, prices: Prices, *, all_visits: bool = False) -> None:
         prizes = self.covers @ prices.orders
         if not all_visits:
@@ -101,17 +107,17 @@ class Pricer:
     def price(self, depot: int, prices: Prices, rigour: int) -> Priced:
         self.set_prices(prices)
         sides = [self.forward] + [self.backward] * (self.backward is not self.forward)
-        complete = all([set_labels(labels, depot, rigour, BOUND_SLACK / 2) for labels in sides])  # noqa: C419
+        complete = all([set_labels(labels, depot, rigour, BOUND_SLACK / 2, self.effort) for labels in sides])  # noqa: C419
         index_completions(self.completions)
         joins = self._joins
-        join(joins, self.forward, self.completions, rigour == EXACT and complete)
+        complete = join(joins, self.forward, self.completions, 1000 * self.effort * (rigour == EXACT and complete))
         columns = []
         for place in map(tuple, np.argwhere(joins.cost < 0)):
             visits = _path(self.forward, joins.forward[place])[::-1] + _path(self.backward, joins.backward[place])
             if self.backward is self.forward:
                 visits = min(visits, visits[::-1])
             columns.append((float(joins.cost[place]), Column(depot, tuple(visits))))
-        return Priced(columns, joins.least_rate if rigour == EXACT and complete else None)
+        return Priced(columns, joins.least_rate if complete else None)
 
 
 def _path(labels: Labels, label: int) -> list[int]:

@@ -1,0 +1,1 @@
+"""The routing engine over periods: the PRP search chooses visit days, routes and quantities together."""

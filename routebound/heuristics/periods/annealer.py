@@ -1,0 +1,154 @@
+"""Drives the PRP search from Python: loads a plan and a pattern, cools it down, and reads the outcome."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from routebound.heuristics.engine.annealer import E
+from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.tours import clear, read_rings
+from routebound.heuristics.periods.annealing import Annealing, anneal
+from routebound.heuristics.periods.patterns import Pattern, unit_prices
+from routebound.heuristics.periods.reinsertion import LONGEST_WINDOW, Window, empty_window, reinsert
+from routebound.heuristics.periods.state import State, add_visit, deliver, empty_state, is_visited, remove_visit, settle
+from routebound.heuristics.plant import Plant
+from routebound.heuristics.rng import seeded
+from routebound.instances.production import ProductionProblem, Schedule
+from routebound.instances.validation import Array
+from routebound.jit import Floats2, Ints, ints, jit
+
+_NEIGHBOURS = 60
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """If it is not `feasible`, its cost includes a price for its overloads."""
+
+    schedule: Schedule
+    pattern: Pattern
+    cost: float = math.inf
+    feasible: bool = False
+    surcharge: Array | None = None
+    load_weight: float | None = None
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return not self.feasible, self.cost
+
+
+@jit
+def _load_stops(state: State, sites: Ints, routes: Ints, quantity: Floats2) -> None:
+    for position in range(len(sites)):
+        site, anchor = sites[position], state.tours.first_anchor + routes[position]
+        add_visit(state, site, state.tours.before[anchor])
+        for product in range(quantity.shape[1]):
+            deliver(state, site // state.periods, site % state.periods, product, quantity[site, product])
+        settle(state, True)
+
+
+@jit
+def _serve_strays(window: Window, strays: Ints) -> bool:
+    """Sites without a route get one, in their own period if it has a vehicle and otherwise in one nearby."""
+    state = window.state
+    for site in strays:
+        customer, period = divmod(site, state.periods)
+        window.length = 1 if state.fleet[period] else min(LONGEST_WINDOW, state.periods)
+        window.first = min(max(period - window.length // 2, 0), state.periods - window.length)
+        for day in range(window.first, window.first + window.length):
+            if is_visited(state, customer * state.periods + day):
+                remove_visit(state, customer, day)
+            for product in range(state.quantity.shape[1]):
+                state.quantity[customer * state.periods + day, product] = 0.0
+        if not reinsert(window, customer):
+            return False
+        settle(state, True)
+    return True
+
+
+class Annealer:
+    """One for each thread."""
+
+    def __init__(self, problem: ProductionProblem, plant: Plant) -> None:
+        self._problem, costs = problem, problem.network.matrix
+        nearest = np.column_stack([np.arange(1, problem.nodes), problem.network.nearest(1, _NEIGHBOURS)])
+        hops = costs[nearest[:, :1], nearest[:, 1:6]]
+        self.spacing = next(float(scale) for scale in (hops.mean() if hops.size else 0, costs.mean(), problem.route_cost, 1) if scale > 0)
+        trips = problem.needed[:, -1].sum() / problem.capacity
+        self.width = int(min(problem.vehicles, 2 * trips + 2))
+        self._state = state = empty_state(problem, plant, self.width, seeded(0))
+        drop = max(float(problem.net_demands.sum()) / (problem.nodes - 1) / problem.periods, 1e-9)
+        holding = float(problem.holding_costs.mean())
+        self._first_weight = E("PW", 1) * (2 * self.spacing / drop + 2 * holding + 2 * costs[0].mean() / problem.capacity)
+        self.prohibitive = 20 * (self._first_weight + problem.route_cost / drop) + problem.periods * float(problem.holding_costs.max())
+        self._annealing = Annealing(
+            state=state,
+            window=empty_window(state),
+            neighbours=np.vstack([nearest[:1], nearest]),
+            base_price=np.zeros_like(state.price),
+            surcharge=np.zeros_like(state.price),
+            made=np.zeros_like(state.price),
+            removed=ints(64),
+            string=ints(64),
+            best_after=ints(len(state.tours.after)),
+            best_quantity=np.zeros_like(state.quantity),
+            price_noise=holding,
+            lightest=0.1 * self._first_weight,
+            heaviest=E("PH", 20) * self._first_weight,
+            feasible_share=E("PF", 0.25),
+        )
+
+    def load(self, start: Candidate) -> bool:
+        """False if the pattern leaves some customer without a vehicle in time."""
+        problem, state, annealing, pattern = self._problem, self._state, self._annealing, start.pattern
+        clear(state.tours)
+        state.fleet[:] = self.width if pattern.fleet is None else np.minimum(pattern.fleet, self.width)
+        state.route_cost = problem.route_cost * (pattern.fleet is None)
+        state.setups[:], state.quantity[:], state.shipped[:] = pattern.setups, 0, 0
+        state.cost, state.overload, state.logged = 0.0, 0.0, 0
+        state.load_weight, state.plant_weight = start.load_weight or self._first_weight, self.prohibitive
+        state.price[:] = annealing.base_price[:] = unit_prices(problem, pattern.setups, self.prohibitive)
+        annealing.surcharge[:] = 0 if start.surcharge is None else start.surcharge
+        annealing.best_cost, annealing.steps, annealing.feasible_steps = math.inf, 0, 0
+        # What is never consumed is the LP's business.
+        arrived = np.minimum(start.schedule.delivered.cumsum(axis=1), problem.needed[:, -1:])
+        quantity = np.diff(arrived, axis=1, prepend=0).reshape(state.quantity.shape)
+        sites, routes = [], []
+        for period, driven in enumerate(start.schedule.routes):
+            fullest_first = sorted(driven, key=lambda nodes: -start.schedule.delivered[nodes, period].sum())
+            for vehicle, nodes in enumerate(fullest_first[: state.fleet[period]]):
+                sites += [node * problem.periods + period for node in nodes]
+                routes += [period * self.width + vehicle] * len(nodes)
+        _load_stops(state, np.array(sites, dtype=int), np.array(routes, dtype=int), quantity)
+        strays = np.setdiff1d(np.flatnonzero(quantity.any(axis=1)), sites).astype(int)
+        # Until its turn comes, a stray delivery counts as made.
+        state.quantity[strays] = quantity[strays]
+        return _serve_strays(annealing.window, strays[np.argsort(-quantity[strays].sum(axis=1), kind="stable")])
+
+    def cool(self, start: float, end: float, budget: Budget, seed: Sequence[int]) -> None:
+        self._state.rng.state = seeded(*seed).state
+        for iterations, progress in budget.slices():
+            anneal(self._annealing, iterations, self.spacing * start * (end / start) ** progress)
+
+    @property
+    def iterations(self) -> int:
+        return self._annealing.steps
+
+    @property
+    def load_weight(self) -> float:
+        return self._state.load_weight
+
+    def schedules(self) -> list[Schedule]:
+        """The present plan, and the best feasible one since `load` if there was any. Nothing is made yet."""
+        annealing, state = self._annealing, self._state
+        found = [(state.tours.after, state.quantity)] + [(annealing.best_after, annealing.best_quantity)] * math.isfinite(annealing.best_cost)
+        return [self._read(*rings) for rings in found]
+
+    def _read(self, after: Ints, quantity: Floats2) -> Schedule:
+        problem, first = self._problem, self._state.tours.first_anchor
+        used = np.flatnonzero(after[first:] < first)
+        routes: list[list[list[int]]] = [[] for _ in range(problem.periods)]
+        for route, ring in zip(used.tolist(), read_rings(after, first + used), strict=True):
+            routes[route // self.width].append([site // problem.periods for site in ring])
+        return Schedule(np.zeros_like(self._state.price), quantity.reshape(problem.demands.shape).copy(), routes)

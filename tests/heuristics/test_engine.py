@@ -1,0 +1,118 @@
+import math
+
+import numpy as np
+import pytest
+
+import routebound as rb
+from routebound.heuristics.engine.annealer import Annealer, Candidate, Cooling
+from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.metric import arc, build_metric
+from routebound.heuristics.engine.starts import savings_start
+from routebound.heuristics.engine.state import build_data
+from routebound.instances.network import Network
+from routebound.instances.routing import RoutingProblem
+from tests.support import TINY, new_run, optimum, tiny_lrp, tiny_mcvrp
+
+
+def search(instance, iterations, threads=1, **options):
+    return rb.solve(instance, "search", max_iterations=iterations, threads=threads, time_limit=300, **options)
+
+
+@pytest.mark.parametrize(("problem", "seed"), [(problem, seed) for problem in ("mcvrp", "lrp") for seed in range(20)] + [("prp", seed) for seed in range(10)])
+def test_the_search_finds_the_optimum_of_tiny_instances(problem, seed):
+    instance = TINY[problem](seed)
+    assert (search(instance, 20_000).cost or math.inf) == pytest.approx(optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("make", [tiny_mcvrp, tiny_lrp])
+def test_running_totals_match_a_fresh_evaluation_after_many_changes(make, seed):
+    instance = make(seed, 30)
+    problem = RoutingProblem.of(instance)
+    annealer, depots = Annealer(problem, build_data(problem), 100), tuple(range(problem.depots))
+    start, budget = Candidate(savings_start(problem, depots), depots), Budget(new_run(instance), 3000, counted=True)
+    best, last = annealer.cool(start, Cooling(3, 1, splits=True), budget, [seed], archive_below=math.inf)
+    assert sorted(order for tour in last.tours for order in tour.orders) == list(range(problem.orders))
+    assert len(last.tours) <= problem.vehicles
+    assert annealer.evaluate(last).cost == pytest.approx(last.cost)
+    checked = rb.check(instance, problem.to_plan(best.tours))
+    assert checked.feasible == best.feasible
+    assert not best.feasible or checked.cost == pytest.approx(best.cost)
+
+
+@pytest.mark.parametrize("rounding", ["none", "nearest", "ceil100"])
+@pytest.mark.parametrize("geographic", [False, True])
+def test_distances_computed_on_the_spot_match_the_table(rounding, geographic):
+    points = np.random.default_rng(1).integers(-80, 80, (12, 2)) / 2
+    instance = rb.MCVRP(coordinates=points, demands=np.ones(11), capacities=5, rounding=rounding, geographic=geographic, distance_cost=1.5)
+    network = Network.of(instance)
+    metric = build_metric(network)
+    metric.tabulated = False
+    assert np.array([[arc(metric, i, j) for j in range(12)] for i in range(12)]) == pytest.approx(network.matrix)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize(
+    "instance",
+    [rb.generate.mcvrp(rb.generate.random_cvrp(40)), rb.generate.random_cvrp(500), rb.generate.lrp(320, 6), rb.generate.prp(8, 3, 5)],
+    ids=lambda instance: instance.name,
+)
+def test_the_same_seed_threads_and_iterations_give_the_same_plan(instance, threads):
+    first, second, other = (search(instance, 3000, threads, seed=seed) for seed in (5, 5, 6))
+    assert first.status == "feasible"
+    assert first.plan == second.plan != other.plan
+
+
+def test_a_fleet_with_no_room_to_spare_gets_a_plan():
+    rng = np.random.default_rng(1)
+    demands = rng.permutation(np.concatenate([rng.multinomial(100, np.ones(6) / 6) for _ in range(8)]))
+    instance = rb.MCVRP(coordinates=rng.uniform(0, 100, (49, 2)), demands=demands, capacities=100, vehicles=8)
+    assert len(search(instance, 40_000).plan.routes) == 8
+
+
+def test_depots_with_no_room_to_spare_get_a_plan():
+    loose = rb.generate.lrp(60, 3)
+    instance = loose.replace(depot_capacities=[part.sum() for part in np.split(loose.demands, 3)])
+    assert search(instance, 40_000).status == "feasible"
+
+
+def test_a_plan_that_exists_only_with_splitting_is_found():
+    # Each pair of customers overfills one of the three compartments.
+    demands = [[6, 6, 0], [6, 0, 6], [0, 6, 6]]
+    instance = rb.MCVRP(coordinates=[[0, 0], [1, 0], [0, 1], [1, 1]], demands=demands, capacities=9, vehicles=2)
+    assert optimum(instance.replace(split=False)) == math.inf > optimum(instance)
+    assert search(instance, 2000).cost == pytest.approx(optimum(instance))
+
+
+def test_forced_depots_are_obeyed_and_an_idle_open_one_is_paid():
+    instance = rb.generate.lrp(20, 5)
+    used = {route.depot for route in search(instance, 5000).plan.routes}
+    closed, idle = min(used), min(set(instance.depots) - used)
+    result = search(instance.replace(forced_open=[idle], forced_closed=[closed]), 5000)
+    paid = {route.depot for route in result.plan.routes} | {idle}
+    assert closed not in paid
+    assert result.costs["depots"] == sum(instance.opening_costs[instance.depots.index(name)] for name in paid)
+
+
+def test_set_partitioning_combines_the_good_halves_of_two_plans():
+    from routebound.heuristics.engine.team import Team
+    from routebound.hybrid.recombination import recombine
+    from routebound.instances.routing import Tour
+
+    points = [[0, 0], [9, 0], [9, 1], [0, 9], [1, 9], [-9, 0], [-9, -1], [0, -9], [-1, -9]]
+    instance = rb.MCVRP(coordinates=points, demands=np.ones(8), capacities=2)
+    run = new_run(instance)
+    team = Team(RoutingProblem.of(instance), run, 100)
+    for pairs in ([(0, 1), (2, 3), (4, 6), (5, 7)], [(0, 2), (1, 3), (4, 5), (6, 7)]):
+        plan = team.annealers[0].evaluate(Candidate([Tour(0, pair) for pair in pairs], (0,)))
+        team.annealers[0].archive_plan(plan)
+        team.consider(plan)
+    recombine(team, Budget(run, 1000, counted=True))
+    assert run.ledger.cost == pytest.approx(optimum(instance))
+    assert run.ledger.bound is None
+
+
+def test_whole_number_data_gives_whole_quantities():
+    plan = search(rb.generate.prp(8, 4, 6), 3000).plan
+    drops = (stop.quantities for period in plan.periods for route in period.routes for stop in route.stops)
+    assert all(float(amount).is_integer() for amounts in (*drops, *(period.production for period in plan.periods)) for amount in amounts.values())

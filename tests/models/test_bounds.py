@@ -1,0 +1,87 @@
+"""Every rung against brute force. The ledger gets no plan, so it cannot hide a bound that is too high."""
+
+import math
+
+import numpy as np
+import pytest
+
+import routebound as rb
+from routebound.instances.production import ProductionProblem
+from routebound.instances.routing import RoutingProblem
+from routebound.models.highs import solve_mip
+from routebound.models.production import counting as production
+from routebound.models.production.visits import VisitModel
+from routebound.models.pyomo_arrays import CompiledModel
+from routebound.models.routing.branching import BranchAndPrice
+from routebound.models.routing.counting import counting_bound
+from routebound.models.routing.edge_lp import Handover, climb_edges
+from routebound.models.routing.generation import Generation
+from routebound.models.routing.labels import EXACT
+from tests.support import new_run, optimum, tiny_lrp, tiny_mcvrp, tiny_prp
+
+ROUTING = [pytest.param(tiny_mcvrp(seed), id=f"mcvrp{seed}") for seed in range(40)]
+ROUTING += [pytest.param(tiny_mcvrp(seed, 8).replace(split=False, vehicles=None), id=f"whole{seed}") for seed in range(12)]
+ROUTING += [pytest.param(tiny_lrp(seed, 6), id=f"lrp{seed}") for seed in range(28)]
+MARGIN = 1 + 1e-7
+
+
+@pytest.mark.parametrize("instance", ROUTING)
+def test_counting_and_cuts_stay_below_the_optimum(instance):
+    problem, run = RoutingProblem.of(instance), new_run(instance)
+    climb_edges(problem, run)
+    assert 0 < counting_bound(problem) <= optimum(instance) * MARGIN
+    assert 0 < (run.ledger.bound or math.inf) <= optimum(instance) * MARGIN
+
+
+@pytest.mark.parametrize("instance", ROUTING)
+def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
+    problem, run, bounds = RoutingProblem.of(instance), new_run(instance), []
+    generation = Generation(problem, climb_edges(problem, run), run)
+    master, pricer = generation.master, generation.pricer
+    relaxation = generation.relax(master.box, bounds.append, cut_rounds=5)
+    assert max([*bounds, relaxation.bound]) <= optimum(instance) * MARGIN
+    if math.isfinite(optimum(instance)):
+        assert relaxation.bound >= 0.5 * optimum(instance)
+        # Duals far from optimal are what a run that is cut off has to work with.
+        for noise in np.random.default_rng(0).uniform(0.7, 1.6, (5, len(relaxation.duals))):
+            duals = relaxation.duals * noise
+            value, _ = master.lagrangian(duals)
+            rate = min(pricer.price(depot, master.prices(duals, depot), EXACT).least_rate for depot in master.usable_depots())
+            assert value + rate * pricer.total_weight <= optimum(instance) * MARGIN
+
+
+@pytest.mark.parametrize("instance", ROUTING)
+def test_branching_and_enumeration_find_and_prove_the_optimum(instance):
+    problem, run = RoutingProblem.of(instance), new_run(instance)
+    BranchAndPrice(problem, Handover([]), run).climb()
+    assert not run.ledger.notes
+    assert run.ledger.cost == pytest.approx(optimum(instance))
+    assert run.ledger.bound == pytest.approx(optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_poor_plan_is_never_proven_optimal(seed):
+    instance = rb.generate.mcvrp(rb.generate.random_cvrp(10, seed=seed), seed=seed).replace(capacities=[16, 45])
+    poor = rb.Plan(tuple(rb.Route((rb.Stop(name),)) for name in instance.customers))
+    run = new_run(instance, poor)
+    BranchAndPrice(RoutingProblem.of(instance), Handover([]), run).climb()
+    assert run.ledger.settled
+    assert run.ledger.cost <= rb.solve(instance, "search", max_iterations=20_000, threads=1).cost * MARGIN
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_production_relaxations_stay_below_the_optimum(seed):
+    instance = tiny_prp(seed)
+    program = CompiledModel(VisitModel(instance).model).program
+    visits = solve_mip(program, new_run(instance).deadline).bound
+    assert 0 < production.counting_bound(ProductionProblem.of(instance)) <= optimum(instance) * MARGIN
+    assert 0 < visits <= optimum(instance) * MARGIN
+
+
+def test_the_instant_bound_is_useful_and_below_every_best_known_cost(data):
+    from routebound.bench.cases import read_best_known
+
+    for name, best in read_best_known(data / "best_known.csv").items():
+        instance = rb.read(data / name)
+        bound = production.counting_bound(ProductionProblem.of(instance)) if name.startswith("prp") else counting_bound(RoutingProblem.of(instance))
+        assert 0.2 * best < bound <= best, name

@@ -1,0 +1,210 @@
+"""Seeded tiny instances of every variant, and their optima by brute force, which uses no solver of ours."""
+
+import math
+from functools import cache
+from itertools import combinations, pairwise, permutations, product
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import linprog
+
+import routebound as rb
+from routebound.deadline import Deadline
+from routebound.run import Ledger, Run
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "examples"
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def new_run(instance, plan=None, **options):
+    deadline = Deadline(120)
+    run = Run(Ledger(instance, deadline), deadline, **options)
+    if plan is not None:
+        assert run.ledger.offer(plan)
+    return run
+
+
+def _geometry(rng, places, seed):
+    """In turn: points, rounded points, a symmetric matrix and an asymmetric one, both far from metric."""
+    if seed % 4 < 2:
+        return {"coordinates": rng.integers(0, 20, (places, 2)), "rounding": ("none", "nearest")[seed % 4]}
+    matrix = rng.integers(1, 30, (places, places))
+    return {"distances": matrix if seed % 4 == 3 else np.minimum(matrix, matrix.T)}
+
+
+def tiny_mcvrp(seed, customers=4):
+    rng = np.random.default_rng(seed)
+    demands = rng.integers(0, 7, (customers, 2)) * rng.choice([1, 0.7])
+    demands[0, 0] += not demands.any()
+    fewest = math.ceil(demands.sum(axis=0).max() / 8)
+    return rb.MCVRP(
+        demands=demands,
+        capacities=[8, 8],
+        split=seed % 5 != 0,
+        route_limit=rng.choice([None, 50, 65]),
+        service_time=rng.choice([0, 3]),
+        route_cost=rng.choice([0, 12]),
+        vehicles=rng.choice([None, fewest]),
+        distance_cost=rng.choice([1, 1, 2.5]),
+        **_geometry(rng, customers + 1, seed),
+    )
+
+
+def tiny_lrp(seed, customers=5, depots=3):
+    rng = np.random.default_rng(seed)
+    demands = rng.integers(0, 7, customers) * rng.choice([1, 0.7])
+    return rb.LRP(
+        demands=demands,
+        capacity=9,
+        depot_capacities=rng.integers(5, 14, depots) * math.ceil(customers / 5),
+        opening_costs=rng.integers(0, 25, depots),
+        route_cost=rng.choice([0, 6]),
+        vehicles=rng.choice([None, max(1, math.ceil(demands.sum() / 9))]),
+        forced_open=["1"] * (seed % 7 == 3),
+        forced_closed=["2"] * (seed % 7 == 5),
+        **_geometry(rng, customers + depots, seed),
+    )
+
+
+def tiny_prp(seed, customers=2, periods=3):
+    rng = np.random.default_rng(seed)
+    products = 1 + seed % 2
+    limits = rng.integers(3, 12, (customers + 1, products))
+    return rb.PRP(
+        demands=rng.integers(0, 6, (customers, products, periods)),
+        capacity=rng.integers(7, 13) * products,
+        vehicles=rng.choice([None, 1]),
+        production_capacity=rng.integers(9, 22, periods) * products,
+        production_times=rng.choice([1, 1.5], products),
+        unit_costs=rng.integers(0, 4, products),
+        setup_costs=rng.integers(0, 30, products),
+        holding_costs=rng.integers(0, 4, limits.shape),
+        stock_limits=limits,
+        initial_stocks=rng.integers(0, 4, limits.shape),
+        route_cost=rng.choice([0, 40]),
+        **_geometry(rng, customers + 1, seed),
+    )
+
+
+TINY = {"mcvrp": tiny_mcvrp, "lrp": tiny_lrp, "prp": tiny_prp}
+
+
+def distances(instance):
+    if instance.distances is not None:
+        return instance.distances
+    exact = np.linalg.norm(instance.coordinates[:, None] - instance.coordinates, axis=2)
+    return np.floor(exact + 0.5) if instance.rounding == "nearest" else exact
+
+
+def partitions(items):
+    if not items:
+        yield []
+        return
+    for rest in partitions(items[1:]):
+        yield [(items[0],), *rest]
+        for at in range(len(rest)):
+            yield [*rest[:at], (items[0], *rest[at]), *rest[at + 1 :]]
+
+
+def _shortest_tours(instance):
+    matrix = distances(instance)
+
+    @cache
+    def shortest(depot, nodes):
+        return min(sum(matrix[arc] for arc in pairwise((depot, *order, depot))) for order in permutations(nodes))
+
+    return shortest
+
+
+def _mcvrp_optimum(instance):
+    shortest, demands = _shortest_tours(instance), instance.demands
+    wanted = [[(customer, kind) for kind in np.flatnonzero(row)] for customer, row in enumerate(demands)]
+    units = [(order,) for orders in wanted for order in orders] if instance.split else [tuple(orders) for orders in wanted if orders]
+
+    @cache
+    def cost(block):
+        load, nodes = np.zeros(demands.shape[1]), frozenset(unit[0][0] + 1 for unit in block)
+        for order in (order for unit in block for order in unit):
+            load[order[1]] += demands[order]
+        too_long = shortest(0, nodes) + instance.service_time * len(nodes) > (instance.route_limit or math.inf) + 1e-9
+        if too_long or (load > instance.capacities + 1e-9).any():
+            return math.inf
+        return instance.route_cost + instance.distance_cost * shortest(0, nodes)
+
+    plans = (blocks for blocks in partitions(units) if len(blocks) <= (instance.vehicles or math.inf))
+    return min(sum(map(cost, blocks)) for blocks in plans)
+
+
+def _lrp_optimum(instance):
+    shortest, first, best = _shortest_tours(instance), len(instance.depots), math.inf
+    usable = [at for at, name in enumerate(instance.depots) if name not in instance.forced_closed]
+    forced = {instance.depots.index(name) for name in instance.forced_open}
+    for blocks in partitions(list(range(len(instance.customers)))):
+        loads = [instance.demands[list(block)].sum() for block in blocks]
+        if max(loads) > instance.capacity + 1e-9 or len(blocks) > (instance.vehicles or math.inf):
+            continue
+        for homes in product(usable, repeat=len(blocks)):
+            if (np.bincount(homes, loads, first) <= instance.depot_capacities + 1e-9).all():
+                travel = sum(shortest(home, tuple(first + at for at in block)) for home, block in zip(homes, blocks, strict=True))
+                best = min(best, travel + instance.route_cost * len(blocks) + instance.opening_costs[list(forced | set(homes))].sum())
+    return best
+
+
+def _prp_optimum(instance):
+    """Every choice of routes and setups, cheapest first, each with an LP for the quantities."""
+    shortest, (customers, products, periods) = _shortest_tours(instance), instance.demands.shape
+    visited = (chosen for size in range(customers + 1) for chosen in combinations(range(1, customers + 1), size))
+    days = [blocks for chosen in visited for blocks in partitions(list(chosen)) if len(blocks) <= (instance.vehicles or math.inf)]
+    schedules = sorted(
+        (sum(instance.route_cost + shortest(0, block) for blocks in routes for block in blocks), routes)
+        for routes in product(days, repeat=periods)
+    )
+    patterns = sorted((np.reshape(bits, (products, periods)) for bits in product((0, 1), repeat=products * periods)), key=np.sum)
+    always, best = np.ones((products, periods)), math.inf
+    floor = _flow_cost(instance, [[(at,) for at in range(1, customers + 1)]] * periods, always)
+    for transport, routes in schedules:
+        if transport + floor >= best:
+            break
+        least = transport + _flow_cost(instance, routes, always)
+        for setups in patterns:
+            if least + (fixed := instance.setup_costs @ setups.sum(axis=1)) < best:
+                best = min(best, transport + fixed + _flow_cost(instance, routes, setups))
+    return best
+
+
+def _flow_cost(instance, routes, setups):
+    """Variables are node x product x period: what the plant makes, and what each customer receives."""
+    shape = (len(instance.customers) + 1, *instance.demands.shape[1:])
+    unit = np.eye(math.prod(shape)).reshape(*shape, -1)
+    inflow = unit.copy()
+    inflow[0] -= unit[1:].sum(axis=0)
+    stock = inflow.cumsum(axis=2)
+    base = instance.initial_stocks[:, :, None] - np.pad(instance.demands, ((1, 0), (0, 0), (0, 0))).cumsum(axis=2)
+    allowed = np.zeros(shape)
+    allowed[0] = setups
+    rows = [*-stock.reshape(-1, unit.shape[-1]), *stock.reshape(-1, unit.shape[-1])]
+    limits = [*base.ravel(), *(instance.stock_limits[:, :, None] - base).ravel()]
+    for period, blocks in enumerate(routes):
+        rows.append(instance.production_times @ unit[0, :, period])
+        limits.append(instance.production_capacity[period])
+        for block in blocks:
+            allowed[list(block), :, period] = 1
+            rows.append(unit[list(block), :, period].sum(axis=(0, 1)))
+            limits.append(instance.capacity)
+    holding = instance.holding_costs[:, :, None]
+    costs = (holding[..., None] * stock).sum(axis=(0, 1, 2)) + instance.unit_costs @ unit[0].sum(axis=1)
+    solved = linprog(costs, rows, limits, bounds=[(0, None if free else 0) for free in allowed.ravel()])
+    return solved.fun + (holding * base).sum() if solved.success else math.inf
+
+
+@cache
+def optimum(instance):
+    """Infinite if there is no plan."""
+    return float({"mcvrp": _mcvrp_optimum, "lrp": _lrp_optimum, "prp": _prp_optimum}[instance.problem](instance))
+
+
+def route_plan(*routes, depots=None):
+    """From lists of customers' names."""
+    homes = depots or [None] * len(routes)
+    return rb.Plan(tuple(rb.Route(tuple(map(rb.Stop, stops)), home) for stops, home in zip(routes, homes, strict=True)))
