@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from routebound.errors import InputError
     from routebound.instances import generators as generate
     from routebound.instances.checker import Check, check
-    from routebound.instances.storage import read, write
     from routebound.instances.formats.plans import read_plan
     from routebound.instances.plan import Period, Plan, Route, Stop
     from routebound.instances.problems import LRP, MCVRP, PRP
+    from routebound.instances.storage import read, write
     from routebound.instances.tables.reading import from_tables
     from routebound.reports import plots
     from routebound.reports.files import write_result

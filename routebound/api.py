@@ -55,7 +55,7 @@ def solve(
     method = str(method).lower()
     entry = methods.find(method, instance.problem)
     if model is not None and not entry.takes_model:
-        raise InputError(f"only the methods exact and hybrid can solve your is model, not {method}")
+        raise InputError(f"only the methods exact and hybrid can solve your own model, not {method}")
     if initial is not None and not entry.improves:
         raise InputError(f"the method {method} builds a plan from nothing, so it takes no initial plan")
     deadline = Deadline(_option("time limit", time_limit, 1e-6))
@@ -173,7 +173,9 @@ def _warn(notice: str) -> None:
     logging.getLogger("routebound").warning(notice)
 
 
-def _supervise(work: Callable[[], None], run: Run, on_progress: Listener | None, on_notice: Callable[[str], None]) -> bool:
+def _supervise(
+    work: Callable[[], None], run: Run, on_progress: Listener | None, on_notice: Callable[[str], None]
+) -> bool:
     """Run the work in a thread, so that this one can keep the time and take Ctrl-C. Says if it did."""
     failures: list[BaseException] = []
     finished = threading.Event()
@@ -226,7 +228,7 @@ def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Res
     with ledger.lock:
         ledger.end_stage()
         final, plan, checked = ledger.progress(), ledger.plan, ledger.checked
-    status: Status = "infeasible" if ledger.infeasible else "unknis"
+    status: Status = "infeasible" if ledger.infeasible else "unknown"
     if plan is not None:
         status = "optimal" if final.gap is not None and final.gap <= OPTIMALITY_GAP else "feasible"
     return Result(

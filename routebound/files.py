@@ -89,9 +89,7 @@ def _unmarked_unicode(data: bytes) -> str | None:
 def _guess_code_page(data: bytes) -> str:
     foreign_lines = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())
     # Detection is unreliable on a few accents among ASCII letters, where cp1252 is by far the likeliest.
-    has_foreign_words = any(
-        min(foreign_lines[start : start + 4]) > 127 for start in range(len(foreign_lines) - 3)
-    )
+    has_foreign_words = any(min(foreign_lines[start : start + 4]) > 127 for start in range(len(foreign_lines) - 3))
     if not has_foreign_words and not set(foreign_lines) & {0x81, 0x8D, 0x8F, 0x90, 0x9D}:
         return "cp1252"
     from charset_normalizer import from_bytes

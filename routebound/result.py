@@ -74,7 +74,7 @@ class Result:
         return relative_gap(self.cost, self.bound)
 
     def __str__(self) -> str:
-        parts = [self.status]
+        parts: list[str] = [self.status]
         parts += [f"{name} {value:,.2f}" for name in ("cost", "bound") if (value := getattr(self, name)) is not None]
         parts += [] if self.gap is None else [f"gap {self.gap:.2%}"]
         parts += [] if self.seconds is None else [f"{self.seconds:.1f} s"]
@@ -114,7 +114,8 @@ class Result:
             values["history"] = tuple(Progress(**moment) for moment in given.get("history", ()))
         except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"the result's figures are malformed: {error}") from None
-        return Result(**values | {"plan": Plan.from_dict(given) if "plan" in given else None})
+        values["plan"] = Plan.from_dict(given) if "plan" in given else None
+        return Result(**values)
 
 
 def read_result(path: PathLike) -> Result:

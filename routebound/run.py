@@ -141,10 +141,10 @@ class Run:
         size, left = 1, math.inf if limit is None else limit
         while left > 0 and not self.done:
             size = int(min(size, left))
-            start = clock.now()
+            start = time.monotonic()
             yield size
             left -= size
-            size = max(1, min(4 * size, int(size * seconds / max(clock.now() - start, 1e-7))))
+            size = max(1, min(4 * size, int(size * seconds / max(time.monotonic() - start, 1e-7))))
 
 
 class Reporter:

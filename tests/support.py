@@ -120,7 +120,11 @@ def _shortest_tours(instance):
 def _mcvrp_optimum(instance):
     shortest, demands = _shortest_tours(instance), instance.demands
     wanted = [[(customer, kind) for kind in np.flatnonzero(row)] for customer, row in enumerate(demands)]
-    units = [(order,) for orders in wanted for order in orders] if instance.split else [tuple(orders) for orders in wanted if orders]
+    units = (
+        [(order,) for orders in wanted for order in orders]
+        if instance.split
+        else [tuple(orders) for orders in wanted if orders]
+    )
 
     @cache
     def cost(block):
@@ -146,8 +150,15 @@ def _lrp_optimum(instance):
             continue
         for homes in product(usable, repeat=len(blocks)):
             if (np.bincount(homes, loads, first) <= instance.depot_capacities + 1e-9).all():
-                travel = sum(shortest(home, tuple(first + at for at in block)) for home, block in zip(homes, blocks, strict=True))
-                best = min(best, travel + instance.route_cost * len(blocks) + instance.opening_costs[list(forced | set(homes))].sum())
+                travel = sum(
+                    shortest(home, tuple(first + at for at in block)) for home, block in zip(homes, blocks, strict=True)
+                )
+                best = min(
+                    best,
+                    travel
+                    + instance.route_cost * len(blocks)
+                    + instance.opening_costs[list(forced | set(homes))].sum(),
+                )
     return best
 
 
@@ -155,12 +166,19 @@ def _prp_optimum(instance):
     """Every choice of routes and setups, cheapest first, each with an LP for the quantities."""
     shortest, (customers, products, periods) = _shortest_tours(instance), instance.demands.shape
     visited = (chosen for size in range(customers + 1) for chosen in combinations(range(1, customers + 1), size))
-    days = [blocks for chosen in visited for blocks in partitions(list(chosen)) if len(blocks) <= (instance.vehicles or math.inf)]
+    days = [
+        blocks
+        for chosen in visited
+        for blocks in partitions(list(chosen))
+        if len(blocks) <= (instance.vehicles or math.inf)
+    ]
     schedules = sorted(
         (sum(instance.route_cost + shortest(0, block) for blocks in routes for block in blocks), routes)
         for routes in product(days, repeat=periods)
     )
-    patterns = sorted((np.reshape(bits, (products, periods)) for bits in product((0, 1), repeat=products * periods)), key=np.sum)
+    patterns = sorted(
+        (np.reshape(bits, (products, periods)) for bits in product((0, 1), repeat=products * periods)), key=np.sum
+    )
     always, best = np.ones((products, periods)), math.inf
     floor = _flow_cost(instance, [[(at,) for at in range(1, customers + 1)]] * periods, always)
     for transport, routes in schedules:

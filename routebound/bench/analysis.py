@@ -42,15 +42,39 @@ def above(value: float | None, base: float | None) -> Share | None:
 def to_row(job: Job, record: Record) -> Row:
     case, result = job.case, record.get("result")
     if result is None:
-        return Row(case.set, case.name, job.method, job.seed, "failed", best_known=case.best_known, error=record["error"])
+        return Row(
+            case.set, case.name, job.method, job.seed, "failed", best_known=case.best_known, error=record["error"]
+        )
     cost, bound = result["cost"], result["bound"]
-    gaps = above(cost, case.best_known), None if result["gap"] is None else Share(result["gap"]), above(case.best_known, bound)
-    return Row(case.set, case.name, job.method, job.seed, result["status"], cost, bound, case.best_known, *gaps, result["seconds"], record.get("peak_mb"))
+    gaps = (
+        above(cost, case.best_known),
+        None if result["gap"] is None else Share(result["gap"]),
+        above(case.best_known, bound),
+    )
+    return Row(
+        case.set,
+        case.name,
+        job.method,
+        job.seed,
+        result["status"],
+        cost,
+        bound,
+        case.best_known,
+        *gaps,
+        result["seconds"],
+        record.get("peak_mb"),
+    )
 
 
 def describe(job: Job, record: Record) -> str:
     row = to_row(job, record)
-    figures = {"cost": row.cost, "to best known": row.gap_to_best_known, "bound": row.bound, "gap": row.gap, "seconds": row.seconds}
+    figures = {
+        "cost": row.cost,
+        "to best known": row.gap_to_best_known,
+        "bound": row.bound,
+        "gap": row.gap,
+        "seconds": row.seconds,
+    }
     outcome = row.error or ", ".join(f"{name} {show(value)}" for name, value in figures.items() if value is not None)
     return f"{row.instance} {row.method} seed {row.seed}: {row.status}: {outcome}"
 
@@ -90,14 +114,16 @@ def performance_profile(rows: Sequence[Row]) -> dict[str, list[tuple[float, floa
 
     A problem is an instance and a seed. Gaps are to the best bound of any run, or else to the best cost known.
     """
-    bounds, costs = defaultdict(list), defaultdict(list)
+    bounds, costs = (defaultdict[tuple[str, str], list[float]](list) for _ in range(2))
     for row in rows:
         bounds[row.set, row.instance] += [row.bound] if row.bound else []
         costs[row.set, row.instance] += [value for value in (row.cost, row.best_known) if value]
     gaps: dict[tuple[str, str, int], dict[str, float]] = defaultdict(dict)
     for row in (row for row in rows if row.method != "bound"):
         base = max(bounds[row.set, row.instance], default=0) or min(costs[row.set, row.instance], default=1)
-        gaps[row.set, row.instance, row.seed][row.method] = math.inf if row.cost is None else max(row.cost / base - 1, _LEAST_GAP)
+        gaps[row.set, row.instance, row.seed][row.method] = (
+            math.inf if row.cost is None else max(row.cost / base - 1, _LEAST_GAP)
+        )
     profile = {}
     for method in dict.fromkeys(name for by_method in gaps.values() for name in by_method):
         solved = [by_method for by_method in gaps.values() if by_method.get(method, math.inf) < math.inf]
@@ -118,5 +144,11 @@ def save(rows: Sequence[Row], folder: PathLike) -> None:
     for method, points in profile.items():
         ax.step(*zip(*points, (end, points[-1][1]), strict=True), where="post", label=plots.literal(method))
         ax.legend(frameon=False, loc="lower right")
-    ax.set(xscale="log", xlim=(1, end), ylim=(0, 1.02), xlabel="gap, as a multiple of the best method's", ylabel="share of problems")
+    ax.set(
+        xscale="log",
+        xlim=(1, end),
+        ylim=(0, 1.02),
+        xlabel="gap, as a multiple of the best method's",
+        ylabel="share of problems",
+    )
     write_atomically(Path(folder, "profile.png"), page.picture(ax.figure, "png"))

@@ -48,7 +48,9 @@ def find_cases(
     cases, problems = [], []
     for path in dict.fromkeys(file for given in paths for file in _files(Path(given))):
         try:
-            cases.append(Case(path.resolve().stem, path.resolve().parent.name, read(path), best_known_for(path, best_known)))
+            cases.append(
+                Case(path.resolve().stem, path.resolve().parent.name, read(path), best_known_for(path, best_known))
+            )
         except InputError as error:
             problems.append(str(error))
     if not cases:

@@ -52,7 +52,14 @@ class Job:
     @cached_property
     def key(self) -> str:
         """Changes with anything that could change the outcome, so that a rerun never reuses a stale one."""
-        identity = (self.case.set, self.case.name, self.case.digest, self.method, self.seed, sorted(self.limits.items()))
+        identity = (
+            self.case.set,
+            self.case.name,
+            self.case.digest,
+            self.method,
+            self.seed,
+            sorted(self.limits.items()),
+        )
         words = f"{self.case.name:.40}-{self.method.partition(':')[0]}-{self.seed}"
         readable = "".join(letter if letter.isascii() and letter.isalnum() else "-" for letter in words)
         return f"{readable}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:12]}"
@@ -82,7 +89,9 @@ def require_method(method: str, problems: set[str]) -> None:
 def solve_job(job: Job) -> Result:
     name, parameters = parse_method(job.method)
     if name == "bound":
-        return api.bound(job.case.instance, **{key: job.limits[key] for key in ("time_limit", "threads") if key in job.limits})
+        return api.bound(
+            job.case.instance, **{key: job.limits[key] for key in ("time_limit", "threads") if key in job.limits}
+        )
     return api.solve(job.case.instance, name, seed=job.seed, parameters=parameters, **job.limits)
 
 

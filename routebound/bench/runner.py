@@ -55,7 +55,9 @@ def _here(jobs: Sequence[Job], workers: int) -> Iterator[tuple[str, Record]]:
     from joblib import Parallel, delayed
 
     # Threads suffice, because each only waits for its run's process.
-    parallel = Parallel(workers, backend="threading", batch_size=1, pre_dispatch="n_jobs", return_as="generator_unordered")
+    parallel = Parallel(
+        workers, backend="threading", batch_size=1, pre_dispatch="n_jobs", return_as="generator_unordered"
+    )
     yield from parallel(delayed(_keyed)(job) for job in jobs)
 
 

@@ -31,7 +31,9 @@ def live_progress(quiet: bool) -> Iterator[Callable[[Any], None] | None]:
     from rich.text import Text
 
     def describe(progress: Any) -> Text:
-        figures = [f"{name} {value:,.2f}" for name in ("cost", "bound") if (value := getattr(progress, name)) is not None]
+        figures = [
+            f"{name} {value:,.2f}" for name in ("cost", "bound") if (value := getattr(progress, name)) is not None
+        ]
         figures += [] if progress.gap is None else [f"gap {progress.gap:.2%}"]
         return Text("   ".join([f"{progress.seconds:5.1f} s", *(figures or ["starting"])]))
 

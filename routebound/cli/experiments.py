@@ -17,15 +17,24 @@ from routebound.parameters import checked_number
 @reads_instances
 def bench(
     read: Reader,
-    paths: Annotated[list[Path], Argument(metavar="INSTANCES...", help="Files, or folders of them. A folder is a set.")],
-    methods: Annotated[list[str] | None, Option("--method", "--methods", metavar="M", help="As in ma,tabu or ma:start=S1; also bound. Repeatable.")] = None,
+    paths: Annotated[
+        list[Path], Argument(metavar="INSTANCES...", help="Files, or folders of them. A folder is a set.")
+    ],
+    methods: Annotated[
+        list[str] | None,
+        Option("--method", "--methods", metavar="M", help="As in ma,tabu or ma:start=S1; also bound. Repeatable."),
+    ] = None,
     seeds: Annotated[str, Option("--seeds", "--seed", metavar="LIST", help="As in 1,2,3 or 1-5.")] = "1",
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 30,
     max_iterations: MaxIterations = None,
     threads: Annotated[int, Option(min=1, metavar="N", help="For each run.")] = 1,
-    jobs: Annotated[int | None, Option(min=1, metavar="N", help="Runs at once. By default, as many as fill the cores.")] = None,
+    jobs: Annotated[
+        int | None, Option(min=1, metavar="N", help="Runs at once. By default, as many as fill the cores.")
+    ] = None,
     best_known: Annotated[Path | None, Option(metavar="FILE.csv", help="With the columns file and best_known.")] = None,
-    output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="A rerun with the same folder resumes.")] = Path("runs"),
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FOLDER", help="A rerun with the same folder resumes.")
+    ] = Path("runs"),
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask cluster.")] = None,
 ) -> None:
     """Run instances x methods x seeds, and compare the results."""
@@ -45,7 +54,9 @@ def bench(
         complain(problem)
     planned = [Job(case, method, seed, limits) for case in found for method in chosen for seed in _seeds(seeds)]
     workers = jobs or max(1, usable_cores() // threads)
-    finished = runner.run_jobs(planned, output, workers=workers, scheduler=scheduler, on_record=lambda *done: notify(analysis.describe(*done)))
+    finished = runner.run_jobs(
+        planned, output, workers=workers, scheduler=scheduler, on_record=lambda *done: notify(analysis.describe(*done))
+    )
     rows = [analysis.to_row(*done) for done in finished]
     analysis.save(rows, output)
     print(layout(analysis.means(rows, by_instance=True), None), layout(analysis.means(rows), None), sep="\n\n")

@@ -14,7 +14,9 @@ from routebound.cli.solving import PlanPath
 from routebound.errors import InputError, located
 from routebound.files import require_writable
 
-TargetFormat = Annotated[str | None, Option("--to", metavar="FORMAT", help="The format to write, if the name does not say.")]
+TargetFormat = Annotated[
+    str | None, Option("--to", metavar="FORMAT", help="The format to write, if the name does not say.")
+]
 
 
 @reads_instances
@@ -23,7 +25,10 @@ def report(
     path: InstancePath,
     plan: PlanPath,
     file: Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --output.")] = None,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help=".html, or any output of solve. By default, PLAN as .html.")] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help=".html, or any output of solve. By default, PLAN as .html."),
+    ] = None,
 ) -> None:
     """Show a stored plan as a page with maps and charts."""
     from routebound.reports.summary import verdict

@@ -11,9 +11,13 @@ from routebound.cli.console import notify
 from routebound.cli.files import TargetFormat
 from routebound.cli.reading import Reader, reads_instances, refuse_overwriting
 
-app = typer.Typer(help="Make a seeded instance in the manner of the papers.", no_args_is_help=True, rich_markup_mode=None)
+app = typer.Typer(
+    help="Make a seeded instance in the manner of the papers.", no_args_is_help=True, rich_markup_mode=None
+)
 
-Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="Any file that convert writes; - prints our JSON.")]
+Output = Annotated[
+    Path, Option("--output", "-o", metavar="FILE", help="Any file that convert writes; - prints our JSON.")
+]
 Seed = Annotated[int, Option(metavar="N")]
 
 
@@ -31,7 +35,9 @@ def _save(instance: Any, output: Path, to: str | None) -> None:
 @reads_instances
 def mcvrp(
     read: Reader,
-    base: Annotated[Path | None, Argument(metavar="[CVRP]", help="Any instance with one product; without it, a random one.")] = None,
+    base: Annotated[
+        Path | None, Argument(metavar="[CVRP]", help="Any instance with one product; without it, a random one.")
+    ] = None,
     output: Output = Path("-"),
     which: Annotated[int, Option("--set", metavar="1|2", help="1 divides demands equally, 2 at random.")] = 2,
     products: int = 2,
@@ -72,4 +78,6 @@ def prp(
     to: TargetFormat = None,
 ) -> None:
     """Multi-product production routing by Rodrigues et al.'s Tables 2 to 4."""
-    _save(rb.generate.prp(customers, products, periods, vehicles=vehicles, cost_class=cost_class, seed=seed), output, to)
+    _save(
+        rb.generate.prp(customers, products, periods, vehicles=vehicles, cost_class=cost_class, seed=seed), output, to
+    )

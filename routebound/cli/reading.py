@@ -13,24 +13,36 @@ import routebound as rb
 from routebound.errors import InputError, located
 from routebound.parameters import assignments, checked_number
 
-InstancePath = Annotated[Path, Argument(metavar="INSTANCE", help="A benchmark file, our JSON, a workbook, a CSV file or a folder of them.")]
+InstancePath = Annotated[
+    Path, Argument(metavar="INSTANCE", help="A benchmark file, our JSON, a workbook, a CSV file or a folder of them.")
+]
 Reader = Callable[[Path], Any]
 
 
 def _reader(
     format: Annotated[str | None, Option(metavar="NAME", help="Skip the detection of the format.")] = None,
     rounding: Annotated[str | None, Option(metavar="none|nearest|ceil100", help="Override the distance rule.")] = None,
-    no_split: Annotated[bool, Option("--no-split", help="MC-VRP: all of a customer's products on one vehicle.")] = False,
+    no_split: Annotated[
+        bool, Option("--no-split", help="MC-VRP: all of a customer's products on one vehicle.")
+    ] = False,
     vehicles: Annotated[int | None, Option(metavar="N", help="Limit the fleet (per period in the PRP).")] = None,
     capacity: Annotated[str | None, Option(metavar="NAME=N,...", help="The compartments, or one capacity.")] = None,
     depot: Annotated[str | None, Option(metavar="NAME", help="One CSV file: the row that is the depot.")] = None,
     cost_per_km: Annotated[float | None, Option(metavar="X", help="The cost of a unit of distance.")] = None,
     route_cost: Annotated[float | None, Option(metavar="X", help="The fixed cost of a route.")] = None,
-    route_limit: Annotated[float | None, Option(metavar="X", help="MC-VRP: a route's most distance plus service.")] = None,
-    service_time: Annotated[float | None, Option(metavar="X", help="MC-VRP: counted in the route limit for each stop.")] = None,
+    route_limit: Annotated[
+        float | None, Option(metavar="X", help="MC-VRP: a route's most distance plus service.")
+    ] = None,
+    service_time: Annotated[
+        float | None, Option(metavar="X", help="MC-VRP: counted in the route limit for each stop.")
+    ] = None,
     forced_open: Annotated[list[str] | None, Option("--open", metavar="DEPOT", help="LRP: force a depot open.")] = None,
-    forced_closed: Annotated[list[str] | None, Option("--close", metavar="DEPOT", help="LRP: force a depot closed.")] = None,
-    decimal: Annotated[str | None, Option(metavar="point|comma", help="Tables: the decimal mark, where it is ambiguous.")] = None,
+    forced_closed: Annotated[
+        list[str] | None, Option("--close", metavar="DEPOT", help="LRP: force a depot closed.")
+    ] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="point|comma", help="Tables: the decimal mark, where it is ambiguous.")
+    ] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="The code page of a file that is not Unicode.")] = None,
 ) -> Reader:
     changes = {
@@ -44,7 +56,9 @@ def _reader(
     given = {field: value for field, value in changes.items() if value is not None}
 
     def read(path: Path) -> Any:
-        instance = rb.read(path, format, capacity=_capacities(capacity), depot=depot, decimal=decimal, encoding=encoding, **given)
+        instance = rb.read(
+            path, format, capacity=_capacities(capacity), depot=depot, decimal=decimal, encoding=encoding, **given
+        )
         # The other problems never split, so there the flag is already true.
         instance = instance.replace(split=False) if no_split and instance.problem == "mcvrp" else instance
         return _with_forced_depots(instance, forced_open or [], forced_closed or [])
@@ -71,7 +85,10 @@ def _with_forced_depots(instance: Any, opened: list[str], closed: list[str]) -> 
         return instance
     if instance.problem != "lrp":
         raise InputError("--open and --close are for location-routing only")
-    opened, closed = ([part.strip() for name in names for part in ([name] if name in instance.depots else name.split(","))] for names in (opened, closed))
+    opened, closed = (
+        [part.strip() for name in names for part in ([name] if name in instance.depots else name.split(","))]
+        for names in (opened, closed)
+    )
     with located("--open or --close"):
         return instance.replace(
             forced_open={*instance.forced_open} - {*closed} | {*opened},
@@ -95,5 +112,12 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 def refuse_overwriting(source: Path, targets: Iterable[Path]) -> None:
     for target in targets:
-        if target.exists() and source.exists() and (os.path.samefile(source, target) or (target.suffix.lower() == ".csv" and os.path.samefile(source, target.parent))):
+        if (
+            target.exists()
+            and source.exists()
+            and (
+                os.path.samefile(source, target)
+                or (target.suffix.lower() == ".csv" and os.path.samefile(source, target.parent))
+            )
+        ):
             raise InputError(f"{target}: this is the input, and writing to it would destroy it")

@@ -14,11 +14,18 @@ from routebound.errors import located
 from routebound.parameters import assignments, checked_number
 
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Wall-clock time for the whole solve.")]
-MaxIterations = Annotated[int | None, Option(metavar="N", help="Stop after this many iterations, for runs that repeat.")]
+MaxIterations = Annotated[
+    int | None, Option(metavar="N", help="Stop after this many iterations, for runs that repeat.")
+]
 Threads = Annotated[int | None, Option(metavar="N", help="By default, the cores this process may use.")]
 Outputs = Annotated[
     list[Path] | None,
-    Option("--output", "-o", metavar="FILE", help=".json, .xlsx, .csv, .sol, .geojson, .png or .svg; - prints the JSON. Repeatable."),
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help=".json, .xlsx, .csv, .sol, .geojson, .png or .svg; - prints the JSON. Repeatable.",
+    ),
 ]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a report with maps and charts.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress, no notices, and a result of one line.")]
@@ -36,7 +43,10 @@ def solve(
     threads: Threads = None,
     gap: Annotated[str, Option(metavar="G", help="Stop once the gap is this small: 0.01, or 1%.")] = "0",
     initial: Annotated[Path | None, Option(metavar="PLAN", help="Start from this plan.")] = None,
-    settings: Annotated[list[str] | None, Option("--set", "--param", metavar="NAME=VALUE", help="Set a parameter of the method. Repeatable.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", "--param", metavar="NAME=VALUE", help="Set a parameter of the method. Repeatable."),
+    ] = None,
     output: Outputs = None,
     report: Report = None,
     quiet: Quiet = False,
@@ -44,7 +54,12 @@ def solve(
     """Find a checked plan, and by default a lower bound beside it."""
     with located("--set"):
         parameters = assignments(settings or [])
-    limits: dict[str, Any] = {"time_limit": time_limit, "max_iterations": max_iterations, "gap": _fraction(gap), "threads": threads}
+    limits: dict[str, Any] = {
+        "time_limit": time_limit,
+        "max_iterations": max_iterations,
+        "gap": _fraction(gap),
+        "threads": threads,
+    }
 
     def work(instance: Any, **listeners: Any) -> Any:
         return rb.solve(instance, method, seed=seed, initial=initial, parameters=parameters, **limits, **listeners)
@@ -58,7 +73,9 @@ def bound(
     read: Reader,
     path: InstancePath,
     time_limit: TimeLimit = 30,
-    plan: Annotated[Path | None, Option("--plan", metavar="PLAN", help="Say how far this plan can be from optimal.")] = None,
+    plan: Annotated[
+        Path | None, Option("--plan", metavar="PLAN", help="Say how far this plan can be from optimal.")
+    ] = None,
     threads: Threads = None,
     output: Outputs = None,
     quiet: Quiet = False,
@@ -90,7 +107,9 @@ def _fraction(text: str) -> Any:
         return checked_number(text.removesuffix("%"), 0) / (100 if text.endswith("%") else 1)
 
 
-def _run_and_write(read: Reader, path: Path, work: Callable[..., Any], outputs: list[Path], report: Path | None, quiet: bool) -> Any:
+def _run_and_write(
+    read: Reader, path: Path, work: Callable[..., Any], outputs: list[Path], report: Path | None, quiet: bool
+) -> Any:
     from routebound.reports.files import can_hold, require_output
     from routebound.reports.terminal import harmless
 
@@ -108,8 +127,16 @@ def _run_and_write(read: Reader, path: Path, work: Callable[..., Any], outputs: 
                 if can_hold(result, file):
                     rb.write_result(instance, result, file, kind=kind)
         finally:
-            remarks = ["Interrupted; this is the best so far."] * result.interrupted + list(result.notes) * (prints_json or quiet)
+            remarks = ["Interrupted; this is the best so far."] * result.interrupted + list(result.notes) * (
+                prints_json or quiet
+            )
             for remark in remarks if not quiet or result.plan is None else ():
                 notify(remark)
-            print(result.to_json().rstrip() if prints_json else harmless(str(result)) if quiet else rb.summary(instance, result))
+            print(
+                result.to_json().rstrip()
+                if prints_json
+                else harmless(str(result))
+                if quiet
+                else rb.summary(instance, result)
+            )
     return result

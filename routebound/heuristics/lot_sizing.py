@@ -57,7 +57,10 @@ def wagner_whitin(lots: Lots, product: int, setup_cost: float) -> None:
             holding += lot * plant.holding_costs[0, product]
             lot += lots.required[start]
             cost = lots.least_cost[start] + setup_cost + holding
-            if cost < lots.least_cost[end] and lot * plant.production_times[product] <= plant.production_capacity[start]:
+            if (
+                cost < lots.least_cost[end]
+                and lot * plant.production_times[product] <= plant.production_capacity[start]
+            ):
                 lots.least_cost[end], lots.lot_start[end] = cost, start
     end = periods
     while end > 0:

@@ -52,7 +52,9 @@ class _Mirror:
             self._ledger.note(*content)
 
 
-def run_isolated(target: str, instance: Instance, run: Run, *arguments: Any, on_data: Callable[[Any], None] | None = None) -> None:
+def run_isolated(
+    target: str, instance: Instance, run: Run, *arguments: Any, on_data: Callable[[Any], None] | None = None
+) -> None:
     """Call `target(instance, run, *arguments)` in a child, until it returns or the run is done.
 
     With `on_data`, the target gets one more argument: a function whose argument reaches `on_data`.
@@ -68,7 +70,9 @@ def run_isolated(target: str, instance: Instance, run: Run, *arguments: Any, on_
                 try:
                     kind, *content = child.channel.receive(_POLL_SECONDS) or ("idle",)
                 except EOFError:
-                    run.ledger.note(f"The MIP side stopped early ({child.failure()}); the result is what was found without it.")
+                    run.ledger.note(
+                        f"The MIP side stopped early ({child.failure()}); the result is what was found without it."
+                    )
                     return
                 if kind == "finished":
                     return

@@ -9,7 +9,6 @@ from random import Random
 import numpy as np
 
 from routebound.deadline import Deadline, clock
-from routebound.heuristics.engine.annealer import E
 from routebound.heuristics.engine.budget import Budget
 from routebound.heuristics.engine.team import in_parallel
 from routebound.heuristics.periods.annealer import Annealer, Candidate
@@ -23,6 +22,8 @@ from routebound.run import Run
 
 # With more products, single setups matter too little to race, and a MIP chooses them instead.
 _MOST_PRODUCTS_TO_RACE = 2
+_SETUP_MIP_SHARE = 0.25
+_HOT = 1.0
 _WRAP_UP_SECONDS = 0.3
 
 
@@ -40,19 +41,19 @@ class _Search:
         self._problem, self._run, self._budget, self._plant = problem, run, budget, build_plant(problem)
         self._annealers = [Annealer(problem, self._plant) for _ in range(run.threads)]
         self._tried: dict[bytes, Candidate] = {}
-        self._round, self._rate, self._polish_seconds = 0, 1.0, 0.0
+        self._round, self._polish_seconds = 0, 0.0
 
     def run(self) -> None:
         budget, threads = self._budget, self._run.threads
         self._start()
-        self._explore(budget.take(E("PEX", 0.3)))
+        self._explore(budget.take(0.3))
         for width, share in ((6, 0.2), (3, 0.25)):
             if len(leaders := self._leaders(width, within=0.01 * width)) > 1:
-                self._cool_each(leaders, E("PT0", 1.0), 0.05, budget.take(share))
+                self._cool_each(leaders, _HOT, 0.05, budget.take(share))
         size = (self._problem.nodes - 1) * self._problem.periods
-        cycles = int(np.clip(self._rate * budget.left / (E("PCY", 1500) * size), 1, 12))
+        cycles = int(np.clip(budget.rate * budget.left / (1500 * size), 1, 12))
         for left in range(cycles, 0, -1):
-            self._cool_each(self._leaders(1) * threads, E("PT1", 1.0), 0.03, budget.take(1 / left), choose_setups=True)
+            self._cool_each(self._leaders(1) * threads, _HOT, 0.03, budget.take(1 / left), choose_setups=True)
         self._make_whole()
 
     def _leaders(self, count: int, within: float = math.inf) -> list[Candidate]:
@@ -61,13 +62,28 @@ class _Search:
         if not ranked[0].feasible and self._budget.left < 0.5 * self._budget.amount:
             ranked.sort(key=lambda candidate: candidate.rank)
         unavoidable = self._problem.net_demands.sum(axis=(0, 1)) @ self._problem.unit_costs
-        return [ranked[0], *(each for each in ranked[1:count] if each.cost - ranked[0].cost <= within * (ranked[0].cost - unavoidable))]
+        # Patterns that differ only in setups that they never use are one contender.
+        distinct: dict[bytes, Candidate] = {}
+        for each in ranked:
+            distinct.setdefault(replace(each.pattern, setups=each.schedule.made > 0).key, each)
+        return [
+            ranked[0],
+            *(
+                each
+                for each in list(distinct.values())[1:count]
+                if each.cost - ranked[0].cost <= within * (ranked[0].cost - unavoidable)
+            ),
+        ]
 
     def _start(self) -> None:
         """A plan at once, from delivering just in time with the whole fleet; then the first pattern's."""
         problem, initial = self._problem, self._run.ledger.plan
-        pattern, no_routes = first_pattern(problem, self._plant), [list[list[int]]() for _ in range(problem.periods)]
-        starts = [Candidate(Schedule(np.zeros(pattern.setups.shape), problem.net_demands, no_routes), replace(pattern, fleet=None))]
+        pattern, no_routes = (first_pattern(problem, self._plant), [list[list[int]]() for _ in range(problem.periods)])
+        starts = [
+            Candidate(
+                Schedule(np.zeros(pattern.setups.shape), problem.net_demands, no_routes), replace(pattern, fleet=None)
+            )
+        ]
         if initial is not None:
             schedule = problem.to_schedule(initial)
             starts.append(Candidate(schedule, Pattern(schedule.made > 0, None)))
@@ -75,15 +91,12 @@ class _Search:
         if not first.feasible:
             anytime = Pattern(np.ones_like(pattern.setups), None)
             self._cool_each([replace(first, pattern=anytime)], 0.3, 0.05, self._budget.take(0.01), choose_setups=True)
-        part, began = self._budget.take(0.03), clock.now()
-        self._cool_each([replace(first, pattern=pattern)], 0.5, 0.05, part)
-        if not part.counted:
-            self._rate = self._annealers[0].iterations / max(clock.now() - began, 1e-6)
+        self._cool_each([replace(first, pattern=pattern)], 0.5, 0.05, self._budget.take(0.03))
 
     def _explore(self, budget: Budget) -> None:
         """Try patterns next to the leaders', briefly."""
         problem, rng, threads = self._problem, Random(self._run.seed), self._run.threads
-        effort = E("PEF", 20) * (problem.nodes - 1) * problem.periods / self._rate + 2 * self._polish_seconds
+        effort = 20 * (problem.nodes - 1) * problem.periods / budget.rate + 2 * self._polish_seconds
         while budget.left > 0.5 * effort and not self._run.done:
             starts: dict[bytes, Candidate] = {}
             for leader in self._leaders(4):
@@ -95,18 +108,25 @@ class _Search:
                         starts[pattern.key] = replace(leader, pattern=pattern)
             if not starts:
                 return
-            self._cool_each(list(starts.values()), E("PT2", 0.5), 0.05, budget.take(min(1, effort / max(budget.left, 1e-9))))
+            self._cool_each(
+                list(starts.values()), 0.5 * _HOT, 0.05, budget.take(min(1, effort / max(budget.left, 1e-9)))
+            )
 
     def _with_another_vehicle(self, candidate: Candidate) -> list[Pattern]:
         """For an overloaded plan: in the period of the most overload that can have one."""
         problem, (_, delivered, routes), fleet = self._problem, candidate.schedule, candidate.pattern.fleet
         if candidate.feasible or fleet is None:
             return []
-        excess = [sum(max(0, delivered[nodes, at].sum() - problem.capacity) for nodes in listed) for at, listed in enumerate(routes)]
+        excess = [
+            sum(max(0, delivered[nodes, at].sum() - problem.capacity) for nodes in listed)
+            for at, listed in enumerate(routes)
+        ]
         open_periods = np.flatnonzero(fleet[: np.argmax(excess) + 1] < problem.vehicles)
         return [replace(candidate.pattern, fleet=fleet + (np.arange(len(fleet)) == at)) for at in open_periods[-1:]]
 
-    def _cool_each(self, starts: Sequence[Candidate], hot: float, cold: float, budget: Budget, *, choose_setups: bool = False) -> list[Candidate]:
+    def _cool_each(
+        self, starts: Sequence[Candidate], hot: float, cold: float, budget: Budget, *, choose_setups: bool = False
+    ) -> list[Candidate]:
         """The budget is for all of them together."""
         run, self._round = self._run, self._round + 1
         each = budget.peek(1 / math.ceil(len(starts) / run.threads))
@@ -116,16 +136,17 @@ class _Search:
             annealer, start = self._annealers[thread], starts[index]
             if (run.done and self._tried) or not annealer.load(start):
                 return replace(start, cost=math.inf, feasible=False)
-            cooling = each.amount * (1 - E("PMIP", 0.25) * chooses) - (0 if each.counted else 2.5 * self._polish_seconds)
-            annealer.cool(hot, cold, Budget(run, max(cooling, 0.3 * each.amount), each.counted), (run.seed, self._round, index))
+            cooling = each.amount * (1 - _SETUP_MIP_SHARE * chooses) - (
+                0 if each.counted else 2.5 * self._polish_seconds
+            )
+            annealer.cool(hot, cold, each.of_amount(max(cooling, 0.3 * each.amount)), (run.seed, self._round, index))
             start = replace(start, load_weight=annealer.load_weight, cost=math.inf, feasible=False)
             polished = [self._polish(replace(start, schedule=schedule)) for schedule in annealer.schedules()]
             best = min(polished, key=lambda candidate: candidate.cost)
-            return self._polish(best, Budget(run, E("PMIP", 0.25) * each.amount, each.counted)) if chooses else best
+            return self._polish(best, each.of_amount(_SETUP_MIP_SHARE * each.amount)) if chooses else best
 
         cooled = in_parallel(run.threads, len(starts), cool)
         for candidate in cooled:
-            if E("V", 0): print(self._round, candidate.pattern.setups.sum(axis=1), candidate.pattern.fleet, round(min(candidate.cost,1e12)), candidate.feasible, candidate.load_weight, self._annealers[0].iterations, round(run.deadline.elapsed,1))
             known = self._tried.setdefault(candidate.pattern.key, candidate)
             self._tried[candidate.pattern.key] = min(known, candidate, key=lambda either: either.cost)
             if candidate.feasible and candidate.cost < run.ledger.cost:
@@ -138,27 +159,47 @@ class _Search:
     def _polish(self, candidate: Candidate, setup_budget: Budget | None = None) -> Candidate:
         """The best quantities for its routes; and with a budget for that, better setups."""
         problem, began, setups = self._problem, clock.now(), candidate.pattern.setups
-        model, deadline = self._model(candidate.schedule), Deadline(self._run.deadline.remaining + _WRAP_UP_SECONDS)
+        model, deadline = (self._model(candidate.schedule), Deadline(self._run.deadline.remaining + _WRAP_UP_SECONDS))
         found = model.solve(setups, deadline)
         if not self._budget.counted:
             self._polish_seconds = clock.now() - began
         if found is not None and setup_budget is not None:
             seconds = min(setup_budget.amount, self._run.deadline.remaining - 2 * self._polish_seconds)
             limits = {"mip_max_nodes": 20} if setup_budget.counted else {}
-            setups = model.better_setups(self._run.deadline.within(math.inf if setup_budget.counted else seconds), **limits)
+            setups = model.better_setups(
+                self._run.deadline.within(math.inf if setup_budget.counted else seconds), **limits
+            )
             found = model.solve(setups, deadline)
         if found is None:
             return candidate
         fault = found.overloads.sum() + found.plant_fault
-        cost = problem.cost(found.schedule) + fault * self._annealers[0].prohibitive + found.plant_fault * problem.unit_costs.max()
+        cost = (
+            problem.cost(found.schedule)
+            + fault * self._annealers[0].prohibitive
+            + found.plant_fault * problem.unit_costs.max()
+        )
         surcharge = np.minimum(found.surcharge, candidate.load_weight or 0)
-        return replace(candidate, schedule=found.schedule, pattern=replace(candidate.pattern, setups=setups), cost=cost, feasible=bool(fault < 1e-9), surcharge=surcharge)
+        return replace(
+            candidate,
+            schedule=found.schedule,
+            pattern=replace(candidate.pattern, setups=setups),
+            cost=cost,
+            feasible=bool(fault < 1e-9),
+            surcharge=surcharge,
+        )
 
     def _make_whole(self) -> None:
         problem, ledger = self._problem, self._run.ledger
         if ledger.plan is None or problem.unit != 1 or not is_whole(problem.demands, problem.initial_stocks):
             return
-        schedule, deadline = problem.to_schedule(ledger.plan), Deadline(self._run.deadline.remaining + _WRAP_UP_SECONDS)
-        if not is_whole(schedule.made, schedule.delivered) and (model := self._model(schedule)).solve(schedule.made > 0, deadline):
-            if (whole := model.in_whole_units(deadline)) is not None and problem.cost(whole) <= ledger.cost * (1 + 1e-9):
+        schedule, deadline = (
+            problem.to_schedule(ledger.plan),
+            Deadline(self._run.deadline.remaining + _WRAP_UP_SECONDS),
+        )
+        if not is_whole(schedule.made, schedule.delivered) and (model := self._model(schedule)).solve(
+            schedule.made > 0, deadline
+        ):
+            if (whole := model.in_whole_units(deadline)) is not None and problem.cost(whole) <= ledger.cost * (
+                1 + 1e-9
+            ):
                 ledger.offer(problem.to_plan(whole), always=True)

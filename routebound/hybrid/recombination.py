@@ -12,14 +12,19 @@ from routebound.instances.routing import Tour
 from routebound.models.routing.master import Box
 from routebound.models.routing.partition import Partition, RouteTable
 from routebound.models.routing.pool import Pool
-from routebound.heuristics.engine.annealer import E
+
+# The routes of the best plans go into the LP, and the most promising of them into the MIP.
+_ROUTES_IN_LP = 8000
+_ROUTES_IN_MIP = 2000
 
 
 def _best_archived(archives: Sequence[Archive], depots: Sequence[int], count: int) -> RouteTable:
     tables, merits = [], []
     for archive in archives:
         size = archive.count
-        tables.append(RouteTable(archive.depots[:size], archive.starts[: size + 1], archive.orders[: archive.starts[size]]))
+        tables.append(
+            RouteTable(archive.depots[:size], archive.starts[: size + 1], archive.orders[: archive.starts[size]])
+        )
         merits.append(archive.merit[:size])
     table = RouteTable.joined(tables)
     ranked = np.argsort(np.concatenate(merits), kind="stable")
@@ -31,7 +36,7 @@ def recombine(team: Team, budget: Budget) -> None:
     problem, best = team.problem, team.best
     if best is None or not best.feasible or team.run.done:
         return
-    archived = _best_archived([annealer.archive for annealer in team.annealers], best.depots, int(E("POOL", 8000)))
+    archived = _best_archived([annealer.archive for annealer in team.annealers], best.depots, _ROUTES_IN_LP)
     partition, is_open = Partition(problem, slack=1), np.isin(np.arange(problem.depots), best.depots)
     box = Box(partition.count_lower.copy(), partition.count_upper.copy())
     box.lower[: problem.depots] = box.upper[: problem.depots] = is_open
@@ -42,8 +47,6 @@ def recombine(team: Team, budget: Budget) -> None:
         if team.run.ledger.offer(problem.to_plan(tours)):
             team.consider(Candidate(tours, best.depots, problem.cost(tours), True, best.weights))
 
-    import time; t=time.time(); n0=len(pool.table)
-    pool.thin_out(run.deadline, 0); t1=time.time(); b=pool.bound
+    pool.thin_out(run.deadline, 0)
     limits = {"mip_max_nodes": 1 + int(budget.amount) // 2000} if budget.counted else {}
-    pool.search(int(E("KEEPR", 2000)), run.deadline, on_tours, stop=lambda: run.done, mip_pscost_minreliable=0, **limits)
-    if E("V",0): print("SP",n0,round(b,1),round(best.cost,1),"->",round(team.best.cost,1),round(t1-t,2),round(time.time()-t1,2),round(budget.amount,2))
+    pool.search(_ROUTES_IN_MIP, run.deadline, on_tours, stop=lambda: run.done, mip_pscost_minreliable=0, **limits)

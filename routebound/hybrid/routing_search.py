@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from routebound.deadline import clock
-from routebound.heuristics.engine.annealer import Candidate, Cooling, E
+from routebound.heuristics.engine.annealer import Candidate, Cooling
 from routebound.heuristics.engine.budget import Budget
 from routebound.heuristics.engine.depot_sets import DepotSets
 from routebound.heuristics.engine.location import distinct, screen
@@ -16,8 +15,12 @@ from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingProblem
 from routebound.run import Run
 
-_MOST_CUSTOMERS_TO_RECOMBINE = 1000
+_MOST_CUSTOMERS_TO_RECOMBINE = 300
 _ARCHIVED_ROUTES = 200_000
+_MOST_REPLICAS = 16
+_SCREENING_SHARE = 0.25
+# Temperatures, as multiples of the spacing of customers.
+_HOT, _WARM, _COLD = 1.5, 0.4, 0.08
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,9 @@ class SearchParameters:
 
 def search_routes(instance: Instance, run: Run) -> None:
     problem = RoutingProblem.of(instance)
-    recombines = run.parameters(SearchParameters).set_partitioning and 8 < problem.customers <= E("SPN", 400)
+    recombines = (
+        run.parameters(SearchParameters).set_partitioning and 8 < problem.customers <= _MOST_CUSTOMERS_TO_RECOMBINE
+    )
     team, budget = Team(problem, run, _ARCHIVED_ROUTES * recombines), Budget.of(run)
     if problem.orders < 12 and not budget.counted:
         # A tiny instance is done long before any time limit.
@@ -39,26 +44,26 @@ class _Search:
     def __init__(self, team: Team, budget: Budget, recombines: bool) -> None:
         self._team, self._budget, self._recombines = team, budget, recombines
         self._problem = team.problem
-        self._rate = 1.0
 
     def run(self) -> None:
         team, budget, size = self._team, self._budget, self._problem.customers
         leader = self._choose_depots() if self._problem.depots > 1 else self._probe((0,))
         # Past some length, one long run gains less than several short ones and their recombination.
-        replicas = min(int(E("REPMAX", 16)), int(0.6 * self._iterations_left() / (E("REPLEN", 30) * size**2 + 2000 * size)))
+        replicas = min(_MOST_REPLICAS, int(0.6 * self._iterations_left() / (30 * size**2 + 2000 * size)))
         if replicas >= 2:
             replicas = math.ceil(replicas / team.run.threads) * team.run.threads
-            team.cool_each([leader] * replicas, self._cooling(E("T0", 1.5), splits=False), budget.take(0.6))
+            team.cool_each([leader] * replicas, self._cooling(_HOT, splits=False), budget.take(0.6))
             for share in (0.5, 0.85):
                 self._recombine(0.25)
-                team.cool_together(self._best(leader), self._cooling(E("TR", 0.4)), budget.take(share))
+                team.cool_together(self._best(leader), self._cooling(_WARM), budget.take(share))
         else:
-            hot = E("T0", 1.5) * min(1, (self._iterations_left() / size / 3000) ** 0.5)
+            hot = _HOT * min(1, (self._iterations_left() / size / 3000) ** 0.5)
             splitting = 0.3 * self._problem.splits
-            last = self._cooling(hot, splits=False)
-            team.cool_together(leader, last, budget.take((E("MAIN", 0.9) if self._recombines else 1) - splitting))
+            team.cool_together(
+                leader, self._cooling(hot, splits=False), budget.take((0.9 if self._recombines else 1) - splitting)
+            )
             if splitting:
-                team.cool_together(self._best(leader), self._cooling(min(hot, 0.3)), budget.take(0.8))
+                team.cool_together(self._best(leader), self._cooling(min(hot, _WARM)), budget.take(0.8))
         self._recombine(0.8)
         if budget.left > 0:
             team.cool_together(self._best(leader), replace(self._cooling(0.06), end=0.02), budget.take(1))
@@ -68,10 +73,10 @@ class _Search:
 
     def _cooling(self, start: float, splits: bool = True) -> Cooling:
         # When nothing fits whole, only splitting may find a plan.
-        return Cooling(max(start, 0.08), E("T1", 0.08), splits or not (self._team.best and self._team.best.feasible))
+        return Cooling(max(start, 1.2 * _COLD), _COLD, splits or not (self._team.best and self._team.best.feasible))
 
     def _iterations_left(self) -> float:
-        return self._rate * self._budget.left * self._team.run.threads
+        return self._budget.rate * self._budget.left * self._team.run.threads
 
     def _probe(self, depots: tuple[int, ...]) -> Candidate:
         """A first plan, soon, and a measure of the engine's speed."""
@@ -81,23 +86,19 @@ class _Search:
         if initial is not None:
             tours = problem.to_tours(initial)
             team.consider(team.annealers[0].evaluate(Candidate(tours, tuple(sorted({tour.depot for tour in tours})))))
-        part, began = self._budget.take(0.01), clock.now()
-        team.cool_each([start], Cooling(0.3, 0.05, splits=False), part)
-        if not part.counted:
-            self._rate = team.annealers[0].iterations / max(clock.now() - began, 1e-6)
+        team.cool_each([start], Cooling(0.3, 0.05, splits=False), self._budget.take(0.01))
         return self._best(start)
 
     def _choose_depots(self) -> Candidate:
         team, budget, size = self._team, self._budget, self._problem.customers
         sets, rng = DepotSets(self._problem, team.data.spacing), np.random.default_rng(team.run.seed)
         first = sets.promising(400, budget.take(0.04).steps(worth=20 * size, most=400), rng)
-        self._probe(first[0])
-        count = int(np.clip(E("SCR", 0.25) * self._iterations_left() / (E("SLEN", 100) * size), 1, 200))
-        racers = screen(team, sets, first, count, budget.take(E("SCR", 0.25))) + [self._best(Candidate([], ()))]
+        probed = self._probe(first[0])
+        count = int(np.clip(_SCREENING_SHARE * self._iterations_left() / (100 * size), 1, 200))
+        racers = [*screen(team, sets, first, count, budget.take(_SCREENING_SHARE)), self._best(probed)]
         width = min(16, max(2, count // 4))
         while len(racers := self._contenders(racers, width)) > 1 and width > 1 and not team.run.done:
-            if E("V", 0): print([(c.depots, round(c.cost), c.feasible) for c in racers[:5]], count)
-            racers = team.cool_each(racers, Cooling(E("RT0", 1.5), 0.05), budget.take(E("RSH", 0.14)))
+            racers = team.cool_each(racers, Cooling(_HOT, _COLD), budget.take(0.14))
             width //= 2
         return self._best(racers[0])
 

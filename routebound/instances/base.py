@@ -11,11 +11,7 @@ from routebound.errors import InputError, located, unknown
 from routebound.instances.validation import Array, Axis, as_array, numbers, text, truth
 from routebound.parameters import checked_number
 
-ROUNDINGS = {
-    "none": "unrounded",
-    "nearest": "rounded to the nearest whole number",
-    "ceil100": "times 100, rounded up",
-}
+ROUNDINGS = {"none": "unrounded", "nearest": "rounded to the nearest whole number", "ceil100": "times 100, rounded up"}
 EARTH_RADIUS_KM = 6371.0088
 # The share by which a load or a length may pass its limit: sums of floats are not exact.
 TOLERANCE = 1e-9
@@ -72,7 +68,7 @@ class Instance:
     def differences(self, other: "Instance") -> list[str]:
         """Names of the fields in which two instances of one problem differ."""
 
-        def differs(mine: Any, theirs: Any) -> bool:
+        def differs(mine: Any, theirs: Any) -> Any:
             return not np.array_equal(mine, theirs) if isinstance(mine, np.ndarray) else np.any(mine != theirs)
 
         compared = (field.name for field in dataclasses.fields(self) if field.compare)

@@ -46,7 +46,7 @@ def mcvrp(base: MCVRP, *, set: int = 2, products: int = 2, seed: int = 1) -> MCV
     rng, products = _rng(seed), _whole("products", products, 2)
     totals, capacity = base.demands[:, 0], base.capacities[0]
     require_demand_fits(len(totals), products)
-    demands, capacities = np.outer(totals, np.full(products, 1 / products)), np.full(products, capacity / products)
+    demands, capacities = (np.outer(totals, np.full(products, 1 / products)), np.full(products, capacity / products))
     if set == 2 and totals.any():
         # Each product but the last takes a third, a quarter or a fifth of what is left.
         rest = totals.copy()
@@ -87,13 +87,7 @@ def lrp(customers: int, depots: int, *, clusters: int = 0, capacity: float = 70,
 
 
 def prp(
-    customers: int,
-    products: int,
-    periods: int,
-    *,
-    vehicles: int | None = None,
-    cost_class: str = "I",
-    seed: int = 1,
+    customers: int, products: int, periods: int, *, vehicles: int | None = None, cost_class: str = "I", seed: int = 1
 ) -> PRP:
     """Rodrigues et al.'s Tables 2 to 4. Capacities grow where delivering just in time needs it.
 

@@ -100,7 +100,7 @@ def _items(fields: dict[str, Any], key: str, convert: Callable[[Any], T]) -> tup
 
 
 def _period(data: Any) -> Period:
-    fields = {"production": {}, "routes": []} | json_fields(data, "a period")
+    fields: dict[str, Any] = {"production": {}, "routes": []} | json_fields(data, "a period")
     return Period(_amounts(fields, "production"), _items(fields, "routes", _route))
 
 

@@ -9,16 +9,7 @@ from numpy.typing import ArrayLike
 
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance, Shared
-from routebound.instances.validation import (
-    Array,
-    Axis,
-    as_array,
-    names,
-    numbers,
-    require_demand_fits,
-    text,
-    truth,
-)
+from routebound.instances.validation import Array, Axis, as_array, names, numbers, require_demand_fits, text, truth
 
 Names = Iterable[object] | None
 

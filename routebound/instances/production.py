@@ -4,6 +4,7 @@ Node 0 is the plant. Arrays run node x period x product, and the plant's row of 
 Quantities are counted in a `unit` that keeps them near the size that HiGHS's tolerances assume.
 """
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -54,13 +55,13 @@ class ProductionProblem:
         assert isinstance(instance, PRP)
         typical = float(np.median(instance.demands[instance.demands > 0])) if instance.demands.any() else 1
         # Powers of two, because they scale floats exactly.
-        unit = 2.0 ** np.round(np.log2(typical / 32)) if rescale and not 0.5 <= typical <= 1e4 else 1.0
-        time_unit = 2.0 ** np.round(np.log2(instance.production_times.max())) if rescale else 1.0
+        unit = 2.0 ** round(math.log2(typical / 32)) if rescale and not 0.5 <= typical <= 1e4 else 1.0
+        time_unit = 2.0 ** round(math.log2(instance.production_times.max())) if rescale else 1.0
         demands = np.pad(instance.demands.transpose(0, 2, 1), ((1, 0), (0, 0), (0, 0))) / unit
         count = len(instance.customers)
         return ProductionProblem(
             network=Network.of(instance),
-            unit=float(unit),
+            unit=unit,
             demands=np.ascontiguousarray(demands),
             # No vehicle can be asked to carry more than all there is.
             capacity=min(instance.capacity / unit, float(demands.sum() + instance.initial_stocks.sum() / unit + 1)),
@@ -129,7 +130,7 @@ class ProductionProblem:
         """The same plan, less whatever it makes and never uses. It then keeps to `room` and `largest_lots`."""
         made, delivered, stocks = schedule.made.copy(), schedule.delivered.copy(), self.stocks(schedule)
         # Trace the last stocks back, taking the newest units first, as far as they come from production.
-        unused, at_plant = np.maximum(stocks[1:, -1] + np.minimum(self.shortfall[1:, -1], 0), 0), stocks[0, -1].copy()
+        unused, at_plant = (np.maximum(stocks[1:, -1] + np.minimum(self.shortfall[1:, -1], 0), 0), stocks[0, -1].copy())
         for period in reversed(range(self.periods)):
             taken = np.minimum(unused, delivered[1:, period])
             wanted = taken.sum(axis=0)

@@ -59,7 +59,9 @@ def _content(path: Path, format: str | None, encoding: str | None, notes: list[s
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a password-protected workbook; save it as a plain .xlsx")
     text = decode(data, encoding)
-    format = format or (TABLES if path.suffix.lower() in (".csv", ".tsv") and "," in text.content else detect(text.content))
+    format = format or (
+        TABLES if path.suffix.lower() in (".csv", ".tsv") and "," in text.content else detect(text.content)
+    )
     if format in (TABLES, "csv"):
         notes += text.notes
         return {"customers": sources.grid_from_text(text.content)}

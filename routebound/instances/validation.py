@@ -23,9 +23,7 @@ class Axis(NamedTuple):
 
 def require_within_limit(kind: str, count: int) -> None:
     if count > LIMITS[kind]:
-        raise InputError(
-            f"{count:,} {kind} is more than the limit of {LIMITS[kind]:,}; divide the problem into parts"
-        )
+        raise InputError(f"{count:,} {kind} is more than the limit of {LIMITS[kind]:,}; divide the problem into parts")
 
 
 def require_demand_fits(*shape: int) -> None:
@@ -58,12 +56,7 @@ def _first_fault(values: Any) -> str:
 
 
 def numbers(
-    field: str,
-    values: Any,
-    *axes: Axis,
-    positive: bool = False,
-    signed: bool = False,
-    unlimited: bool = False,
+    field: str, values: Any, *axes: Axis, positive: bool = False, signed: bool = False, unlimited: bool = False
 ) -> Array:
     """A read-only array over `axes`. One number stands for all; with `unlimited`, so does None."""
     array = as_array(field, _none_as_infinity(values) if unlimited else values)

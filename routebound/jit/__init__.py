@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 from numba.core import event, types
 from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 
 from routebound.deadline import clock
 from routebound.jit.cache import SourceKeyedCache
@@ -54,7 +55,7 @@ _OPTIONS = {"nopython": True, "nogil": True, "_nrt": False, "no_cfunc_wrapper": 
 class _Kernel(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # numba would compile a callee again for each constant and each integer width passed to it.
-        plain = (types.int64 if kind == types.uint32 else types.unliteral(kind) for kind in args)
+        plain = (types.int64 if kind == types.uint32 else unliteral(kind) for kind in args)
         return super().get_call_template(tuple(plain), kws)
 
 

@@ -9,7 +9,7 @@ from routebound.models.parameters import FORMULATIONS
 from routebound.models.production.flow import ProductionFlowModel
 from routebound.models.production.paper import ProductionPaperModel
 from routebound.models.routing.flow import RoutingFlowModel
-from routebound.models.routing.paper import LocationPaperModel, CompartmentPaperModel
+from routebound.models.routing.paper import CompartmentPaperModel, LocationPaperModel
 
 _CLASSES: dict[tuple[str, str], Any] = {
     ("mcvrp", "strong"): RoutingFlowModel,

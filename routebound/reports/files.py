@@ -55,7 +55,9 @@ def _all_tables(instance: Instance, result: Result, checked: Check | None) -> li
 
 
 def _workbook(instance: Instance, result: Result, checked: Check | None) -> bytes:
-    return workbook_bytes({table.title: [table.header, *table.rows] for table in _all_tables(instance, result, checked)})
+    return workbook_bytes(
+        {table.title: [table.header, *table.rows] for table in _all_tables(instance, result, checked)}
+    )
 
 
 def _csv(instance: Instance, result: Result, checked: Check | None) -> bytes:
@@ -74,11 +76,23 @@ def _geojson(instance: Instance, _: Result, checked: Check) -> str:
         return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
 
     used, table = {route.nodes[0] for route in checked.routes}, tables.routes(instance, checked)
-    features = [feature("Point", points[at], {"kind": "depot", "name": name, "open": at in used}) for at, name in enumerate(instance.origins)]
-    features += [feature("Point", points[origins + at], {"kind": "customer", "name": name}) for at, name in enumerate(instance.customers)]
+    features = [
+        feature("Point", points[at], {"kind": "depot", "name": name, "open": at in used})
+        for at, name in enumerate(instance.origins)
+    ]
+    features += [
+        feature("Point", points[origins + at], {"kind": "customer", "name": name})
+        for at, name in enumerate(instance.customers)
+    ]
     for route, row in zip(checked.routes, table.rows, strict=True):
         properties = {label[0].lower() + label[1:]: cell for label, cell in zip(table.header, row, strict=True)}
-        features.append(feature("LineString", [points[node] for node in route.nodes], {"kind": "route"} | properties | {"stops": route.customers}))
+        features.append(
+            feature(
+                "LineString",
+                [points[node] for node in route.nodes],
+                {"kind": "route"} | properties | {"stops": route.customers},
+            )
+        )
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
 
 

@@ -14,14 +14,15 @@ from routebound.instances.base import Instance
 from routebound.instances.checker import Check
 from routebound.instances.problems import LRP, PRP
 from routebound.reports import plots, tables
-from routebound.reports.terminal import harmless
 from routebound.reports.tables import Table, show
+from routebound.reports.terminal import harmless
 from routebound.result import Result
 
 _MOST_ROWS = 20_000
 _MOST_MAPS = 60
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max-width: 1150px; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff;
+       max-width: 1150px; margin: 2rem auto; padding: 0 1rem }
 h1 { margin-bottom: .4rem } h2, summary { font-size: 1.15rem; font-weight: 600; margin: 1.8rem 0 .5rem }
 summary { cursor: pointer }
 dl { display: flex; flex-wrap: wrap; gap: .6rem; margin: 1rem 0 }
@@ -33,7 +34,8 @@ dt { color: #556; font-size: .8rem } dd { margin: 0; font-weight: 600 }
 .scroll { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #e1e4e8; text-align: left; vertical-align: top }
 th { background: #f3f5f7 } .number { text-align: right; white-space: nowrap }
-i { display: inline-block; width: .7em; height: .7em; border-radius: 50%; margin-right: .45em; print-color-adjust: exact }
+i { display: inline-block; width: .7em; height: .7em; border-radius: 50%; margin-right: .45em;
+    print-color-adjust: exact }
 """
 
 
@@ -102,11 +104,22 @@ def _charts(instance: Instance, result: Result, checked: Check) -> Iterator[Any]
 def html_page(instance: Instance, result: Result, checked: Check | None) -> str:
     title, facts = _text(instance.name or "Plan"), tables.overview(instance, result, checked).rows
     parts = [f"<h1>{title}</h1><dl>"]
-    parts += [f"<div><dt>{label}</dt><dd>{_text(show(value))}</dd></div>" for label, value in facts if label != "Instance"]
+    parts += [
+        f"<div><dt>{label}</dt><dd>{_text(show(value))}</dd></div>" for label, value in facts if label != "Instance"
+    ]
     parts += ["</dl>", *(f"<p class=note>{_text(note)}</p>" for note in result.notes)]
     if result.plan is not None and checked is not None:
-        parts += [_maps(instance, checked), "<div class=grid>", *map(_svg, _charts(instance, result, checked)), "</div>"]
-        parts += [_table(table) for table in tables.plan_tables(instance, result.plan, checked, detailed=True) if table.rows]
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>{title}</title>'
+        parts += [
+            _maps(instance, checked),
+            "<div class=grid>",
+            *map(_svg, _charts(instance, result, checked)),
+            "</div>",
+        ]
+        parts += [
+            _table(table) for table in tables.plan_tables(instance, result.plan, checked, detailed=True) if table.rows
+        ]
+    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
     body = "\n".join(parts)
-    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}<style>{_STYLE}</style></head>\n<body>\n{body}\n</body></html>\n'
+    return (
+        f'<!DOCTYPE html>\n<html lang="en"><head>{head}<style>{_STYLE}</style></head>\n<body>\n{body}\n</body></html>\n'
+    )

@@ -98,17 +98,32 @@ def routes(instance: Instance, result: Result | Plan | Check, *, period: int | N
     faint = 1 if len(driven) <= 12 else 0.3
     ends = [points[list(leg)] for route in driven for leg in (route.nodes[:2], route.nodes[-2:])]
     ax.add_collection(LineCollection(ends, colors=np.repeat(colours, 2, axis=0), linewidths=1.3 * scale, alpha=faint))
-    ax.add_collection(LineCollection([points[list(route.nodes[1:-1])] for route in driven], colors=colours, linewidths=1.5 * scale))
+    ax.add_collection(
+        LineCollection([points[list(route.nodes[1:-1])] for route in driven], colors=colours, linewidths=1.5 * scale)
+    )
     served = np.isin(np.arange(len(points)), [node for route in driven for node in route.nodes])
-    ax.scatter(*points[origins:].T, s=16 * scale**2, c=np.where(served[origins:], "#333333", "#c8c8c8"), linewidths=0, zorder=3)
-    ax.scatter(*points[:origins].T, s=70, marker="s", c=np.where(served[:origins], "#c0202a", "white"), edgecolors="#333333", zorder=4)
+    ax.scatter(
+        *points[origins:].T, s=16 * scale**2, c=np.where(served[origins:], "#333333", "#c8c8c8"), linewidths=0, zorder=3
+    )
+    ax.scatter(
+        *points[:origins].T,
+        s=70,
+        marker="s",
+        c=np.where(served[:origins], "#c0202a", "white"),
+        edgecolors="#333333",
+        zorder=4,
+    )
     names = [*instance.origins, *instance.customers]
     for node in range(len(names)) if len(names) <= _MOST_LABELS else np.flatnonzero(served[:origins])[:_MOST_LABELS]:
         weight = "bold" if node < origins else "normal"
-        ax.annotate(literal(names[node]), points[node], (4, 4), textcoords="offset points", size=7.5, weight=weight, zorder=5)
+        ax.annotate(
+            literal(names[node]), points[node], (4, 4), textcoords="offset points", size=7.5, weight=weight, zorder=5
+        )
     ax.margins(0.07)
     latitude = np.radians(min(abs(points[:, 1].mean()), 80))
-    ax.set_aspect(1 / np.cos(latitude) if instance.geographic and instance.coordinates is not None else 1, adjustable="datalim")
+    ax.set_aspect(
+        1 / np.cos(latitude) if instance.geographic and instance.coordinates is not None else 1, adjustable="datalim"
+    )
     ax.tick_params(labelsize=8, colors="#666666")
     if instance.coordinates is None:
         ax.set(xticks=[], yticks=[], xlabel="schematic: laid out from the distances")
@@ -150,15 +165,21 @@ def _fill_chart(ax: Any, shares: Array, names: Sequence[str], title: str, along:
 def loads(instance: Instance, result: Result | Plan | Check, *, ax: Any = None) -> Figure:
     """How full each route's compartments are, or its vehicle."""
     names = instance.products if isinstance(instance, MCVRP) else ("load",)
-    shares = np.array([tables.fills(instance, route) for route in _checked(instance, result).routes]).reshape(-1, len(names))
+    shares = np.array([tables.fills(instance, route) for route in _checked(instance, result).routes]).reshape(
+        -1, len(names)
+    )
     title = f"How full each {'compartment' if len(names) > 1 else 'vehicle'} is"
-    return _fill_chart(new_axes(ax), shares.T, names, title, "routes, period after period" if isinstance(instance, PRP) else "route")
+    return _fill_chart(
+        new_axes(ax), shares.T, names, title, "routes, period after period" if isinstance(instance, PRP) else "route"
+    )
 
 
 def depots(instance: LRP, result: Result | Plan | Check, *, ax: Any = None) -> Figure:
     """How full each open depot is."""
     ax, rows = new_axes(ax), tables.depots(instance, _checked(instance, result)).rows
-    _fill_chart(ax, np.array([[row[4] or 0 for row in rows]], dtype=float), ("load",), "How full each open depot is", "")
+    _fill_chart(
+        ax, np.array([[row[4] or 0 for row in rows]], dtype=float), ("load",), "How full each open depot is", ""
+    )
     ax.set_xticks(range(1, len(rows) + 1), [literal(str(row[0])) for row in rows], rotation=45 * (len(rows) > 6))
     return ax.figure
 

@@ -42,9 +42,14 @@ def layout(table: Table, most_rows: int | None = _MOST_ROWS) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = []
     for row in rows:
-        cells = [cell.rjust(width) if right else cell.ljust(width) for cell, width, right in zip(row, widths, numeric, strict=True)]
+        cells = [
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, numeric, strict=True)
+        ]
         start = "".join(f"{cell}  " for cell in cells[:-1])
-        rest = [cells[-1]] if numeric[-1] else textwrap.wrap(row[-1], max(30, _WIDTH - len(start)), break_on_hyphens=False)
+        rest = (
+            [cells[-1]] if numeric[-1] else textwrap.wrap(row[-1], max(30, _WIDTH - len(start)), break_on_hyphens=False)
+        )
         lines.append((start + f"\n{' ' * len(start)}".join(rest)).rstrip())
     if len(table.rows) >= len(rows):
         lines.append(f"... and {len(table.rows) - len(rows) + 1:,} more rows, which --output writes")

@@ -81,7 +81,7 @@ def fills(instance: Any, route: RouteFacts) -> list[float]:
     return [sum(route.loads) / instance.capacity]
 
 
-def _from_records(title: str, records: list[dict[str, Cell]]) -> Table:
+def _from_records(title: str, records: list[dict[str, Any]]) -> Table:
     return Table(title, list(records[0]) if records else [], [list(record.values()) for record in records])
 
 
@@ -108,7 +108,7 @@ def stops(instance: Instance, checked: Check) -> Table:
 
 
 def depots(instance: LRP, checked: Check) -> Table:
-    rows = []
+    rows: list[Any] = []
     for name, capacity, cost in zip(instance.depots, instance.depot_capacities, instance.opening_costs, strict=True):
         own = [route for route in checked.routes if route.origin == name]
         if own or name in instance.forced_open:
@@ -120,7 +120,7 @@ def depots(instance: LRP, checked: Check) -> Table:
 
 def production(instance: PRP, plan: Plan, checked: Check) -> Table:
     assert checked.stocks is not None
-    rows = []
+    rows: list[Any] = []
     for number, (period, stocks) in enumerate(zip(plan.periods, checked.stocks, strict=False), start=1):
         driven = [route for route in checked.routes if route.period == number]
         for at, name in enumerate(instance.products):
@@ -131,7 +131,7 @@ def production(instance: PRP, plan: Plan, checked: Check) -> Table:
 
 def stocks(instance: PRP, checked: Check) -> Table:
     assert checked.stocks is not None
-    rows = [
+    rows: list[Any] = [
         (number, place, *levels)
         for number, at_end in enumerate(checked.stocks.tolist(), start=1)
         for place, levels in zip((instance.plant, *instance.customers), at_end, strict=True)

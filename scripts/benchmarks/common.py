@@ -42,13 +42,23 @@ def is_wanted(options: argparse.Namespace, name: str) -> bool:
 
 
 def public_cases(
-    options: argparse.Namespace, set_name: str, patterns: Iterable[str], *, column: str = "best known", listed: bool = True, **changes: Any
+    options: argparse.Namespace,
+    set_name: str,
+    patterns: Iterable[str],
+    *,
+    column: str = "best known",
+    listed: bool = True,
+    **changes: Any,
 ) -> list[Case]:
     """With `listed`, only the files that have a value in that column of best_known.csv."""
     if not (options.data / "best_known.csv").is_file():
         sys.exit(f"error: {options.data} has no best_known.csv; docs/benchmarks.md says where the instances come from")
     values = read_best_known(options.data / "best_known.csv", column)
-    paths = (path for pattern in patterns for path in sorted(options.data.glob(pattern), key=lambda at: (len(at.name), at.name)))
+    paths = (
+        path
+        for pattern in patterns
+        for path in sorted(options.data.glob(pattern), key=lambda at: (len(at.name), at.name))
+    )
     known = ((path, best_known_for(path, values)) for path in paths if is_wanted(options, path.stem))
     return [Case(path.stem, set_name, rb.read(path, **changes), value) for path, value in known if value or not listed]
 
@@ -57,15 +67,27 @@ def paper_set(options: argparse.Namespace, number: int, *, split: bool = True) -
     """El Fallahi et al.'s set 1 or 2. Only in set 1 does the CVRP's best-known cost carry over."""
     name = f"set{number}" + " whole" * (not split)
     return [
-        Case(case.name, name, rb.generate.mcvrp(case.instance, set=number).replace(split=split), case.best_known if number == 1 else None)
+        Case(
+            case.name,
+            name,
+            rb.generate.mcvrp(case.instance, set=number).replace(split=split),
+            case.best_known if number == 1 else None,
+        )
         for case in public_cases(options, name, PAPER_SET)
     ]
 
 
-def run(options: argparse.Namespace, cases: Sequence[Case], methods: Sequence[str], seconds: float, threads: int = 1) -> list[Row]:
+def run(
+    options: argparse.Namespace, cases: Sequence[Case], methods: Sequence[str], seconds: float, threads: int = 1
+) -> list[Row]:
     limits = {"time_limit": options.time_limit or seconds, "threads": threads}
     solvers = {"pyvrp": {"solver": "peers:solve_pyvrp"}, "hgs": {"solver": "peers:solve_hgs"}}
-    jobs = [Job(case, method, seed, limits, **solvers.get(method, {})) for case in cases for method in methods for seed in options.seeds]
+    jobs = [
+        Job(case, method, seed, limits, **solvers.get(method, {}))
+        for case in cases
+        for method in methods
+        for seed in options.seeds
+    ]
     finished = runner.run_jobs(
         jobs,
         options.output,

@@ -14,10 +14,23 @@ def main() -> None:
     options = arguments.parse_args()
     paper = {row["instance"]: row for row in published("mcvrp")}
     if 2 in options.tables:
-        cases, methods = [case for case in paper_set(options, 1) if paper[case.name]["S1"]], {"S1": "ma:start=S1", "S2": "ma"}
+        cases, methods = (
+            [case for case in paper_set(options, 1) if paper[case.name]["S1"]],
+            {"S1": "ma:start=S1", "S2": "ma"},
+        )
         rows = run(options, cases, list(methods.values()), SECONDS)
         table = [
-            [case.name, *(value for start in methods for value in (mean_cost(rows, instance=case.name, method=methods[start]), float(paper[case.name][start])))]
+            [
+                case.name,
+                *(
+                    value
+                    for start in methods
+                    for value in (
+                        mean_cost(rows, instance=case.name, method=methods[start]),
+                        float(paper[case.name][start]),
+                    )
+                ),
+            ]
             for case in cases
         ]
         show("Table 2: starting strategies", ["instance", "S1", "paper", "S2", "paper"], table, with_mean=True)
@@ -27,7 +40,10 @@ def main() -> None:
             cases = paper_set(options, number)
             rows = run(options, cases, ["construct", *theirs], SECONDS)
             for method in theirs:
-                costs = ([mean_cost(rows, instance=case.name, method=name) for name in ("construct", method)] for case in cases)
+                costs = (
+                    [mean_cost(rows, instance=case.name, method=name) for name in ("construct", method)]
+                    for case in cases
+                )
                 table.append([f"set {number}", method, mean(above(*pair) for pair in costs), theirs[method]])
         show("Table 3: improvement on the constructive heuristic", ["set", "method", "ours", "paper"], table)
     for number in (number for number in (1, 2) if number + 3 in options.tables):
@@ -41,7 +57,9 @@ def main() -> None:
                 line.append(float(paper[line[0]][f"set{number} {method}{whole}"]))
         header = ["instance", *(label for method, whole in columns for label in (method + whole, "paper"))]
         caveat = "; it was drawn anew, so compare the means only" * (number == 2)
-        show(f"Table {number + 3}: set {number}, where 'whole' forbids splitting{caveat}", header, table, with_mean=True)
+        show(
+            f"Table {number + 3}: set {number}, where 'whole' forbids splitting{caveat}", header, table, with_mean=True
+        )
 
 
 if __name__ == "__main__":

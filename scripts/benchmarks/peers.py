@@ -38,13 +38,19 @@ def solve_pyvrp(job: Job) -> rb.Result:
             for at, order in enumerate(instance.demands)
         ],
         depots=[pyvrp.Depot(0)],
-        vehicle_types=[pyvrp.VehicleType(instance.vehicles or len(costs), (instance.capacities * scale).astype(int).tolist(), **limit)],
+        vehicle_types=[
+            pyvrp.VehicleType(
+                instance.vehicles or len(costs), (instance.capacities * scale).astype(int).tolist(), **limit
+            )
+        ],
         distance_matrices=[matrix],
         duration_matrices=[matrix if limit else 0 * matrix],
     )
     start = time.monotonic()
     best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(job.limits["time_limit"]), job.seed, collect_stats=False).best
-    return _result(job, [[activity.idx for activity in route if activity.is_client()] for route in best.routes()], start)
+    return _result(
+        job, [[activity.idx for activity in route if activity.is_client()] for route in best.routes()], start
+    )
 
 
 def solve_hgs(job: Job) -> rb.Result:

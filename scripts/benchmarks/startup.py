@@ -30,7 +30,10 @@ def main() -> None:
         for instance in instances:
             rb.write(instance, path := Path(folder, "instance.json"))
             for method in methods:
-                times = [seconds("solve", str(path), "--method", method, cache=f"{path}-{instance.problem}-{method}") for _ in range(2)]
+                times = [
+                    seconds("solve", str(path), "--method", method, cache=f"{path}-{instance.problem}-{method}")
+                    for _ in range(2)
+                ]
                 rows.append([f"{instance.problem} {method}", *times])
     show("Seconds", ["command", "first use", "afterwards"], rows)
 

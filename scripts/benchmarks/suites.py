@@ -25,7 +25,9 @@ def files(*patterns: str, **options: Any) -> Cases:
 
 
 def generated(*makers: Callable[[], Any]) -> Cases:
-    return lambda given, name: [Case(made.name, name, made) for make in makers if is_wanted(given, (made := make()).name)]
+    return lambda given, name: [
+        Case(made.name, name, made) for make in makers if is_wanted(given, (made := make()).name)
+    ]
 
 
 def small_split(seed: int) -> Callable[[], Any]:
@@ -37,15 +39,17 @@ def multiproduct(*sizes: int) -> list[str]:
 
 
 MAIN_JOB = files(
-    "mcvrp/orlib/vrpnc6.txt", "mcvrp/abdulkader/vrpnc3a.txt", "lrp/prins/coord50-5-3.dat", "lrp/prins/coord100-10-1.dat",
-    "prp/archetti/ABS1_50_1.dat", "prp/multiproduct/PRP21_C20_*_S1.dat", "prp/multiproduct/PRP31_C30_*_S1.dat", listed=False,
+    "mcvrp/orlib/vrpnc6.txt", "mcvrp/abdulkader/vrpnc3a.txt", "lrp/prins/coord50-5-3.dat",
+    "lrp/prins/coord100-10-1.dat", "prp/archetti/ABS1_50_1.dat",
+    "prp/multiproduct/PRP21_C20_*_S1.dat", "prp/multiproduct/PRP31_C30_*_S1.dat", listed=False,
 )  # fmt: skip
 ABDULKADER_100 = [f"mcvrp/abdulkader/vrpnc{number}[ab].txt" for number in (1, 2, 3, 6, 7, 8, 12, 14)]
 BOUNDED_IN_PAPER = [f"lrp/{row['file']}" for row in published("lrp") if row["table"] == "1" and row["reference"]]
+SMALL = ["mcvrp/small/*.vrp", "mcvrp/cmt/CMT1.vrp", "lrp/*/coord20-*", "lrp/*/coordMin27.dat", "lrp/*/coordGaspelle*"]
 X = files("mcvrp/x/*.vrp")
 
 SUITES = {
-    "exact": Suite(files("mcvrp/small/E-n13-k4.vrp", "lrp/barreto/coordGaspelle2.dat", *multiproduct(5)), ["exact"], 120, 2),
+    "exact": Suite(files("mcvrp/small/E-n13-k4.vrp", "lrp/*/coordGaspelle2.dat", *multiproduct(5)), ["exact"], 120),
     "hybrid": Suite(MAIN_JOB, ["hybrid"], 60),
     "ma": Suite(MAIN_JOB, ["ma"], 60),
     "set1-papers": Suite(lambda given, _: paper_set(given, 1), ["ma", "tabu"], 30),
@@ -72,10 +76,7 @@ SUITES = {
     "A100": Suite(files("prp/archetti/*_100_1.dat"), ["search"], 60),
     "B": Suite(files("prp/course-layout/B_*.prp", listed=False), ["auto"], 120, 2),
     "prp-200": Suite(generated(lambda: rb.generate.prp(200, 10, 12)), ["auto"], 120, 2),
-    "proofs": Suite(
-        files("mcvrp/small/*.vrp", "mcvrp/cmt/CMT1.vrp", "lrp/prins/coord20-*", "lrp/barreto/coordMin27.dat", "lrp/barreto/coordGaspelle*"),
-        ["exact"], 120, 2,
-    ),
+    "proofs": Suite(files(*SMALL), ["exact"], 120, 2),
     "proofs-50": Suite(files("lrp/prins/coord50-*"), ["exact"], 300, 2),
     "proofs-split": Suite(generated(*map(small_split, range(1, 6))), ["exact"], 120, 2),
     "bounds-cvrp": Suite(files("mcvrp/cmt/*.vrp", "mcvrp/x/X-n1??-*.vrp", "mcvrp/x/X-n200-*.vrp"), ["auto"], 60, 2),

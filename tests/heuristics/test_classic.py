@@ -64,7 +64,9 @@ def test_the_crossover_gives_the_child_of_figure_4():
     assert (order_crossover(first, second, 4, 8) + 1).tolist() == [1, 2, 9, 4, 3, 6, 7, 10, 11, 8, 5, 12]
 
 
-@pytest.mark.parametrize("instance", [tiny_mcvrp(3, 9).replace(split=False, vehicles=None), tiny_lrp(7, 9).replace(vehicles=None)])
+@pytest.mark.parametrize(
+    "instance", [tiny_mcvrp(3, 9).replace(split=False, vehicles=None), tiny_lrp(7, 9).replace(vehicles=None)]
+)
 def test_every_move_is_priced_as_it_turns_out(instance):
     problem, rng = RoutingProblem.of(instance), Random(1)
     state = routes.empty_routes(build_graph(problem))
@@ -84,7 +86,7 @@ def test_every_move_is_priced_as_it_turns_out(instance):
 @pytest.mark.parametrize("seed", range(5))
 def test_local_search_keeps_every_order_and_feasibility_and_only_improves(seed):
     problem = RoutingProblem.of(GROCER)
-    evaluate, genes = Evaluator(build_graph(problem, 10)), np.random.default_rng(seed).permutation(problem.orders)
+    evaluate, genes = (Evaluator(build_graph(problem, 10)), np.random.default_rng(seed).permutation(problem.orders))
     plain, improved = evaluate(genes), evaluate(genes, improve=True)
     assert sorted(improved.genes) == list(range(problem.orders))
     assert improved.cost == pytest.approx(cost_if_feasible(GROCER, improved.tours()))
@@ -123,7 +125,10 @@ def test_a_path_takes_over_the_guide_step_by_step():
 
 def test_path_relinking_improves_on_the_population_it_is_given():
     settings = {"start": "S1", "local_search_rate": 0}
-    costs = [rb.solve(GROCER, "ma", max_iterations=50, parameters=settings | {"path_relinking": on}).cost for on in (False, True)]
+    costs = [
+        rb.solve(GROCER, "ma", max_iterations=50, parameters=settings | {"path_relinking": on}).cost
+        for on in (False, True)
+    ]
     assert costs[1] < costs[0]
 
 

@@ -84,7 +84,14 @@ def test_each_crossover_changes_only_its_own_part():
     assert ((child.vehicle < 0) == (mother.vehicle < 0)).all()
 
 
-SHOP = rb.PRP(distances=np.ones((2, 2)), demands=[[4, 4, 4]], capacity=20, production_capacity=9, stock_limits=[None, 4], unit_costs=1)
+SHOP = rb.PRP(
+    distances=np.ones((2, 2)),
+    demands=[[4, 4, 4]],
+    capacity=20,
+    production_capacity=9,
+    stock_limits=[None, 4],
+    unit_costs=1,
+)
 # Production and deliveries by period, and the words for what is wrong; a surplus is only dear.
 BROKEN = {
     "plant-capacity": ([0, 12, 0], [0, 8, 4], "production capacity"),
@@ -101,7 +108,9 @@ def test_each_repair_mends_its_own_fault(name):
     made, delivered, complaint = BROKEN[name]
     instance = SHOP.replace(demands=[[0, 8, 4]]) if name == "plant-capacity" else SHOP
     individual, quantities = blank(instance), np.array([[0, 0, 0], delivered], dtype=float)[:, :, None]
-    broken = Schedule(np.array(made, dtype=float)[:, None], quantities, [[[1]] if amount else [] for amount in delivered])
+    broken = Schedule(
+        np.array(made, dtype=float)[:, None], quantities, [[[1]] if amount else [] for amount in delivered]
+    )
     individuals.adopt(individual, broken)
     repair(individual, np.zeros(6, dtype=bool))
     assert complaint in checked(individual, instance).violations[0] if complaint else individual.lots.made.sum() > 12
@@ -110,7 +119,16 @@ def test_each_repair_mends_its_own_fault(name):
     assert individual.lots.made.sum() == individual.delivered.sum() == 12
 
 
-@pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.parametrize(("name", "period"), [("backEmptyVehicle", 0), ("forEmptyVehicle", 3)])
+def test_emptying_a_vehicle_saves_its_trip(name, period):
+    instance = rb.PRP(distances=np.ones((2, 2)), demands=[[0, 0, 0, 2]], capacity=9, route_cost=50)
+    individual, amounts = blank(instance), np.array([[0, 0, 0, 0], [1.0, 0, 0, 1]])[:, :, None]
+    individuals.adopt(individual, Schedule(amounts[1], amounts, [[[1]], [], [], [[1]]]))
+    improve(individual, blank(instance), np.array(SEARCHES) == name, 1, False)
+    assert (checked(individual, instance).cost, individual.delivered[period, 1, 0]) == (52, 2)
+
+
+@pytest.mark.parametrize("name", SEARCHES[2:])
 def test_each_local_search_improves_and_stays_feasible(name):
     individual = born()
     improve(individual, blank(), np.ones(9, dtype=bool), 30, True)

@@ -20,7 +20,9 @@ from routebound.models.routing.labels import EXACT
 from tests.support import new_run, optimum, tiny_lrp, tiny_mcvrp, tiny_prp
 
 ROUTING = [pytest.param(tiny_mcvrp(seed), id=f"mcvrp{seed}") for seed in range(40)]
-ROUTING += [pytest.param(tiny_mcvrp(seed, 8).replace(split=False, vehicles=None), id=f"whole{seed}") for seed in range(12)]
+ROUTING += [
+    pytest.param(tiny_mcvrp(seed, 8).replace(split=False, vehicles=None), id=f"whole{seed}") for seed in range(12)
+]
 ROUTING += [pytest.param(tiny_lrp(seed, 6), id=f"lrp{seed}") for seed in range(28)]
 MARGIN = 1 + 1e-7
 
@@ -46,7 +48,9 @@ def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
         for noise in np.random.default_rng(0).uniform(0.7, 1.6, (5, len(relaxation.duals))):
             duals = relaxation.duals * noise
             value, _ = master.lagrangian(duals)
-            rate = min(pricer.price(depot, master.prices(duals, depot), EXACT).least_rate for depot in master.usable_depots())
+            rate = min(
+                pricer.price(depot, master.prices(duals, depot), EXACT).least_rate for depot in master.usable_depots()
+            )
             assert value + rate * pricer.total_weight <= optimum(instance) * MARGIN
 
 
@@ -83,5 +87,9 @@ def test_the_instant_bound_is_useful_and_below_every_best_known_cost(data):
 
     for name, best in read_best_known(data / "best_known.csv").items():
         instance = rb.read(data / name)
-        bound = production.counting_bound(ProductionProblem.of(instance)) if name.startswith("prp") else counting_bound(RoutingProblem.of(instance))
+        bound = (
+            production.counting_bound(ProductionProblem.of(instance))
+            if name.startswith("prp")
+            else counting_bound(RoutingProblem.of(instance))
+        )
         assert 0.2 * best < bound <= best, name

@@ -3,13 +3,7 @@
 import numpy as np
 
 from routebound.heuristics.classic.graph import Graph, Solution
-from routebound.heuristics.classic.moves import (
-    FIRST_OF_NEIGHBOURHOOD,
-    apply,
-    cost_change,
-    excess_change,
-    propose,
-)
+from routebound.heuristics.classic.moves import FIRST_OF_NEIGHBOURHOOD, apply, cost_change, excess_change, propose
 from routebound.heuristics.classic.routes import NONE, Routes, empty_routes, fitness, load, store
 from routebound.jit import Ints, Ints2, Record, inline, ints, jit
 

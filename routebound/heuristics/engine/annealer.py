@@ -1,7 +1,6 @@
 """Drives the engine from Python: loads a plan, cools it down, and reads the outcome."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -18,7 +17,6 @@ from routebound.instances.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.jit import Ints, flags, ints, jit
 
-def E(name, default): return float(os.environ.get(name, default))
 
 @dataclass(frozen=True)
 class Candidate:
@@ -77,7 +75,7 @@ class Annealer:
         # To start with, overloading by a typical customer costs about as much as driving to it.
         trip = float(problem.round_trips.min(axis=1).mean()) + problem.route_cost + data.spacing
         per_load = 4 * data.spacing / max(float(data.bulk.mean()), 1e-3) + trip
-        self._first_weights = np.array([per_load * E("W", 1), min(3 * problem.route_limit, 1e3 * trip), per_load])
+        self._first_weights = np.array([per_load, min(3 * problem.route_limit, 1e3 * trip), per_load])
         self._annealing = Annealing(
             state=state,
             archive=self.archive,
@@ -89,17 +87,10 @@ class Annealer:
             is_stale=flags(routes),
             stale=ints(routes),
             feasible_steps=ints(3),
+            broken_for=ints(3),
             lightest=self._first_weights * 1e-3,
             heaviest=self._first_weights * 1e5,
-            tail_rate=E("TAIL", 0.05),
-            depot_rate=0.0,
-            feasible_share=E("FEAS", 0.9),
-            weight_step=E("WSTEP", 0.01),
         )
-
-    @property
-    def iterations(self) -> int:
-        return self._annealing.steps
 
     def cool(
         self,
@@ -119,7 +110,9 @@ class Annealer:
             anneal(annealing, iterations, temperature * self._data.spacing)
             if on_best is not None:
                 on_best(annealing.best_cost + annealing.offset, self._best_tours)
-        last = self._candidate(start, self._read(state.tours.after, state.tours.node[state.tours.first_anchor :], state.order_site))
+        last = self._candidate(
+            start, self._read(state.tours.after, state.tours.node[state.tours.first_anchor :], state.order_site)
+        )
         last = replace(last, cost=last.cost + objective(state))
         if math.isinf(annealing.best_cost):
             return last, last
@@ -156,10 +149,15 @@ class Annealer:
         state.weights[:] = self._first_weights if start.weights is None else start.weights
         _load_routes(state, sites, starts)
         annealing.seeds = np.unique(data.owner[sites]).astype(int)
-        annealing.stops, annealing.depot_rate = len(sites), E("DEP", 0.03) * (len(depots) > 1)
+        annealing.stops, annealing.has_depot_choice = len(sites), len(depots) > 1
         annealing.offset = problem.sunk_cost + float(problem.opening_costs[depots].sum())
-        annealing.stale[:], annealing.is_stale[:], annealing.stale_count = np.arange(tours.nowhere), True, tours.nowhere
-        annealing.best_cost, annealing.best_order_site[:], annealing.feasible_steps[:] = math.inf, state.order_site, 0
+        annealing.stale[:], annealing.is_stale[:], annealing.stale_count = (
+            np.arange(tours.nowhere),
+            True,
+            tours.nowhere,
+        )
+        annealing.best_cost, annealing.best_order_site[:], annealing.feasible_steps[:] = (math.inf, state.order_site, 0)
+        annealing.broken_for[:] = 0
         keep_if_best(annealing)
 
     def _number_stops(self, tours: list[Tour]) -> tuple[Ints, Ints]:

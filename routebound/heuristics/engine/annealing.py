@@ -8,21 +8,16 @@ from routebound.heuristics.engine.archive import Archive, remember
 from routebound.heuristics.engine.recreate import recreate
 from routebound.heuristics.engine.rewire import exchange_tails, move_depot
 from routebound.heuristics.engine.ruin import ruin
-from routebound.heuristics.engine.state import (
-    DEPOT,
-    LOAD,
-    NO_EXCESS,
-    TIME,
-    State,
-    gather_loads,
-    is_feasible,
-    objective,
-)
+from routebound.heuristics.engine.state import DEPOT, LOAD, NO_EXCESS, TIME, State, gather_loads, is_feasible, objective
 from routebound.heuristics.engine.tours import commit, depot_of, rollback
 from routebound.heuristics.rng import below, uniform
 from routebound.jit import Flags, Floats, Ints, Links, Record, jit
 
+_DEPOT_RATE = 0.03
+_TAIL_RATE = 0.05
+_FEASIBLE_SHARE = 0.9
 _WEIGHT_PERIOD = 100
+_WEIGHT_STEP = 0.01
 
 
 class Annealing(Record):
@@ -38,12 +33,10 @@ class Annealing(Record):
     is_stale: Flags
     stale: Links
     feasible_steps: Ints
+    broken_for: Ints
     lightest: Floats
     heaviest: Floats
-    tail_rate: float
-    depot_rate: float
-    feasible_share: float
-    weight_step: float
+    has_depot_choice: bool = False
     stops: int = 0
     stale_count: int = 0
     best_cost: float = np.inf
@@ -105,8 +98,10 @@ def _adapt_weights(annealing: Annealing) -> None:
     """Each price moves so that its rule holds for a given share of the time."""
     state = annealing.state
     for rule in range(len(state.weights)):
-        shortfall = annealing.feasible_share - annealing.feasible_steps[rule] / _WEIGHT_PERIOD
-        weight = state.weights[rule] * (1 + annealing.weight_step * shortfall)
+        shortfall = _FEASIBLE_SHARE - annealing.feasible_steps[rule] / _WEIGHT_PERIOD
+        # A rule that stays broken gets dear faster and faster.
+        annealing.broken_for[rule] = 0 if annealing.feasible_steps[rule] else annealing.broken_for[rule] + 1
+        weight = state.weights[rule] * (1 + _WEIGHT_STEP * shortfall * min(1 + annealing.broken_for[rule] / 4, 10))
         state.weights[rule] = min(max(weight, annealing.lightest[rule]), annealing.heaviest[rule])
         annealing.feasible_steps[rule] = 0
         # Rounding errors must not add up to an excess.
@@ -120,10 +115,10 @@ def anneal(annealing: Annealing, iterations: int, temperature: float) -> None:
         current, cost, routes_used = objective(state), state.cost, state.routes_used
         overload, overtime, depot_overload = state.excess[LOAD], state.excess[TIME], state.excess[DEPOT]
         seed, draw = annealing.seeds[below(rng, len(annealing.seeds))], uniform(rng)
-        if draw < annealing.depot_rate:
-            move_depot(state, tours.route[seed], annealing.scratch, 1.0)
+        if draw < _DEPOT_RATE and annealing.has_depot_choice:
+            move_depot(state, tours.route[seed], annealing.scratch)
         ruin(state, seed, annealing.stops, annealing.scratch)
-        if draw > 1 - annealing.tail_rate:
+        if draw > 1 - _TAIL_RATE:
             exchange_tails(state, annealing.scratch)
         if recreate(state, current - temperature * math.log(1 - uniform(rng))):
             _accept(annealing, abs(state.cost - cost) > 1e-10 * cost)

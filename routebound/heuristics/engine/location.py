@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from routebound.heuristics.engine.annealer import Candidate, Cooling, E
+from routebound.heuristics.engine.annealer import Candidate, Cooling
 from routebound.heuristics.engine.budget import Budget
 from routebound.heuristics.engine.depot_sets import DepotSet, DepotSets
 from routebound.heuristics.engine.starts import savings_start
@@ -24,7 +24,7 @@ def screen(team: Team, sets: DepotSets, first: list[DepotSet], count: int, budge
             break
         starts = [Candidate(savings_start(team.problem, depots), depots) for depots in waiting]
         share = len(starts) / max(count - len(tried), len(starts))
-        tried |= zip(waiting, team.cool_each(starts, Cooling(E("ST0", 1.0), 0.1), budget.take(share)), strict=True)
+        tried |= zip(waiting, team.cool_each(starts, Cooling(1.0, 0.1), budget.take(share)), strict=True)
         size = math.ceil((count - len(tried)) / max(left - 1, 1))
         waiting = _next_sets(sets, tried, size)
     return distinct(list(tried.values()))
@@ -45,6 +45,10 @@ def distinct(candidates: list[Candidate]) -> list[Candidate]:
     """The cheapest for each set of depots that is really used, cheapest first."""
     best: dict[DepotSet, Candidate] = {}
     for candidate in sorted(candidates, key=lambda each: each.cost):
-        used = tuple(np.unique([tour.depot for tour in candidate.tours]).tolist()) if candidate.feasible else candidate.depots
+        used = (
+            tuple(np.unique([tour.depot for tour in candidate.tours]).tolist())
+            if candidate.feasible
+            else candidate.depots
+        )
         best.setdefault(used, replace(candidate, depots=used))
     return list(best.values())

@@ -20,7 +20,10 @@ from routebound.jit import inline, jit
 from routebound.jit.sorting import sort_by
 
 _BLINK_RATE = 0.01
-_NEIGHBOURS_TRIED = 12
+_NEW_ROUTE_RATE = 0.005
+# What each customer still out is expected to add at least, as a share of the spacing.
+_LEAST_DETOUR = 0.1
+_NEIGHBOURS_TRIED = 10
 # In a longer route only the places next to neighbours and holes are tried.
 _LONGEST_SCAN = 40
 NO_PLACE = -(2**30)
@@ -50,7 +53,7 @@ def _try_route(state: State, site: int, near: int, least: float, avoided: int) -
     if price >= least or tours.size[route] == 0 or (state.splits and _stops_at(state, route, site)):
         state.seen_in[route] = state.seen
         return np.inf, NO_PLACE
-    if tours.size[route] <= state.data.tune[3]:
+    if tours.size[route] <= _LONGEST_SCAN:
         state.seen_in[route] = state.seen
         cost, place = cheapest_detour(tours, route, node, avoided)
     else:
@@ -67,14 +70,14 @@ def best_place(state: State, site: int, avoided: int) -> tuple[float, int]:
     data, tours = state.data, state.tours
     least, best = np.inf, NO_PLACE
     if state.routes_used < state.vehicles:
-        least, best = _new_route(state, site, state.home[site]), ~np.int64(state.home[site])
+        least, best = _new_route(state, site, state.home[site]), ~state.home[site]
         for depot in range(data.depots if depot_price(state, state.home[site], state.site_loads[site, 0]) else 0):
             if state.depot_allowed[depot] and _new_route(state, site, depot) < least:
                 least, best = _new_route(state, site, depot), ~depot
     state.seen += 1
     state.seen_in[tours.nowhere] = state.seen
     holes, touched = state.hole_count, state.hole_count + tours.touched_count
-    for rank in range(touched + min(int(data.tune[2]), data.neighbours.shape[1])):
+    for rank in range(touched + min(_NEIGHBOURS_TRIED, data.neighbours.shape[1])):
         if rank >= touched:
             near = data.neighbours[site, rank - touched]
         else:
@@ -83,7 +86,7 @@ def best_place(state: State, site: int, avoided: int) -> tuple[float, int]:
             price, place = _try_route(state, site, near, least, avoided)
             if price < least:
                 least, best = price, place
-    return least, best  # type: ignore[return-value]
+    return least, best
 
 
 @inline
@@ -116,7 +119,7 @@ def _split_off(state: State, site: int, whole_price: float) -> bool:
     least, best = whole_price, NO_PLACE
     state.seen += 1
     state.seen_in[tours.nowhere] = state.seen
-    for rank in range(min(int(data.tune[2]), data.neighbours.shape[1]) if orders > 1 else 0):
+    for rank in range(min(_NEIGHBOURS_TRIED, data.neighbours.shape[1]) if orders > 1 else 0):
         route = tours.route[data.neighbours[site, rank]]
         if state.seen_in[route] != state.seen:
             state.seen_in[route] = state.seen
@@ -148,7 +151,7 @@ def _insert(state: State, site: int) -> bool:
     while state.splits and price > 0 and _split_off(state, site, price):
         site += 1
         price, place = best_place(state, site, NO_PLACE)
-    if place >= 0 and uniform(state.rng) < state.data.tune[4]:
+    if place >= 0 and uniform(state.rng) < _BLINK_RATE:
         place = best_place(state, site, place)[1]
     if place != NO_PLACE:
         _put(state, site, place)
@@ -157,7 +160,7 @@ def _insert(state: State, site: int) -> bool:
 
 @jit
 def recreate(state: State, threshold: float) -> bool:
-    """Gives up, and says so, as soon as the plan cannot come in below the threshold."""
+    """Gives up, and says so, as soon as the plan is not going to come in below the threshold."""
     rng, order = state.rng, below(state.rng, 11)
     for position in range(state.removed_count):
         customer = state.removed[position]
@@ -169,10 +172,11 @@ def recreate(state: State, threshold: float) -> bool:
             state.keys[customer] = state.remoteness[customer] * (1 if order == 10 else -1)
     sort_by(state.removed, state.removed_count, state.keys)
     # Greedy insertion never starts a route unless it must, although one more can be better.
-    seeded = uniform(rng) < state.data.tune[6] and state.routes_used < state.vehicles and state.removed_count > 1
+    seeded = uniform(rng) < _NEW_ROUTE_RATE and state.routes_used < state.vehicles and state.removed_count > 1
     if seeded:
-        _put(state, state.removed[0], ~np.int64(state.home[state.removed[0]]))
+        _put(state, state.removed[0], ~state.home[state.removed[0]])
     for position in range(seeded, state.removed_count):
-        if not _insert(state, state.removed[position]) or objective(state) + state.data.tune[7] * state.data.spacing * (state.removed_count - position - 1) >= threshold:
+        to_come = _LEAST_DETOUR * state.data.spacing * (state.removed_count - position - 1)
+        if not _insert(state, state.removed[position]) or objective(state) + to_come >= threshold:
             return False
     return True

@@ -95,7 +95,9 @@ def exchange_tails(state: State, sites: Ints) -> None:
     else:
         middle = _spell(state, sites, middle, tours.after[other], True)
         end = _spell(state, sites, _spell_head(state, sites, middle, other), tours.after[one], True)
-    if state.splits and (_repeats_a_customer(state, sites, 0, middle) or _repeats_a_customer(state, sites, middle, end)):
+    if state.splits and (
+        _repeats_a_customer(state, sites, 0, middle) or _repeats_a_customer(state, sites, middle, end)
+    ):
         return
     book_route(state, a, -1)
     book_route(state, b, -1)
@@ -104,8 +106,8 @@ def exchange_tails(state: State, sites: Ints) -> None:
 
 
 @jit
-def move_depot(state: State, route: int, sites: Ints, noise: float) -> None:
-    """Break the route's ring where some other allowed depot joins it most cheaply."""
+def move_depot(state: State, route: int, sites: Ints) -> None:
+    """Break the route's ring where some other allowed depot joins it most cheaply, give or take some noise."""
     tours, metric = state.tours, state.tours.metric
     anchor, size = tours.first_anchor + route, tours.size[route]
     _spell(state, sites, _spell(state, sites, 0, tours.after[anchor], True), tours.after[anchor], True)
@@ -114,7 +116,7 @@ def move_depot(state: State, route: int, sites: Ints, noise: float) -> None:
     least, best_depot, best_start = np.inf, depot_of(tours, route), 0
     for depot in range(state.data.depots):
         if state.depot_allowed[depot] and depot != depot_of(tours, route):
-            price = noise * uniform(state.rng) * (state.data.spacing + depot_price(state, depot, tours.load[route, 0]))
+            price = uniform(state.rng) * (state.data.spacing + depot_price(state, depot, tours.load[route, 0]))
             for start in range(size):
                 last, first = tours.node[sites[start + size - 1]], tours.node[sites[start]]
                 cost = price + arc(metric, last, depot) + arc(metric, depot, first) - arc(metric, last, first)

@@ -5,7 +5,7 @@ from routebound.heuristics.engine.tours import Tours
 from routebound.heuristics.rng import Rng, below, uniform
 from routebound.jit import Ints, inline, jit
 
-_MEAN_REMOVED = 10
+_MEAN_REMOVED = 11
 _LONGEST_STRING = 10
 _SPLIT_STRING_RATE = 0.5
 _WHOLE_ROUTE_RATE = 0.002
@@ -13,11 +13,10 @@ _LONGEST_WHOLE_ROUTE = 50
 
 
 @jit
-def choose_string(tours: Tours, rng: Rng, site: int, length: int, chosen: Ints, keep: float) -> None:
+def choose_string(tours: Tours, rng: Rng, site: int, length: int, chosen: Ints) -> None:
     """Pick `length` sites in a row around this one, sometimes with a stretch between them that stays."""
     anchor, spare = tours.first_anchor + tours.route[site], tours.size[tours.route[site]] - length
     kept = 1 + below(rng, spare) if length > 1 and spare and uniform(rng) < _SPLIT_STRING_RATE else 0
-    kept = spare if kept and uniform(rng) < keep else kept
     first = last = site
     span = 1
     for _ in range(below(rng, length + kept)):
@@ -56,8 +55,8 @@ def ruin(state: State, seed: int, stops: int, string: Ints) -> None:
     data, tours, rng = state.data, state.tours, state.rng
     state.removed_count = state.hole_count = 0
     state.seen += 1
-    longest = min(data.tune[1], stops / state.routes_used)
-    strings = 1 + int(uniform(rng) * (data.tune[0] * 11 / (1 + min(longest, 10)) - 1))
+    longest = min(_LONGEST_STRING, stops / state.routes_used)
+    strings = 1 + int(uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     whole_route = uniform(rng) < _WHOLE_ROUTE_RATE and tours.size[tours.route[seed]] <= _LONGEST_WHOLE_ROUTE
     for rank in range(-1, data.neighbours.shape[1]):
         site = seed if rank < 0 else data.neighbours[seed, rank]
@@ -66,7 +65,7 @@ def ruin(state: State, seed: int, stops: int, string: Ints) -> None:
             continue
         state.seen_in[route], size = state.seen, tours.size[route]
         length = size if whole_route and rank < 0 else 1 + int(uniform(rng) * min(size, longest))
-        choose_string(tours, rng, site, length, string, data.tune[5])
+        choose_string(tours, rng, site, length, string)
         state.holes[state.hole_count] = tours.before[string[0]]
         state.hole_count += 1
         for position in range(length):

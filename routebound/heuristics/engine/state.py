@@ -3,7 +3,6 @@
 Capacities of vehicles and depots and the route limit may be passed, at a price that adapts.
 """
 
-import os
 import numpy as np
 
 from routebound.heuristics.engine.metric import Metric, build_metric
@@ -34,7 +33,6 @@ class Data(Record):
     service_time: float
     depots: int
     spacing: float
-    tune: Floats
 
 
 def build_data(problem: RoutingProblem) -> Data:
@@ -60,7 +58,6 @@ def build_data(problem: RoutingProblem) -> Data:
         route_limit=problem.route_limit * SOLVER_SLACK,
         service_time=problem.service_time,
         depots=problem.depots,
-        tune=np.array([float(os.environ.get(k, d)) for k, d in dict(REM=4, STR=10, NEI=10, SCAN=40, BLINK=0.01, KEEP=0, NEW=0.01, AB=0.1).items()]),
         spacing=next(float(scale) for scale in scales if scale > 0),
     )
 
@@ -75,7 +72,7 @@ class State(Record):
     depot_load: Floats
     depot_room: Floats
     depot_allowed: Flags
-    home: Links
+    home: Ints
     remoteness: Floats
     excess: Floats
     weights: Floats

@@ -28,7 +28,9 @@ def in_parallel(threads: int, count: int, task: Callable[[int, int], T]) -> list
     if used <= 1:
         return [task(0, index) for index in range(count)]
     with ThreadPoolExecutor(used) as pool:
-        shares = list(pool.map(lambda thread: [task(thread, index) for index in range(thread, count, used)], range(used)))
+        shares = list(
+            pool.map(lambda thread: [task(thread, index) for index in range(thread, count, used)], range(used))
+        )
     return [shares[index % used][index // used] for index in range(count)]
 
 
@@ -71,7 +73,11 @@ class Team:
         parts = min(self.run.threads, self.problem.customers // _LEAST_CUSTOMERS_A_PART, len(start.tours) // 4)
         if parts < 2:
             return min(self.cool_each([start] * self.run.threads, cooling, budget), key=lambda each: each.rank)
-        temperatures, current, best = [cooling.temperature(phase / _PHASES) for phase in range(_PHASES + 1)], start, start
+        temperatures, current, best = (
+            [cooling.temperature(phase / _PHASES) for phase in range(_PHASES + 1)],
+            start,
+            start,
+        )
         budget = budget.peek(1)
         for phase in range(_PHASES):
             step = replace(cooling, start=temperatures[phase], end=temperatures[phase + 1], quench=0)
@@ -96,7 +102,9 @@ class Team:
             vehicles = len(regions[part]) + (problem.vehicles - len(plan.tours) + (part + turn) % parts) // parts
             owns_spare = np.argmax(loads, axis=0) == part
             share = replace(cooling, vehicles=vehicles, depot_capacities=loads[part] + np.where(owns_spare, spare, 0))
-            return self.annealers[thread].cool(replace(plan, tours=regions[part]), share, budget, (self.run.seed, self._round, part))
+            return self.annealers[thread].cool(
+                replace(plan, tours=regions[part]), share, budget, (self.run.seed, self._round, part)
+            )
 
         outcomes = in_parallel(parts, parts, cool)
         return [self._joined(plan, pieces) for pieces in zip(*outcomes, strict=True)]
@@ -117,7 +125,11 @@ class Team:
             if count == 1:
                 return [routes]
             one, other = middles[rng.choice(routes, 2, replace=False)]
-            ordered = routes[np.argsort(network.between(one, middles[routes]) - network.between(other, middles[routes]), kind="stable")]
+            ordered = routes[
+                np.argsort(
+                    network.between(one, middles[routes]) - network.between(other, middles[routes]), kind="stable"
+                )
+            ]
             cut = len(routes) * (count // 2) // count
             return divide(ordered[:cut], count // 2) + divide(ordered[cut:], count - count // 2)
 

@@ -88,7 +88,9 @@ def solve_memetic(instance: LRP, run: Run) -> None:
     for _ in (step for count in run.slices(run.max_iterations) for step in range(count)):
         genes, improve = population.breed(), rng.random() < settings.local_search_rate
         starts = evaluator.split(genes)
-        improved = starts is not None and population.admit_child(evaluator.search.evaluate(genes, starts, improve=improve))
+        improved = starts is not None and population.admit_child(
+            evaluator.search.evaluate(genes, starts, improve=improve)
+        )
         stalled = 0 if improved else stalled + 1
         if population.best.cost < best.cost * (1 - 1e-12):
             best, stalled_restarts = population.best, 0
@@ -107,7 +109,10 @@ def _populate(evaluator: _Evaluator, kept: list[Solution], run: Run, rng: Random
     settings, problem = run.parameters(MemeticParameters), evaluator.problem
     generator = np.random.default_rng(rng.getrandbits(64))
     tries = min(2 * settings.population_size, 2 * problem.customers**2)
-    starts = (cluster_and_route(problem, random_depots(problem, generator), router) for router in islice(cycle(ROUTERS), tries))
+    starts = (
+        cluster_and_route(problem, random_depots(problem, generator), router)
+        for router in islice(cycle(ROUTERS), tries)
+    )
     members = [*kept, evaluator.of_start(next(starts), improve=True)]
     population = Population(settings.cost_spacing * (members[0].cost % evaluator.graph.penalty) or 1e-12, rng)
     for member in members:

@@ -11,7 +11,6 @@ from routebound.instances.network import Indices
 from routebound.instances.routing import SOLVER_SLACK, RoutingProblem
 
 
-
 def random_depots(problem: RoutingProblem, rng: np.random.Generator) -> list[int]:
     """Enough random depots to hold the demand, and often one or two more."""
     order = rng.permutation(len(problem.opening_costs))
@@ -19,15 +18,19 @@ def random_depots(problem: RoutingProblem, rng: np.random.Generator) -> list[int
     return order[: enough + rng.geometric(0.5) - 1].tolist()
 
 
-def _grow_trips(problem: RoutingProblem, orders: Indices, depot: int, *, far_seed: bool, insert: bool) -> list[list[int]]:
+def _grow_trips(
+    problem: RoutingProblem, orders: Indices, depot: int, *, far_seed: bool, insert: bool
+) -> list[list[int]]:
     costs, trips, capacity = problem.network.matrix, [], problem.capacities[0] * SOLVER_SLACK
     waiting = orders
     while len(waiting):
         reach = costs[depot, problem.order_nodes[waiting]]
         trip = [int(waiting[np.argmax(reach) if far_seed else np.argmin(reach)])]
         waiting = waiting[waiting != trip[0]]
-        while len(fitting := waiting[problem.order_demands[waiting, 0] + problem.order_demands[trip].sum() <= capacity]):
-            path, nodes = np.array([depot, *problem.order_nodes[trip], depot]), problem.order_nodes[fitting][:, None]
+        while len(
+            fitting := waiting[problem.order_demands[waiting, 0] + problem.order_demands[trip].sum() <= capacity]
+        ):
+            path, nodes = (np.array([depot, *problem.order_nodes[trip], depot]), problem.order_nodes[fitting][:, None])
             if insert:
                 detours = costs[path[:-1], nodes] + costs[nodes, path[1:]] - costs[path[:-1], path[1:]]
                 chosen, place = divmod(int(np.argmin(detours)), len(trip) + 1)

@@ -7,8 +7,8 @@ import numpy as np
 
 from routebound.heuristics.classic.graph import Graph, Solution, build_graph
 from routebound.heuristics.classic.local_search import LocalSearch
-from routebound.heuristics.savings import savings_routes
 from routebound.heuristics.mcvrp.split import Splitter
+from routebound.heuristics.savings import savings_routes
 from routebound.instances.problems import MCVRP
 from routebound.instances.routing import RoutingProblem
 from routebound.jit import Ints

@@ -49,9 +49,7 @@ def solve_memetic(instance: MCVRP, run: Run) -> None:
     report(population.best, now=True)
 
 
-def _first_population(
-    problem: RoutingProblem, graph: Graph, evaluate: Evaluator, run: Run, rng: Random
-) -> Population:
+def _first_population(problem: RoutingProblem, graph: Graph, evaluate: Evaluator, run: Run, rng: Random) -> Population:
     settings = run.parameters(MemeticParameters)
     # Delta is meant for costs in the hundreds; in much smaller units it would leave room for no one.
     typical_cost = graph.costs[0, 1:].sum() + graph.route_cost

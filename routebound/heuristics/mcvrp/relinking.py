@@ -21,9 +21,7 @@ def path(start: Ints, guide: Ints, steps: int) -> Iterator[Ints]:
         yield np.concatenate([head, start[~taken[start]]])
 
 
-def relink(
-    pool: Population, evaluate: Evaluator, steps: int, run: Run, report: Callable[[Solution], None]
-) -> None:
+def relink(pool: Population, evaluate: Evaluator, steps: int, run: Run, report: Callable[[Solution], None]) -> None:
     """With an iteration limit, this evaluates at most that many solutions."""
     # Pairs of good solutions go first, because time often runs out.
     pairs = sorted(combinations(pool.members, 2), key=lambda pair: pair[1].cost)
@@ -47,9 +45,7 @@ def _is_member(pool: Population, solution: Solution) -> bool:
     return any(abs(member.cost - solution.cost) <= 1e-12 * solution.cost for member in pool.members)
 
 
-def _solutions_between(
-    pairs: list[tuple[Solution, Solution]], evaluate: Evaluator, steps: int
-) -> Iterator[Solution]:
+def _solutions_between(pairs: list[tuple[Solution, Solution]], evaluate: Evaluator, steps: int) -> Iterator[Solution]:
     for pair in pairs:
         for start, guide in (pair, pair[::-1]):
             for step, genes in enumerate(path(start.genes, guide.genes, steps), start=1):

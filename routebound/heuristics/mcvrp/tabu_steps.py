@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from routebound.heuristics.classic.moves import (
-    MOVE_PAIR,
-    Move,
-    apply,
-    cost_change,
-    excess_change,
-    propose,
-)
+from routebound.heuristics.classic.moves import MOVE_PAIR, apply, cost_change, excess_change, propose
 from routebound.heuristics.classic.routes import NONE, Routes, load, store, totals
 from routebound.heuristics.mcvrp.tabu_memory import Memory, forbid_edges, is_tabu, mark_visited
 from routebound.jit import Ints, Record, jit

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routebound.heuristics.engine.annealer import E
 from routebound.heuristics.engine.budget import Budget
 from routebound.heuristics.engine.tours import clear, read_rings
 from routebound.heuristics.periods.annealing import Annealing, anneal
@@ -74,14 +73,20 @@ class Annealer:
         self._problem, costs = problem, problem.network.matrix
         nearest = np.column_stack([np.arange(1, problem.nodes), problem.network.nearest(1, _NEIGHBOURS)])
         hops = costs[nearest[:, :1], nearest[:, 1:6]]
-        self.spacing = next(float(scale) for scale in (hops.mean() if hops.size else 0, costs.mean(), problem.route_cost, 1) if scale > 0)
+        self.spacing = next(
+            float(scale)
+            for scale in (hops.mean() if hops.size else 0, costs.mean(), problem.route_cost, 1)
+            if scale > 0
+        )
         trips = problem.needed[:, -1].sum() / problem.capacity
         self.width = int(min(problem.vehicles, 2 * trips + 2))
         self._state = state = empty_state(problem, plant, self.width, seeded(0))
         drop = max(float(problem.net_demands.sum()) / (problem.nodes - 1) / problem.periods, 1e-9)
         holding = float(problem.holding_costs.mean())
-        self._first_weight = E("PW", 1) * (2 * self.spacing / drop + 2 * holding + 2 * costs[0].mean() / problem.capacity)
-        self.prohibitive = 20 * (self._first_weight + problem.route_cost / drop) + problem.periods * float(problem.holding_costs.max())
+        self._first_weight = 2 * float(self.spacing / drop + holding + costs[0].mean() / problem.capacity)
+        self.prohibitive = 20 * (self._first_weight + problem.route_cost / drop) + problem.periods * float(
+            problem.holding_costs.max()
+        )
         self._annealing = Annealing(
             state=state,
             window=empty_window(state),
@@ -89,14 +94,13 @@ class Annealer:
             base_price=np.zeros_like(state.price),
             surcharge=np.zeros_like(state.price),
             made=np.zeros_like(state.price),
-            removed=ints(64),
-            string=ints(64),
+            removed=ints(problem.nodes),
+            string=ints(problem.nodes),
             best_after=ints(len(state.tours.after)),
             best_quantity=np.zeros_like(state.quantity),
             price_noise=holding,
             lightest=0.1 * self._first_weight,
-            heaviest=E("PH", 20) * self._first_weight,
-            feasible_share=E("PF", 0.25),
+            heaviest=20 * self._first_weight,
         )
 
     def load(self, start: Candidate) -> bool:
@@ -107,7 +111,10 @@ class Annealer:
         state.route_cost = problem.route_cost * (pattern.fleet is None)
         state.setups[:], state.quantity[:], state.shipped[:] = pattern.setups, 0, 0
         state.cost, state.overload, state.logged = 0.0, 0.0, 0
-        state.load_weight, state.plant_weight = start.load_weight or self._first_weight, self.prohibitive
+        state.load_weight, state.plant_weight = (
+            (not start.feasible and start.load_weight) or self._first_weight,
+            self.prohibitive,
+        )
         state.price[:] = annealing.base_price[:] = unit_prices(problem, pattern.setups, self.prohibitive)
         annealing.surcharge[:] = 0 if start.surcharge is None else start.surcharge
         annealing.best_cost, annealing.steps, annealing.feasible_steps = math.inf, 0, 0
@@ -132,17 +139,15 @@ class Annealer:
             anneal(self._annealing, iterations, self.spacing * start * (end / start) ** progress)
 
     @property
-    def iterations(self) -> int:
-        return self._annealing.steps
-
-    @property
     def load_weight(self) -> float:
         return self._state.load_weight
 
     def schedules(self) -> list[Schedule]:
         """The present plan, and the best feasible one since `load` if there was any. Nothing is made yet."""
         annealing, state = self._annealing, self._state
-        found = [(state.tours.after, state.quantity)] + [(annealing.best_after, annealing.best_quantity)] * math.isfinite(annealing.best_cost)
+        found = [(state.tours.after, state.quantity)] + [
+            (annealing.best_after, annealing.best_quantity)
+        ] * math.isfinite(annealing.best_cost)
         return [self._read(*rings) for rings in found]
 
     def _read(self, after: Ints, quantity: Floats2) -> Schedule:

@@ -13,6 +13,8 @@ from routebound.jit import Floats2, Ints, Ints2, Links, Record, jit
 
 _ONE_PERIOD_RATE = 0.4
 _MOST_REMOVED = 16
+_WHOLE_ROUTE_RATE = 0.02
+_FEASIBLE_SHARE = 0.25
 _WEIGHT_PERIOD = 100
 
 
@@ -32,7 +34,6 @@ class Annealing(Record):
     price_noise: float
     lightest: float
     heaviest: float
-    feasible_share: float
     best_cost: float = np.inf
     feasible_steps: int = 0
     steps: int = 0
@@ -42,7 +43,9 @@ class Annealing(Record):
 def _choose_customers(annealing: Annealing) -> int:
     """Strings from neighbouring routes of one period, or simply the customers nearest to one."""
     state, window, tours, rng = annealing.state, annealing.window, annealing.state.tours, annealing.state.rng
-    window.length = 1 if uniform(rng) < _ONE_PERIOD_RATE else min(2 + below(rng, LONGEST_WINDOW), LONGEST_WINDOW, state.periods)
+    window.length = (
+        1 if uniform(rng) < _ONE_PERIOD_RATE else min(2 + below(rng, LONGEST_WINDOW), LONGEST_WINDOW, state.periods)
+    )
     seed, period = 1 + below(rng, len(annealing.neighbours) - 1), below(rng, state.periods)
     for _ in range(4):
         period = period if is_visited(state, seed * state.periods + period) else below(rng, state.periods)
@@ -57,7 +60,9 @@ def _choose_customers(annealing: Annealing) -> int:
             if not is_visited(state, site) or tours.touched_in[tours.route[site]] == tours.change:
                 continue
             length = 1 + below(rng, min(tours.size[tours.route[site]], wanted - count, 10))
-            choose_string(tours, rng, site, length, annealing.string, 0.0)
+            if count == 0 and tours.size[tours.route[site]] <= _MOST_REMOVED and uniform(rng) < _WHOLE_ROUTE_RATE:
+                length = tours.size[tours.route[site]]
+            choose_string(tours, rng, site, length, annealing.string)
         for position in range(length):
             customer = annealing.removed[count] = annealing.string[position] // state.periods
             count += 1
@@ -76,7 +81,9 @@ def _vary_prices(annealing: Annealing) -> None:
     for period in range(state.periods):
         shift = noise * uniform(rng)
         for product in range(state.price.shape[1]):
-            state.price[period, product] = annealing.base_price[period, product] + share * annealing.surcharge[period, product] + shift
+            state.price[period, product] = (
+                annealing.base_price[period, product] + share * annealing.surcharge[period, product] + shift
+            )
 
 
 @jit
@@ -114,17 +121,23 @@ def anneal(annealing: Annealing, iterations: int, temperature: float) -> None:
         threshold -= temperature * math.log(1 - uniform(rng))
         accepted = _change(annealing)
         new_making, new_fault = plant_cost(state, annealing.made)
-        accepted &= state.cost + new_making + state.load_weight * state.overload + state.plant_weight * new_fault < threshold
+        accepted &= (
+            state.cost + new_making + state.load_weight * state.overload + state.plant_weight * new_fault < threshold
+        )
         settle(state, accepted)
         if accepted:
             making, fault = new_making, new_fault
         else:
             state.cost, state.overload = cost, overload
-        if state.overload < negligible and fault < negligible and state.cost + making < annealing.best_cost - 1e-9 * temperature:
+        if (
+            state.overload < negligible
+            and fault < negligible
+            and state.cost + making < annealing.best_cost - 1e-9 * temperature
+        ):
             _keep_best(annealing, state.cost + making)
         annealing.feasible_steps += state.overload < negligible
         annealing.steps += 1
         if annealing.steps % _WEIGHT_PERIOD == 0:
-            factor = 1 + 0.05 * (annealing.feasible_share - annealing.feasible_steps / _WEIGHT_PERIOD)
+            factor = 1 + 0.05 * (_FEASIBLE_SHARE - annealing.feasible_steps / _WEIGHT_PERIOD)
             state.load_weight = min(max(state.load_weight * factor, annealing.lightest), annealing.heaviest)
             annealing.feasible_steps = 0

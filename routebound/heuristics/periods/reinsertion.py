@@ -79,7 +79,7 @@ def _bound_arrivals(window: Window, customer: int) -> None:
 @jit
 def _list_options(window: Window, customer: int, day: int) -> None:
     state, tours, period = window.state, window.state.tours, window.first + day
-    detours, rooms, places, count = window.option_detour[day], window.option_room[day], window.option_place[day], 0
+    detours, rooms, places, count = (window.option_detour[day], window.option_room[day], window.option_place[day], 0)
     has_empty = False
     for route in range(period * state.width, period * state.width + state.fleet[period]):
         if tours.size[route] == 0 and has_empty:
@@ -168,7 +168,11 @@ def reinsert(window: Window, customer: int) -> bool:
     _fill(window, visits)
     for visit in range(visits):
         day, period = window.days[visit], window.first + window.days[visit]
-        add_visit(state, customer * state.periods + period, window.option_place[day, _best_option(window, day, window.loads[visit])[1]])
+        add_visit(
+            state,
+            customer * state.periods + period,
+            window.option_place[day, _best_option(window, day, window.loads[visit])[1]],
+        )
         for product in range(window.amounts.shape[1]):
             if window.amounts[visit, product] > 0:
                 deliver(state, customer, period, product, window.amounts[visit, product])

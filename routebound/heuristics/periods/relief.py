@@ -1,7 +1,5 @@
 """Shifts load off an overloaded vehicle, to its customers' previous and next stops."""
 
-import numpy as np
-
 from routebound.heuristics.periods.state import State, deliver, is_visited, spare
 from routebound.jit import inline, jit
 
@@ -38,7 +36,7 @@ def relieve(state: State, route: int) -> None:
         least, best = state.load_weight, (0, 0, 0, 0.0)
         site = tours.after[tours.first_anchor + route]
         while site < tours.first_anchor:
-            customer = np.int64(tours.node[site])
+            customer = site // state.periods
             for step in (-1, 1):
                 target = _adjacent_stop(state, customer, period, step)
                 room = spare(state, tours.route[customer * state.periods + target]) if target >= 0 else 0.0

@@ -46,7 +46,9 @@ def empty_state(problem: ProductionProblem, plant: Plant, width: int, rng: Rng) 
     log = 2000 + 400 * products
     return State(
         plant=plant,
-        tours=empty_tours(build_metric(problem.network), np.repeat(np.arange(problem.nodes), periods), periods * width, 1),
+        tours=empty_tours(
+            build_metric(problem.network), np.repeat(np.arange(problem.nodes), periods), periods * width, 1
+        ),
         rng=rng,
         periods=periods,
         width=width,

@@ -72,10 +72,19 @@ def empty_vehicle(individual: Individual, step: int) -> bool:
 
 
 @jit
-def _random_choice(individual: Individual) -> int:
-    if uniform(individual.rng) < 0.3:
-        return below(individual.rng, individual.delivered.shape[2])
-    return _EVERYTHING if uniform(individual.rng) < 0.5 else _WHAT_PAYS
+def _shift_load(individual: Individual, customer: int, period: int, step: int) -> bool:
+    """To the next period or stop in that direction. Half the time, others on the route then use the room."""
+    rng, vehicle, choice = individual.rng, individual.vehicle[period, customer], _EVERYTHING
+    if uniform(rng) < 0.65:
+        choice = below(rng, individual.delivered.shape[2]) if uniform(rng) < 0.5 else _WHAT_PAYS
+    target = period + step if uniform(rng) < 0.5 else _adjacent_stop(individual, customer, period, step)
+    if not transfer(individual, customer, period, target, choice):
+        return False
+    for position in range(read_route(individual, period, vehicle, individual.one) * below(rng, 2)):
+        other = individual.one[position]
+        if other != customer and individual.vehicle[target, other] != UNVISITED:
+            transfer(individual, other, target, period, _WHAT_PAYS)
+    return True
 
 
 @jit
@@ -84,9 +93,7 @@ def shift_first_load(individual: Individual, step: int) -> bool:
     period, vehicle = random_route(individual, *_half_of_horizon(individual, step))
     if vehicle == UNVISITED:
         return False
-    customer = individual.first[period, vehicle]
-    target = period + step if uniform(individual.rng) < 0.5 else _adjacent_stop(individual, customer, period, step)
-    return transfer(individual, customer, period, target, _random_choice(individual))
+    return _shift_load(individual, individual.first[period, vehicle], period, step)
 
 
 @jit
@@ -96,8 +103,7 @@ def relocate_customer(individual: Individual, period: int, vehicle: int) -> bool
     customer = individual.one[below(rng, read_route(individual, period, vehicle, individual.one))]
     step = below(rng, 3) - 1
     if step and 0 <= period + step < periods:
-        target = period + step if uniform(rng) < 0.5 else _adjacent_stop(individual, customer, period, step)
-        return transfer(individual, customer, period, target, _random_choice(individual))
+        return _shift_load(individual, customer, period, step)
     remove_stop(individual, period, customer)
     ensure_stop(individual, period, customer, drop_size(individual, period, customer) * below(rng, 2))
     return True

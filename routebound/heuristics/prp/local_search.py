@@ -4,13 +4,7 @@ from routebound.heuristics.lot_sizing import replan
 from routebound.heuristics.prp.individual import UNVISITED, Individual, copy, evaluate, update_shipments
 from routebound.heuristics.prp.load_searches import empty_vehicle, relocate_customer, shift_first_load
 from routebound.heuristics.prp.loads import adjust_loads, update_prices
-from routebound.heuristics.prp.route_searches import (
-    random_route,
-    swap_customers,
-    three_opt,
-    two_opt,
-    two_opt_between,
-)
+from routebound.heuristics.prp.route_searches import random_route, swap_customers, three_opt, two_opt, two_opt_between
 from routebound.jit import Flags, jit
 
 SEARCHES = (

@@ -78,7 +78,9 @@ class _Evolution:
         self._searches = _switches(SEARCHES, self._settings.searches)
 
     def populate(self) -> None:
-        for individual, recipe in zip(self.tree.everyone, _recipes(self._run.parameters(StartParameters)), strict=False):
+        for individual, recipe in zip(
+            self.tree.everyone, _recipes(self._run.parameters(StartParameters)), strict=False
+        ):
             start(individual, *recipe, self._rng)
             if individual.violations:
                 repair(individual, self._repairs)

@@ -3,14 +3,7 @@
 Each draws one move and makes it if it pays, or with `blindly` in any case. It says whether it did.
 """
 
-from routebound.heuristics.prp.individual import (
-    UNVISITED,
-    Individual,
-    drop_size,
-    read_route,
-    route_cost,
-    write_route,
-)
+from routebound.heuristics.prp.individual import UNVISITED, Individual, drop_size, read_route, route_cost, write_route
 from routebound.heuristics.rng import below
 from routebound.jit import Ints, jit
 
@@ -103,7 +96,10 @@ def two_opt_between(individual: Individual, period: int, vehicle: int, blindly: 
     partner = random_route(individual, period, period + 1)[1]
     if partner == vehicle:
         return False
-    count, partner_count = read_route(individual, period, vehicle, one), read_route(individual, period, partner, other)
+    count, partner_count = (
+        read_route(individual, period, vehicle, one),
+        read_route(individual, period, partner, other),
+    )
     i, j = below(individual.rng, count + 1), below(individual.rng, partner_count + 1)
     sides = ((vehicle, one, i, other, j, partner_count), (partner, other, j, one, i, count))
     before = route_cost(plant, one, count) + route_cost(plant, other, partner_count)

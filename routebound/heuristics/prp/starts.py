@@ -14,8 +14,8 @@ from routebound.heuristics.prp.individual import (
 )
 from routebound.heuristics.prp.loads import adjust_loads
 from routebound.heuristics.rng import shuffle, uniform
-from routebound.jit.sorting import sort_by
 from routebound.jit import jit
+from routebound.jit.sorting import sort_by
 
 ROUTING_STARTS = ("CW", "BFD", "BFD-Inverse", "BFD-Rand", "CW-Rand")
 LOT_STARTS = ("WW", "LpL", "WW-Rand")

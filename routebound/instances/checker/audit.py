@@ -81,11 +81,7 @@ class Audit:
         return [(index[stop.customer], stop) for stop in route.stops if stop.customer in index]
 
     def drive(
-        self,
-        number: int,
-        origin: int,
-        drops: Sequence[tuple[int, Sequence[float]]],
-        period: int | None = None,
+        self, number: int, origin: int, drops: Sequence[tuple[int, Sequence[float]]], period: int | None = None
     ) -> RouteFacts:
         origins = self._instance.origins
         nodes = (origin, *(len(origins) + customer for customer, _ in drops), origin)

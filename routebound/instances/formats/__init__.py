@@ -34,6 +34,8 @@ FORMATS = {
     "prodhon": Format("lrp", prodhon.is_prodhon, prodhon.read_prodhon, prodhon.write_prodhon),
 }
 TABLES = "tables"
+# These are known by their first line alone, which the title of a table could imitate.
+_BARE_NUMBERS = ("orlib", "abdulkader", "prodhon")
 _ALIASES = {"vigo": "vrplib", "routebound": "json"}
 
 
@@ -48,15 +50,17 @@ def detect(text: str) -> str:
     """The name of a text format, or TABLES for a CSV file."""
     if not text.strip():
         raise InputError("the file is empty")
-    if not native.is_native(text) and any(map(_is_table_header, text[:20_000].split("\n")[:30])):
+    found = next((name for name, candidate in FORMATS.items() if candidate.matches(text)), None)
+    if found in (None, *_BARE_NUMBERS) and any(map(_is_table_header, text[:20_000].split("\n")[:30])):
         return TABLES
-    for name, candidate in FORMATS.items():
-        if candidate.matches(text):
-            return name
+    if found is not None:
+        return found
     start = text.strip().split("\n", 1)[0]
-    raise InputError(f"not in a known format ({', '.join(FORMATS)}), nor a table with a column 'name'; it begins with {start!r:.50}")
+    raise InputError(
+        f"not in a known format ({', '.join(FORMATS)}), nor a table with a column 'name'; it begins with {start!r:.50}"
+    )
 
 
 def _is_table_header(line: str) -> bool:
     labels = [key(cell.strip(" \"'")) for cell in re.split(r"[,;\t|]", line)]
-    return len(labels) > 2 and ":" not in labels and not set(labels).isdisjoint(NAME)
+    return len(labels) > 2 and not set(labels).isdisjoint(NAME)

@@ -34,7 +34,9 @@ def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
 
 def _read_sol(text: str, instance: Instance | None) -> Plan:
     if instance is not None and not isinstance(instance, MCVRP):
-        raise InputError(f"expected a result in JSON; a .sol file cannot hold a plan for the {instance.problem.upper()}")
+        raise InputError(
+            f"expected a result in JSON; a .sol file cannot hold a plan for the {instance.problem.upper()}"
+        )
     routes: list[dict[int, Stop]] = []
     for line in split_lines(text):
         found = re.fullmatch(r"(route|drop)\s*#?\s*(\d{0,9})\s*:(.*)", " ".join(line.words), re.IGNORECASE)
@@ -49,13 +51,17 @@ def _read_sol(text: str, instance: Instance | None) -> Plan:
         elif 0 in numbers[1:-1]:
             raise line.error("the depot, 0, cannot be in the middle of a route")
         else:
-            routes.append(dict(enumerate((Stop(_name(line, number, instance)) for number in numbers if number), start=1)))
+            routes.append(
+                dict(enumerate((Stop(_name(line, number, instance)) for number in numbers if number), start=1))
+            )
     if not routes:
         raise InputError("no plan found: expected a result in JSON, or lines such as 'Route #1: 3 1 2'")
     return Plan(tuple(Route(tuple(stops.values())) for stops in routes))
 
 
-def _limit_stop(line: Line, routes: list[dict[int, Stop]], route: int, numbers: list[int], instance: MCVRP | None) -> None:
+def _limit_stop(
+    line: Line, routes: list[dict[int, Stop]], route: int, numbers: list[int], instance: MCVRP | None
+) -> None:
     """Our addition for split deliveries. "Drop #2: 4 1 3" says that stop 4 of route 2 gets products 1 and 3."""
     stop, *products = numbers or [0]
     names = instance.products if instance else tuple(map(str, range(1, LIMITS["products"] + 1)))
@@ -82,5 +88,7 @@ def sol_text(instance: MCVRP, plan: Plan, cost: float) -> str:
         lines.append(row(f"Route #{at}:", *(numbers[stop.customer] for stop in route.stops)))
         for position, stop in enumerate(route.stops, start=1):
             if visits[stop.customer] > 1:
-                drops.append(row(f"Drop #{at}:", position, *(instance.products.index(name) + 1 for name in stop.products or ())))
+                drops.append(
+                    row(f"Drop #{at}:", position, *(instance.products.index(name) + 1 for name in stop.products or ()))
+                )
     return page([*lines, *drops, row("Cost", cost)])

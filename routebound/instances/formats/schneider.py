@@ -59,8 +59,7 @@ def write_schneider(instance: LRP) -> str:
     document = {
         "customers": [place(depots + at, demand=demand) for at, demand in enumerate(instance.demands)],
         "depots": [
-            place(at, capacity=instance.depot_capacities[at], costs=instance.opening_costs[at])
-            for at in range(depots)
+            place(at, capacity=instance.depot_capacities[at], costs=instance.opening_costs[at]) for at in range(depots)
         ],
         "name": instance.name,
         "type": "schneider",

@@ -57,7 +57,11 @@ class Book:
                 raise InputError(f"{known[name].place} and {grid.place} are both the table of {name}")
             if name is not None:
                 known[name] = grid
-        others = [grid for title, grid in grids.items() if grid not in known.values() and key(title) != "help" and any(grid.rows)]
+        others = [
+            grid
+            for title, grid in grids.items()
+            if grid not in known.values() and key(title) != "help" and any(grid.rows)
+        ]
         if "customers" not in known and "demand" in known:
             known["customers"] = known.pop("demand")
         elif "customers" not in known and len(others) == 1:
@@ -83,7 +87,9 @@ class Book:
     def report_unused(self) -> None:
         for sheet in self.sheets:
             if labels := [sheet.label(column) for column in sheet.unused()]:
-                self.notes.append(f"Columns not used{sheet.grid.place and ' in '}{sheet.grid.place}: {', '.join(labels)}.")
+                self.notes.append(
+                    f"Columns not used{sheet.grid.place and ' in '}{sheet.grid.place}: {', '.join(labels)}."
+                )
 
 
 class Places:
@@ -143,11 +149,15 @@ def geometry(book: Book, origins: Places, customers: Places) -> dict[str, Any]:
         raise customers.sheet.error("one table has x and y, and the other lat and lon; use the same in both")
     if not has_points and "distances" not in book.grids:
         lacking = customers if customer_points is None else origins
-        raise lacking.sheet.header_row.error(None, "needs columns x and y, or lat and lon, or else a table of distances")
+        raise lacking.sheet.header_row.error(
+            None, "needs columns x and y, or lat and lon, or else a table of distances"
+        )
     return {
         "coordinates": [*(origin_points or ()), *(customer_points or ())] if has_points else None,
         "geographic": has_points and customers.geographic,
-        "distances": _distances(book.grids["distances"], origins.names, customers.names) if "distances" in book.grids else None,
+        "distances": _distances(book.grids["distances"], origins.names, customers.names)
+        if "distances" in book.grids
+        else None,
     }
 
 
@@ -157,10 +167,14 @@ def _distances(grid: Grid, origins: list[str], customers: list[str]) -> Array:
     if len(names) ** 2 > 100_000_000:
         raise InputError(f"{grid.place}: a matrix of {len(names):,} places is too large; give coordinates instead")
     wanted = {key(name) for name in names}
-    sheet = Sheet(grid, lambda labels: {"from", "to"} <= labels or len(labels & wanted) > 1, "the places' names, or from, to, distance")
+    sheet = Sheet(
+        grid,
+        lambda labels: {"from", "to"} <= labels or len(labels & wanted) > 1,
+        "the places' names, or from, to, distance",
+    )
     matrix = np.full((len(names), len(names)), np.nan)
     if {"from", "to"} <= set(map(key, sheet.header)) and not {"from", "to"} <= wanted:
-        tail, head, value = sheet.require("from"), sheet.require("to"), sheet.require("distance", "km", "cost")
+        tail, head, value = (sheet.require("from"), sheet.require("to"), sheet.require("distance", "km", "cost"))
         find = lookup(names, "place")
         for row in sheet.rows:
             if not np.isnan(matrix[(arc := (find(row, tail), find(row, head)))]):
@@ -204,7 +218,11 @@ def settings(book: Book, allowed: Sequence[str]) -> dict[str, Any]:
     """From the table "vehicle": a row for each setting with its value beside it, or one row under a header."""
     if "vehicle" not in book.grids:
         return {}
-    labels = {label: name for name in (*allowed, "vehicles", "route_cost", "distance_cost", "rounding") for label in _SETTINGS[name]}
+    labels = {
+        label: name
+        for name in (*allowed, "vehicles", "route_cost", "distance_cost", "rounding")
+        for label in _SETTINGS[name]
+    }
     grid, cells = book.grids["vehicle"], dict[str, tuple[Row, int]]()
     if any(key(cell) == "value" for row in grid.rows[:30] for cell in row):
         sheet = Sheet(grid, having(["value"]), "columns setting and value")

@@ -43,7 +43,9 @@ def demand_table(book: Book, customers: Sequence[str], products: Sequence[str], 
         for column, product, period in columns:
             cell = (customer, row_product if product is None else product, row_period if period is None else period)
             if cell in entries:
-                raise row.error(column, f"row {entries[cell][0].position} already gives this demand; add the two up in one row")
+                raise row.error(
+                    column, f"row {entries[cell][0].position} already gives this demand; add the two up in one row"
+                )
             entries[cell] = (row, row.number(column, 0))
     if not entries:
         raise sheet.error("there is no demand under the header")
@@ -67,7 +69,11 @@ def period_number(row: Row, column: int) -> int:
 def _period_columns(sheet: Sheet) -> list[tuple[int, int]]:
     """Numbered headings if there are any; otherwise weekdays or dates, in the order that they stand."""
     numbered = [at for at in sheet.unused() if _NUMBERED_PERIOD.fullmatch(key(sheet.label(at)))]
-    named = [at for at in sheet.unused() if re.match(r"(mon|tue|wed|thu|fri|sat|sun)(\b|\w*day)|\d+[-./]\d+", key(sheet.label(at)).replace(" ", "-"))]
+    named = [
+        at
+        for at in sheet.unused()
+        if re.match(r"(mon|tue|wed|thu|fri|sat|sun)(\b|\w*day)|\d+[-./]\d+", key(sheet.label(at)).replace(" ", "-"))
+    ]
     columns = numbered or named
     if not columns:
         raise sheet.header_row.error(None, "needs a column period, or a column for each period, headed 1, 2, ...")
@@ -75,5 +81,7 @@ def _period_columns(sheet: Sheet) -> list[tuple[int, int]]:
     periods = [period_number(sheet.header_row, at) for at in numbered] or list(range(len(named)))
     for expected, period in enumerate(sorted(periods)):
         if period != expected:
-            raise sheet.header_row.error(None, f"periods must be numbered 1, 2, ... once each, but {expected + 1} is not")
+            raise sheet.header_row.error(
+                None, f"periods must be numbered 1, 2, ... once each, but {expected + 1} is not"
+            )
     return list(zip(columns, periods, strict=True))

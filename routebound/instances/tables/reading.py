@@ -69,7 +69,9 @@ def _mcvrp(book: Book) -> dict[str, Any]:
     customers = Places(book.places("customers"), "customers")
     depot = None
     if "depots" in book.grids:
-        depot = _single_row(Places(book.places("depots"), "depots"), "depot", "; to choose among depots, add a column 'opening cost'")
+        depot = _single_row(
+            Places(book.places("depots"), "depots"), "depot", "; to choose among depots, add a column 'opening cost'"
+        )
     elif (depot := customers.take(book.depot or "depot")) is None:
         raise customers.sheet.error(f"no row is called {book.depot or 'depot'!r}; name the depot's row with --depot")
     fields = settings(book, ("capacity", "route_limit", "service_time", "split"))
@@ -81,9 +83,16 @@ def _mcvrp(book: Book) -> dict[str, Any]:
         for row, column in ((row, column) for row in depot.rows for column in columns if row.sheet is customers.sheet):
             if row.number(column, 0):
                 raise row.error(column, "the depot cannot have an order")
-        demands = np.array([[row.number(column, 0) for column in columns] for row in customers.rows]).reshape(-1, len(columns))
+        demands = np.array([[row.number(column, 0) for column in columns] for row in customers.rows]).reshape(
+            -1, len(columns)
+        )
     names = {"customers": customers.names, "products": list(capacities), "depot": depot.names[0]}
-    return fields | names | geometry(book, depot, customers) | {"demands": demands, "capacities": list(capacities.values())}
+    return (
+        fields
+        | names
+        | geometry(book, depot, customers)
+        | {"demands": demands, "capacities": list(capacities.values())}
+    )
 
 
 def _compartments(book: Book, vehicle_capacity: float | None) -> dict[str, float]:
@@ -107,7 +116,9 @@ def with_capacities(capacities: Mapping[str, float], given: Mapping[str, float] 
         return {name: given or capacity for name, capacity in capacities.items()}
     changed = dict(capacities)
     for name, capacity in given.items():
-        matches = [known for known in capacities if known == name] or [known for known in capacities if key(known) == key(name)]
+        matches = [known for known in capacities if known == name] or [
+            known for known in capacities if key(known) == key(name)
+        ]
         if len(matches) != 1:
             raise unknown("product", name, capacities)
         changed[matches[0]] = capacity
@@ -135,15 +146,19 @@ def _lrp(book: Book) -> dict[str, Any]:
     else:
         column = customers.sheet.require(*QUANTITY[1:], QUANTITY[0])
         demands = [row.number(column, 0) for row in customers.rows]
-    return _with_vehicle_capacity(book) | geometry(book, depots, customers) | {
-        "customers": customers.names,
-        "depots": depots.names,
-        "demands": demands,
-        "opening_costs": depots.numbers(_OPENING_COST),
-        "depot_capacities": depots.numbers(("capacity", "depot capacity"), math.inf),
-        "forced_open": forced["open"],
-        "forced_closed": forced["closed"],
-    }
+    return (
+        _with_vehicle_capacity(book)
+        | geometry(book, depots, customers)
+        | {
+            "customers": customers.names,
+            "depots": depots.names,
+            "demands": demands,
+            "opening_costs": depots.numbers(_OPENING_COST),
+            "depot_capacities": depots.numbers(("capacity", "depot capacity"), math.inf),
+            "forced_open": forced["open"],
+            "forced_closed": forced["closed"],
+        }
+    )
 
 
 def _prp(book: Book) -> dict[str, Any]:
@@ -152,16 +167,21 @@ def _prp(book: Book) -> dict[str, Any]:
     products = Places(book.sheet("products", _PRODUCT), "products", _PRODUCT)
     demands = demand_table(book, customers.names, products.names, by_period=True)
     output = _production_capacity(book, plant, demands.shape[2])
-    return _with_vehicle_capacity(book) | geometry(book, plant, customers) | _stocks(book, plant, customers, products) | {
-        "customers": customers.names,
-        "products": products.names,
-        "plant": plant.names[0],
-        "demands": np.pad(demands, ((0, 0), (0, 0), (0, len(output) - demands.shape[2]))),
-        "production_capacity": output,
-        "unit_costs": products.numbers(("unit cost", "production cost"), 0),
-        "setup_costs": products.numbers(("setup cost",), 0),
-        "production_times": products.numbers(("production time", "time per unit"), 1),
-    }
+    return (
+        _with_vehicle_capacity(book)
+        | geometry(book, plant, customers)
+        | _stocks(book, plant, customers, products)
+        | {
+            "customers": customers.names,
+            "products": products.names,
+            "plant": plant.names[0],
+            "demands": np.pad(demands, ((0, 0), (0, 0), (0, len(output) - demands.shape[2]))),
+            "production_capacity": output,
+            "unit_costs": products.numbers(("unit cost", "production cost"), 0),
+            "setup_costs": products.numbers(("setup cost",), 0),
+            "production_times": products.numbers(("production time", "time per unit"), 1),
+        }
+    )
 
 
 def _production_capacity(book: Book, plant: Places, periods: int) -> Array:
@@ -193,9 +213,12 @@ def _stocks(book: Book, plant: Places, customers: Places, products: Places) -> d
 
 def _read_stock_rows(book: Book, places: Sequence[str], products: Sequence[str], tables: dict[str, Array]) -> None:
     sheet = book.sheet("stocks", NAME, [label for _, labels, _ in _STOCK_COLUMNS for label in labels])
-    where, what = sheet.require("place", *NAME), sheet.require("product") if len(products) > 1 else sheet.find("product")
+    where, what = (
+        sheet.require("place", *NAME),
+        sheet.require("product") if len(products) > 1 else sheet.find("product"),
+    )
     find_place, find_product = lookup(places, "customer or plant"), lookup(products, "product")
-    columns, seen = {field: sheet.find(*labels) for field, labels, _ in _STOCK_COLUMNS}, dict[tuple[int, int], int]()
+    columns, seen = ({field: sheet.find(*labels) for field, labels, _ in _STOCK_COLUMNS}, dict[tuple[int, int], int]())
     for row in sheet.rows:
         cell = (find_place(row, where), 0 if what is None else find_product(row, what))
         if seen.setdefault(cell, row.position) != row.position:

@@ -48,7 +48,9 @@ class Row:
         place = ", ".join(filter(None, (self.sheet.grid.place, f"row {self.position}")))
         if column is None:
             return place
-        return f"{place}, column {column_letter(column)}" + f" ({self.sheet.label(column)})" * bool(self.sheet.label(column))
+        return f"{place}, column {column_letter(column)}" + f" ({self.sheet.label(column)})" * bool(
+            self.sheet.label(column)
+        )
 
     def error(self, column: int | None, message: str) -> InputError:
         return InputError(f"{self.where(column)}: {message}")
@@ -61,7 +63,9 @@ class Row:
             raise self.error(column, "the name is missing")
         return self.text(column)
 
-    def number(self, column: int | None, default: float | None = None, *, signed: bool = False, positive: bool = False) -> float:
+    def number(
+        self, column: int | None, default: float | None = None, *, signed: bool = False, positive: bool = False
+    ) -> float:
         """An empty cell is the default, or an error if there is none."""
         cell = self.cell(column)
         if is_blank(cell) and default is not None:

@@ -36,7 +36,9 @@ def grid_from_text(text: str, place: str = "") -> Grid:
     try:
         rows = [[_unguarded(cell) for cell in row] for row in reader]
     except csv.Error as error:
-        raise InputError(f"{place + ', ' if place else ''}line {reader.line_num}: {error}; is a quote left open?") from None
+        raise InputError(
+            f"{place + ', ' if place else ''}line {reader.line_num}: {error}; is a quote left open?"
+        ) from None
     return Grid(place, rows, likely_decimal="." if delimiter == "," else None, delimited=True)
 
 
@@ -71,7 +73,9 @@ def grids_from_workbook(data: bytes) -> dict[str, Grid]:
         with warnings.catch_warnings():
             # About styles and extensions, which hold no data.
             warnings.simplefilter("ignore")
-            values, formulas = (openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False))
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+            )
             return {sheet.title: _grid_from_sheet(sheet, formulas[sheet.title]) for sheet in values.worksheets}
     except (InputError, MemoryError):
         raise
@@ -86,7 +90,12 @@ def _grid_from_sheet(values: Any, formulas: Any) -> Grid:
         # The size that a file declares is often wrong.
         sheet.reset_dimensions()
     for shown, typed in zip(values.iter_rows(), formulas.iter_rows(), strict=False):
-        rows.append([_cell_value(cell, source, len(rows) + 1, at) for at, (cell, source) in enumerate(zip(shown, typed, strict=False))])
+        rows.append(
+            [
+                _cell_value(cell, source, len(rows) + 1, at)
+                for at, (cell, source) in enumerate(zip(shown, typed, strict=False))
+            ]
+        )
         if (cells := cells + len(shown) + 1) > _MOST_CELLS:
             raise InputError(f"sheet {values.title!r} has more than {_MOST_CELLS:,} cells")
     return Grid(f"sheet {values.title!r}", rows)
@@ -119,9 +128,16 @@ def grid_from_object(name: str, table: Any) -> Grid:
         columns = [(label, list(table[label])) for label in table.columns]
         if index is not None and (getattr(index, "name", None) or any(isinstance(label, str) for label in index)):
             columns.insert(0, (index.name or "name", list(index)))
-        return Grid(place, [[label for label, _ in columns], *zip(*(cells for _, cells in columns), strict=True)], likely_decimal=".")
+        return Grid(
+            place,
+            [[label for label, _ in columns], *zip(*(cells for _, cells in columns), strict=True)],
+            likely_decimal=".",
+        )
     if isinstance(table, Mapping):
-        listed = [[value] if isinstance(value, str) or not hasattr(value, "__len__") else list(value) for value in table.values()]
+        listed = [
+            [value] if isinstance(value, str) or not hasattr(value, "__len__") else list(value)
+            for value in table.values()
+        ]
         if len(set(map(len, listed))) > 1:
             raise InputError(f"{place}: its columns differ in length")
         return Grid(place, [list(table), *zip(*listed, strict=True)], likely_decimal=".")

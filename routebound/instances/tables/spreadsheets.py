@@ -22,7 +22,8 @@ def csv_bytes(rows: Rows) -> bytes:
     """With a byte-order mark, without which Excel misreads accents."""
     text = io.StringIO()
     csv.writer(text).writerows(
-        [guarded(cell) if isinstance(cell, str) else None if cell is None else plain_number(cell) for cell in row] for row in rows
+        [guarded(cell) if isinstance(cell, str) else None if cell is None else plain_number(cell) for cell in row]
+        for row in rows
     )
     return text.getvalue().encode("utf-8-sig")
 

@@ -23,7 +23,10 @@ def to_tables(instance: Instance) -> Tables:
     ]
     if instance.distances is not None:
         names = [*instance.origins, *instance.customers]
-        tables["distances"] = [[None, *names], *([name, *row] for name, row in zip(names, instance.distances.tolist(), strict=True))]
+        tables["distances"] = [
+            [None, *names],
+            *([name, *row] for name, row in zip(names, instance.distances.tolist(), strict=True)),
+        ]
     return tables
 
 
@@ -31,7 +34,9 @@ def _limit(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _places(instance: Instance, names: Sequence[str], first: int, columns: Sequence[tuple[str, Any]] = ()) -> list[list[Any]]:
+def _places(
+    instance: Instance, names: Sequence[str], first: int, columns: Sequence[tuple[str, Any]] = ()
+) -> list[list[Any]]:
     if instance.coordinates is not None:
         axes = ("lat", "lon") if instance.geographic else ("x", "y")
         columns = [*zip(axes, instance.coordinates[first : first + len(names)].T.tolist(), strict=True), *columns]
@@ -43,11 +48,19 @@ def _table(columns: Sequence[tuple[str, Any]]) -> list[list[Any]]:
 
 
 def _mcvrp(instance: MCVRP) -> Tables:
-    orders = [(name, [amount or None for amount in column]) for name, column in zip(instance.products, instance.demands.T.tolist(), strict=True)]
+    orders = [
+        (name, [amount or None for amount in column])
+        for name, column in zip(instance.products, instance.demands.T.tolist(), strict=True)
+    ]
     tables = {"customers": _places(instance, instance.customers, 1, orders)}
     if {name.lower() for name in instance.products} & {"name", "x", "y", "lat", "lon", "latitude"}:
-        rows = [[customer, name, column[at]] for name, column in orders for at, customer in enumerate(instance.customers)]
-        tables = {"customers": _places(instance, instance.customers, 1), "demand": [["customer", "product", "quantity"], *rows]}
+        rows = [
+            [customer, name, column[at]] for name, column in orders for at, customer in enumerate(instance.customers)
+        ]
+        tables = {
+            "customers": _places(instance, instance.customers, 1),
+            "demand": [["customer", "product", "quantity"], *rows],
+        }
     return tables | {
         "depot": _places(instance, instance.origins, 0),
         "products": _table([("name", instance.products), ("capacity", instance.capacities.tolist())]),
@@ -67,7 +80,9 @@ def _lrp(instance: LRP) -> Tables:
         ("status", map(forced.get, instance.depots)),
     ]
     return {
-        "customers": _places(instance, instance.customers, len(instance.depots), [("demand", instance.demands.tolist())]),
+        "customers": _places(
+            instance, instance.customers, len(instance.depots), [("demand", instance.demands.tolist())]
+        ),
         "depots": _places(instance, instance.depots, 0, columns),
         "vehicle": [["capacity", instance.capacity]],
     }
@@ -76,7 +91,11 @@ def _lrp(instance: LRP) -> Tables:
 def _prp(instance: PRP) -> Tables:
     periods, output = range(1, instance.periods + 1), list(map(_limit, instance.production_capacity))
     is_steady, places = len(set(output)) == 1, (instance.plant, *instance.customers)
-    costs = [("unit cost", instance.unit_costs), ("setup cost", instance.setup_costs), ("production time", instance.production_times)]
+    costs = [
+        ("unit cost", instance.unit_costs),
+        ("setup cost", instance.setup_costs),
+        ("production time", instance.production_times),
+    ]
     tables: Tables = {
         "customers": _places(instance, instance.customers, 1),
         "plant": _places(instance, instance.origins, 0, [("production capacity", [output[0] if is_steady else None])]),
@@ -87,7 +106,11 @@ def _prp(instance: PRP) -> Tables:
     }
     for at, place in enumerate(places):
         for kind, product in enumerate(instance.products):
-            stock = instance.initial_stocks[at, kind], _limit(instance.stock_limits[at, kind]), instance.holding_costs[at, kind]
+            stock = (
+                instance.initial_stocks[at, kind],
+                _limit(instance.stock_limits[at, kind]),
+                instance.holding_costs[at, kind],
+            )
             tables["stocks"].append([place, product, *stock])
             if at:
                 tables["demand"].append([place, product, *instance.demands[at - 1, kind].tolist()])

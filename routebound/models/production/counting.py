@@ -57,7 +57,9 @@ def counting_bound(problem: ProductionProblem) -> float:
     first_stocks += np.maximum(-net, 0).sum(axis=0) @ holding
     radial = round_trips(problem) @ problem.needed[:, -1].sum(axis=1) / problem.capacity
     transport = radial + problem.route_cost * fewest_trips(problem)[-1]
-    return float(to_make.sum(axis=0) @ problem.unit_costs + first_stocks + _lot_cost(problem, to_make, holding) + transport)
+    return float(
+        to_make.sum(axis=0) @ problem.unit_costs + first_stocks + _lot_cost(problem, to_make, holding) + transport
+    )
 
 
 def _lot_cost(problem: ProductionProblem, to_make: Array, holding: Array) -> float:

@@ -25,7 +25,11 @@ def climb(instance: Instance, run: Run) -> bool:
     has_time_for_arcs = size <= _SOLVED_A_SECOND * run.deadline.remaining
     try:
         require_fits(VisitModel.size(instance))
-        _relaxation(CompiledModel(VisitModel(instance).model).program, "visit relaxation", run.share(0.1 if has_time_for_arcs else 1))
+        _relaxation(
+            CompiledModel(VisitModel(instance).model).program,
+            "visit relaxation",
+            run.share(0.1 if has_time_for_arcs else 1),
+        )
         if has_time_for_arcs and not run.done:
             require_fits(size)
             compiled = CompiledModel(model := ProductionFlowModel(instance).model)

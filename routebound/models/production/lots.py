@@ -15,11 +15,10 @@ import pyomo.environ as pyo
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
 from routebound.instances.production import ProductionProblem, Schedule
-from routebound.instances.validation import Array
 from routebound.models.formulation import Formulation, total
 
 
-def entries(values: Array) -> dict[Any, float]:
+def entries(values: Any) -> dict[Any, float]:
     return dict(np.ndenumerate(values))
 
 
@@ -29,12 +28,12 @@ class LotSizingModel(Formulation):
         self.problem = problem = ProductionProblem.of(instance)
         self.nodes, self.customers = range(problem.nodes), range(1, problem.nodes)
         self.periods, self.products = range(problem.periods), range(problem.products)
-        model, limits = self.model, np.where(np.isfinite(problem.stock_limits), problem.stock_limits, None)
+        model, limits = self.model, problem.stock_limits.tolist()
         model.unit = pyo.Param(initialize=problem.unit)
         model.make = pyo.Var(self.periods, self.products, bounds=(0, None))
         model.setup = pyo.Var(self.periods, self.products, within=pyo.Binary)
         # The upper bounds are the stock limits (6).
-        model.stock = pyo.Var(self.nodes, self.periods, self.products, bounds=lambda _, i, t, p: (0, limits[i, p]))
+        model.stock = pyo.Var(self.nodes, self.periods, self.products, bounds=lambda _, i, t, p: (0, limits[i][p]))
 
     @cached_property
     def arcs(self) -> list[tuple[int, int]]:

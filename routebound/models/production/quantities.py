@@ -48,7 +48,7 @@ class QuantityModel:
         self._load_rows = balance.size + np.arange(len(self._overload))
         self._time_rows = balance.size + len(self._overload) + np.arange(periods)
         setup_rows = self._time_rows[-1] + 1 + np.arange(periods * products)
-        entries = [
+        entries: list[tuple[Any, Any, Any]] = [
             (balance, stock, -1),
             (balance[:, 1:], stock[:, :-1], 1),
             (balance[self._nodes, self._periods], self._deliver, 1),
@@ -62,15 +62,29 @@ class QuantityModel:
             (setup_rows, self._make, 1),
             (setup_rows, self._setup, -problem.largest_lots.ravel()),
         ]
-        rows, columns, values = (np.concatenate(part) for part in zip(*(np.broadcast_arrays(*map(np.ravel, entry)) for entry in entries), strict=True))
+        rows, columns, values = (
+            np.concatenate(part)
+            for part in zip(*(np.broadcast_arrays(*map(np.ravel, entry)) for entry in entries), strict=True)
+        )
         count = self._dumped[-1] + 1
         costs, upper, demands = np.zeros(count), np.full(count, np.inf), problem.demands.copy()
         demands[:, 0] -= problem.initial_stocks
         costs[stock], upper[stock] = problem.holding_costs[:, None], problem.stock_limits[:, None]
-        costs[self._make], costs[self._setup] = np.tile(problem.unit_costs, periods), np.tile(problem.setup_costs, periods)
-        costs[self._overload], costs[self._dumped], costs[self._bought] = penalty, 2 * penalty, 2 * penalty + costs[self._make]
+        costs[self._make], costs[self._setup] = (
+            np.tile(problem.unit_costs, periods),
+            np.tile(problem.setup_costs, periods),
+        )
+        costs[self._overload], costs[self._dumped], costs[self._bought] = (
+            penalty,
+            2 * penalty,
+            2 * penalty + costs[self._make],
+        )
         upper[self._setup] = 1
-        limits = [np.full(len(self._overload), problem.capacity), problem.production_capacity, np.zeros(len(setup_rows))]
+        limits = [
+            np.full(len(self._overload), problem.capacity),
+            problem.production_capacity,
+            np.zeros(len(setup_rows)),
+        ]
         row_upper = np.concatenate([demands.ravel(), *limits])
         return Program(
             costs=costs,
@@ -92,12 +106,14 @@ class QuantityModel:
             return None
         problem, self._solution = self._problem, optimum.solution
         periods = problem.periods
-        vehicles = np.bincount(self._route_periods, -optimum.duals[self._load_rows], periods)
-        vehicles /= np.maximum(np.bincount(self._route_periods, minlength=periods), 1)
+        scarcity = np.bincount(self._route_periods, -optimum.duals[self._load_rows], periods)
+        vehicles = scarcity / np.maximum(np.bincount(self._route_periods, minlength=periods), 1)
         last_setup = np.maximum.accumulate(np.where(setups, np.arange(periods)[:, None], 0), axis=0)
         surcharge = vehicles[:, None] - optimum.duals[self._time_rows][last_setup] * problem.production_times
-        overloads = np.bincount(self._route_periods, optimum.solution[self._overload], periods)
-        return Quantities(self._schedule(optimum.solution), overloads, float(optimum.solution[self._bought[0] :].sum()), surcharge)
+        overloads = np.bincount(self._route_periods, optimum.solution[self._overload], periods).astype(float)
+        return Quantities(
+            self._schedule(optimum.solution), overloads, float(optimum.solution[self._bought[0] :].sum()), surcharge
+        )
 
     def better_setups(self, deadline: Deadline, **limits: Any) -> Any:
         """Starting from those of the last `solve`."""
@@ -111,7 +127,9 @@ class QuantityModel:
         program, value = self._with_setups(self._solution[self._setup]), self.program.value(self._solution)
         whole = replace(program, integer=np.isin(np.arange(len(program.costs)), np.append(self._deliver, self._make)))
         found = solve_mip(whole, deadline, cutoff=value * (1 + 1e-9) + 1e-9, mip_max_nodes=200).solution
-        return None if found is None or whole.value(found) > value * (1 + 1e-9) + 1e-9 else self._schedule(np.round(found))
+        return (
+            None if found is None or whole.value(found) > value * (1 + 1e-9) + 1e-9 else self._schedule(np.round(found))
+        )
 
     def _schedule(self, solution: Array) -> Schedule:
         """Without the stops that deliver nothing and shorten nothing."""
@@ -119,7 +137,7 @@ class QuantityModel:
         solution = np.where(solution > 1e-9, solution, 0)
         delivered = np.zeros_like(problem.demands)
         delivered[self._nodes, self._periods] = solution[self._deliver].reshape(-1, problem.products)
-        is_idle, routes = ~delivered.any(axis=2), []
+        is_idle, routes = delivered.sum(axis=2) == 0, []
         for period, listed in enumerate(self._routes):
             routes.append([list(nodes) for nodes in listed if not is_idle[nodes, period].all()])
             for nodes in routes[-1]:

@@ -79,7 +79,7 @@ class VisitModel(LotSizingModel):
             for last in range(t, min(t + _WINDOW, problem.periods)):
                 rest = problem.net_demands[i, t : last + 1, p][::-1].cumsum()[::-1].tolist()
                 if problem.net_demands[i, last, p] > 0:
-                    yield spare + total(amount * m.visit[i, t + at] for at, amount in enumerate(rest)) >= rest[0]
+                    yield (spare + total(amount * m.visit[i, t + at] for at, amount in enumerate(rest)) >= rest[0])
 
     def stock_or_setup(self, m: Any) -> Iterator[Any]:
         """The same for the plant, whose stock counts together with all the customers'."""
@@ -90,7 +90,7 @@ class VisitModel(LotSizingModel):
             for last in range(t, problem.periods):
                 rest = net[t : last + 1, p][::-1].cumsum()[::-1].tolist()
                 if net[last, p] > 0:
-                    yield spare + total(amount * m.setup[t + at, p] for at, amount in enumerate(rest)) >= rest[0]
+                    yield (spare + total(amount * m.setup[t + at, p] for at, amount in enumerate(rest)) >= rest[0])
 
     def enough_visits(self, m: Any) -> Iterator[Any]:
         for i, first, last, visits in fewest_visits(self.problem):

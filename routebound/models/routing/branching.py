@@ -96,7 +96,9 @@ class BranchAndPrice:
         """Reduced-cost fixing: a count cannot move so far that the bound passes the cutoff."""
         assert relaxation.duals is not None
         reduced = self._master.lagrangian(relaxation.duals)[1]
-        leeway = np.floor(max(self._generation.cutoff() - relaxation.bound, 0) / np.maximum(np.abs(reduced), 1e-300) + 1e-6)
+        leeway = np.floor(
+            max(self._generation.cutoff() - relaxation.bound, 0) / np.maximum(np.abs(reduced), 1e-300) + 1e-6
+        )
         lower = np.where(reduced < 0, np.maximum(box.lower, box.upper - leeway), box.lower)
         return Box(lower, np.where(reduced > 0, np.minimum(box.upper, box.lower + leeway), box.upper))
 

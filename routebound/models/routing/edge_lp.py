@@ -60,7 +60,9 @@ class EdgeLP:
         problem, nodes, depots = self.problem, len(visits), self.problem.depots
         demand = problem.order_demands.sum()
         shares = np.minimum(problem.depot_capacities * BOUND_SLACK / demand, 1) if demand else np.ones(depots)
-        self._lower = np.concatenate([visits > 0, np.zeros(nodes), [problem.fewest_routes, -np.inf, 1, problem.fewest_depots]])
+        self._lower = np.concatenate(
+            [visits > 0, np.zeros(nodes), [problem.fewest_routes, -np.inf, 1, problem.fewest_depots]]
+        )
         self._upper = np.concatenate([visits, np.zeros(nodes), [problem.vehicles, 0, np.inf, np.inf]])
         self._opening_rows = np.zeros((len(self._lower), depots))
         self._opening_rows[-2:] = [shares, np.ones(depots)]
@@ -99,10 +101,18 @@ class EdgeLP:
         nodes, count = len(self._ends), len(tails)
         is_customer = sparse.diags_array((self._ends == 0).astype(float))
         leave, enter = (
-            is_customer @ sparse.csr_array((np.ones(count), (end, np.arange(count))), (nodes, count)) for end in (tails, heads)
+            is_customer @ sparse.csr_array((np.ones(count), (end, np.arange(count))), (nodes, count))
+            for end in (tails, heads)
         )
-        totals = np.array([self._ends[tails] + self._ends[heads], self._time_shares(tails, heads), *np.zeros((2, count))])
-        blocks = [(leave + enter) / 2, (enter - leave) * self._directed, totals, self._cut_entries(self.cuts, tails, heads)]
+        totals = np.array(
+            [self._ends[tails] + self._ends[heads], self._time_shares(tails, heads), *np.zeros((2, count))]
+        )
+        blocks = [
+            (leave + enter) / 2,
+            (enter - leave) * self._directed,
+            totals,
+            self._cut_entries(self.cuts, tails, heads),
+        ]
         columns = sparse.vstack([sparse.csr_array(block) for block in blocks])
         self._lp.add_columns(self._costs[tails, heads], self._limits[tails, heads], columns)
         self._tails, self._heads = np.append(self._tails, tails), np.append(self._heads, heads)
@@ -111,7 +121,9 @@ class EdgeLP:
     def _add_cuts(self, cuts: list[Cut]) -> None:
         needs = np.array([cut.routes for cut in cuts], dtype=float)
         fixed = np.column_stack([reliefs(cuts, self.problem.depots), needs])
-        self._lp.add_rows(sparse.hstack([sparse.csr_array(fixed), self._cut_entries(cuts, self._tails, self._heads)]), needs, np.inf)
+        self._lp.add_rows(
+            sparse.hstack([sparse.csr_array(fixed), self._cut_entries(cuts, self._tails, self._heads)]), needs, np.inf
+        )
         self.cuts += cuts
         self._idle = np.append(self._idle, np.zeros(len(cuts), np.intp))
 
@@ -128,7 +140,12 @@ class EdgeLP:
         value = dual_value(fixed, self._lower, self._upper) + cut_duals @ [cut.routes for cut in self.cuts]
         at_node = np.where(self._ends > 0, fixed[2 * nodes] / 2, fixed[:nodes] / 2)
         balance = fixed[nodes : 2 * nodes] * (self._ends == 0) * self._directed
-        reduced = self._costs - (at_node - balance)[:, None] - (at_node + balance) - crossing_prices(self.cuts, cut_duals, nodes)
+        reduced = (
+            self._costs
+            - (at_node - balance)[:, None]
+            - (at_node + balance)
+            - crossing_prices(self.cuts, cut_duals, nodes)
+        )
         if fixed[2 * nodes + 1]:
             reduced -= fixed[2 * nodes + 1] * self._time_shares(np.arange(nodes)[:, None], np.arange(nodes))
         for cut, dual in zip(self.cuts, cut_duals, strict=True):
@@ -158,7 +175,10 @@ class EdgeLP:
             known, most = {cut.key for cut in self.cuts}, 20 + self.problem.customers // 4
             cuts = [] if stalled else separate(self.problem, self._flows(optimum), known, most)
             duals = optimum.duals[len(self._lower) :]
-            handover = Handover(list(compress(self.cuts, duals > 0)), (optimum.duals[:nodes], optimum.duals[2 * nodes], duals[duals > 0]))
+            handover = Handover(
+                list(compress(self.cuts, duals > 0)),
+                (optimum.duals[:nodes], optimum.duals[2 * nodes], duals[duals > 0]),
+            )
             if not cuts and not len(tails):
                 break
             self._drop_idle_cuts(optimum.duals)

@@ -30,7 +30,7 @@ class RoutingFlowModel(Formulation):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.problem = problem = RoutingProblem.of(instance)
-        self.depots, self.orders = range(problem.depots), range(problem.depots, problem.depots + problem.orders)
+        self.depots, self.orders = (range(problem.depots), range(problem.depots, problem.depots + problem.orders))
         self.node = np.concatenate([self.depots, problem.order_nodes]).astype(int)
         self.cost = problem.network.matrix[np.ix_(self.node, self.node)].tolist()
         shares = np.pad(order_shares(problem), ((problem.depots, 0), (0, 0)))
@@ -78,7 +78,7 @@ class RoutingFlowModel(Formulation):
 
     def _siblings_at_shortcuts(self) -> list[tuple[int, int]]:
         """Pairs of orders of those customers where stopping a second time could shorten a route."""
-        costs, first, pairs = self.problem.network.matrix, self.problem.first_order + len(self.depots), []
+        costs, first, pairs = self.problem.network.matrix, self.problem.first_order + len(self.depots), list[Any]()
         for node in np.flatnonzero(np.diff(first) > 1):
             if (costs[:, node, None] + costs[node] < costs * (1 - 1e-12)).any():
                 pairs += combinations(range(first[node], first[node + 1]), 2)
@@ -122,7 +122,7 @@ class RoutingFlowModel(Formulation):
         unit, everything = float(self.problem.capacities[0]), sum(self.demand)
         for depot in self.depots:
             capacity = float(min(self.problem.depot_capacities[depot], everything)) * BOUND_SLACK / unit
-            yield total(self.demand[j] / unit * m.serve[depot, j] for j in self.orders) <= capacity * m.open[depot]
+            yield (total(self.demand[j] / unit * m.serve[depot, j] for j in self.orders) <= capacity * m.open[depot])
         if self.orders:
             yield total(m.open[depot] for depot in self.depots) >= self.problem.fewest_depots
 
@@ -187,7 +187,9 @@ class RoutingFlowModel(Formulation):
         self._require(separated_cuts)
 
     def set_plan(self, plan: Plan) -> None:
-        values: dict[str, dict[Any, float]] = {name: {} for name in ("drive", "open", "serve", "carry", "elapsed", "tag")}
+        values: dict[str, dict[Any, float]] = {
+            name: {} for name in ("drive", "open", "serve", "carry", "elapsed", "tag")
+        }
         for depot, orders in self.problem.to_tours(plan):
             sites = [len(self.depots) + order for order in orders]
             values["open"][depot], elapsed = 1, 0.0

@@ -53,7 +53,9 @@ class Generation:
         """Branches from this bound on hold no plan better than the best known, or none at all."""
         problem = self.problem
         dearest = 2 * problem.orders * (problem.network.matrix.max() + problem.route_cost)
-        return min(self._run.ledger.cost * (1 - 2e-7), 2 * (dearest + problem.opening_costs.sum() + problem.sunk_cost) + 1)
+        return min(
+            self._run.ledger.cost * (1 - 2e-7), 2 * (dearest + problem.opening_costs.sum() + problem.sunk_cost) + 1
+        )
 
     def is_pruned(self, bound: float) -> bool:
         return round_up(self.problem, bound) >= self.cutoff()

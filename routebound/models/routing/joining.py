@@ -30,7 +30,9 @@ class Joins(Record):
 
 def empty_completions(labels: Labels) -> Completions:
     nodes = len(labels.newest)
-    return Completions(labels=labels, first=ints(nodes + 1), order=ints(len(labels.cost)), least=np.zeros((nodes, _BUCKETS + 1)))
+    return Completions(
+        labels=labels, first=ints(nodes + 1), order=ints(len(labels.cost)), least=np.zeros((nodes, _BUCKETS + 1))
+    )
 
 
 def empty_joins(nodes: int) -> Joins:

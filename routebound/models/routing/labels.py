@@ -7,8 +7,8 @@ one. So every real route is an ng-route, and the cheapest ng-route bounds them a
 
 import numpy as np
 
-from routebound.jit.sorting import sort_by
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints, jit
+from routebound.jit.sorting import sort_by
 
 # How much a label must beat another in to make it needless. Only EXACT is safe for a bound.
 COST_ONLY, COST_AND_MEMORY, EXACT = range(3)
@@ -149,7 +149,7 @@ def _is_dominated(labels: Labels, node: int, memory: int, cost: float, rigour: i
 def _settle(labels: Labels, source: int, visit: int, memory: int, cost: float, reach: float) -> None:
     visits, label = labels.visits, labels.count
     node = labels.node[label] = visits.node[visit]
-    labels.visit[label], labels.parent[label], labels.memory[label], labels.cost[label] = visit, source, memory, cost
+    labels.visit[label], labels.parent[label], labels.memory[label], labels.cost[label] = (visit, source, memory, cost)
     labels.weight[label] = labels.weight[source] + visits.weight[visit]
     labels.older[label], labels.newest[node] = labels.newest[node], label
     superset = memory
@@ -216,7 +216,7 @@ def set_labels(labels: Labels, depot: int, rigour: int, reach: float, most: int)
         for memory in range(labels.cheapest.shape[1]):
             labels.cheapest[node, memory] = 0
     for visit in range(len(visits.node)):
-        labels.cursor[visit], labels.ceiling[visit] = 0 if visits.prize[visit] > -np.inf else len(labels.cost), np.inf
+        labels.cursor[visit], labels.ceiling[visit] = (0 if visits.prize[visit] > -np.inf else len(labels.cost), np.inf)
     step, heaviest, unfinished = (labels.used.shape[1] - visits.timed) / _ROUNDS, 0.0, True
     while unfinished and labels.count < labels.most:
         heaviest, sources, unfinished = heaviest + step, labels.growing_count, False

@@ -109,13 +109,17 @@ class CompartmentPaperModel(_ThreeIndexModel):
     def compartments(self, m: Any) -> Iterator[Any]:
         """(7)"""
         for shares in (self.problem.order_demands / self.problem.capacities).T.tolist():
-            yield from (total(shares[o] * m.y[o, k] for o in self.orders if shares[o]) <= BOUND_SLACK for k in self.fleet)
+            yield from (
+                total(shares[o] * m.y[o, k] for o in self.orders if shares[o]) <= BOUND_SLACK for k in self.fleet
+            )
 
     def route_length(self, m: Any) -> Iterator[Any]:
         """(8), with a service time for each stop."""
         limit, service = self.problem.route_limit, self.problem.service_time
         for k in self.fleet if np.isfinite(limit) else ():
-            yield total((self.cost[i][j] + service * (j > 0)) / limit * m.x[i, j, k] for i, j in self.arcs) <= BOUND_SLACK
+            yield (
+                total((self.cost[i][j] + service * (j > 0)) / limit * m.x[i, j, k] for i, j in self.arcs) <= BOUND_SLACK
+            )
 
     def every_stop_delivers(self, m: Any) -> Iterator[Any]:
         """Implied in the paper by the triangle inequality."""
@@ -128,7 +132,8 @@ class CompartmentPaperModel(_ThreeIndexModel):
     def get_plan(self) -> Plan:
         carried = set(chosen(self.model.y))
         return self.problem.to_plan(
-            Tour(0, [o for j in nodes for o in self._orders_at(j) if (o, k) in carried]) for k, _, nodes in self._routes()
+            Tour(0, [o for j in nodes for o in self._orders_at(j) if (o, k) in carried])
+            for k, _, nodes in self._routes()
         )
 
 

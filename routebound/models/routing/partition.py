@@ -63,7 +63,7 @@ class RouteTable:
 
     def costs(self, problem: RoutingProblem) -> Array:
         routes, tails, heads = self.arcs(problem)
-        return problem.route_cost + np.bincount(routes, problem.network.between(tails, heads), len(self))
+        return problem.route_cost + np.bincount(routes, problem.network.between(tails, heads), len(self)).astype(float)
 
 
 class Partition:
@@ -89,12 +89,16 @@ class Partition:
         self.count_lower = np.append(np.zeros(2 * depots), problem.fewest_routes)
         self.count_lower[:depots] = (problem.opening_costs == 0) | (depots == 1)
         self.count_upper = np.append(np.ones(depots), np.full(depots + 1, problem.vehicles))
-        self.row_lower = np.concatenate([np.ones(orders), zeros[0], np.full(2 * depots, -np.inf), [0, problem.fewest_depots]])
+        self.row_lower = np.concatenate(
+            [np.ones(orders), zeros[0], np.full(2 * depots, -np.inf), [0, problem.fewest_depots]]
+        )
         self.row_upper = np.concatenate([np.ones(orders), np.zeros(3 * depots + 1), [np.inf]])
 
     def columns(self, table: RouteTable) -> Any:
         incidence, depots = table.incidence(self.problem.orders), self.problem.depots
-        at_depot = sparse.csc_array((np.ones(len(table)), table.depots, np.arange(len(table) + 1)), (depots, len(table)))
+        at_depot = sparse.csc_array(
+            (np.ones(len(table)), table.depots, np.arange(len(table) + 1)), (depots, len(table))
+        )
         loads = at_depot * (self.order_loads @ incidence) * np.isfinite(self.problem.depot_capacities)[:, None]
         return sparse.vstack([incidence, at_depot, loads, sparse.csc_array((depots + 2, len(table)))], format="csc")
 

@@ -35,7 +35,12 @@ def _violated_triples(shares: Floats2, together: Floats2, weights: Floats, tripl
                     covered -= 2 * weights[route] * shares[a, route] * shares[b, route] * shares[c, route]
                 for member in (a, b, c):
                     if covered - 1 > excess[member]:
-                        excess[member], triples[member, 0], triples[member, 1], triples[member, 2] = covered - 1, a, b, c
+                        excess[member], triples[member, 0], triples[member, 1], triples[member, 2] = (
+                            covered - 1,
+                            a,
+                            b,
+                            c,
+                        )
                         break
 
 
@@ -65,7 +70,9 @@ class Pool:
         problem = self._problem
         members = sparse.csr_array(np.array([cut.members[problem.order_nodes] for cut in cuts], dtype=float))
         touches = sparse.coo_array(members @ self.table.incidence(problem.orders))
-        touches.data = (self.table.depots[touches.col] != np.array([cut.depot for cut in cuts])[touches.row]).astype(float)
+        touches.data = (self.table.depots[touches.col] != np.array([cut.depot for cut in cuts])[touches.row]).astype(
+            float
+        )
         touches.eliminate_zeros()
         counts = np.pad(reliefs(cuts, problem.depots), ((0, 0), (0, problem.depots + 1)))
         self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
@@ -79,7 +86,9 @@ class Pool:
         _violated_triples(shares, (shares * weights) @ shares.T, weights, triples, excess)
         found = np.unique(triples[excess > 0.05], axis=0)
         if len(found):
-            rows = sparse.csr_array((np.ones(found.size), found.ravel(), 3 * np.arange(len(found) + 1)), (len(found), orders))
+            rows = sparse.csr_array(
+                (np.ones(found.size), found.ravel(), 3 * np.arange(len(found) + 1)), (len(found), orders)
+            )
             twice = (rows @ self.table.incidence(orders) >= 2).astype(float)
             self._append_rows(np.zeros((len(found), self._partition.counts)), twice, -np.inf, 1)
         return len(found)
@@ -117,7 +126,9 @@ class Pool:
         counts = self._partition.counts
         program = _restricted(self._program, np.append(np.arange(counts), counts + routes))
         matrix = sparse.csc_array(program.matrix[rows])
-        self._program = replace(program, matrix=matrix, row_lower=program.row_lower[rows], row_upper=program.row_upper[rows])
+        self._program = replace(
+            program, matrix=matrix, row_lower=program.row_lower[rows], row_upper=program.row_upper[rows]
+        )
         self.table, self._reduced = self.table.subset(routes), self._reduced[routes]
         self._working = np.argsort(self._reduced, kind="stable")[: 4 * self._problem.orders]
 
@@ -158,7 +169,9 @@ class Pool:
             report(outcome.solution)
         return outcome.bound
 
-    def prove(self, deadline: Deadline, on_tours: Callable[[list[Tour]], None], on_bound: Callable[[float], None]) -> None:
+    def prove(
+        self, deadline: Deadline, on_tours: Callable[[list[Tour]], None], on_bound: Callable[[float], None]
+    ) -> None:
         """Afterwards no plan of these routes costs less than `bound`, which is at most the cutoff."""
         if self.bound < self.cutoff and not deadline.passed:
             self.cutoff = min(self.cutoff, self._keep_most_promising(_MOST_ROUTES_FOR_MIP))

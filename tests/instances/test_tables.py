@@ -1,0 +1,148 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+import routebound as rb
+from routebound.instances.tables.spreadsheets import workbook_bytes
+from routebound.instances.templates import example, write_template
+from tests.support import EXAMPLES
+
+CAPACITY = {"frozen": 12, "dry": 6000}
+CLEAN = "name,x,y,frozen,dry\ndepot,0,0,,\n007,1.5,2,3,1200\nCafé Süd,-4,5.25,,7\n"
+AS_SAVED = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf16 tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "code page": CLEAN.encode("cp1252"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200").encode(),
+    "thousands": CLEAN.replace("1200", '"1,200"').encode(),
+    "thin space": CLEAN.replace("1200", "1\u202f200.0").encode(),
+    "case and spaces": CLEAN.replace("name,x,y,frozen,dry", " Name ,X,Y, FROZEN ,Dry (kg)")
+    .replace(",", " , ")
+    .encode(),
+    "title and gaps": ("Orders, week 12\n\n" + CLEAN.replace("\n", "\n,,,,\n\n")).encode(),
+    "extra columns": "".join(f"{at},{line},remark\r\n" for at, line in enumerate(CLEAN.splitlines())).encode(),
+    "declared separator": ("sep=|\n" + CLEAN.replace(",", "|")).encode(),
+}
+
+
+def read_csv(tmp_path, content, **options):
+    (path := tmp_path / "orders.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    return rb.read(path, **{"capacity": CAPACITY} | options)
+
+
+def test_one_csv_is_enough(tmp_path):
+    instance = read_csv(tmp_path, CLEAN)
+    assert (instance.customers, instance.products, instance.notes) == (("007", "Café Süd"), ("frozen", "dry"), ())
+    assert instance.demands.tolist() == [[3, 1200], [0, 7]]
+    assert instance.coordinates.tolist() == [[0, 0], [1.5, 2], [-4, 5.25]]
+    assert read_csv(tmp_path, CLEAN.replace("depot", "DEPOT")).depot == "DEPOT"
+    assert read_csv(tmp_path, CLEAN.replace("depot", "Mill"), depot="mill").customers == instance.customers
+    assert read_csv(tmp_path, CLEAN.replace("x,y", "lat,lon")).geographic
+
+
+@pytest.mark.parametrize("saving", AS_SAVED)
+def test_files_as_people_save_them_read_like_clean_ones(tmp_path, saving):
+    assert read_csv(tmp_path, AS_SAVED[saving]) == read_csv(tmp_path, CLEAN)
+
+
+def test_what_is_guessed_or_left_out_is_said(tmp_path):
+    assert "cp1252" in read_csv(tmp_path, AS_SAVED["code page"]).notes[0]
+    assert read_csv(tmp_path, CLEAN, capacity={"dry": 6000}).notes == ("Columns not used: frozen.",)
+    russian = CLEAN.replace("Café Süd", "Магазин на улице Ленина").encode("cp1251")
+    assert read_csv(tmp_path, russian).customers[1] == read_csv(tmp_path, russian, encoding="cp1251").customers[1]
+
+
+def test_an_ambiguous_number_is_refused_until_the_user_says(tmp_path):
+    text = "name;x;y;frozen;dry\ndepot;0;0;;\na;1;2;3;1.200\n"
+    with pytest.raises(rb.InputError, match=r"row 3, column E \(dry\): '1.200' could be 1.2 or 1200"):
+        read_csv(tmp_path, text)
+    assert [read_csv(tmp_path, text, decimal=mark).demands[0, 1] for mark in ("point", "comma")] == [1.2, 1200]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("1200", "many", r"orders.csv: row 3, column E \(dry\): 'many' is not a number"),
+        ("1200", "-1", r"row 3, column E \(dry\): must not be negative"),
+        ("1.5", "", r"row 3, column B \(x\): a number is missing"),
+        ("1200", "1,200", "row 3: has more cells than the header"),
+        ("Café Süd", "007", "row 4, column A .*already the name in row 3"),
+        ("depot", "mill", "no row is called 'depot'"),
+        ("depot,0,0,,", "depot,0,0,4,", "row 2, column D .*the depot cannot have an order"),
+        ("frozen", "cold", "row 1: there is no column 'frozen'"),
+    ],
+)
+def test_a_wrong_cell_is_named(tmp_path, old, new, message):
+    with pytest.raises(rb.InputError, match=message):
+        read_csv(tmp_path, CLEAN.replace(old, new))
+
+
+@pytest.mark.parametrize(("problem", "name"), [("mcvrp", "grocer"), ("lrp", "feed-mill"), ("prp", "bakery")])
+def test_the_templates_and_the_shipped_examples_are_the_same_instances(tmp_path, problem, name):
+    write_template(problem, path := tmp_path / f"{name}.xlsx")
+    assert rb.read(path) == rb.read(EXAMPLES / name) == example(problem)
+    assert "help" in openpyxl.load_workbook(path).sheetnames
+    assert rb.read(path).notes == ()
+
+
+def test_a_workbook_keeps_names_as_shown_and_names_the_sheet_of_an_error(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "Orders"
+    for row in [["Week 12"], [], ["name", "x", "y", "frozen", "dry"], ["Depot", 0, 0], [7, "1.5", 2, " 3 ", "=2*3"]]:
+        book.active.append(row)
+    book.active["A5"].number_format = "000"
+    book.save(path := tmp_path / "book.xlsx")
+    with pytest.raises(
+        rb.InputError, match=r"sheet 'Orders', row 5, column E \(dry\): 'formula in E5 with no saved value"
+    ):
+        rb.read(path, capacity=CAPACITY)
+    instance = rb.read(path, capacity={"frozen": 5})
+    assert (instance.customers, instance.demands.tolist(), instance.coordinates[1, 0]) == (("007",), [[3]], 1.5)
+
+
+PRP = {
+    "plant": {"name": "works", "x": 0, "y": 0, "production capacity": 50, "holding cost": 1},
+    "customers": [{"name": "a", "x": 1, "y": 1, "stock limit": 9}, {"name": "b", "x": 2, "y": 0}],
+    "products": {"name": ["p", "q"], "setup cost": [5, 6], "holding cost": [2, 3]},
+    "vehicle": {"capacity": 30},
+}
+DEMANDS = [
+    [["customer", "product", "period", "quantity"], ["a", "p", 1, 4], ["A", "Q", 2, 5], ["b", "p", 2, 6]],
+    [["customer", "product", "Week 2", "Week 1"], ["a", "p", None, 4], ["a", "q", 5, 0], ["b", "p", 6, ""]],
+    [["customer", "product", "Mon", "Tuesday"], ["a", "p", 4], ["a", "q", 0, 5], ["b", "p", 0, 6]],
+    [["customer", "period", "p", "q"], ["a", 1, 4, 0], ["a", 2, 0, 5], ["b", 2, 6, 0]],
+]
+
+
+@pytest.mark.parametrize("demand", DEMANDS)
+def test_demand_by_period_may_be_long_or_wide(demand):
+    instance = rb.from_tables(**PRP, demand=demand)
+    assert instance.demands.tolist() == [[[4, 0], [0, 5]], [[0, 6], [0, 0]]]
+    assert instance.holding_costs.tolist() == [[1, 1], [2, 3], [2, 3]]
+    assert instance.stock_limits[:, 0].tolist() == [float("inf"), 9, float("inf")]
+
+
+def test_data_frames_read_like_files():
+    frames = {path.stem: pd.read_csv(path) for path in (EXAMPLES / "grocer").glob("*.csv")}
+    frames["customers"] = frames["customers"].set_index("name")
+    assert rb.from_tables(**frames, name="grocer") == example("mcvrp")
+
+
+def test_the_users_own_distances_may_be_square_or_listed_and_one_way():
+    customers = {"name": ["depot", "a", "b"], "demand": [None, 1, 1]}
+    square = [["km", "b", "a", "depot"], ["depot", 2, 1, "-"], ["a", 3, 0, None], ["b", 0, 4, None]]
+    listed = {"from": ["depot", "depot", "a", "b"], "to": ["a", "b", "b", "a"], "distance": [1, 2, 3, 4]}
+    for table in (square, listed):
+        assert rb.from_tables(customers=customers, distances=table, capacity=5).distances.tolist() == [
+            [0, 1, 2],
+            [1, 0, 3],
+            [2, 4, 0],
+        ]
+    with pytest.raises(rb.InputError, match="the distance from 'a' to 'b' is missing"):
+        rb.from_tables(customers=customers, distances={key: cells[:2] for key, cells in listed.items()}, capacity=5)
+
+
+def test_a_damaged_workbook_gets_a_clear_error(tmp_path):
+    (path := tmp_path / "book.xlsx").write_bytes(workbook_bytes({"customers": [["name"]]})[:900])
+    with pytest.raises(rb.InputError, match="not a readable"):
+        rb.read(path)
