@@ -70,7 +70,7 @@ def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_shar
     else:
         toolkit.instant_bound(instance, run)
         with run.stage("search"):
-            toolkit.search(instance, run.share(0.1))
+            toolkit.search(instance, run.share(0.1).within(0.7 + 2e-4 * instance.demands.size**2))
         with run.stage("bound"):
             run_isolated(toolkit.ladder, instance, run.share(bound_share))
         if not run.done:

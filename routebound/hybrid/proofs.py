@@ -32,9 +32,8 @@ def routing_ladder(instance: Instance, run: Run) -> None:
     """The ladder of bounds; then, if that leaves a gap on a small instance, the Pyomo model with its cuts."""
     from routebound.models.routing.ladder import climb
 
-    problem = RoutingProblem.of(instance)
-    cuts = climb(problem, run)
-    if not run.done and (problem.orders <= _MOST_ORDERS_FOR_FALLBACK or run.ledger.plan is None):
+    cuts = climb(instance, run)
+    if not run.done and (RoutingProblem.of(instance).orders <= _MOST_ORDERS_FOR_FALLBACK or run.ledger.plan is None):
         _routing_model(instance, run, "strong", cuts)
 
 

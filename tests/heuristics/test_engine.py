@@ -74,7 +74,9 @@ def test_distances_computed_on_the_spot_match_the_table(rounding, geographic):
     ids=lambda instance: instance.name,
 )
 def test_the_same_seed_threads_and_iterations_give_the_same_plan(instance, threads):
-    first, second, other = (search(instance, 3000, threads, seed=seed) for seed in (5, 5, 6))
+    first, second, other = (
+        search(instance, 3000 if instance.problem == "prp" else 20_000, threads, seed=seed) for seed in (5, 5, 6)
+    )
     assert first.status == "feasible"
     assert first.plan == second.plan != other.plan
 

@@ -33,7 +33,7 @@ def checked(individual, instance=INSTANCE):
     return rb.check(instance, ProductionProblem.of(instance).to_plan(individuals.to_schedule(individual)))
 
 
-@pytest.mark.parametrize(("routing", "lots"), product(ROUTING_STARTS, LOT_STARTS))
+@pytest.mark.parametrize(("routing", "lots"), list(product(ROUTING_STARTS, LOT_STARTS)))
 def test_every_start_is_feasible_and_knows_its_cost(routing, lots):
     individual = born(routing, lots)
     assert checked(individual).violations == ()

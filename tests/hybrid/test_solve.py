@@ -84,7 +84,7 @@ def odd_instances():
         )
 
 
-@pytest.mark.parametrize("instance", odd_instances(), ids=lambda instance: f"{instance.problem} {instance.name}")
+@pytest.mark.parametrize("instance", list(odd_instances()), ids=lambda instance: f"{instance.problem} {instance.name}")
 def test_every_method_handles_odd_instances(instance):
     results = {
         method: solve(instance, method, max_iterations=100)

@@ -17,6 +17,8 @@ from routebound.models.routing.counting import counting_bound
 from routebound.models.routing.edge_lp import Handover, climb_edges
 from routebound.models.routing.generation import Generation
 from routebound.models.routing.labels import EXACT
+from routebound.models.routing.ladder import climb
+from routebound.models.routing.one_product import one_product_relaxation
 from tests.support import new_run, optimum, tiny_lrp, tiny_mcvrp, tiny_prp
 
 ROUTING = [pytest.param(tiny_mcvrp(seed), id=f"mcvrp{seed}") for seed in range(40)]
@@ -61,6 +63,14 @@ def test_branching_and_enumeration_find_and_prove_the_optimum(instance):
     assert not run.ledger.notes
     assert run.ledger.cost == pytest.approx(optimum(instance))
     assert run.ledger.bound == pytest.approx(optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(4, 120, 4))
+def test_the_one_product_relaxation_stays_below_the_optimum(seed):
+    instance = tiny_mcvrp(seed).replace(split=True)
+    run = new_run(instance)
+    climb(*one_product_relaxation(instance, run))
+    assert 0 < (run.ledger.bound or math.inf) <= optimum(instance) * MARGIN
 
 
 @pytest.mark.parametrize("seed", range(4))

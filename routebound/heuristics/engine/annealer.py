@@ -10,7 +10,7 @@ from routebound.heuristics.engine.annealing import Annealing, anneal, keep_if_be
 from routebound.heuristics.engine.archive import empty_archive, remember
 from routebound.heuristics.engine.budget import Budget
 from routebound.heuristics.engine.rewire import rebuild
-from routebound.heuristics.engine.state import Data, State, empty_state, gather_loads, objective
+from routebound.heuristics.engine.state import NO_EXCESS, Data, State, empty_state, gather_loads, objective
 from routebound.heuristics.engine.tours import clear, commit, read_rings
 from routebound.heuristics.rng import seeded
 from routebound.instances.routing import RoutingProblem, Tour
@@ -37,7 +37,8 @@ class Candidate:
 class Cooling:
     """Temperatures are multiples of the mean distance to the nearest customers.
 
-    `vehicles` and `depot_capacities` stand in for the problem's when the plan is only a part.
+    `vehicles` and `depot_capacities` stand in for the problem's when the plan is only a part. From the
+    share `insist_from` of the budget on, the price of any excess rises steeply, so that the run ends feasible.
     """
 
     start: float
@@ -46,6 +47,7 @@ class Cooling:
     vehicles: int | None = None
     depot_capacities: Array | None = None
     quench: float = 0.07
+    insist_from: float = 0.85
 
     def temperature(self, progress: float) -> float:
         """Little changes below the end, so the last share, `quench`, passes through that range quickly."""
@@ -105,19 +107,25 @@ class Annealer:
         annealing, state = self._annealing, self._state
         self._load(start, cooling)
         state.rng.state, annealing.archive_below, annealing.steps = seeded(*seed).state, archive_below, 0
+        adapted = state.weights.copy()
         for iterations, progress in budget.slices():
+            if progress < cooling.insist_from:
+                adapted = state.weights.copy()
+            else:
+                state.weights[state.excess >= NO_EXCESS] *= 1.5
             temperature = cooling.temperature(progress)
             anneal(annealing, iterations, temperature * self._data.spacing)
             if on_best is not None:
                 on_best(annealing.best_cost + annealing.offset, self._best_tours)
-        last = self._candidate(
-            start, self._read(state.tours.after, state.tours.node[state.tours.first_anchor :], state.order_site)
-        )
-        last = replace(last, cost=last.cost + objective(state))
+        state.weights[:] = adapted
+        tours = self._read(state.tours.after, state.tours.node[state.tours.first_anchor :], state.order_site)
+        last = Candidate(tours, start.depots, self._problem.depot_cost(tours) + objective(state), False, adapted)
         if math.isinf(annealing.best_cost):
             return last, last
-        best = self._candidate(start, self._best_tours())
-        return replace(best, cost=best.cost + annealing.best_cost, feasible=True), last
+        tours = self._best_tours()
+        return Candidate(
+            tours, start.depots, self._problem.depot_cost(tours) + annealing.best_cost, True, adapted
+        ), last
 
     def evaluate(self, plan: Candidate) -> Candidate:
         self._load(plan, Cooling(1, 1))
@@ -128,9 +136,6 @@ class Annealer:
         self._load(plan, Cooling(1, 1))
         for route in range(len(plan.tours)):
             remember(self.archive, self._state, route, plan.cost)
-
-    def _candidate(self, start: Candidate, tours: list[Tour]) -> Candidate:
-        return Candidate(tours, start.depots, self._problem.depot_cost(tours), weights=self._state.weights.copy())
 
     def _load(self, start: Candidate, cooling: Cooling) -> None:
         problem, data, state, annealing = self._problem, self._data, self._state, self._annealing

@@ -81,6 +81,7 @@ class Team:
         budget = budget.peek(1)
         for phase in range(_PHASES):
             step = replace(cooling, start=temperatures[phase], end=temperatures[phase + 1], quench=0)
+            step = replace(step, insist_from=cooling.insist_from * _PHASES - phase)
             merged, current = self._cool_regions(current, parts, step, budget.take(1 / (_PHASES - phase)))
             self.consider(merged)
             best = min(best, merged, key=lambda each: each.rank)

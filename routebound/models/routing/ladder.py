@@ -1,19 +1,25 @@
 """The ladder of bounds for the MC-VRP and the LRP. A rung too large for the instance is skipped."""
 
+from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingProblem
 from routebound.models.routing.branching import BranchAndPrice
 from routebound.models.routing.cuts import Cut
 from routebound.models.routing.edge_lp import climb_edges
+from routebound.models.routing.one_product import one_product_relaxation
 from routebound.models.routing.pricing import count_visits
 from routebound.run import Run
 
 _MOST_VISITS = 1100
 
 
-def climb(problem: RoutingProblem, run: Run) -> list[Cut]:
+def climb(instance: Instance, run: Run) -> list[Cut]:
     """Ends before the run does when no rung can lift the bound further. Returns cuts for a fallback MIP."""
-    prices_routes = count_visits(problem) <= _MOST_VISITS
-    handover = climb_edges(problem, run.share(0.15 if problem.customers < 300 else 0.4) if prices_routes else run)
+    problem = RoutingProblem.of(instance)
+    prices_routes, may_price = count_visits(problem) <= _MOST_VISITS, problem.customers <= _MOST_VISITS
+    handover = climb_edges(problem, run.share(0.15 if problem.customers < 300 else 0.4) if may_price else run)
+    if may_price and not run.done and (relaxation := one_product_relaxation(instance, run)):
+        relaxed, relaxed_run = relaxation
+        climb(relaxed, relaxed_run.share(0.3 if prices_routes else 1))
     if prices_routes and not run.done:
         BranchAndPrice(problem, handover, run).climb()
     return handover.cuts
