@@ -14,8 +14,10 @@ from routebound.heuristics.engine.team import in_parallel
 from routebound.heuristics.periods.annealer import Annealer, Candidate
 from routebound.heuristics.periods.patterns import Pattern, first_pattern, fleet_changes, setup_changes
 from routebound.heuristics.plant import build_plant
-from routebound.instances.base import Instance
+from routebound.heuristics.prp.memetic import StartParameters, solve_construct
 from routebound.instances.network import is_whole
+from routebound.instances.plan import Plan
+from routebound.instances.problems import PRP
 from routebound.instances.production import ProductionProblem, Schedule
 from routebound.models.production.quantities import QuantityModel
 from routebound.run import Run
@@ -23,16 +25,19 @@ from routebound.run import Run
 # With more products, single setups matter too little to race, and a MIP chooses them instead.
 _MOST_PRODUCTS_TO_RACE = 2
 _SETUP_MIP_SHARE = 0.25
+_QUICK_STARTS = StartParameters(("CW", "BFD"), ("WW", "LpL"))
 _HOT = 1.0
 _WRAP_UP_SECONDS = 0.3
 
 
-def search_production(instance: Instance, run: Run) -> None:
+def search_production(instance: PRP, run: Run) -> None:
     problem, budget = ProductionProblem.of(instance), Budget.of(run)
     size = (problem.nodes - 1) * problem.periods
     if size < 16 and not budget.counted:
         # A tiny instance is done long before any time limit.
         budget = Budget(run, min(100 * size**2 * problem.products, 20_000 * budget.amount), counted=True)
+    if run.ledger.plan is None:
+        solve_construct(instance, replace(run, groups={StartParameters: _QUICK_STARTS}))
     _Search(problem, run, budget).run()
 
 
@@ -45,7 +50,7 @@ class _Search:
 
     def run(self) -> None:
         budget, threads = self._budget, self._run.threads
-        self._start()
+        self._start(self._run.ledger.plan)
         self._explore(budget.take(0.3))
         for width, share in ((6, 0.2), (3, 0.25)):
             if len(leaders := self._leaders(width, within=0.01 * width)) > 1:
@@ -75,23 +80,24 @@ class _Search:
             ),
         ]
 
-    def _start(self) -> None:
-        """A plan at once, from delivering just in time with the whole fleet; then the first pattern's."""
-        problem, initial = self._problem, self._run.ledger.plan
-        pattern, no_routes = (first_pattern(problem, self._plant), [list[list[int]]() for _ in range(problem.periods)])
-        starts = [
-            Candidate(
-                Schedule(np.zeros(pattern.setups.shape), problem.net_demands, no_routes), replace(pattern, fleet=None)
-            )
-        ]
-        if initial is not None:
-            schedule = problem.to_schedule(initial)
-            starts.append(Candidate(schedule, Pattern(schedule.made > 0, None)))
-        first = self._cool_each(starts, 1e-3, 1e-3, self._budget.take(0))[0]
-        if not first.feasible:
-            anytime = Pattern(np.ones_like(pattern.setups), None)
-            self._cool_each([replace(first, pattern=anytime)], 0.3, 0.05, self._budget.take(0.01), choose_setups=True)
-        self._cool_each([replace(first, pattern=pattern)], 0.5, 0.05, self._budget.take(0.03))
+    def _start(self, given: Plan | None) -> None:
+        """From the plan in hand; and from delivering just in time, with vehicles added until that is feasible."""
+        problem, budget = self._problem, self._budget
+        pattern = first_pattern(problem, self._plant)
+        schedule = Schedule(np.zeros(pattern.setups.shape), problem.net_demands, [[] for _ in range(problem.periods)])
+        if given is not None:
+            known = problem.to_schedule(given)
+            fleet = None if pattern.fleet is None else np.array([len(routes) for routes in known.routes])
+            candidate = Candidate(known, Pattern(known.made > 0, fleet), problem.cost(known), True)
+            self._tried[candidate.pattern.key] = candidate
+        (lean,) = self._cool_each([Candidate(schedule, pattern)], 0.5 * _HOT, 0.05, budget.take(0.03))
+        for _ in range(problem.periods):
+            if self._run.done or not (roomier := self._with_another_vehicle(lean)):
+                break
+            (lean,) = self._cool_each([replace(lean, pattern=roomier[0])], 0.5 * _HOT, 0.05, budget.take(0.03))
+        if not lean.feasible:
+            anything = Pattern(np.ones_like(pattern.setups), None)
+            self._cool_each([replace(lean, pattern=anything)], 0.5 * _HOT, 0.05, budget.take(0.03), choose_setups=True)
 
     def _explore(self, budget: Budget) -> None:
         """Try patterns next to the leaders', briefly."""

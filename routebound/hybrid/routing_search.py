@@ -58,7 +58,7 @@ class _Search:
                 team.cool_together(self._best(leader), self._cooling(_WARM), budget.take(share))
         else:
             hot = _HOT * min(1, (self._iterations_left() / size / 3000) ** 0.5)
-            splitting = 0.3 * self._problem.splits
+            splitting = 0.15 * self._problem.splits
             team.cool_together(
                 leader, self._cooling(hot, splits=False), budget.take((0.9 if self._recombines else 1) - splitting)
             )

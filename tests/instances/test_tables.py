@@ -21,6 +21,7 @@ AS_SAVED = {
     .encode(),
     "title and gaps": ("Orders, week 12\n\n" + CLEAN.replace("\n", "\n,,,,\n\n")).encode(),
     "extra columns": "".join(f"{at},{line},remark\r\n" for at, line in enumerate(CLEAN.splitlines())).encode(),
+    "totals": (CLEAN + "Total,,,3,1207\n").encode(),
     "declared separator": ("sep=|\n" + CLEAN.replace(",", "|")).encode(),
 }
 
@@ -48,6 +49,8 @@ def test_files_as_people_save_them_read_like_clean_ones(tmp_path, saving):
 def test_what_is_guessed_or_left_out_is_said(tmp_path):
     assert "cp1252" in read_csv(tmp_path, AS_SAVED["code page"]).notes[0]
     assert read_csv(tmp_path, CLEAN, capacity={"dry": 6000}).notes == ("Columns not used: frozen.",)
+    assert read_csv(tmp_path, AS_SAVED["totals"]).notes == ("Left out as a row of totals: row 5.",)
+    assert read_csv(tmp_path, CLEAN + "Total,8,8,1,1\n").customers[-1] == "Total"
     russian = CLEAN.replace("Café Süd", "Магазин на улице Ленина").encode("cp1251")
     assert read_csv(tmp_path, russian).customers[1] == read_csv(tmp_path, russian, encoding="cp1251").customers[1]
 

@@ -28,7 +28,7 @@ def is_native(text: str) -> bool:
 
 
 def require_version(fields: dict[str, Any], newest: int) -> None:
-    if fields.get("version") not in range(1, newest + 1):
+    if str(fields.get("version")).removesuffix(".0") not in map(str, range(1, newest + 1)):
         raise InputError(
             f'"version" is {fields.get("version")!r:.20}, but this release reads up to version {newest}; '
             "a newer file needs a newer routebound"

@@ -86,6 +86,8 @@ class Book:
 
     def report_unused(self) -> None:
         for sheet in self.sheets:
+            if sheet.total_row is not None:
+                self.notes.append(f"Left out as a row of totals: {sheet.total_row.where()}.")
             if labels := [sheet.label(column) for column in sheet.unused()]:
                 self.notes.append(
                     f"Columns not used{sheet.grid.place and ' in '}{sheet.grid.place}: {', '.join(labels)}."

@@ -1,8 +1,11 @@
 """A grid of cells with a header somewhere near the top. Every complaint names the sheet, row and column."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from routebound.errors import InputError
@@ -10,6 +13,7 @@ from routebound.instances.tables.cells import as_number, as_text, decimal_marks,
 from routebound.instances.validation import MAX_MAGNITUDE
 
 _HEADER_SEARCH_ROWS = 30
+_TOTALS = ("total", "totals", "grand total", "sum")
 
 
 def key(label: Any) -> str:
@@ -93,12 +97,25 @@ class Sheet:
             raise self.error(f"no header row found; expected {expected}")
         self.header, self.header_row = list(grid.rows[top]), Row(self, top + 1, grid.rows[top])
         self.rows = [Row(self, at, row) for at, row in enumerate(grid.rows[top + 1 :], top + 2) if _has_content(row)]
+        self.total_row = self.rows.pop() if len(self.rows) > 1 and self._is_total(self.rows[-1]) else None
         self._used: set[int] = set()
         self._marks: dict[int, set[str]] = {}
         self._keys = [(key(label), _bare(label)) for label in self.header]
         for row in self.rows if grid.delimited else ():
             if any(not is_blank(cell) for cell in grid.rows[row.position - 1][len(self.header) :]):
                 raise row.error(None, "has more cells than the header; does a name or number need quotes?")
+
+    def _is_total(self, last: Row) -> bool:
+        """It says so, and some cell is the sum of those above. A customer called Total has no such cell."""
+        columns = range(len(self.header))
+        if not any(key(last.cell(at)).rstrip(":") in _TOTALS for at in columns):
+            return False
+        for column, mark in product(columns, ".,"):
+            with suppress(InputError):
+                *parts, total = (as_number(row.cell(column), mark) if row.text(column) else 0 for row in self.rows)
+                if total and math.isclose(sum(parts), total):
+                    return True
+        return False
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.grid.place}: {message}" if self.grid.place else message)
