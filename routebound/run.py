@@ -46,7 +46,7 @@ class Ledger:
 
     def progress(self) -> Progress:
         with self.lock:
-            bound = None if self.bound is None else min(self.bound, self.cost)
+            bound = self.cost if self.bound is not None and self.bound >= self.cost * (1 - 1e-12) else self.bound
             return Progress(round(self._deadline.elapsed, 3), _finite(self.cost), _finite(bound))
 
     def offer(self, plan: Plan, *, always: bool = False) -> bool:

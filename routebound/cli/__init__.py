@@ -3,7 +3,7 @@
 import os
 import signal
 import sys
-import threading
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -68,9 +68,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     code = run()
-    if threading.active_count() > 1:
-        # A thread that is still inside HiGHS or the compiler must not hold up the exit.
+    with suppress(OSError):
         sys.stdout.flush()
         sys.stderr.flush()
-        os._exit(code)
-    sys.exit(code)
+    # A thread may still be inside HiGHS or the compiler, and unloading numba is slow; neither is worth a wait.
+    os._exit(code)

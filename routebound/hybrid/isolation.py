@@ -8,7 +8,8 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
@@ -17,7 +18,10 @@ from routebound.deadline import Deadline, clock
 from routebound.instances.base import Instance
 from routebound.run import Ledger, Run
 
+Listener = Callable[[Any], None]
+
 _POLL_SECONDS = 0.01
+_WITHOUT_IT = "the result is what was found without it."
 
 
 class _Mirror:
@@ -52,44 +56,52 @@ class _Mirror:
             self._ledger.note(*content)
 
 
-def run_isolated(
-    target: str, instance: Instance, run: Run, *arguments: Any, on_data: Callable[[Any], None] | None = None
-) -> None:
+@contextmanager
+def standing_by(target: str, instance: Instance) -> Iterator[Callable[..., None]]:
+    """Starts a child, which imports `target` meanwhile, and gives a function that does `run_isolated` in it."""
+    with ExitStack() as stack:
+        try:
+            child = stack.enter_context(Child(f"{__name__}:serve"))
+        except OSError as error:
+            trouble = f"The MIP side could not start ({error}); {_WITHOUT_IT}"
+            yield lambda run, *_, **__: run.ledger.note(trouble)
+        else:
+            child.channel.send((target, instance))
+            yield partial(_converse, child)
+
+
+def run_isolated(target: str, instance: Instance, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
     """Call `target(instance, run, *arguments)` in a child, until it returns or the run is done.
 
     With `on_data`, the target gets one more argument: a function whose argument reaches `on_data`.
     """
-    if run.done:
-        return
-    paused = False
+    if not run.done:
+        with standing_by(target, instance) as call:
+            call(run, *arguments, on_data=on_data)
+
+
+def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
+    mirror, compiling = _Mirror(run.ledger, child.channel), False
     try:
-        with Child(f"{__name__}:serve") as child:
-            mirror = _Mirror(run.ledger, child.channel)
-            child.channel.send((target, instance, run.seed, run.ledger.target_gap, arguments, on_data is not None))
-            while not run.done:
-                try:
-                    kind, *content = child.channel.receive(_POLL_SECONDS) or ("idle",)
-                except EOFError:
-                    run.ledger.note(
-                        f"The MIP side stopped early ({child.failure()}); the result is what was found without it."
-                    )
-                    return
-                if kind == "finished":
-                    return
-                if kind == "ready":
-                    mirror.send_news()
-                    child.channel.send(("start", run.deadline.remaining))
-                elif kind == "compiling":
-                    paused = content[0]
-                    clock.pause() if paused else clock.resume()
-                elif kind == "data" and on_data is not None:
-                    on_data(*content)
-                mirror.enter(kind, *content)
-                mirror.send_news()
-    except OSError as error:
-        run.ledger.note(f"The MIP side could not start ({error}); the result is what was found without it.")
+        # Compilation is waited out, or the next solve would have to do it again.
+        while not run.done or compiling:
+            kind, *content = child.channel.receive(_POLL_SECONDS) or ("idle",)
+            mirror.enter(kind, *content)
+            mirror.send_news()
+            if kind == "finished":
+                return
+            if kind == "ready":
+                limits = (run.deadline.remaining, run.seed, run.ledger.target_gap)
+                child.channel.send(("start", *limits, arguments, on_data is not None))
+            elif kind == "compiling":
+                compiling = content[0]
+                clock.pause() if compiling else clock.resume()
+            elif kind == "data" and on_data is not None:
+                on_data(*content)
+    except EOFError:
+        run.ledger.note(f"The MIP side stopped early ({child.failure()}); {_WITHOUT_IT}")
     finally:
-        if paused:
+        if compiling:
             clock.resume()
 
 
@@ -117,13 +129,14 @@ def beside(target: str, instance: Instance, run: Run, *arguments: Any) -> Iterat
 
 
 def serve(channel: Channel) -> None:
-    target, instance, seed, target_gap, arguments, sends_data = channel.receive()
-    function, ledger = resolve_name(target), Ledger(instance, Deadline(math.inf), target_gap)
-    arguments += (lambda data: channel.send(("data", data)),) * sends_data
+    target, instance = channel.receive()
+    function, ledger = resolve_name(target), Ledger(instance, Deadline(math.inf))
     mirror, finished = _Mirror(ledger, channel), threading.Event()
     channel.send(("ready",))
     while (message := channel.receive())[0] != "start":
         mirror.enter(*message)
+    _, seconds, seed, ledger.target_gap, arguments, sends_data = message
+    arguments += (lambda data: channel.send(("data", data)),) * sends_data
 
     def relay() -> None:
         compiling = False
@@ -138,7 +151,7 @@ def serve(channel: Channel) -> None:
     thread = threading.Thread(target=relay, daemon=True)
     thread.start()
     # A little early, so that the last bound is still taken in.
-    run = Run(ledger, Deadline(message[1] - min(0.3, 0.03 * message[1])), seed)
+    run = Run(ledger, Deadline(seconds - min(0.3, 0.03 * seconds)), seed)
     try:
         function(instance, run, *arguments)
     finally:

@@ -1,12 +1,11 @@
-"""`auto` and `exact`: the search and the ladder of bounds, sharing the best plan."""
+"""How a heuristic and the MIP side share a run: side by side in `auto`, or one after the other."""
 
 from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 
 from routebound.hybrid import instant
-from routebound.hybrid.isolation import beside, run_isolated
+from routebound.hybrid.isolation import beside, run_isolated, standing_by
 from routebound.instances.base import Instance
-from routebound.instances.plan import Plan
 from routebound.models.parameters import ModelParameters
 from routebound.run import Method, Run
 
@@ -24,25 +23,13 @@ class Toolkit:
     mip: str
 
     def search(self, instance: Instance, run: Run) -> None:
-        if not run.ledger.settled:
-            resolve_name(self.search_path)(instance, run)
-
-    def prepare_mip(self, instance: Instance, run: Run) -> None:
-        """Refuses a model that is too large. Small instances are spared the import of Pyomo that this takes."""
-        if run.model is not None:
-            return
-        if len(instance.customers) > 20 or instance.demands.size > 2000:
-            from routebound.models.catalog import model_size
-            from routebound.models.formulation import require_fits
-
-            require_fits(model_size(instance, _formulation(run)))
-        self.instant_bound(instance, run)
+        resolve_name(self.search_path)(instance, run)
 
 
 ROUTING = Toolkit(
     instant.routing_bound,
     "routebound.hybrid.routing_search:search_routes",
-    "routebound.hybrid.proofs:routing_ladder",
+    "routebound.hybrid.routing_proof:routing_ladder",
     "routebound.hybrid.proofs:routing_mip",
 )
 PRODUCTION = Toolkit(
@@ -51,10 +38,6 @@ PRODUCTION = Toolkit(
     "routebound.hybrid.proofs:production_ladder",
     "routebound.hybrid.proofs:production_mip",
 )
-
-
-def _formulation(run: Run) -> str:
-    return "paper" if run.parameters(ModelParameters).formulation == "paper" else "strong"
 
 
 def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_share: float) -> None:
@@ -78,14 +61,38 @@ def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_shar
                 toolkit.search(instance, run)
 
 
-def mip_stage(toolkit: Toolkit, instance: Instance, run: Run, start: Plan | None) -> None:
-    with run.stage("mip"):
-        if run.model is None:
-            run_isolated(toolkit.mip, instance, run, _formulation(run))
-        else:
-            from routebound.hybrid.own_model import solve_own_model
+def solve_mip_after(heuristic: Method | None, toolkit: Toolkit, instance: Instance, run: Run) -> None:
+    """The Pyomo model, started from the heuristic's plan or from the initial one."""
+    if run.model is not None:
+        from routebound.hybrid.own_model import solve_own_model
 
-            solve_own_model(instance, run, start)
+        trial = run.apart(instance)
+        _first_stage(heuristic, instance, run, trial)
+        with run.stage("mip"):
+            solve_own_model(instance, run, trial.ledger.plan)
+        return
+    is_paper = run.parameters(ModelParameters).formulation == "paper"
+    _require_model_fits(instance, name := "paper" if is_paper else "strong")
+    with standing_by(toolkit.mip, instance) as solve_mip:
+        toolkit.instant_bound(instance, run)
+        _first_stage(heuristic, instance, run, run)
+        with run.stage("mip"):
+            solve_mip(run, name)
+
+
+def _first_stage(heuristic: Method | None, instance: Instance, run: Run, trial: Run) -> None:
+    if heuristic is not None:
+        with run.stage("ma"):
+            heuristic(instance, trial)
+
+
+def _require_model_fits(instance: Instance, formulation: str) -> None:
+    """Small instances are spared the import of Pyomo that this takes."""
+    if len(instance.customers) > 20 or instance.demands.size > 2000:
+        from routebound.models.catalog import model_size
+        from routebound.models.formulation import require_fits
+
+        require_fits(model_size(instance, formulation))
 
 
 def _auto(toolkit: Toolkit) -> Method:
@@ -97,8 +104,7 @@ def _exact(toolkit: Toolkit) -> Method:
         if run.model is None and run.parameters(ModelParameters).formulation == "best":
             _search_and_bound(toolkit, instance, run, 1)
         else:
-            toolkit.prepare_mip(instance, run)
-            mip_stage(toolkit, instance, run, run.start)
+            solve_mip_after(None, toolkit, instance, run)
 
     return method
 

@@ -35,7 +35,7 @@ def search_production(instance: PRP, run: Run) -> None:
     size = (problem.nodes - 1) * problem.periods
     if size < 16 and not budget.counted:
         # A tiny instance is done long before any time limit.
-        budget = Budget(run, min(100 * size**2 * problem.products, 20_000 * budget.amount), counted=True)
+        budget = Budget(run, min(20 * size**2 * problem.products, 20_000 * budget.amount), counted=True)
     if run.ledger.plan is None:
         solve_construct(instance, replace(run, groups={StartParameters: _QUICK_STARTS}))
     _Search(problem, run, budget).run()

@@ -1,53 +1,39 @@
-"""What the child process does. Pyomo is imported only if a model is needed, as that takes a while."""
+"""What the child process does when Pyomo is needed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingProblem
 from routebound.instances.validation import Array
+from routebound.models.catalog import formulate
+from routebound.models.formulation import ModelTooLarge
 from routebound.models.highs import Program
 from routebound.models.mip import solve_formulation, solve_program
+from routebound.models.production.ladder import climb
 from routebound.models.routing.counting import round_up
 from routebound.run import Run
 
-# Beyond this, a compact model gains nothing on the ladder in any time that users will wait.
-_MOST_ORDERS_FOR_FALLBACK = 60
+# Up to here, HiGHS is done before numba would have loaded.
+_MOST_CUSTOMERS_WITHOUT_CUTS = 6
 
 
 def _formulate(instance: Instance, name: str, run: Run) -> Any:
-    """None if the model is too large."""
-    from routebound.models.catalog import formulate
-    from routebound.models.formulation import ModelTooLarge
-
+    """None if the model is too large, or no longer needed."""
     try:
-        return formulate(instance, name)
+        return None if run.done else formulate(instance, name)
     except ModelTooLarge:
         run.ledger.note("The Pyomo model would not fit in memory, so the MIP was skipped.")
         return None
 
 
-def routing_ladder(instance: Instance, run: Run) -> None:
-    """The ladder of bounds; then, if that leaves a gap on a small instance, the Pyomo model with its cuts."""
-    from routebound.models.routing.ladder import climb
-
-    cuts = climb(instance, run)
-    if not run.done and (RoutingProblem.of(instance).orders <= _MOST_ORDERS_FOR_FALLBACK or run.ledger.plan is None):
-        _routing_model(instance, run, "strong", cuts)
-
-
-def routing_mip(instance: Instance, run: Run, formulation: str) -> None:
-    cuts = []
-    if formulation == "strong":
+def routing_mip(instance: Instance, run: Run, name: str, cuts: Sequence[Any] | None = None) -> None:
+    """The default model gets cuts: these, or else those of an LP that is solved first."""
+    if cuts is None and name == "strong" and len(instance.customers) > _MOST_CUSTOMERS_WITHOUT_CUTS:
         from routebound.models.routing.edge_lp import climb_edges
 
         cuts = climb_edges(RoutingProblem.of(instance), run.share(0.25)).cuts
-    if not run.done:
-        _routing_model(instance, run, formulation, cuts)
-
-
-def _routing_model(instance: Instance, run: Run, name: str, cuts: list[Any]) -> None:
     if (formulation := _formulate(instance, name, run)) is not None:
         if cuts:
             formulation.add_cuts(cuts)
@@ -60,8 +46,6 @@ def production_mip(instance: Instance, run: Run, name: str) -> None:
 
 
 def production_ladder(instance: Instance, run: Run) -> None:
-    from routebound.models.production.ladder import climb
-
     if climb(instance, run):
         production_mip(instance, run, "strong")
 

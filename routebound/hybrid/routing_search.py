@@ -36,7 +36,7 @@ def search_routes(instance: Instance, run: Run) -> None:
     team, budget = Team(problem, run, _ARCHIVED_ROUTES * recombines), Budget.of(run)
     if problem.orders < 12 and not budget.counted:
         # A tiny instance is done long before any time limit.
-        budget = Budget(run, min(300 * problem.orders**3, 50_000 * budget.amount), counted=True)
+        budget = Budget(run, min(100 * problem.orders**3, 50_000 * budget.amount), counted=True)
     _Search(team, budget, recombines).run()
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from routebound.heuristics.lrp import memetic as lrp
 from routebound.heuristics.mcvrp import memetic as mcvrp
 from routebound.heuristics.prp import memetic as prp
-from routebound.hybrid.portfolio import PRODUCTION, ROUTING, Toolkit, mip_stage
+from routebound.hybrid.portfolio import PRODUCTION, ROUTING, Toolkit, solve_mip_after
 from routebound.instances.base import Instance
 from routebound.parameters import number
 from routebound.run import Method, Run
@@ -17,14 +17,10 @@ class HybridParameters:
 
 
 def _hybrid(memetic: Method, toolkit: Toolkit) -> Method:
-    def method(instance: Instance, run: Run) -> None:
-        toolkit.prepare_mip(instance, run)
-        first = run if run.model is None else run.apart(instance)
-        with run.stage("ma"):
-            memetic(instance, first.share(run.parameters(HybridParameters).ma_share))
-        mip_stage(toolkit, instance, run, first.ledger.plan)
+    def for_its_share(instance: Instance, run: Run) -> None:
+        memetic(instance, run.share(run.parameters(HybridParameters).ma_share))
 
-    return method
+    return lambda instance, run: solve_mip_after(for_its_share, toolkit, instance, run)
 
 
 hybrid_mcvrp = _hybrid(mcvrp.solve_memetic, ROUTING)

@@ -5,7 +5,7 @@ otherwise costs more than a move evaluation.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_type_hints
 
 from numba.core import event, types
 from numba.core.registry import CPUDispatcher
@@ -27,6 +27,7 @@ from routebound.jit.record import (
     Record,
     flags,
     ints,
+    numba_type,
 )
 
 __all__ = [
@@ -45,6 +46,7 @@ __all__ = [
     "inline",
     "ints",
     "jit",
+    "precompile",
 ]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -73,6 +75,16 @@ def jit(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """`jit` for a small function on a hot path."""
     return _compiled(function, forceinline=True)
+
+
+def precompile(*kernels: Any) -> None:
+    """Compile now, for the annotated types, what a solve may or may not come to call.
+
+    Otherwise a run that happens to end early would leave the wait to some later one.
+    """
+    for kernel in kernels:
+        hints = get_type_hints(kernel.py_func, include_extras=True)
+        kernel.compile(tuple(numba_type(hint) for name, hint in hints.items() if name != "return"))
 
 
 class _StopTheClock(event.Listener):

@@ -20,6 +20,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 from routebound.errors import InputError
 from routebound.files import write_atomically
@@ -82,7 +83,8 @@ class SourceKeyedCache(caching.NullCache):
         return folder / f"{self._function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Only the runtime's symbols are needed to load code. Preparing the compiler takes ten times as long.
+        rtsys.initialize(context)
         entry = self._entry(signature, context.codegen())
         if entry is None:
             return None

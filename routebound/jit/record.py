@@ -41,6 +41,13 @@ def flags(*shape: int) -> NDArray[np.bool_]:
     return np.zeros(shape, dtype=np.bool_)
 
 
+def numba_type(hint: Any) -> Any:
+    """Of an annotation: a scalar, one of the array types above, or a record."""
+    if hint in _SCALARS:
+        return _SCALARS[hint][0]
+    return hint.__metadata__[0] if hasattr(hint, "__metadata__") else hint._numba_type_
+
+
 class _RecordType(types.Type):
     mutable = True
 
@@ -93,12 +100,10 @@ class Record:
         cls._defaults = {name: vars(cls)[name] for name in cls.__annotations__ if name in vars(cls)}
         hints, slot = get_type_hints(cls, include_extras=True), 0
         for name in cls.__annotations__:
-            hint = hints[name]
+            hint, kind = hints[name], numba_type(hints[name])
             if hint in _SCALARS:
-                kind, code = _SCALARS[hint]
-                setattr(cls, name, _ScalarField(slot, code))
+                setattr(cls, name, _ScalarField(slot, _SCALARS[hint][1]))
             else:
-                kind = hint.__metadata__[0] if hasattr(hint, "__metadata__") else hint._numba_type_
                 setattr(cls, name, _ReferenceField(name, slot, kind))
             fields[name] = (slot, kind)
             slot += 1 + getattr(kind, "ndim", 0)

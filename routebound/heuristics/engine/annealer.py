@@ -15,7 +15,7 @@ from routebound.heuristics.engine.tours import clear, commit, read_rings
 from routebound.heuristics.rng import seeded
 from routebound.instances.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
-from routebound.jit import Ints, flags, ints, jit
+from routebound.jit import Ints, flags, ints, jit, precompile
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,7 @@ class Annealer:
     """One for each thread."""
 
     def __init__(self, problem: RoutingProblem, data: Data, archived_routes: int) -> None:
+        precompile(anneal, keep_if_best, remember, _load_routes)
         self._problem, self._data = problem, data
         orders, routes = problem.orders, problem.vehicles
         self._state = state = empty_state(data, routes, seeded(0))

@@ -84,6 +84,7 @@ def solve_memetic(instance: LRP, run: Run) -> None:
     population = _populate(evaluator, [best], run, rng)
     # A tiny instance has few giant tours to try.
     patience = min(settings.restart_after, 2 * problem.customers**2)
+    most_restarts = min(settings.max_stalled_restarts, problem.customers**2 // 10)
     stalled = stalled_restarts = 0
     for _ in (step for count in run.slices(run.max_iterations) for step in range(count)):
         genes, improve = population.breed(), rng.random() < settings.local_search_rate
@@ -97,7 +98,7 @@ def solve_memetic(instance: LRP, run: Run) -> None:
         report()
         if stalled >= patience:
             stalled, stalled_restarts = 0, stalled_restarts + 1
-            if stalled_restarts > settings.max_stalled_restarts:
+            if stalled_restarts > most_restarts:
                 break
             # Every other restart is without the best, which would soon take the population over.
             population = _populate(evaluator, [best] * (stalled_restarts % 2 == 0), run, rng)

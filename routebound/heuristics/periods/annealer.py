@@ -16,7 +16,7 @@ from routebound.heuristics.plant import Plant
 from routebound.heuristics.rng import seeded
 from routebound.instances.production import ProductionProblem, Schedule
 from routebound.instances.validation import Array
-from routebound.jit import Floats2, Ints, ints, jit
+from routebound.jit import Floats2, Ints, ints, jit, precompile
 
 _NEIGHBOURS = 60
 
@@ -70,6 +70,7 @@ class Annealer:
     """One for each thread."""
 
     def __init__(self, problem: ProductionProblem, plant: Plant) -> None:
+        precompile(anneal, _load_stops, _serve_strays)
         self._problem, costs = problem, problem.network.matrix
         nearest = np.column_stack([np.arange(1, problem.nodes), problem.network.nearest(1, _NEIGHBOURS)])
         hops = costs[nearest[:, :1], nearest[:, 1:6]]

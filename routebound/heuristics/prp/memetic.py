@@ -123,7 +123,7 @@ def solve_memetic(instance: PRP, run: Run) -> None:
         tree.restructure()
     record, stalled, stalled_restarts, best_cost = fitness(tree.best), 0, 0, math.inf
     # The paper stops on time alone. A tiny instance is not worth that wait.
-    patience = problem.net_demands[1:].size ** 2 // 20
+    patience = problem.net_demands[1:].size ** 2 // 20 - 2
     for _ in (step for count in run.slices(run.max_iterations) for step in range(count)):
         report(tree.best)
         evolution.generation()
@@ -132,7 +132,7 @@ def solve_memetic(instance: PRP, run: Run) -> None:
         if stalled >= restart_after:
             report(tree.best, now=True)
             stalled_restarts = 0 if run.ledger.cost < best_cost else stalled_restarts + 1
-            if stalled_restarts > patience:
+            if stalled_restarts >= patience:
                 return
             evolution.populate()
             record, stalled, best_cost = fitness(tree.best), 0, run.ledger.cost

@@ -202,3 +202,6 @@ def crossing_prices(cuts: list[Cut], duals: Array, nodes: int) -> Array:
     members = np.array([cuts[at].members for at in priced], dtype=float).reshape(-1, nodes)
     halves = duals[priced] @ members / 2
     return np.asarray(halves[:, None] + halves - (members.T * duals[priced]) @ members)
+
+
+KERNELS = (_grow_sets,)

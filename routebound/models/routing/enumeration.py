@@ -197,3 +197,6 @@ def _table(pricer: Pricer, paths: _Paths) -> RouteTable:
     grid = np.hstack(columns[::-1])
     starts = np.append(0, (grid >= 0).sum(axis=1).cumsum())
     return RouteTable(np.full(len(grid), paths.depot), starts, grid[grid >= 0].astype(np.intp))
+
+
+KERNELS = (_grow, _close_routes)

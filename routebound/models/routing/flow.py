@@ -6,7 +6,7 @@ Sites are the depots, then the orders; `model.label` names each. Loads are share
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -16,8 +16,10 @@ from routebound.instances.plan import Plan
 from routebound.instances.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.models.arcs import follow
 from routebound.models.formulation import Formulation, chosen, total
-from routebound.models.routing.cuts import Cut
 from routebound.models.routing.resources import order_shares
+
+if TYPE_CHECKING:
+    from routebound.models.routing.cuts import Cut
 
 
 class RoutingFlowModel(Formulation):
@@ -176,7 +178,7 @@ class RoutingFlowModel(Formulation):
             yield m.tag[a] - m.tag[b] >= 1 - span * (m.tagged_lower[a, b] + joined)
             yield m.tag[b] - m.tag[a] >= 1 - span * (1 - m.tagged_lower[a, b] + joined)
 
-    def add_cuts(self, cuts: list[Cut]) -> None:
+    def add_cuts(self, cuts: list["Cut"]) -> None:
         def separated_cuts(m: Any) -> Iterator[Any]:
             for cut in cuts:
                 inside = cut.members[self.node]

@@ -189,3 +189,6 @@ class Pool:
 def _restricted(program: Program, columns: Any) -> Program:
     vectors = {name: getattr(program, name)[columns] for name in ("costs", "lower", "upper", "integer")}
     return replace(program, matrix=program.matrix[:, columns], **vectors)
+
+
+KERNELS = (_violated_triples,)

@@ -1,0 +1,19 @@
+"""What the child process does for `auto` and `exact` on the MC-VRP and the LRP. It seldom needs Pyomo."""
+
+from routebound.instances.base import Instance
+from routebound.instances.routing import RoutingProblem
+from routebound.models.routing.ladder import climb, precompile_ladder
+from routebound.run import Run
+
+# Beyond this, a compact model gains nothing on the ladder in any time that users will wait.
+_MOST_ORDERS_FOR_FALLBACK = 60
+
+
+def routing_ladder(instance: Instance, run: Run) -> None:
+    """The ladder of bounds; then, if that leaves a gap on a small instance, the Pyomo model with its cuts."""
+    precompile_ladder()
+    cuts = climb(instance, run)
+    if not run.done and (RoutingProblem.of(instance).orders <= _MOST_ORDERS_FOR_FALLBACK or run.ledger.plan is None):
+        from routebound.hybrid.proofs import routing_mip
+
+        routing_mip(instance, run, "strong", cuts)
