@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -111,13 +110,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def refuse_overwriting(source: Path, targets: Iterable[Path]) -> None:
-    for target in targets:
-        if (
-            target.exists()
-            and source.exists()
-            and (
-                os.path.samefile(source, target)
-                or (target.suffix.lower() == ".csv" and os.path.samefile(source, target.parent))
-            )
-        ):
+    for target in (target for target in targets if target.exists() and source.exists()):
+        is_one_of_its_tables = target.suffix.lower() == ".csv" and source.samefile(target.parent)
+        if source.samefile(target) or is_one_of_its_tables:
             raise InputError(f"{target}: this is the input, and writing to it would destroy it")

@@ -8,18 +8,16 @@ from random import Random
 
 import numpy as np
 
-from routebound.deadline import Deadline, clock
 from routebound.heuristics.engine.budget import Budget
 from routebound.heuristics.engine.team import in_parallel
 from routebound.heuristics.periods.annealer import Annealer, Candidate
 from routebound.heuristics.periods.patterns import Pattern, first_pattern, fleet_changes, setup_changes
 from routebound.heuristics.plant import build_plant
 from routebound.heuristics.prp.memetic import StartParameters, solve_construct
-from routebound.instances.network import is_whole
+from routebound.hybrid.polishing import Polisher
 from routebound.instances.plan import Plan
 from routebound.instances.problems import PRP
 from routebound.instances.production import ProductionProblem, Schedule
-from routebound.models.production.quantities import QuantityModel
 from routebound.run import Run
 
 # With more products, single setups matter too little to race, and a MIP chooses them instead.
@@ -27,7 +25,6 @@ _MOST_PRODUCTS_TO_RACE = 2
 _SETUP_MIP_SHARE = 0.25
 _QUICK_STARTS = StartParameters(("CW", "BFD"), ("WW", "LpL"))
 _HOT = 1.0
-_WRAP_UP_SECONDS = 0.3
 
 
 def search_production(instance: PRP, run: Run) -> None:
@@ -46,7 +43,7 @@ class _Search:
         self._problem, self._run, self._budget, self._plant = problem, run, budget, build_plant(problem)
         self._annealers = [Annealer(problem, self._plant) for _ in range(run.threads)]
         self._tried: dict[bytes, Candidate] = {}
-        self._round, self._polish_seconds = 0, 0.0
+        self._polisher, self._round = Polisher(problem, run, self._annealers[0].prohibitive), 0
 
     def run(self) -> None:
         budget, threads = self._budget, self._run.threads
@@ -59,9 +56,12 @@ class _Search:
         cycles = int(np.clip(budget.rate * budget.left / (1500 * size), 1, 12))
         for left in range(cycles, 0, -1):
             self._cool_each(self._leaders(1) * threads, _HOT, 0.03, budget.take(1 / left), choose_setups=True)
-        self._make_whole()
+        self._polisher.make_whole()
 
-    def _leaders(self, count: int, within: float = math.inf) -> list[Candidate]:
+    def _polishing_effort(self) -> float:
+        return 0 if self._budget.counted else self._polisher.seconds
+
+    def _leaders(self, count: int, within: float = 1) -> list[Candidate]:
         """`within` is a share of the cost that the search can influence."""
         ranked = sorted(self._tried.values(), key=lambda candidate: candidate.cost)
         if not ranked[0].feasible and self._budget.left < 0.5 * self._budget.amount:
@@ -71,14 +71,8 @@ class _Search:
         distinct: dict[bytes, Candidate] = {}
         for each in ranked:
             distinct.setdefault(replace(each.pattern, setups=each.schedule.made > 0).key, each)
-        return [
-            ranked[0],
-            *(
-                each
-                for each in list(distinct.values())[1:count]
-                if each.cost - ranked[0].cost <= within * (ranked[0].cost - unavoidable)
-            ),
-        ]
+        dearest = ranked[0].cost + within * (ranked[0].cost - unavoidable)
+        return [ranked[0], *(each for each in list(distinct.values())[1:count] if each.cost <= dearest)]
 
     def _start(self, given: Plan | None) -> None:
         """From the plan in hand; and from delivering just in time, with vehicles added until that is feasible."""
@@ -102,7 +96,7 @@ class _Search:
     def _explore(self, budget: Budget) -> None:
         """Try patterns next to the leaders', briefly."""
         problem, rng, threads = self._problem, Random(self._run.seed), self._run.threads
-        effort = 20 * (problem.nodes - 1) * problem.periods / budget.rate + 2 * self._polish_seconds
+        effort = 20 * (problem.nodes - 1) * problem.periods / budget.rate + 2 * self._polishing_effort()
         while budget.left > 0.5 * effort and not self._run.done:
             starts: dict[bytes, Candidate] = {}
             for leader in self._leaders(4):
@@ -114,9 +108,8 @@ class _Search:
                         starts[pattern.key] = replace(leader, pattern=pattern)
             if not starts:
                 return
-            self._cool_each(
-                list(starts.values()), 0.5 * _HOT, 0.05, budget.take(min(1, effort / max(budget.left, 1e-9)))
-            )
+            share = min(1, effort / max(budget.left, 1e-9))
+            self._cool_each(list(starts.values()), 0.5 * _HOT, 0.05, budget.take(share))
 
     def _with_another_vehicle(self, candidate: Candidate) -> list[Pattern]:
         """For an overloaded plan: in the period of the most overload that can have one."""
@@ -142,14 +135,12 @@ class _Search:
             annealer, start = self._annealers[thread], starts[index]
             if (run.done and self._tried) or not annealer.load(start):
                 return replace(start, cost=math.inf, feasible=False)
-            cooling = each.amount * (1 - _SETUP_MIP_SHARE * chooses) - (
-                0 if each.counted else 2.5 * self._polish_seconds
-            )
+            cooling = each.amount * (1 - _SETUP_MIP_SHARE * chooses) - 2.5 * self._polishing_effort()
             annealer.cool(hot, cold, each.of_amount(max(cooling, 0.3 * each.amount)), (run.seed, self._round, index))
             start = replace(start, load_weight=annealer.load_weight, cost=math.inf, feasible=False)
-            polished = [self._polish(replace(start, schedule=schedule)) for schedule in annealer.schedules()]
+            polished = [self._polisher.polish(replace(start, schedule=schedule)) for schedule in annealer.schedules()]
             best = min(polished, key=lambda candidate: candidate.cost)
-            return self._polish(best, each.of_amount(_SETUP_MIP_SHARE * each.amount)) if chooses else best
+            return self._polisher.polish(best, each.of_amount(_SETUP_MIP_SHARE * each.amount)) if chooses else best
 
         cooled = in_parallel(run.threads, len(starts), cool)
         for candidate in cooled:
@@ -158,54 +149,3 @@ class _Search:
             if candidate.feasible and candidate.cost < run.ledger.cost:
                 run.ledger.offer(self._problem.to_plan(candidate.schedule))
         return cooled
-
-    def _model(self, schedule: Schedule) -> QuantityModel:
-        return QuantityModel(self._problem, schedule.routes, self._annealers[0].prohibitive)
-
-    def _polish(self, candidate: Candidate, setup_budget: Budget | None = None) -> Candidate:
-        """The best quantities for its routes; and with a budget for that, better setups."""
-        problem, began, setups = self._problem, clock.now(), candidate.pattern.setups
-        model, deadline = (self._model(candidate.schedule), Deadline(self._run.deadline.remaining + _WRAP_UP_SECONDS))
-        found = model.solve(setups, deadline)
-        if not self._budget.counted:
-            self._polish_seconds = clock.now() - began
-        if found is not None and setup_budget is not None:
-            seconds = min(setup_budget.amount, self._run.deadline.remaining - 2 * self._polish_seconds)
-            limits = {"mip_max_nodes": 20} if setup_budget.counted else {}
-            setups = model.better_setups(
-                self._run.deadline.within(math.inf if setup_budget.counted else seconds), **limits
-            )
-            found = model.solve(setups, deadline)
-        if found is None:
-            return candidate
-        fault = found.overloads.sum() + found.plant_fault
-        cost = (
-            problem.cost(found.schedule)
-            + fault * self._annealers[0].prohibitive
-            + found.plant_fault * problem.unit_costs.max()
-        )
-        surcharge = np.minimum(found.surcharge, candidate.load_weight or 0)
-        return replace(
-            candidate,
-            schedule=found.schedule,
-            pattern=replace(candidate.pattern, setups=setups),
-            cost=cost,
-            feasible=bool(fault < 1e-9),
-            surcharge=surcharge,
-        )
-
-    def _make_whole(self) -> None:
-        problem, ledger = self._problem, self._run.ledger
-        if ledger.plan is None or problem.unit != 1 or not is_whole(problem.demands, problem.initial_stocks):
-            return
-        schedule, deadline = (
-            problem.to_schedule(ledger.plan),
-            Deadline(self._run.deadline.remaining + _WRAP_UP_SECONDS),
-        )
-        if not is_whole(schedule.made, schedule.delivered) and (model := self._model(schedule)).solve(
-            schedule.made > 0, deadline
-        ):
-            if (whole := model.in_whole_units(deadline)) is not None and problem.cost(whole) <= ledger.cost * (
-                1 + 1e-9
-            ):
-                ledger.offer(problem.to_plan(whole), always=True)

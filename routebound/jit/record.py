@@ -22,7 +22,6 @@ Floats2 = Annotated[NDArray[np.float64], types.float64[:, ::1]]
 Floats3 = Annotated[NDArray[np.float64], types.float64[:, :, ::1]]
 Ints = Annotated[NDArray[np.int64], types.int64[::1]]
 Ints2 = Annotated[NDArray[np.int64], types.int64[:, ::1]]
-Ints3 = Annotated[NDArray[np.int64], types.int64[:, :, ::1]]
 # Unsigned, so that indexing by one needs no test for a negative index.
 Links = Annotated[NDArray[np.int64], types.uint32[::1]]
 Links2 = Annotated[NDArray[np.int64], types.uint32[:, ::1]]

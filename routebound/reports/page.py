@@ -97,7 +97,7 @@ def _charts(instance: Instance, result: Result, checked: Check) -> Iterator[Any]
     if isinstance(instance, PRP):
         yield plots.production(instance, result)
         yield from (plots.stocks(instance, checked, at_plant=at_plant) for at_plant in (True, False))
-    if result.history:
+    if len({moment[1:] for moment in result.history}) > 1:
         yield plots.progress(result)
 
 

@@ -187,7 +187,7 @@ def depots(instance: LRP, result: Result | Plan | Check, *, ax: Any = None) -> F
 def _period_chart(instance: PRP, amounts: Array, title: str, ax: Any) -> Figure:
     ax = new_axes(ax)
     _bars(ax, amounts.T, instance.products, stacked=True)
-    ax.set_xlabel("period")
+    ax.set(xlabel="period", ylim=(0, None if amounts.any() else 1))
     ax.set_title(title, loc="left", size=11)
     return ax.figure
 

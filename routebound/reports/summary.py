@@ -19,6 +19,8 @@ def summary(instance: Instance, result: Result) -> str:
     overview = tables.overview(instance, result, checked)
     blocks = ["\n".join(f"{label:<15} {harmless(show(value))}" for label, value in overview.rows)]
     blocks += ["\n".join(map(harmless, result.notes))] * bool(result.notes)
+    if result.status == "unknown" and result.method != "bound":
+        blocks.append("No plan was found, but none was proven impossible. Try a longer time limit, or --method exact.")
     shown = [tables.stages(result)] * (len(result.stages) > 1)
     if result.plan is not None and checked is not None:
         shown += tables.plan_tables(instance, result.plan, checked, detailed=False)

@@ -22,14 +22,12 @@ def _grow_trips(
     problem: RoutingProblem, orders: Indices, depot: int, *, far_seed: bool, insert: bool
 ) -> list[list[int]]:
     costs, trips, capacity = problem.network.matrix, [], problem.capacities[0] * SOLVER_SLACK
-    waiting = orders
+    waiting, demands = orders, problem.order_demands[:, 0]
     while len(waiting):
         reach = costs[depot, problem.order_nodes[waiting]]
         trip = [int(waiting[np.argmax(reach) if far_seed else np.argmin(reach)])]
         waiting = waiting[waiting != trip[0]]
-        while len(
-            fitting := waiting[problem.order_demands[waiting, 0] + problem.order_demands[trip].sum() <= capacity]
-        ):
+        while len(fitting := waiting[demands[waiting] + demands[trip].sum() <= capacity]):
             path, nodes = (np.array([depot, *problem.order_nodes[trip], depot]), problem.order_nodes[fitting][:, None])
             if insert:
                 detours = costs[path[:-1], nodes] + costs[nodes, path[1:]] - costs[path[:-1], path[1:]]

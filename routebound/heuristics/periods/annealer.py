@@ -146,10 +146,10 @@ class Annealer:
     def schedules(self) -> list[Schedule]:
         """The present plan, and the best feasible one since `load` if there was any. Nothing is made yet."""
         annealing, state = self._annealing, self._state
-        found = [(state.tours.after, state.quantity)] + [
-            (annealing.best_after, annealing.best_quantity)
-        ] * math.isfinite(annealing.best_cost)
-        return [self._read(*rings) for rings in found]
+        found = [self._read(state.tours.after, state.quantity)]
+        if math.isfinite(annealing.best_cost):
+            found.append(self._read(annealing.best_after, annealing.best_quantity))
+        return found
 
     def _read(self, after: Ints, quantity: Floats2) -> Schedule:
         problem, first = self._problem, self._state.tours.first_anchor
