@@ -1,7 +1,7 @@
 """Tables 5, 6 and 10 of Rodrigues, Santos and Almada-Lobo (2023): our gaps beside theirs.
 
 Their gaps are to Gurobi's bound for model (1)-(14) after an hour. Ours are to the best bound that any
-of our runs proves, or that best_known.csv lists; that bound is tighter, so the same plan shows a smaller gap.
+of our runs proves, or that best_known.csv lists, so the two do not compare directly.
 """
 
 from common import parser, public_cases, published, run, show
