@@ -61,7 +61,7 @@ class _Search:
     def _polishing_effort(self) -> float:
         return 0 if self._budget.counted else self._polisher.seconds
 
-    def _leaders(self, count: int, within: float = 1) -> list[Candidate]:
+    def _leaders(self, count: int, within: float | None = None) -> list[Candidate]:
         """`within` is a share of the cost that the search can influence."""
         ranked = sorted(self._tried.values(), key=lambda candidate: candidate.cost)
         if not ranked[0].feasible and self._budget.left < 0.5 * self._budget.amount:
@@ -71,7 +71,7 @@ class _Search:
         distinct: dict[bytes, Candidate] = {}
         for each in ranked:
             distinct.setdefault(replace(each.pattern, setups=each.schedule.made > 0).key, each)
-        dearest = ranked[0].cost + within * (ranked[0].cost - unavoidable)
+        dearest = math.inf if within is None else ranked[0].cost + within * (ranked[0].cost - unavoidable)
         return [ranked[0], *(each for each in list(distinct.values())[1:count] if each.cost <= dearest)]
 
     def _start(self, given: Plan | None) -> None:

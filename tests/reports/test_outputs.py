@@ -1,5 +1,6 @@
 import csv
 import json
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import openpyxl
@@ -7,6 +8,7 @@ import pytest
 
 import routebound as rb
 from routebound.instances.templates import example
+from routebound.result import Progress
 
 ODD_NAMES = ["=1+1", "<b>bold</b>", "007", "$x^$", "@SUM(A1)", "[red]\x1b[31m", "</svg><script>", "_漢字"]
 
@@ -43,10 +45,17 @@ class Page(HTMLParser):
 def test_the_report_is_self_contained_and_shows_names_as_text(odd, tmp_path):
     rb.write_result(*odd, path := tmp_path / "plan.html")
     page = Page(path.read_text(encoding="utf-8"))
-    assert page.tags.count("svg") >= 3 and "table" in page.tags
+    assert page.tags.count("svg") >= 2 and "table" in page.tags
     assert not {"script", "b", "link", "img"} & set(page.tags)
     assert all(link.startswith("#") for link in page.links)
     assert {"<b>bold</b>", "$x^$", "</svg><script>", "<i>title"} <= set(page.text)
+
+
+def test_the_report_charts_cost_and_bound_over_time(tmp_path):
+    instance, result = solved(example("mcvrp"))
+    history = (Progress(0.1, 2 * result.cost, None), Progress(1, result.cost, 0.9 * result.cost))
+    rb.write_result(instance, replace(result, history=history), path := tmp_path / "plan.html")
+    assert {"Cost and bound over time", "cost", "lower bound"} <= set(Page(path.read_text(encoding="utf-8")).text)
 
 
 def test_the_workbook_has_every_table_and_no_formula(odd, tmp_path):
