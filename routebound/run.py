@@ -49,11 +49,11 @@ class Ledger:
             bound = self.cost if self.bound is not None and self.bound >= self.cost * (1 - 1e-12) else self.bound
             return Progress(round(self._deadline.elapsed, 3), _finite(self.cost), _finite(bound))
 
-    def offer(self, plan: Plan, *, always: bool = False) -> bool:
+    def offer(self, plan: Plan, *, always: bool = False, wins_ties: bool = False) -> bool:
         """Check the plan and say if it is feasible. Then it is kept if it is the best so far, or `always`."""
         checked = check(self._instance, plan)
         with self.lock:
-            if checked.feasible and (always or checked.cost < self.cost):
+            if checked.feasible and (always or checked.cost < self.cost or (wins_ties and checked.cost == self.cost)):
                 self.plan, self.checked, self.cost = plan, checked, checked.cost
                 self._changed()
         return checked.feasible

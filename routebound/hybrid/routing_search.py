@@ -38,6 +38,7 @@ def search_routes(instance: Instance, run: Run) -> None:
         # A tiny instance is done long before any time limit.
         budget = Budget(run, min(100 * problem.orders**3, 50_000 * budget.amount), counted=True)
     _Search(team, budget, recombines).run()
+    team.conclude()
 
 
 class _Search:

@@ -47,6 +47,11 @@ class Team:
             if candidate.feasible:
                 self._reporter.report(candidate.cost, lambda: self.problem.to_plan(candidate.tours), now=True)
 
+    def conclude(self) -> None:
+        """Which of two equally good plans was reported first is a matter of timing, so the team's own prevails."""
+        if self.best is not None and self.best.feasible:
+            self.run.ledger.offer(self.problem.to_plan(self.best.tours), wins_ties=True)
+
     def _on_best(self, cost: float, tours: Callable[[], list[Tour]]) -> None:
         self._reporter.report(cost, lambda: self.problem.to_plan(tours()))
 
