@@ -27,9 +27,13 @@ _QUICK_STARTS = StartParameters(("CW", "BFD"), ("WW", "LpL"))
 _HOT = 1.0
 
 
+def _possible_visits(problem: ProductionProblem) -> int:
+    return (problem.nodes - 1) * problem.periods
+
+
 def search_production(instance: PRP, run: Run) -> None:
     problem, budget = ProductionProblem.of(instance), Budget.of(run)
-    size = (problem.nodes - 1) * problem.periods
+    size = _possible_visits(problem)
     if size < 16 and not budget.counted:
         # A tiny instance is done long before any time limit.
         budget = Budget(run, min(20 * size**2 * problem.products, 20_000 * budget.amount), counted=True)
@@ -43,6 +47,7 @@ class _Search:
         self._problem, self._run, self._budget, self._plant = problem, run, budget, build_plant(problem)
         self._annealers = [Annealer(problem, self._plant) for _ in range(run.threads)]
         self._tried: dict[bytes, Candidate] = {}
+        self._unavoidable_cost = problem.net_demands.sum(axis=(0, 1)) @ problem.unit_costs
         self._polisher, self._round = Polisher(problem, run, self._annealers[0].prohibitive), 0
 
     def run(self) -> None:
@@ -52,8 +57,7 @@ class _Search:
         for width, share in ((6, 0.2), (3, 0.25)):
             if len(leaders := self._leaders(width, within=0.01 * width)) > 1:
                 self._cool_each(leaders, _HOT, 0.05, budget.take(share))
-        size = (self._problem.nodes - 1) * self._problem.periods
-        cycles = int(np.clip(budget.rate * budget.left / (1500 * size), 1, 12))
+        cycles = int(np.clip(budget.rate * budget.left / (1500 * _possible_visits(self._problem)), 1, 12))
         for left in range(cycles, 0, -1):
             self._cool_each(self._leaders(1) * threads, _HOT, 0.03, budget.take(1 / left), choose_setups=True)
         self._polisher.make_whole()
@@ -66,12 +70,11 @@ class _Search:
         ranked = sorted(self._tried.values(), key=lambda candidate: candidate.cost)
         if not ranked[0].feasible and self._budget.left < 0.5 * self._budget.amount:
             ranked.sort(key=lambda candidate: candidate.rank)
-        unavoidable = self._problem.net_demands.sum(axis=(0, 1)) @ self._problem.unit_costs
         # Patterns that differ only in setups that they never use are one contender.
         distinct: dict[bytes, Candidate] = {}
         for each in ranked:
             distinct.setdefault(replace(each.pattern, setups=each.schedule.made > 0).key, each)
-        dearest = math.inf if within is None else ranked[0].cost + within * (ranked[0].cost - unavoidable)
+        dearest = math.inf if within is None else ranked[0].cost + within * (ranked[0].cost - self._unavoidable_cost)
         return [ranked[0], *(each for each in list(distinct.values())[1:count] if each.cost <= dearest)]
 
     def _start(self, given: Plan | None) -> None:
@@ -96,7 +99,7 @@ class _Search:
     def _explore(self, budget: Budget) -> None:
         """Try patterns next to the leaders', briefly."""
         problem, rng, threads = self._problem, Random(self._run.seed), self._run.threads
-        effort = 20 * (problem.nodes - 1) * problem.periods / budget.rate + 2 * self._polishing_effort()
+        effort = 20 * _possible_visits(problem) / budget.rate + 2 * self._polishing_effort()
         while budget.left > 0.5 * effort and not self._run.done:
             starts: dict[bytes, Candidate] = {}
             for leader in self._leaders(4):
