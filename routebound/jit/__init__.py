@@ -7,12 +7,11 @@ otherwise costs more than a move evaluation.
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, get_type_hints
 
-from numba.core import event, types
-from numba.core.registry import CPUDispatcher
-from numba.core.types.misc import unliteral
+from numba.core import event
 
 from routebound.deadline import clock
 from routebound.jit.cache import SourceKeyedCache
+from routebound.jit.compilation import Kernel
 from routebound.jit.record import (
     Flags,
     Flags2,
@@ -27,6 +26,7 @@ from routebound.jit.record import (
     flags,
     ints,
     numba_type,
+    unsigned,
 )
 
 __all__ = [
@@ -45,34 +45,26 @@ __all__ = [
     "ints",
     "jit",
     "precompile",
+    "unsigned",
 ]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nopython": True, "nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
-
-class _Kernel(CPUDispatcher):
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        # numba would compile a callee again for each constant and each integer width passed to it.
-        plain = (types.int64 if kind == types.uint32 else unliteral(kind) for kind in args)
-        return super().get_call_template(tuple(plain), kws)
-
-
-def _compiled(function: Function, **options: bool) -> Function:
-    kernel = _Kernel(function, targetoptions=_OPTIONS | options)
+def _compiled(function: Function, inlined: bool) -> Function:
+    kernel = Kernel(function, inlined)
     kernel._cache = SourceKeyedCache(function)
     return cast(Function, kernel)
 
 
 def jit(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code on disk."""
-    return _compiled(function)
+    return _compiled(function, inlined=False)
 
 
 def inline(function: Function) -> Function:
     """`jit` for a small function on a hot path."""
-    return _compiled(function, forceinline=True)
+    return _compiled(function, inlined=True)
 
 
 def precompile(*kernels: Any) -> None:
@@ -87,11 +79,11 @@ def precompile(*kernels: Any) -> None:
 
 class _StopTheClock(event.Listener):
     def on_start(self, started: Any) -> None:
-        if isinstance(started.data["dispatcher"], _Kernel):
+        if isinstance(started.data["dispatcher"], Kernel):
             clock.pause()
 
     def on_end(self, ended: Any) -> None:
-        if isinstance(ended.data["dispatcher"], _Kernel):
+        if isinstance(ended.data["dispatcher"], Kernel):
             clock.resume()
 
 

@@ -7,6 +7,7 @@ the arrays; only Python may replace an array, and never while a kernel runs.
 """
 
 import struct
+from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, dataclass_transform, get_type_hints
 
 import numpy as np
@@ -27,6 +28,8 @@ Links = Annotated[NDArray[np.int64], types.uint32[::1]]
 Links2 = Annotated[NDArray[np.int64], types.uint32[:, ::1]]
 Flags = Annotated[NDArray[np.bool_], types.boolean[::1]]
 Flags2 = Annotated[NDArray[np.bool_], types.boolean[:, ::1]]
+
+unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
 _SCALARS = {int: (types.int64, "q"), float: (types.float64, "d"), bool: (types.boolean, "?")}
 _SLOT = ir.IntType(64)
