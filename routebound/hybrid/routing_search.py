@@ -1,26 +1,26 @@
 """`search` for the MC-VRP and the LRP: annealing runs that race, and set partitioning over their routes."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from routebound.heuristics.engine.annealer import Candidate, Cooling
+from routebound.heuristics.engine.annealer import Candidate
 from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.cooling import COLD, HOT, Cooling
 from routebound.heuristics.engine.depot_sets import DepotSets
-from routebound.heuristics.engine.location import distinct, screen
+from routebound.heuristics.engine.location import distinct, screen, within
 from routebound.heuristics.engine.starts import savings_start
 from routebound.heuristics.engine.team import Team
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingProblem
 from routebound.run import Run
 
-_MOST_CUSTOMERS_TO_RECOMBINE = 300
+_MOST_CUSTOMERS_TO_RECOMBINE = 650
 _ARCHIVED_ROUTES = 200_000
 _MOST_REPLICAS = 16
 _SCREENING_SHARE = 0.25
-# Temperatures, as multiples of the spacing of customers.
-_HOT, _WARM, _COLD = 1.5, 0.4, 0.08
+_RACING_MARGIN = 0.06
 
 
 @dataclass(frozen=True)
@@ -49,32 +49,33 @@ class _Search:
     def run(self) -> None:
         team, budget, size = self._team, self._budget, self._problem.customers
         leader = self._choose_depots() if self._problem.depots > 1 else self._probe((0,))
-        # Past some length, one long run gains less than several short ones and their recombination.
-        replicas = min(_MOST_REPLICAS, int(0.6 * self._iterations_left() / (30 * size**2 + 2000 * size)))
+        effort = self._iterations_left() / size
+        # With little time for its size, a plan gains most from one run, and not from too hot a start.
+        share, hot = (
+            float(np.interp(effort, (3000, 20_000), (1, 0.55))),
+            HOT * min(1, (effort / 3000) ** 0.5),
+        )
+        cooling = self._cooling(hot)
+        replicas = min(_MOST_REPLICAS, int(share * effort / (6 * size + 4500)))
         if replicas >= 2:
             replicas = math.ceil(replicas / team.run.threads) * team.run.threads
-            team.cool_each([leader] * replicas, self._cooling(_HOT, splits=False), budget.take(0.6))
-            for share in (0.5, 0.85):
-                self._recombine(0.25)
-                team.cool_together(self._best(leader), self._cooling(_WARM), budget.take(share))
+            team.cool_each([leader] * replicas, cooling, budget.take(share))
+            self._recombine(0.2)
         else:
-            hot = _HOT * min(1, (self._iterations_left() / size / 3000) ** 0.5)
-            splitting = 0.15 * self._problem.splits
-            team.cool_together(
-                leader, self._cooling(hot, splits=False), budget.take((0.9 if self._recombines else 1) - splitting)
-            )
-            if splitting:
-                team.cool_together(self._best(leader), self._cooling(min(hot, _WARM)), budget.take(0.8))
-        self._recombine(0.8)
+            team.cool_together(leader, cooling, budget.take(min(share, 0.9) if self._problem.splits else share))
+        if self._recombines and budget.left > 0:
+            team.refine(budget.take(0.7))
+            self._recombine(0.6)
+        team.refine(budget.take(0.9 * (share < 0.9)))
         if budget.left > 0:
-            team.cool_together(self._best(leader), replace(self._cooling(0.06), end=0.02), budget.take(1))
+            team.cool_together(self._best(leader), Cooling(min(hot, 0.2), COLD / 2, splits=True), budget.take(1))
 
     def _best(self, leader: Candidate) -> Candidate:
         return self._team.best or leader
 
-    def _cooling(self, start: float, splits: bool = True) -> Cooling:
-        # When nothing fits whole, only splitting may find a plan.
-        return Cooling(max(start, 1.2 * _COLD), _COLD, splits or not (self._team.best and self._team.best.feasible))
+    def _cooling(self, start: float) -> Cooling:
+        # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole.
+        return Cooling(max(start, 1.2 * COLD), COLD, splits=not (self._team.best and self._team.best.feasible))
 
     def _iterations_left(self) -> float:
         return self._budget.rate * self._budget.left * self._team.run.threads
@@ -87,7 +88,7 @@ class _Search:
         if initial is not None:
             tours = problem.to_tours(initial)
             team.consider(team.annealers[0].evaluate(Candidate(tours, tuple(sorted({tour.depot for tour in tours})))))
-        team.cool_each([start], Cooling(0.3, 0.05, splits=False), self._budget.take(0.01))
+        team.cool_each([start], Cooling(0.3, 0.05, splits=False), self._budget.take(0.02))
         return self._best(start)
 
     def _choose_depots(self) -> Candidate:
@@ -97,15 +98,16 @@ class _Search:
         probed = self._probe(first[0])
         count = int(np.clip(_SCREENING_SHARE * self._iterations_left() / (100 * size), 1, 200))
         racers = [*screen(team, sets, first, count, budget.take(_SCREENING_SHARE)), self._best(probed)]
-        width = min(16, max(2, count // 4))
-        while len(racers := self._contenders(racers, width)) > 1 and width > 1 and not team.run.done:
-            racers = team.cool_each(racers, Cooling(_HOT, _COLD), budget.take(0.14))
-            width //= 2
+        width, margin = min(16, max(2, count // 4)), _RACING_MARGIN
+        while len(racers := self._contenders(racers, width, margin)) > 1 and width > 1 and not team.run.done:
+            racers = team.cool_each(racers, Cooling(HOT, COLD), budget.take(0.14))
+            width, margin = width // 2, margin / 2
         return self._best(racers[0])
 
-    def _contenders(self, racers: list[Candidate], width: int) -> list[Candidate]:
+    def _contenders(self, racers: list[Candidate], width: int, margin: float) -> list[Candidate]:
         ranked = distinct(racers)
-        return [racer for racer in ranked[:width] if racer.cost <= 1.03 * ranked[0].cost or racer is self._team.best]
+        dearest = within(self._problem, ranked[0], margin)
+        return [racer for racer in ranked[:width] if racer.cost <= dearest or racer is self._team.best]
 
     def _recombine(self, share: float) -> None:
         if self._recombines and not self._team.run.done:

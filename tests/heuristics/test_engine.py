@@ -1,11 +1,13 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.heuristics.engine.annealer import Annealer, Candidate, Cooling
+from routebound.heuristics.engine.annealer import Annealer, Candidate
 from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.cooling import Cooling
 from routebound.heuristics.engine.metric import arc, build_metric
 from routebound.heuristics.engine.starts import savings_start
 from routebound.heuristics.engine.state import build_data
@@ -38,7 +40,8 @@ def test_running_totals_match_a_fresh_evaluation_after_many_changes(make, seed):
     best, last = annealer.cool(start, Cooling(3, 1, splits=True), budget, [seed], archive_below=math.inf)
     assert sorted(order for tour in last.tours for order in tour.orders) == list(range(problem.orders))
     assert len(last.tours) <= problem.vehicles
-    assert annealer.evaluate(last).cost == pytest.approx(last.cost)
+    assert annealer._state.cost + problem.depot_cost(last.tours) == pytest.approx(problem.cost(last.tours))
+    assert (annealer._state.broken == 0) == rb.check(instance, problem.to_plan(last.tours)).feasible
     checked = rb.check(instance, problem.to_plan(best.tours))
     assert checked.feasible == best.feasible
     assert not best.feasible or checked.cost == pytest.approx(best.cost)
@@ -138,3 +141,40 @@ def test_whole_number_data_gives_whole_quantities():
         for amounts in (*drops, *(period.production for period in plan.periods))
         for amount in amounts.values()
     )
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_regions_of_a_plan_keep_a_split_customer_whole(threads):
+    from routebound.heuristics.engine.team import Team
+
+    instance = rb.generate.mcvrp(rb.generate.random_cvrp(320), set=2)
+    problem, run = RoutingProblem.of(instance), replace(new_run(instance), threads=threads)
+    team, budget = Team(problem, run, 0), Budget(run, 30_000, counted=True)
+    start = team.cool_each([Candidate(savings_start(problem, (0,)), (0,))], Cooling(1, 0.1, splits=True), budget)[0]
+    assert sum(len(route.stops) for route in problem.to_plan(start.tours).routes) > 320
+    team.cool_together(start, Cooling(0.3, 0.1, splits=True), budget)
+    team.refine(budget)
+    checked = rb.check(instance, problem.to_plan(team.best.tours))
+    assert checked.feasible
+    assert checked.cost == pytest.approx(team.best.cost)
+    assert team.best.cost < start.cost
+
+
+@pytest.mark.parametrize("changes", [{}, {"geographic": True}, {"rounding": "ceil100", "distance_cost": 0.3}])
+def test_routes_of_many_blocks_keep_their_totals_and_improve(changes):
+    points = np.random.default_rng(2).uniform(0, 60, (301, 2))
+    instance = rb.MCVRP(coordinates=points, demands=np.ones(300), capacities=160, **changes)
+    problem = RoutingProblem.of(instance)
+    annealer, start = Annealer(problem, build_data(problem), 1), Candidate(savings_start(problem, (0,)), (0,))
+    best, _ = annealer.cool(start, Cooling(0.5, 0.05), Budget(new_run(instance), 60_000, counted=True), [1])
+    assert rb.check(instance, problem.to_plan(best.tours)).cost == pytest.approx(best.cost)
+    assert best.cost < 0.97 * annealer.evaluate(start).cost
+
+
+def test_one_large_depot_is_exchanged_for_several_small_ones():
+    from routebound.heuristics.engine.depot_sets import DepotSets
+
+    loose = rb.generate.lrp(30, 6)
+    shares = np.array([0.7, 0.7, 0.11, 0.11, 0.11, 0.11])
+    instance = loose.replace(depot_capacities=shares * loose.demands.sum(), opening_costs=[90, 90, 20, 20, 20, 21])
+    assert (0, 2, 3, 4) in DepotSets(RoutingProblem.of(instance), 1.0).neighbours((0, 1))

@@ -3,19 +3,31 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from routebound.heuristics.engine.annealing import Annealing, anneal, keep_if_best
 from routebound.heuristics.engine.archive import empty_archive, remember
 from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.cooling import Cooling, lenience_at, weight_step
+from routebound.heuristics.engine.edges import lay_out
+from routebound.heuristics.engine.penalties import LEAST_ROUTE_WEIGHT, objective
 from routebound.heuristics.engine.rewire import rebuild
-from routebound.heuristics.engine.state import NO_EXCESS, Data, State, empty_state, gather_loads, objective
+from routebound.heuristics.engine.state import Data, State, empty_state, gather_loads
 from routebound.heuristics.engine.tours import clear, commit, read_rings
 from routebound.heuristics.rng import seeded
 from routebound.instances.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.jit import Ints, flags, ints, jit, precompile
+
+
+class Weights(NamedTuple):
+    """Those of a route are listed for each of its orders, and are zero for orders outside the plan."""
+
+    load: Array
+    time: Array
+    depot: Array
 
 
 @dataclass(frozen=True)
@@ -26,34 +38,19 @@ class Candidate:
     depots: tuple[int, ...]
     cost: float = math.inf
     feasible: bool = False
-    weights: Array | None = None
+    weights: Weights | None = None
 
     @property
     def rank(self) -> tuple[bool, float]:
         return not self.feasible, self.cost
 
 
-@dataclass(frozen=True)
-class Cooling:
-    """Temperatures are multiples of the mean distance to the nearest customers.
+class Allowance(NamedTuple):
+    """What a part of a plan may use, and what the routes outside it cost."""
 
-    `vehicles` and `depot_capacities` stand in for the problem's when the plan is only a part. From the
-    share `insist_from` of the budget on, the price of any excess rises steeply, so that the run ends feasible.
-    """
-
-    start: float
-    end: float
-    splits: bool = False
-    vehicles: int | None = None
-    depot_capacities: Array | None = None
-    quench: float = 0.07
-    insist_from: float = 0.85
-
-    def temperature(self, progress: float) -> float:
-        """Little changes below the end, so the last share, `quench`, passes through that range quickly."""
-        if progress <= 1 - self.quench:
-            return float(self.start * (self.end / self.start) ** (progress / (1 - self.quench)))
-        return float(self.end * 0.15 ** ((progress - 1) / self.quench + 1)) if self.quench else self.end
+    vehicles: int
+    depot_capacities: Array
+    cost_outside: float = 0.0
 
 
 @jit
@@ -64,6 +61,7 @@ def _load_routes(state: State, sites: Ints, starts: Ints) -> None:
     for route in range(len(starts) - 1):
         rebuild(state, route, sites, starts[route], starts[route + 1])
         commit(state.tours)
+        lay_out(state.edges, route)
 
 
 class Annealer:
@@ -75,10 +73,6 @@ class Annealer:
         orders, routes = problem.orders, problem.vehicles
         self._state = state = empty_state(data, routes, seeded(0))
         self.archive = empty_archive(orders, archived_routes)
-        # To start with, overloading by a typical customer costs about as much as driving to it.
-        trip = float(problem.round_trips.min(axis=1).mean()) + problem.route_cost + data.spacing
-        per_load = 4 * data.spacing / max(float(data.bulk.mean()), 1e-3) + trip
-        self._first_weights = np.array([per_load, min(3 * problem.route_limit, 1e3 * trip), per_load])
         self._annealing = Annealing(
             state=state,
             archive=self.archive,
@@ -89,10 +83,6 @@ class Annealer:
             best_order_site=ints(orders),
             is_stale=flags(routes),
             stale=ints(routes),
-            feasible_steps=ints(3),
-            broken_for=ints(3),
-            lightest=self._first_weights * 1e-3,
-            heaviest=self._first_weights * 1e5,
         )
 
     def cool(
@@ -103,68 +93,84 @@ class Annealer:
         seed: Sequence[int],
         on_best: Callable[[float, Callable[[], list[Tour]]], None] | None = None,
         archive_below: float = 0,
+        allowance: Allowance | None = None,
     ) -> tuple[Candidate, Candidate]:
         """The best plan met, and the last. Routes of plans that cost under `archive_below` are archived."""
         annealing, state = self._annealing, self._state
-        self._load(start, cooling)
-        state.rng.state, annealing.archive_below, annealing.steps = seeded(*seed).state, archive_below, 0
-        adapted = state.weights.copy()
-        for iterations, progress in budget.slices():
-            if progress < cooling.insist_from:
-                adapted = state.weights.copy()
-            else:
-                state.weights[state.excess >= NO_EXCESS] *= 1.5
-            temperature = cooling.temperature(progress)
-            anneal(annealing, iterations, temperature * self._data.spacing)
+        self._load(start, cooling.splits, allowance)
+        state.rng.state, annealing.archive_below = seeded(*seed).state, archive_below
+        annealing.adapting_period = annealing.until_adapting = max(20, annealing.stops // 4)
+        (first, final), weights = cooling.span, None
+        for iterations, share in budget.slices():
+            progress = first + share * (final - first)
+            adaptations = budget.amount * budget.rate / (final - first) / annealing.adapting_period
+            if not (lenience := lenience_at(progress)):
+                # From here on weights only rise, which makes them no guide for a later run.
+                weights = weights or self._read_weights()
+            temperature = cooling.temperature(progress) * self._data.spacing
+            anneal(annealing, iterations, temperature, lenience, weight_step(adaptations, lenience))
             if on_best is not None:
                 on_best(annealing.best_cost + annealing.offset, self._best_tours)
-        state.weights[:] = adapted
+        weights = weights or self._read_weights()
         tours = self._read(state.tours.after, state.tours.node[state.tours.first_anchor :], state.order_site)
-        last = Candidate(tours, start.depots, self._problem.depot_cost(tours) + objective(state), False, adapted)
+        last = Candidate(tours, start.depots, self._problem.depot_cost(tours) + objective(state), False, weights)
         if math.isinf(annealing.best_cost):
             return last, last
         tours = self._best_tours()
-        return Candidate(
-            tours, start.depots, self._problem.depot_cost(tours) + annealing.best_cost, True, adapted
-        ), last
+        cost = self._problem.depot_cost(tours) + annealing.best_cost
+        return Candidate(tours, start.depots, cost, True, weights), last
 
     def evaluate(self, plan: Candidate) -> Candidate:
-        self._load(plan, Cooling(1, 1))
+        self._load(plan)
         cost = self._problem.depot_cost(plan.tours) + objective(self._state)
         return replace(plan, cost=cost, feasible=math.isfinite(self._annealing.best_cost))
 
     def archive_plan(self, plan: Candidate) -> None:
-        self._load(plan, Cooling(1, 1))
+        self._load(plan)
         for route in range(len(plan.tours)):
             remember(self.archive, self._state, route, plan.cost)
 
-    def _load(self, start: Candidate, cooling: Cooling) -> None:
+    def _load(self, start: Candidate, splits: bool = False, allowance: Allowance | None = None) -> None:
         problem, data, state, annealing = self._problem, self._data, self._state, self._annealing
         tours, depots = state.tours, np.array(start.depots)
         sites, starts = self._number_stops(start.tours)
         clear(tours)
+        state.edges.place[:] = 0
         tours.node[tours.first_anchor :][: len(start.tours)] = [tour.depot for tour in start.tours]
-        state.cost, state.routes_used, state.excess[:], state.depot_load[:] = 0.0, 0, 0, 0
-        state.vehicles = cooling.vehicles or problem.vehicles
-        state.splits = problem.splits and (cooling.splits or bool((state.order_site != data.owner).any()))
-        room = problem.depot_capacities if cooling.depot_capacities is None else cooling.depot_capacities
+        state.cost = state.penalty = state.routes_used = state.broken = 0
+        state.depot_load[:] = state.load_pain[:] = state.time_pain[:] = 0
+        state.vehicles, room, cost_outside = allowance or Allowance(problem.vehicles, problem.depot_capacities)
+        state.route_count = len(start.tours)
+        state.splits = problem.splits and (splits or bool((state.order_site != data.owner).any()))
         state.depot_room[:] = room / problem.capacities[0]
         state.depot_allowed[:] = np.isin(np.arange(problem.depots), depots)
         state.home[:] = depots[problem.round_trips[:, depots].argmin(axis=1)]
         state.remoteness[:] = problem.round_trips[np.arange(problem.orders), state.home]
-        state.weights[:] = self._first_weights if start.weights is None else start.weights
+        self._set_weights(start)
         _load_routes(state, sites, starts)
         annealing.seeds = np.unique(data.owner[sites]).astype(int)
         annealing.stops, annealing.has_depot_choice = len(sites), len(depots) > 1
-        annealing.offset = problem.sunk_cost + float(problem.opening_costs[depots].sum())
-        annealing.stale[:], annealing.is_stale[:], annealing.stale_count = (
-            np.arange(tours.nowhere),
-            True,
-            tours.nowhere,
-        )
-        annealing.best_cost, annealing.best_order_site[:], annealing.feasible_steps[:] = (math.inf, state.order_site, 0)
-        annealing.broken_for[:] = 0
+        annealing.offset = cost_outside + problem.sunk_cost + float(problem.opening_costs[depots].sum())
+        annealing.stale[:], annealing.is_stale[:] = np.arange(tours.nowhere), True
+        annealing.stale_count, annealing.best_cost = tours.nowhere, math.inf
+        annealing.best_order_site[:] = state.order_site
         keep_if_best(annealing)
+
+    def _set_weights(self, start: Candidate) -> None:
+        state, data = self._state, self._data
+        state.load_weight[:] = state.time_weight[:] = first = 2 * LEAST_ROUTE_WEIGHT * data.spacing
+        state.depot_weight[:] = first * data.stops_per_load
+        if start.weights is not None:
+            middles = [tour.orders[len(tour.orders) // 2] for tour in start.tours]
+            state.load_weight[: len(middles)] = start.weights.load[middles]
+            state.time_weight[: len(middles)] = start.weights.time[middles]
+            state.depot_weight[:] = start.weights.depot
+
+    def _read_weights(self) -> Weights:
+        state = self._state
+        routes = state.tours.route[self._data.owner]
+        load, time = (np.append(by_route, 0)[routes] for by_route in (state.load_weight, state.time_weight))
+        return Weights(load, time, state.depot_weight.copy())
 
     def _number_stops(self, tours: list[Tour]) -> tuple[Ints, Ints]:
         """The sites of all routes in a row, and where each route starts. Sets `order_site` to match."""

@@ -5,19 +5,18 @@ import math
 import numpy as np
 
 from routebound.heuristics.engine.archive import Archive, remember
+from routebound.heuristics.engine.edges import lay_out
+from routebound.heuristics.engine.penalties import adapt_weights, load_depot, objective, reprice
 from routebound.heuristics.engine.recreate import recreate
 from routebound.heuristics.engine.rewire import exchange_tails, move_depot
 from routebound.heuristics.engine.ruin import ruin
-from routebound.heuristics.engine.state import DEPOT, LOAD, NO_EXCESS, TIME, State, gather_loads, is_feasible, objective
-from routebound.heuristics.engine.tours import commit, depot_of, rollback
+from routebound.heuristics.engine.state import State, gather_loads
+from routebound.heuristics.engine.tours import commit, depot_of, rollback, splice_in, splice_out
 from routebound.heuristics.rng import below, uniform
-from routebound.jit import Flags, Floats, Ints, Links, Record, jit
+from routebound.jit import Flags, Ints, Links, Record, inline, jit
 
 _DEPOT_RATE = 0.03
 _TAIL_RATE = 0.05
-_FEASIBLE_SHARE = 0.9
-_WEIGHT_PERIOD = 100
-_WEIGHT_STEP = 0.01
 
 
 class Annealing(Record):
@@ -32,23 +31,20 @@ class Annealing(Record):
     best_order_site: Links
     is_stale: Flags
     stale: Links
-    feasible_steps: Ints
-    broken_for: Ints
-    lightest: Floats
-    heaviest: Floats
     has_depot_choice: bool = False
     stops: int = 0
     stale_count: int = 0
     best_cost: float = np.inf
     archive_below: float = 0.0
     offset: float = 0.0
-    steps: int = 0
+    adapting_period: int = 1
+    until_adapting: int = 0
 
 
 @jit
 def keep_if_best(annealing: Annealing) -> None:
     state, tours = annealing.state, annealing.state.tours
-    if state.cost >= annealing.best_cost * (1 - 1e-12) or not is_feasible(state):
+    if state.cost >= annealing.best_cost * (1 - 1e-12) or state.broken:
         return
     for entry in range(annealing.stale_count):
         route = annealing.stale[entry]
@@ -63,12 +59,25 @@ def keep_if_best(annealing: Annealing) -> None:
     annealing.best_cost, annealing.stale_count = state.cost, 0
 
 
+@inline
+def _moves_a_stop(state: State) -> bool:
+    moved = state.placed_count + state.taken_count > 2 * state.removed_count
+    for entry in range(state.placed_count):
+        moved |= state.placed_route[state.placed[entry]] != state.tours.route[state.placed[entry]]
+    return moved
+
+
 @jit
 def _accept(annealing: Annealing, changed: bool) -> None:
     state, tours = annealing.state, annealing.state.tours
+    for entry in range(state.taken_count):
+        splice_out(tours, state.taken[entry])
+    for entry in range(state.placed_count):
+        splice_in(tours, state.placed[entry], state.placed_after[state.placed[entry]])
     merit = objective(state) + annealing.offset
     for entry in range(tours.touched_count):
         route = tours.touched[entry]
+        lay_out(state.edges, route)
         if not annealing.is_stale[route]:
             annealing.is_stale[route], annealing.stale[annealing.stale_count] = True, route
             annealing.stale_count += 1
@@ -79,55 +88,48 @@ def _accept(annealing: Annealing, changed: bool) -> None:
 
 
 @jit
-def _undo(state: State) -> None:
+def _undo(state: State, rewired: int) -> None:
+    """The first `rewired` of the touched routes had their rings changed before the trial."""
     data, tours = state.data, state.tours
     for entry in range(tours.touched_count if data.depots > 1 else 0):
         route = tours.touched[entry]
-        state.depot_load[depot_of(tours, route)] -= tours.load[route, 0]
-        state.depot_load[tours.former_depot[route]] += tours.former_load[route, 0]
+        load_depot(state, depot_of(tours, route), -tours.load[route, 0])
+        load_depot(state, tours.former_depot[route], tours.former_load[route, 0])
     for position in range(state.removed_count if state.splits else 0):
         customer = state.removed[position]
         for order in range(customer, customer + data.order_count[customer]):
             state.order_site[order] = state.former_order_site[order]
         gather_loads(state, customer)
+    touched = tours.touched_count
     rollback(tours)
+    for entry in range(touched):
+        reprice(state, tours.touched[entry])
+    for entry in range(rewired):
+        lay_out(state.edges, tours.touched[entry])
 
 
 @jit
-def _adapt_weights(annealing: Annealing) -> None:
-    """Each price moves so that its rule holds for a given share of the time."""
-    state = annealing.state
-    for rule in range(len(state.weights)):
-        shortfall = _FEASIBLE_SHARE - annealing.feasible_steps[rule] / _WEIGHT_PERIOD
-        # A rule that stays broken gets dear faster and faster.
-        annealing.broken_for[rule] = 0 if annealing.feasible_steps[rule] else annealing.broken_for[rule] + 1
-        weight = state.weights[rule] * (1 + _WEIGHT_STEP * shortfall * min(1 + annealing.broken_for[rule] / 4, 10))
-        state.weights[rule] = min(max(weight, annealing.lightest[rule]), annealing.heaviest[rule])
-        annealing.feasible_steps[rule] = 0
-        # Rounding errors must not add up to an excess.
-        state.excess[rule] *= state.excess[rule] >= NO_EXCESS
-
-
-@jit
-def anneal(annealing: Annealing, iterations: int, temperature: float) -> None:
+def anneal(annealing: Annealing, iterations: int, temperature: float, lenience: float, step: float) -> None:
     state, tours, rng = annealing.state, annealing.state.tours, annealing.state.rng
     for _ in range(iterations):
-        current, cost, routes_used = objective(state), state.cost, state.routes_used
-        overload, overtime, depot_overload = state.excess[LOAD], state.excess[TIME], state.excess[DEPOT]
+        cost, penalty, routes_used = state.cost, state.penalty, state.routes_used
         seed, draw = annealing.seeds[below(rng, len(annealing.seeds))], uniform(rng)
         if draw < _DEPOT_RATE and annealing.has_depot_choice:
             move_depot(state, tours.route[seed], annealing.scratch)
+        elif draw > 1 - _TAIL_RATE:
+            exchange_tails(state, seed, annealing.scratch)
+        rewired = tours.touched_count
+        for entry in range(rewired):
+            lay_out(state.edges, tours.touched[entry])
         ruin(state, seed, annealing.stops, annealing.scratch)
-        if draw > 1 - _TAIL_RATE:
-            exchange_tails(state, annealing.scratch)
-        if recreate(state, current - temperature * math.log(1 - uniform(rng))):
-            _accept(annealing, abs(state.cost - cost) > 1e-10 * cost)
+        passed = recreate(state, cost + penalty - temperature * math.log(1 - uniform(rng)))
+        changed = abs(state.cost - cost) > 1e-10 * cost
+        if passed and (changed or rewired or _moves_a_stop(state)):
+            _accept(annealing, changed)
         else:
-            _undo(state)
-            state.cost, state.routes_used = cost, routes_used
-            state.excess[LOAD], state.excess[TIME], state.excess[DEPOT] = overload, overtime, depot_overload
-        for rule in range(len(state.excess)):
-            annealing.feasible_steps[rule] += state.excess[rule] < NO_EXCESS
-        annealing.steps += 1
-        if annealing.steps % _WEIGHT_PERIOD == 0:
-            _adapt_weights(annealing)
+            _undo(state, rewired)
+            state.cost, state.penalty, state.routes_used = cost, penalty, routes_used
+        annealing.until_adapting -= 1
+        if annealing.until_adapting <= 0:
+            annealing.until_adapting = annealing.adapting_period
+            adapt_weights(state, lenience, step)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.heuristics.engine.state import NO_EXCESS, State, duration
+from routebound.heuristics.engine.state import State
 from routebound.heuristics.engine.tours import depot_of
 from routebound.jit import Floats, Ints, Record, ints, jit
 
@@ -37,9 +37,7 @@ def empty_archive(orders: int, routes: int) -> Archive:
 @jit
 def remember(archive: Archive, state: State, route: int, merit: float) -> None:
     tours, data, entry = state.tours, state.data, archive.count
-    start, fits = archive.starts[entry], duration(state, route) <= data.route_limit
-    for product in range(tours.load.shape[1]):
-        fits &= tours.load[route, product] <= 1 + NO_EXCESS
+    start, fits = archive.starts[entry], state.load_pain[route] + state.time_pain[route] == 0
     if not fits or not tours.size[route] or entry == len(archive.keys) or start + len(data.owner) > len(archive.orders):
         return
     end, key, site = start, np.int64(depot_of(tours, route)), tours.after[tours.first_anchor + route]

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from routebound.instances.routing import SOLVER_SLACK, RoutingProblem
-from routebound.jit import Floats, Floats2, Ints, jit
+from routebound.instances.validation import Array
+from routebound.jit import Floats, Floats2, Ints, jit, unsigned
 
 DepotSet = tuple[int, ...]
 
@@ -30,7 +31,7 @@ def _assignment_cost(costs: Floats2, demands: Floats, room: Floats, depots: Ints
         for customer in range(len(demands)):
             chosen, least = 0, np.inf
             for at in range(len(depots)):
-                cost = costs[customer, np.uint32(depots[at])] + price[at] * demands[customer]
+                cost = costs[customer, unsigned(depots[at])] + price[at] * demands[customer]
                 chosen, least = (at, cost) if cost < least else (chosen, least)
             load[chosen] += demands[customer]
             value += least
@@ -77,11 +78,13 @@ class DepotSets:
         return self._known[depots]
 
     def neighbours(self, depots: DepotSet) -> Iterator[DepotSet]:
-        """One depot more, one less, or one for another nearby."""
+        """One depot more, one less, one for another nearby; or one for as many as it takes to hold the demand."""
         chosen, partners = set(depots), max(_SWAP_PARTNERS, 200 // len(depots))
-        yield from (tuple(sorted(chosen | {depot})) for depot in range(self._problem.depots) if depot not in chosen)
+        for depot in sorted(set(range(self._problem.depots)) - chosen):
+            yield tuple(sorted(chosen | {depot}))
+            yield self._trimmed(chosen | {depot}, depot)
         for depot in sorted(chosen - self._free):
-            yield tuple(sorted(chosen - {depot}))
+            yield self._filled(chosen - {depot}, np.where(np.arange(len(self._room)) == depot, np.inf, 1))
             closed = [other for other in self._closest[depot] if other not in chosen]
             yield from (tuple(sorted(chosen - {depot} | {other})) for other in closed[:partners])
 
@@ -111,7 +114,24 @@ class DepotSets:
         return [depots for depots in ranked if self.estimate(depots) < math.inf] or [everything]
 
     def _random_set(self, rng: np.random.Generator) -> DepotSet:
-        """Depots that are cheap for their capacity come first, until the demand is held."""
-        order = np.argsort(self._problem.opening_costs / self._room * rng.uniform(1, 1.5, len(self._room)))
-        enough = np.searchsorted(np.cumsum(self._room[order]), self._demand) + 1
-        return tuple(sorted(self._free.union(order[:enough].tolist())))
+        return self._filled(self._free, rng.uniform(1, 1.5, len(self._room)))
+
+    def _filled(self, chosen: set[int], dislike: Array) -> DepotSet:
+        """Adds the depots that are cheapest for the capacity that is still missing, until the demand is held."""
+        costs, added = (self._problem.opening_costs + 1e-9) * dislike, list(chosen)
+        costs[added] = np.inf
+        while (missing := self._demand - self._room[added].sum()) > 0 and np.isfinite(costs).any():
+            added.append(int(np.argmin(costs / np.minimum(self._room, missing))))
+            costs[added[-1]] = np.inf
+        return tuple(sorted(added))
+
+    def _trimmed(self, chosen: set[int], kept: int) -> DepotSet:
+        """Drops the depots that are dearest for their capacity, as far as the demand is still held."""
+        spare, left = self._room[list(chosen)].sum() - self._demand, set(chosen)
+        for depot in sorted(
+            chosen - self._free - {kept}, key=lambda at: -self._problem.opening_costs[at] / self._room[at]
+        ):
+            if self._room[depot] <= spare:
+                spare -= self._room[depot]
+                left.remove(depot)
+        return tuple(sorted(left))

@@ -6,19 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from routebound.heuristics.engine.annealer import Candidate, Cooling
+from routebound.heuristics.engine.annealer import Candidate
 from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.cooling import Cooling
 from routebound.heuristics.engine.depot_sets import DepotSet, DepotSets
 from routebound.heuristics.engine.starts import savings_start
 from routebound.heuristics.engine.team import Team
+from routebound.instances.routing import RoutingProblem
 
 _LEADERS = 4
+_SCREENING_MARGIN = 0.08
+
+
+def within(problem: RoutingProblem, leader: Candidate, margin: float) -> float:
+    """The cost of a plan whose routes are dearer than the leader's by this share."""
+    return leader.cost + margin * (leader.cost - problem.depot_cost(leader.tours))
 
 
 def screen(team: Team, sets: DepotSets, first: list[DepotSet], count: int, budget: Budget) -> list[Candidate]:
-    """Routes up to `count` sets briefly: the best by estimate, then neighbours of those that did best."""
+    """Routes up to `count` sets briefly: the best by estimate, then also neighbours of those that did best."""
     tried: dict[DepotSet, Candidate] = {}
-    rounds, budget, waiting = min(6, math.ceil(count / 4)), budget.peek(1), first[: max(1, count // 2)]
+    rounds, budget, waiting = min(6, math.ceil(count / 4)), budget.peek(1), first[: max(1, count // 4)]
     for left in range(rounds + 1, 0, -1):
         if not waiting or team.run.done:
             break
@@ -26,19 +34,23 @@ def screen(team: Team, sets: DepotSets, first: list[DepotSet], count: int, budge
         share = len(starts) / max(count - len(tried), len(starts))
         tried |= zip(waiting, team.cool_each(starts, Cooling(1.0, 0.1), budget.take(share)), strict=True)
         size = math.ceil((count - len(tried)) / max(left - 1, 1))
-        waiting = _next_sets(sets, tried, size)
+        waiting = _next_sets(team.problem, sets, first, tried, size)
     return distinct(list(tried.values()))
 
 
-def _next_sets(sets: DepotSets, tried: dict[DepotSet, Candidate], count: int) -> list[DepotSet]:
+def _next_sets(
+    problem: RoutingProblem, sets: DepotSets, first: list[DepotSet], tried: dict[DepotSet, Candidate], count: int
+) -> list[DepotSet]:
     """The estimate errs alike for similar sets, so a leader's own error corrects its neighbours'."""
-    expected: dict[DepotSet, float] = {}
-    for leader in heapq.nsmallest(_LEADERS, tried, key=lambda depots: tried[depots].cost):
-        error = tried[leader].cost - sets.estimate(leader)
+    leaders = heapq.nsmallest(_LEADERS, tried, key=lambda depots: tried[depots].cost)
+    errors = [tried[leader].cost - sets.estimate(leader) for leader in leaders]
+    expected = {depots: sets.estimate(depots) + max(errors) for depots in first}
+    for leader, error in zip(leaders, errors, strict=True):
         for depots in sets.neighbours(leader):
-            if depots not in tried and math.isfinite(value := sets.estimate(depots) + error):
-                expected[depots] = min(value, expected.get(depots, math.inf))
-    return heapq.nsmallest(count, expected, key=expected.__getitem__)
+            expected[depots] = min(sets.estimate(depots) + error, expected.get(depots, math.inf))
+    dearest = within(problem, tried[leaders[0]], _SCREENING_MARGIN)
+    hopeful = (depots for depots, value in expected.items() if depots not in tried and value <= dearest)
+    return heapq.nsmallest(count, hopeful, key=expected.__getitem__)
 
 
 def distinct(candidates: list[Candidate]) -> list[Candidate]:

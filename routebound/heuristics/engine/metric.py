@@ -7,6 +7,7 @@ import numpy as np
 from routebound.instances.base import EARTH_RADIUS_KM
 from routebound.instances.network import Network
 from routebound.jit import Floats2, Record, inline
+from routebound.jit.lanes import Lanes, Singles2
 
 # A larger table falls out of the processor's cache, and then a square root is faster.
 _MOST_TABULATED = 450
@@ -16,6 +17,9 @@ _MOST_TABULATED_ON_SPHERE = 3000
 class Metric(Record):
     table: Floats2
     points: Floats2
+    # If `flat`, single precision tells these points apart well enough.
+    flat_points: Singles2
+    flat: bool
     tabulated: bool
     symmetric: bool
     spherical: bool
@@ -24,12 +28,21 @@ class Metric(Record):
     rate: float
 
 
-def build_metric(network: Network) -> Metric:
+def build_metric(network: Network, spacing: float = 0) -> Metric:
+    """`spacing` is the cost of a typical hop between neighbours."""
     most = _MOST_TABULATED_ON_SPHERE if network.spherical else _MOST_TABULATED
     tabulated = network.given is not None or len(network) <= most
+    centred = np.zeros((len(network), 2))
+    flat = network.given is None and not network.spherical
+    if flat:
+        centred = network.points - np.median(network.points, axis=0)
+        extent = float(np.abs(centred).max())
+        flat = extent > 1e-9 and extent * network.rate * (100 if network.rounding == "ceil100" else 1) < 1e4 * spacing
     return Metric(
         table=network.matrix if tabulated else np.zeros((0, 0)),
         points=network.points,
+        flat_points=centred.astype(np.float32),
+        flat=flat,
         tabulated=tabulated,
         symmetric=network.symmetric,
         spherical=network.spherical,
@@ -37,6 +50,16 @@ def build_metric(network: Network) -> Metric:
         to_hundredths=network.rounding == "ceil100",
         rate=network.rate,
     )
+
+
+@inline
+def rounded(metric: Metric, distance: Lanes) -> Lanes:
+    """The cost of a distance, or of lanes of them."""
+    if metric.to_nearest:
+        distance = np.floor(distance + 0.5)
+    elif metric.to_hundredths:
+        distance = np.ceil(100.0 * distance - 1e-9)
+    return metric.rate * distance
 
 
 @inline
@@ -50,8 +73,4 @@ def arc(metric: Metric, tail: int, head: int) -> float:
         distance = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(x * x + y * y + z * z) / (2 * EARTH_RADIUS_KM)))
     else:
         distance = math.sqrt(x * x + y * y)
-    if metric.to_nearest:
-        distance = np.floor(distance + 0.5)
-    elif metric.to_hundredths:
-        distance = np.ceil(100 * distance - 1e-9)
-    return metric.rate * distance
+    return float(rounded(metric, distance))

@@ -2,38 +2,48 @@
 
 import numpy as np
 
-from routebound.heuristics.engine.metric import arc
-from routebound.heuristics.engine.state import (
-    State,
-    add_stop,
-    depot_price,
-    duration,
-    gather_loads,
-    load_price,
-    objective,
-    open_route,
-    time_price,
+from routebound.heuristics.engine.edges import (
+    VACANT,
+    detours,
+    open_block,
+    set_head,
+    set_tail,
+    vacant_lane,
 )
-from routebound.heuristics.engine.tours import cheapest_detour, detour
+from routebound.heuristics.engine.metric import arc
+from routebound.heuristics.engine.penalties import (
+    account,
+    depot_price,
+    detour_price,
+    load_price,
+    lone_trip_price,
+    objective,
+    reprice,
+)
+from routebound.heuristics.engine.state import State, gather_loads, open_route
+from routebound.heuristics.engine.tours import depot_of, touch
 from routebound.heuristics.rng import below, uniform
-from routebound.jit import inline, jit
-from routebound.jit.sorting import sort_by
+from routebound.jit import inline, jit, unsigned
+from routebound.jit.lanes import WIDTH, find, load, pick, smallest, spread, store, where_below
 
 _BLINK_RATE = 0.01
-_NEW_ROUTE_RATE = 0.005
+_NEW_ROUTE_RATE = 0.02
 # What each customer still out is expected to add at least, as a share of the spacing.
 _LEAST_DETOUR = 0.1
-_NEIGHBOURS_TRIED = 10
-# In a longer route only the places next to neighbours and holes are tried.
-_LONGEST_SCAN = 40
 NO_PLACE = -(2**30)
 
 
-@inline
-def _new_route(state: State, site: int, depot: int) -> float:
-    data, node = state.data, state.tours.node[site]
-    trip = arc(data.metric, depot, node) + arc(data.metric, node, depot)
-    return data.route_cost + trip + time_price(state, 0.0, trip) + depot_price(state, depot, state.site_loads[site, 0])
+@jit
+def _cheapest_new_route(state: State, site: int, limit: float) -> tuple[float, int]:
+    data, home, node = state.data, state.home[site], state.tours.node[site]
+    surcharge = depot_price(state, home, state.site_loads[site, 0]) if data.depots > 1 else 0.0
+    least, best = lone_trip_price(state, state.remoteness[site]) + surcharge, home
+    for depot in range(data.depots if surcharge else 0):
+        if state.depot_allowed[depot]:
+            trip = arc(data.metric, depot, node) + arc(data.metric, node, depot)
+            price = lone_trip_price(state, trip) + depot_price(state, depot, state.site_loads[site, 0])
+            least, best = (price, depot) if price < least else (least, best)
+    return (least, ~best) if least < limit else (limit, NO_PLACE)
 
 
 @inline
@@ -41,57 +51,63 @@ def _stops_at(state: State, route: int, site: int) -> bool:
     """Whether the route already has one of the customer's earlier stops."""
     found = False
     for earlier in range(state.data.owner[site], site):
-        found |= state.tours.route[earlier] == route
+        found |= state.placed_route[earlier] == route
     return found
 
 
 @inline
-def _try_route(state: State, site: int, near: int, least: float, avoided: int) -> tuple[float, int]:
-    """The price of the best place in the route of site `near`, unless it cannot be below `least`."""
-    tours, route = state.tours, state.tours.route[near]
-    price, node = load_price(state, route, site), tours.node[site]
-    if price >= least or tours.size[route] == 0 or (state.splits and _stops_at(state, route, site)):
-        state.seen_in[route] = state.seen
-        return np.inf, NO_PLACE
-    if tours.size[route] <= _LONGEST_SCAN:
-        state.seen_in[route] = state.seen
-        cost, place = cheapest_detour(tours, route, node, avoided)
-    else:
-        cost, place = detour(tours, node, near), near
-        ahead = detour(tours, node, tours.before[near])
-        if ahead < cost:
-            cost, place = ahead, tours.before[near]
-    return price + cost + time_price(state, duration(state, route), cost), place
+def _cheapest_edge(state: State, site: int, limit: float) -> tuple[float, int]:
+    """Its price, with that of its block, and its place in the trial; if there is one below the limit."""
+    edges, node = state.edges, state.tours.node[site]
+    least, chosen = spread(np.inf), spread(0.0)
+    for block in range(edges.trial_blocks):
+        if edges.price[block] < limit:
+            prices = detour_price(state, edges.route[block], detours(edges, block, node)) + edges.price[block]
+            least, chosen = where_below(prices, least, prices, least), where_below(prices, least, block, chosen)
+    price = smallest(least)
+    lane = find(least, price)
+    return (price, int(pick(chosen, lane)) * WIDTH + lane) if price < limit else (limit, NO_PLACE)
 
 
 @jit
-def best_place(state: State, site: int, avoided: int) -> tuple[float, int]:
-    """Its price, and the site to follow; or ~depot for a new route."""
-    data, tours = state.data, state.tours
-    least, best = np.inf, NO_PLACE
-    if state.routes_used < state.vehicles:
-        least, best = _new_route(state, site, state.home[site]), ~state.home[site]
-        for depot in range(data.depots if depot_price(state, state.home[site], state.site_loads[site, 0]) else 0):
-            if state.depot_allowed[depot] and _new_route(state, site, depot) < least:
-                least, best = _new_route(state, site, depot), ~depot
-    state.seen += 1
-    state.seen_in[tours.nowhere] = state.seen
-    holes, touched = state.hole_count, state.hole_count + tours.touched_count
-    for rank in range(touched + min(_NEIGHBOURS_TRIED, data.neighbours.shape[1])):
-        if rank >= touched:
-            near = data.neighbours[site, rank - touched]
-        else:
-            near = state.holes[rank] if rank < holes else np.uint32(tours.first_anchor + tours.touched[rank - holes])
-        if state.seen_in[tours.route[near]] != state.seen:
-            price, place = _try_route(state, site, near, least, avoided)
-            if price < least:
-                least, best = price, place
-    return least, best
+def best_place(state: State, site: int, limit: float) -> tuple[float, int]:
+    """Its price, and its place in the trial; or ~depot for a new route, or NO_PLACE if none is below the limit."""
+    edges = state.edges
+    least, best = limit, NO_PLACE
+    if state.remoteness[site] < limit and state.routes_used < state.vehicles:
+        least, best = _cheapest_new_route(state, site, limit)
+    for block in range(edges.trial_blocks):
+        route = edges.route[block]
+        edges.price[block] = (
+            np.inf if state.splits and _stops_at(state, route, site) else load_price(state, route, site)
+        )
+    price, place = _cheapest_edge(state, site, least)
+    return price, best if place == NO_PLACE else place
 
 
 @inline
 def _put(state: State, site: int, place: int) -> None:
-    add_stop(state, site, place if place >= 0 else open_route(state, ~place))
+    tours, edges, node = state.tours, state.edges, state.tours.node[site]
+    if place >= 0:
+        block, lane = unsigned(place) // WIDTH, unsigned(place) % WIDTH
+    else:
+        route = open_route(state, ~place)
+        block, lane = open_block(edges, route), 0
+        store(edges.cost, block, VACANT)
+        set_tail(edges, block, lane, tours.first_anchor + route)
+        set_head(edges, block, lane, depot_of(tours, route), 0.0)
+    route, previous, head = edges.route[block], edges.tail[block, lane], edges.head[block, lane]
+    tail = tours.node[previous]
+    inward, onward = arc(tours.metric, tail, node), arc(tours.metric, node, head)
+    new_block, new_lane = vacant_lane(edges, block)
+    set_head(edges, block, lane, node, inward)
+    set_tail(edges, new_block, new_lane, site)
+    set_head(edges, new_block, new_lane, head, onward)
+    touch(tours, route)
+    account(state, route, site, 1, inward + onward - arc(tours.metric, tail, head))
+    reprice(state, route)
+    state.placed[state.placed_count], state.placed_after[site], state.placed_route[site] = site, previous, route
+    state.placed_count += 1
 
 
 @jit
@@ -110,73 +126,101 @@ def _keep_what_fits(state: State, site: int, route: int, moving: bool) -> int:
 
 
 @jit
-def _split_off(state: State, site: int, whole_price: float) -> bool:
-    """Drop some of the orders from a nearby route that lacks room for all, if that is cheaper in total."""
-    data, tours, customer = state.data, state.tours, state.data.owner[site]
+def _split_off(state: State, site: int, whole_price: float) -> int:
+    """A place for some of the orders, in a route that lacks room for all, if that is cheaper in total.
+
+    The other orders then pass to the next site.
+    """
+    data, edges, customer = state.data, state.edges, state.data.owner[site]
     orders = 0
     for order in range(customer, customer + data.order_count[customer]):
         orders += state.order_site[order] == site
-    least, best = whole_price, NO_PLACE
-    state.seen += 1
-    state.seen_in[tours.nowhere] = state.seen
-    for rank in range(min(_NEIGHBOURS_TRIED, data.neighbours.shape[1]) if orders > 1 else 0):
-        route = tours.route[data.neighbours[site, rank]]
-        if state.seen_in[route] != state.seen:
-            state.seen_in[route] = state.seen
-            if 0 < _keep_what_fits(state, site, route, False) < orders and not _stops_at(state, route, site):
-                cost, place = cheapest_detour(tours, route, tours.node[site], NO_PLACE)
-                cost += time_price(state, duration(state, route), cost)
-                if cost < least:
-                    least, best = cost, place
-    if best == NO_PLACE:
-        return False
-    _keep_what_fits(state, site, tours.route[best], True)
+    if orders < 2:
+        return NO_PLACE
+    for block in range(edges.trial_blocks):
+        route = edges.route[block]
+        takes_part = 0 < _keep_what_fits(state, site, route, False) < orders and not _stops_at(state, route, site)
+        edges.price[block] = 0.0 if takes_part else np.inf
+    price, place = _cheapest_edge(state, site, whole_price)
+    if place == NO_PLACE:
+        return NO_PLACE
+    # The stop claims its route, so that the rest looks elsewhere.
+    route = state.placed_route[site] = edges.route[place // WIDTH]
+    _keep_what_fits(state, site, route, True)
     gather_loads(state, customer)
-    # For the moment the stop only claims its route, so that the rest looks elsewhere.
-    tours.route[site] = tours.route[best]
-    pays = least + best_place(state, site + 1, NO_PLACE)[0] < whole_price
-    tours.route[site] = tours.nowhere
-    if pays:
-        add_stop(state, site, best)
-        return True
+    if best_place(state, site + 1, whole_price - price)[1] != NO_PLACE:
+        return place
     for order in range(customer, customer + data.order_count[customer]):
         state.order_site[order] = min(state.order_site[order], site)
     gather_loads(state, customer)
-    return False
+    return NO_PLACE
 
 
 @inline
-def _insert(state: State, site: int) -> bool:
-    price, place = best_place(state, site, NO_PLACE)
-    while state.splits and price > 0 and _split_off(state, site, price):
+def _blink(state: State, site: int, place: int, limit: float) -> int:
+    """The best place but this one."""
+    block, lane = place // WIDTH, place % WIDTH
+    cost, state.edges.cost[block, lane] = state.edges.cost[block, lane], VACANT
+    other = best_place(state, site, limit)[1]
+    state.edges.cost[block, lane] = cost
+    return other
+
+
+@inline
+def _insert(state: State, site: int, threshold: float, alone: bool) -> bool:
+    while True:
+        limit = threshold - objective(state)
+        price, place = (0.0, ~state.home[site]) if alone else best_place(state, site, limit)
+        part = _split_off(state, site, price) if state.splits and price > 0 else NO_PLACE
+        if part != NO_PLACE:
+            place = part
+        elif place >= 0 and uniform(state.rng) < _BLINK_RATE:
+            place = _blink(state, site, place, limit)
+        if place != NO_PLACE:
+            _put(state, site, place)
+        if part == NO_PLACE:
+            return place != NO_PLACE
         site += 1
-        price, place = best_place(state, site, NO_PLACE)
-    if place >= 0 and uniform(state.rng) < _BLINK_RATE:
-        place = best_place(state, site, place)[1]
-    if place != NO_PLACE:
-        _put(state, site, place)
-    return place != NO_PLACE
+
+
+@inline
+def _rank_customers(state: State) -> None:
+    """At random, or the largest, farthest or nearest first."""
+    draw = below(state.rng, 11)
+    for row in range(state.removed_count // WIDTH + 1):
+        store(state.ranks, row, np.inf)
+    for position in range(state.removed_count):
+        customer = state.removed[position]
+        if draw < 4:
+            rank = uniform(state.rng)
+        elif draw < 8:
+            rank = -state.data.bulk[customer] * (1 + 1e-4 * uniform(state.rng))
+        else:
+            rank = state.remoteness[customer] * (1 if draw == 10 else -1)
+        state.ranks[position // WIDTH, position % WIDTH] = rank
+
+
+@inline
+def _next_customer(state: State) -> int:
+    row, least = 0, smallest(load(state.ranks, 0))
+    for other in range(1, state.removed_count // WIDTH + 1):
+        if smallest(load(state.ranks, other)) < least:
+            row, least = other, smallest(load(state.ranks, other))
+    ranks = load(state.ranks, row)
+    lane = find(ranks, least)
+    state.ranks[row, lane] = np.inf
+    return state.removed[row * WIDTH + lane]
 
 
 @jit
 def recreate(state: State, threshold: float) -> bool:
     """Gives up, and says so, as soon as the plan is not going to come in below the threshold."""
-    rng, order = state.rng, below(state.rng, 11)
-    for position in range(state.removed_count):
-        customer = state.removed[position]
-        if order < 4:
-            state.keys[customer] = uniform(rng)
-        elif order < 8:
-            state.keys[customer] = -state.data.bulk[customer] * (1 + 1e-6 * uniform(rng))
-        else:
-            state.keys[customer] = state.remoteness[customer] * (1 if order == 10 else -1)
-    sort_by(state.removed, state.removed_count, state.keys)
+    rng = state.rng
+    _rank_customers(state)
     # Greedy insertion never starts a route unless it must, although one more can be better.
     seeded = uniform(rng) < _NEW_ROUTE_RATE and state.routes_used < state.vehicles and state.removed_count > 1
-    if seeded:
-        _put(state, state.removed[0], ~state.home[state.removed[0]])
-    for position in range(seeded, state.removed_count):
+    for position in range(state.removed_count):
         to_come = _LEAST_DETOUR * state.data.spacing * (state.removed_count - position - 1)
-        if not _insert(state, state.removed[position]) or objective(state) + to_come >= threshold:
+        if not _insert(state, _next_customer(state), threshold - to_come, seeded and position == 0):
             return False
-    return True
+    return objective(state) < threshold

@@ -3,25 +3,24 @@
 import numpy as np
 
 from routebound.heuristics.engine.metric import arc
-from routebound.heuristics.engine.state import DEPOT, LOAD, TIME, State, depot_price, duration, growth
+from routebound.heuristics.engine.penalties import depot_price, load_depot, reprice
+from routebound.heuristics.engine.state import State
 from routebound.heuristics.engine.tours import connect, depot_of, log, touch
-from routebound.heuristics.rng import uniform
+from routebound.heuristics.rng import below, uniform
 from routebound.jit import Ints, jit
+
+_NEAREST_PARTNERS = 3
 
 
 @jit
 def book_route(state: State, route: int, sign: int) -> None:
-    """Add a whole route's cost and excess to the totals, or take them out."""
+    """Add a whole route's cost and load to the totals, or take them out."""
     data, tours, depot = state.data, state.tours, depot_of(state.tours, route)
     used = sign * (tours.size[route] > 0)
     state.cost += sign * tours.travel[route] + used * data.route_cost
     state.routes_used += used
-    state.excess[TIME] += sign * max(0.0, duration(state, route) / data.route_limit - 1)
-    for product in range(tours.load.shape[1]):
-        state.excess[LOAD] += sign * max(0.0, tours.load[route, product] - 1)
     if data.depots > 1:
-        state.excess[DEPOT] += growth(state.depot_load[depot], sign * tours.load[route, 0], state.depot_room[depot])
-        state.depot_load[depot] += sign * tours.load[route, 0]
+        load_depot(state, depot, sign * tours.load[route, 0])
 
 
 @jit
@@ -44,6 +43,7 @@ def rebuild(state: State, route: int, sites: Ints, start: int, end: int) -> None
             tours.load[route, product] += state.site_loads[site, product]
         previous = site
     book_route(state, route, 1)
+    reprice(state, route)
 
 
 @jit
@@ -77,13 +77,19 @@ def _repeats_a_customer(state: State, sites: Ints, start: int, end: int) -> bool
 
 
 @jit
-def exchange_tails(state: State, sites: Ints) -> None:
-    """At the first two holes that the ruin left: join one route's head to the other's tail, or to its head."""
-    tours = state.tours
-    one, other = state.holes[0], state.holes[1]
-    a, b = tours.route[one], tours.route[other]
-    if state.hole_count < 2 or a == tours.nowhere or b == tours.nowhere:
+def exchange_tails(state: State, seed: int, sites: Ints) -> None:
+    """Join the head of the seed's route to the tail of a neighbour's, or to its head."""
+    tours, neighbours = state.tours, state.data.neighbours
+    near = seed
+    for rank in range(below(state.rng, _NEAREST_PARTNERS), neighbours.shape[1]):
+        near = neighbours[seed, rank]
+        if tours.nowhere != tours.route[near] != tours.route[seed]:
+            break
+    a, b = tours.route[seed], tours.route[near]
+    if not a != b != tours.nowhere:
         return
+    one = seed if uniform(state.rng) < 0.5 else tours.before[seed]
+    other = near if uniform(state.rng) < 0.5 else tours.before[near]
     crossed = tours.metric.symmetric and uniform(state.rng) < 0.5
     middle = _spell_head(state, sites, 0, one)
     if crossed:
@@ -99,6 +105,8 @@ def exchange_tails(state: State, sites: Ints) -> None:
         _repeats_a_customer(state, sites, 0, middle) or _repeats_a_customer(state, sites, middle, end)
     ):
         return
+    touch(tours, a)
+    touch(tours, b)
     book_route(state, a, -1)
     book_route(state, b, -1)
     rebuild(state, a, sites, 0, middle)

@@ -8,8 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from routebound.heuristics.engine.annealer import Annealer, Candidate, Cooling
+from routebound.heuristics.engine.annealer import Allowance, Annealer, Candidate, Weights
 from routebound.heuristics.engine.budget import Budget
+from routebound.heuristics.engine.cooling import COLD, Cooling
+from routebound.heuristics.engine.regions import around, depot_loads, divide
 from routebound.heuristics.engine.state import build_data
 from routebound.instances.routing import RoutingProblem, Tour
 from routebound.run import Reporter, Run
@@ -20,6 +22,9 @@ T = TypeVar("T")
 _LEAST_CUSTOMERS_A_PART = 150
 _PHASES = 40
 _ARCHIVE_MARGIN = 1.01
+_REHEATED_CUSTOMERS = (50, 220)
+# For each of those.
+_REHEATING_ITERATIONS = 700
 
 
 def in_parallel(threads: int, count: int, task: Callable[[int, int], T]) -> list[T]:
@@ -78,15 +83,10 @@ class Team:
         parts = min(self.run.threads, self.problem.customers // _LEAST_CUSTOMERS_A_PART, len(start.tours) // 4)
         if parts < 2:
             return min(self.cool_each([start] * self.run.threads, cooling, budget), key=lambda each: each.rank)
-        temperatures, current, best = (
-            [cooling.temperature(phase / _PHASES) for phase in range(_PHASES + 1)],
-            start,
-            start,
-        )
+        current = best = start
         budget = budget.peek(1)
         for phase in range(_PHASES):
-            step = replace(cooling, start=temperatures[phase], end=temperatures[phase + 1], quench=0)
-            step = replace(step, insist_from=cooling.insist_from * _PHASES - phase)
+            step = replace(cooling, span=(phase / _PHASES, (phase + 1) / _PHASES))
             merged, current = self._cool_regions(current, parts, step, budget.take(1 / (_PHASES - phase)))
             self.consider(merged)
             best = min(best, merged, key=lambda each: each.rank)
@@ -96,21 +96,17 @@ class Team:
 
     def _cool_regions(self, plan: Candidate, parts: int, cooling: Cooling, budget: Budget) -> list[Candidate]:
         """The regions' best plans joined, and their last."""
-        problem, self._round = self.problem, self._round + 1
-        regions = self._regions(plan.tours, parts)
-        loads = np.zeros((parts, problem.depots))
-        for part, (depot, orders) in ((part, tour) for part, region in enumerate(regions) for tour in region):
-            loads[part, depot] += problem.order_demands[list(orders), 0].sum()
+        problem, rng = self.problem, self._next_round()
+        regions = divide(problem, plan.tours, parts, rng)
+        loads, parts = np.array([depot_loads(problem, region) for region in regions]), len(regions)
         # Spare vehicles are shared out, and a depot's spare capacity goes to the region that uses it most.
         spare, turn = problem.depot_capacities - loads.sum(axis=0), self._round % parts
 
         def cool(thread: int, part: int) -> tuple[Candidate, Candidate]:
             vehicles = len(regions[part]) + (problem.vehicles - len(plan.tours) + (part + turn) % parts) // parts
-            owns_spare = np.argmax(loads, axis=0) == part
-            share = replace(cooling, vehicles=vehicles, depot_capacities=loads[part] + np.where(owns_spare, spare, 0))
-            return self.annealers[thread].cool(
-                replace(plan, tours=regions[part]), share, budget, (self.run.seed, self._round, part)
-            )
+            allowance = Allowance(vehicles, loads[part] + np.where(np.argmax(loads, axis=0) == part, spare, 0))
+            start, seed = replace(plan, tours=regions[part]), (self.run.seed, self._round, part)
+            return self.annealers[thread].cool(start, cooling, budget, seed, allowance=allowance)
 
         outcomes = in_parallel(parts, parts, cool)
         return [self._joined(plan, pieces) for pieces in zip(*outcomes, strict=True)]
@@ -118,25 +114,53 @@ class Team:
     def _joined(self, plan: Candidate, pieces: Sequence[Candidate]) -> Candidate:
         tours = [tour for piece in pieces for tour in piece.tours]
         routing = sum(piece.cost - self.problem.depot_cost(piece.tours) for piece in pieces)
-        weights = np.mean([piece.weights for piece in pieces if piece.weights is not None], axis=0)
+        weights = Weights(*map(np.maximum.reduce, zip(*(piece.weights or () for piece in pieces), strict=True)))
         feasible = all(piece.feasible for piece in pieces)
         return Candidate(tours, plan.depots, routing + self.problem.depot_cost(tours), feasible, weights)
 
-    def _regions(self, tours: list[Tour], parts: int) -> list[list[Tour]]:
-        """Halves the routes again and again, by which of two random ones they are closer to."""
-        rng, network = np.random.default_rng((self.run.seed, self._round)), self.problem.network
-        middles = self.problem.order_nodes[[tour.orders[len(tour.orders) // 2] for tour in tours]]
+    def refine(self, budget: Budget) -> None:
+        """Reheats one region of the best plan after another, and keeps what improves.
 
-        def divide(routes: np.ndarray, count: int) -> list[np.ndarray]:
-            if count == 1:
-                return [routes]
-            one, other = middles[rng.choice(routes, 2, replace=False)]
-            ordered = routes[
-                np.argsort(
-                    network.between(one, middles[routes]) - network.between(other, middles[routes]), kind="stable"
-                )
-            ]
-            cut = len(routes) * (count // 2) // count
-            return divide(ordered[:cut], count // 2) + divide(ordered[cut:], count - count // 2)
+        Runs err in different places, so the best of many for each region beats the best of many for the whole.
+        """
+        budget = budget.peek(1)
+        while budget.left >= 1 / budget.rate and self.best is not None and self.best.feasible and not self.run.done:
+            rng = self._next_round()
+            customers = min(self.problem.customers * rng.uniform(0.3, 1.3), rng.uniform(*_REHEATED_CUSTOMERS))
+            effort = (_REHEATING_ITERATIONS * customers + 5000) / budget.rate
+            cooling = Cooling(0.3 * 3 ** rng.uniform(), COLD, splits=True)
+            self._reheat(self.best, customers, cooling, budget.take(min(1, effort / max(budget.left, 1e-9))), rng)
 
-        return [[tours[route] for route in region] for region in divide(np.arange(len(tours)), parts)]
+    def _reheat(
+        self, plan: Candidate, customers: float, cooling: Cooling, budget: Budget, rng: np.random.Generator
+    ) -> None:
+        problem, centres = self.problem, rng.choice(self.problem.order_nodes, self.run.threads)
+        spare = np.maximum(problem.depot_capacities - depot_loads(problem, plan.tours), 0)
+
+        def cool(thread: int, index: int) -> tuple[float, list[Tour], list[Tour]]:
+            region = around(problem, plan.tours, centres[index], customers)
+            former = problem.cost(region) - problem.depot_cost(region)
+            outside = plan.cost - problem.depot_cost(plan.tours) - former
+            vehicles = problem.vehicles - len(plan.tours) + len(region)
+            found, _ = self.annealers[thread].cool(
+                replace(plan, tours=region),
+                cooling,
+                budget,
+                (self.run.seed, self._round, index),
+                archive_below=plan.cost + (_ARCHIVE_MARGIN - 1) * former,
+                allowance=Allowance(vehicles, depot_loads(problem, region) + spare, outside),
+            )
+            gain = former - found.cost + problem.depot_cost(found.tours)
+            return gain if found.feasible else 0.0, region, found.tours
+
+        for gain, region, tours in sorted(in_parallel(len(centres), len(centres), cool), key=lambda each: -each[0]):
+            # Threads may have worked on the same routes, or used the same spare room.
+            replaced, current = set(map(id, region)), (self.best or plan).tours
+            kept = [tour for tour in current if id(tour) not in replaced]
+            intact = len(kept) + len(region) == len(current)
+            if gain > 1e-10 * plan.cost and intact and len(kept) + len(tours) <= problem.vehicles:
+                self.consider(self.annealers[0].evaluate(replace(plan, tours=kept + tours)))
+
+    def _next_round(self) -> np.random.Generator:
+        self._round += 1
+        return np.random.default_rng((self.run.seed, self._round))

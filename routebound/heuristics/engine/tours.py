@@ -7,7 +7,7 @@ import numpy as np
 
 from routebound.heuristics.engine.metric import Metric, arc
 from routebound.instances.network import Indices
-from routebound.jit import Floats, Floats2, Ints, Links, Record, inline, ints, jit
+from routebound.jit import Floats, Floats2, Ints, Links, Record, inline, ints, jit, unsigned
 
 
 class Tours(Record):
@@ -107,7 +107,7 @@ def touch(tours: Tours, route: int) -> None:
 
 @inline
 def log(tours: Tours, site: int) -> None:
-    entry = np.uint32(tours.logged)
+    entry = unsigned(tours.logged)
     tours.logged_site[entry], tours.logged_after[entry] = site, tours.after[site]
     tours.logged_route[entry], tours.logged_edge[entry] = tours.route[site], tours.edge[site]
     tours.logged += 1
@@ -123,13 +123,27 @@ def connect(tours: Tours, tail: int, head: int) -> float:
 
 
 @inline
-def unlink(tours: Tours, site: int) -> float:
-    """Says how the travel cost changed. Loads are the caller's to keep."""
-    route = tours.route[site]
-    touch(tours, route)
+def splice_out(tours: Tours, site: int) -> float:
+    """Says how the travel cost changed. The route's totals are the caller's to keep."""
     log(tours, site)
     change = connect(tours, tours.before[site], tours.after[site]) - tours.edge[site]
     tours.after[site], tours.route[site], tours.edge[site] = site, tours.nowhere, 0.0
+    return change
+
+
+@inline
+def splice_in(tours: Tours, site: int, previous: int) -> float:
+    change = connect(tours, site, tours.after[previous]) + connect(tours, previous, site)
+    tours.route[site] = tours.route[previous]
+    return change
+
+
+@inline
+def unlink(tours: Tours, site: int) -> float:
+    """Also keeps the route's size and travel, but not its loads."""
+    route = tours.route[site]
+    touch(tours, route)
+    change = splice_out(tours, site)
     tours.size[route] -= 1
     tours.travel[route] += change
     return change
@@ -139,8 +153,7 @@ def unlink(tours: Tours, site: int) -> float:
 def link(tours: Tours, site: int, previous: int) -> float:
     route = tours.route[previous]
     touch(tours, route)
-    change = connect(tours, site, tours.after[previous]) + connect(tours, previous, site)
-    tours.route[site] = route
+    change = splice_in(tours, site, previous)
     tours.size[route] += 1
     tours.travel[route] += change
     return change
@@ -170,24 +183,18 @@ def rollback(tours: Tours) -> None:
     commit(tours)
 
 
-@inline
-def detour(tours: Tours, node: int, previous: int) -> float:
-    metric, tail, head = tours.metric, tours.node[previous], tours.node[tours.after[previous]]
-    return arc(metric, tail, node) + arc(metric, node, head) - tours.edge[previous]
-
-
 @jit
-def cheapest_detour(tours: Tours, route: int, node: int, avoided: int) -> tuple[float, int]:
+def cheapest_detour(tours: Tours, route: int, node: int) -> tuple[float, int]:
     """The least cost of adding the node to this route, and the site that it then follows."""
-    metric, anchor = tours.metric, np.uint32(tours.first_anchor + route)
-    site, chosen, least, node = anchor, anchor, np.inf, np.uint32(node)  # type: ignore[assignment]
+    metric, anchor = tours.metric, unsigned(tours.first_anchor + route)
+    site, chosen, least, node = anchor, anchor, np.inf, unsigned(node)
     inward = arc(metric, tours.node[anchor], node)
     while True:
         following = tours.after[site]
         onward = arc(metric, node, tours.node[following])
         cost = inward + onward - tours.edge[site]
-        if cost < least and site != avoided:
+        if cost < least:
             chosen, least = site, cost
         if following == anchor:
-            return least, np.int64(chosen)  # type: ignore[return-value]
+            return least, int(chosen)
         site, inward = following, onward if metric.symmetric else arc(metric, tours.node[following], node)

@@ -85,7 +85,7 @@ def _list_options(window: Window, customer: int, day: int) -> None:
         if tours.size[route] == 0 and has_empty:
             continue
         has_empty |= tours.size[route] == 0
-        detour, place = cheapest_detour(tours, route, customer, -1)
+        detour, place = cheapest_detour(tours, route, customer)
         detour += state.route_cost * (tours.size[route] == 0)
         room, kept, beaten = max(spare(state, route), 0.0), 0, False
         for option in range(count):

@@ -6,7 +6,7 @@ Customers' stocks always keep to their limits. Vehicles and the plant may be ove
 import numpy as np
 
 from routebound.heuristics.engine.metric import build_metric
-from routebound.heuristics.engine.state import growth
+from routebound.heuristics.engine.penalties import growth
 from routebound.heuristics.engine.tours import Tours, commit, empty_tours, link, rollback, touch, unlink
 from routebound.heuristics.plant import Plant
 from routebound.heuristics.rng import Rng
