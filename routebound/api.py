@@ -1,5 +1,6 @@
 """`solve` and `bound`: check the request, run a method within its time, and return a checked result."""
 
+import atexit
 import copy
 import os
 import threading
@@ -29,6 +30,7 @@ Listener = Callable[[Progress], None]
 COMPILING = "Compiling for first use. This happens once, and does not count against the time limit."
 
 # How long a method may take to wind up, before the result goes out without it.
+_THREAD = "routebound"
 _GRACE_SECONDS = 0.6
 
 
@@ -190,7 +192,7 @@ def _supervise(
 
     interrupted = told = False
     try:
-        threading.Thread(target=guarded, name="routebound", daemon=True).start()
+        threading.Thread(target=guarded, name=_THREAD, daemon=True).start()
         while not finished.wait(0.05) and not run.done:
             if clock.paused and not told:
                 told = True
@@ -209,6 +211,14 @@ def _supervise(
             raise InputError("there is not enough memory for this method; --method search needs the least")
         run.ledger.note("Memory ran out, so the solve ended early.")
     return interrupted
+
+
+@atexit.register
+def _let_threads_end() -> None:
+    """A method that was left behind may still be inside HiGHS, and would then abort the interpreter's exit."""
+    for thread in threading.enumerate():
+        if thread.name == _THREAD:
+            thread.join(10)
 
 
 def _wait_briefly(finished: threading.Event, hurry: bool) -> bool:

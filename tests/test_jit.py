@@ -1,10 +1,11 @@
-"""The compilation cache, on a copy of the package with two kernels of the test's own."""
+"""Kernels of the tests' own: vector lanes, and the compilation cache on a copy of the package."""
 
 import os
 import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from tests.support import ROOT
@@ -49,7 +50,7 @@ def test_nothing_is_written_to_the_install_and_an_unusable_cache_folder_does_no_
 
 
 def test_lanes_compute_what_numpy_does():
-    from routebound.jit import lanes
+    from routebound.jit import jit, lanes
 
     @jit
     def nearest(rows, x):

@@ -2,29 +2,28 @@
 routes, and HiGHS the exact quantities."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from random import Random
+from itertools import islice
 
 import numpy as np
 
 from routebound.heuristics.engine.budget import Budget
-from routebound.heuristics.engine.team import in_parallel
-from routebound.heuristics.periods.annealer import Annealer, Candidate
-from routebound.heuristics.periods.patterns import Pattern, first_pattern, fleet_changes, setup_changes
-from routebound.heuristics.plant import build_plant
+from routebound.heuristics.periods.annealer import Candidate
+from routebound.heuristics.periods.patterns import Pattern
 from routebound.heuristics.prp.memetic import StartParameters, solve_construct
-from routebound.hybrid.polishing import Polisher
+from routebound.hybrid.pattern_choice import PatternChoice
+from routebound.hybrid.production_team import ProductionTeam
 from routebound.instances.plan import Plan
 from routebound.instances.problems import PRP
 from routebound.instances.production import ProductionProblem, Schedule
 from routebound.run import Run
 
-# With more products, single setups matter too little to race, and a MIP chooses them instead.
-_MOST_PRODUCTS_TO_RACE = 2
-_SETUP_MIP_SHARE = 0.25
 _QUICK_STARTS = StartParameters(("CW", "BFD"), ("WW", "LpL"))
-_HOT = 1.0
+_MOST_LEADERS = 5
+_MOST_ROUNDS = 40
+# For each possible visit.
+_TRIAL_ITERATIONS, _ROUND_ITERATIONS = 25, 750
 
 
 def _possible_visits(problem: ProductionProblem) -> int:
@@ -44,111 +43,89 @@ def search_production(instance: PRP, run: Run) -> None:
 
 class _Search:
     def __init__(self, problem: ProductionProblem, run: Run, budget: Budget) -> None:
-        self._problem, self._run, self._budget, self._plant = problem, run, budget, build_plant(problem)
-        self._annealers = [Annealer(problem, self._plant) for _ in range(run.threads)]
-        self._tried: dict[bytes, Candidate] = {}
-        self._unavoidable_cost = problem.net_demands.sum(axis=(0, 1)) @ problem.unit_costs
-        self._polisher, self._round = Polisher(problem, run, self._annealers[0].prohibitive), 0
+        self._problem, self._run, self._budget = problem, run, budget
+        self._choice = PatternChoice(problem, run)
+        self._team = ProductionTeam(problem, run, self._choice)
+        self._tried: set[bytes] = set()
 
     def run(self) -> None:
-        budget, threads = self._budget, self._run.threads
+        budget = self._budget
         self._start(self._run.ledger.plan)
-        self._explore(budget.take(0.3))
-        for width, share in ((6, 0.2), (3, 0.25)):
-            if len(leaders := self._leaders(width, within=0.01 * width)) > 1:
-                self._cool_each(leaders, _HOT, 0.05, budget.take(share))
-        cycles = int(np.clip(budget.rate * budget.left / (1500 * _possible_visits(self._problem)), 1, 12))
-        for left in range(cycles, 0, -1):
-            self._cool_each(self._leaders(1) * threads, _HOT, 0.03, budget.take(1 / left), choose_setups=True)
-        self._polisher.make_whole()
+        share = 0.7 if self._choice.races_setups else 0.4
+        if share * budget.left > 10 * self._effort(10):
+            for part in self._rounds(budget.take(share)):
+                self._race(part)
+        for part in self._rounds(budget):
+            self._team.cool_each(self._leaders(1), part, choose_setups=True)
+        self._team.polisher.make_whole()
 
-    def _polishing_effort(self) -> float:
-        return 0 if self._budget.counted else self._polisher.seconds
+    def _effort(self, iterations_a_visit: float) -> float:
+        """Of one run, with its LPs."""
+        iterations = iterations_a_visit * _possible_visits(self._problem)
+        return iterations / self._budget.rate + self._team.lp_effort(self._budget)
 
-    def _leaders(self, count: int, within: float | None = None) -> list[Candidate]:
-        """`within` is a share of the cost that the search can influence."""
-        ranked = sorted(self._tried.values(), key=lambda candidate: candidate.cost)
-        if not ranked[0].feasible and self._budget.left < 0.5 * self._budget.amount:
-            ranked.sort(key=lambda candidate: candidate.rank)
-        # Patterns that differ only in setups that they never use are one contender.
-        distinct: dict[bytes, Candidate] = {}
-        for each in ranked:
-            distinct.setdefault(replace(each.pattern, setups=each.schedule.made > 0).key, each)
-        dearest = math.inf if within is None else ranked[0].cost + within * (ranked[0].cost - self._unavoidable_cost)
-        return [ranked[0], *(each for each in list(distinct.values())[1:count] if each.cost <= dearest)]
+    def _rounds(self, budget: Budget) -> Iterator[Budget]:
+        each = self._effort(_ROUND_ITERATIONS) + 10 * self._team.lp_effort(budget)
+        for left in range(int(np.clip(budget.left / each, 1, _MOST_ROUNDS)), 0, -1):
+            if not self._run.done:
+                yield budget.take(1 / left)
+
+    def _leaders(self, count: int) -> list[Candidate]:
+        """At first, a plan that is only a little overloaded may lead."""
+        return self._team.leaders(count, feasible_first=self._budget.left < 0.5 * self._budget.amount)
 
     def _start(self, given: Plan | None) -> None:
-        """From the plan in hand; and from delivering just in time, with vehicles added until that is feasible."""
+        """From the plan in hand; and from the pooled model's pattern, with vehicles added until that is feasible."""
         problem, budget = self._problem, self._budget
-        pattern = first_pattern(problem, self._plant)
-        schedule = Schedule(np.zeros(pattern.setups.shape), problem.net_demands, [[] for _ in range(problem.periods)])
         if given is not None:
             known = problem.to_schedule(given)
-            fleet = None if pattern.fleet is None else np.array([len(routes) for routes in known.routes])
-            candidate = Candidate(known, Pattern(known.made > 0, fleet), problem.cost(known), True)
-            self._tried[candidate.pattern.key] = candidate
-        (lean,) = self._cool_each([Candidate(schedule, pattern)], 0.5 * _HOT, 0.05, budget.take(0.03))
+            self._team.keep(Candidate(known, Pattern(known.made > 0, None), problem.cost(known), True))
+
+        def cooled(start: Candidate, pattern: Pattern) -> Candidate:
+            return self._team.cool_each([replace(start, pattern=pattern)], budget.take(0.03), choose_setups=True)[0]
+
+        first = self._choice.first(budget.peek(0.04))
+        just_in_time = Schedule(np.zeros(first.setups.shape), problem.net_demands, [[]] * problem.periods)
+        lean = cooled(Candidate(just_in_time, first), first)
         for _ in range(problem.periods):
-            if self._run.done or not (roomier := self._with_another_vehicle(lean)):
+            if self._run.done or (roomier := self._choice.with_another_vehicle(lean)) is None:
                 break
-            (lean,) = self._cool_each([replace(lean, pattern=roomier[0])], 0.5 * _HOT, 0.05, budget.take(0.03))
+            lean = cooled(lean, roomier)
         if not lean.feasible:
-            anything = Pattern(np.ones_like(pattern.setups), None)
-            self._cool_each([replace(lean, pattern=anything)], 0.5 * _HOT, 0.05, budget.take(0.03), choose_setups=True)
+            cooled(lean, Pattern(np.ones_like(first.setups), None))
 
-    def _explore(self, budget: Budget) -> None:
-        """Try patterns next to the leaders', briefly."""
-        problem, rng, threads = self._problem, Random(self._run.seed), self._run.threads
-        effort = 20 * _possible_visits(problem) / budget.rate + 2 * self._polishing_effort()
-        while budget.left > 0.5 * effort and not self._run.done:
-            starts: dict[bytes, Candidate] = {}
-            for leader in self._leaders(4):
-                changes = [*fleet_changes(problem, leader.pattern)]
-                changes += setup_changes(problem, leader.pattern) if problem.products <= _MOST_PRODUCTS_TO_RACE else ()
-                rng.shuffle(changes)
-                for pattern in [*self._with_another_vehicle(leader), *changes]:
-                    if pattern.key not in self._tried and len(starts) < threads:
-                        starts[pattern.key] = replace(leader, pattern=pattern)
-            if not starts:
+    def _race(self, budget: Budget) -> None:
+        """Changes to the leaders get a short run. The best of them, and then the best of all, get longer ones."""
+        racers = self._explore(budget.take(0.4))
+        for width, share in ((4, 0.5), (2, 1)):
+            distinct: dict[bytes, Candidate] = {}
+            for racer in sorted(racers or self._leaders(width), key=lambda each: each.cost):
+                distinct.setdefault(self._choice.signature(racer), racer)
+            racers = self._team.cool_each(list(distinct.values())[:width], budget.take(share)) + self._leaders(1)
+
+    def _explore(self, budget: Budget) -> list[Candidate]:
+        outcomes: list[Candidate] = []
+        changes = self._changes()
+        while budget.left > 0.5 * (effort := self._effort(_TRIAL_ITERATIONS)) and not self._run.done:
+            if not (starts := list(islice(changes, self._run.threads))):
+                # Everything near the top has had its turn, and may have another.
+                self._tried.clear()
+                break
+            outcomes += self._team.cool_each(starts, budget.take(min(1, effort / max(budget.left, 1e-9))))
+        return [each for each in outcomes if math.isfinite(each.cost)]
+
+    def _changes(self) -> Iterator[Candidate]:
+        """Untried patterns near those of whichever plans lead at the moment, the most promising first."""
+        waiting: dict[bytes, tuple[float, Candidate]] = {}
+        expanded: set[bytes] = set()
+        while True:
+            for leader in self._leaders(2 if waiting else _MOST_LEADERS):
+                if (signature := self._choice.signature(leader)) not in expanded:
+                    expanded.add(signature)
+                    for guess, pattern in self._choice.around(leader):
+                        if signature + pattern.key not in self._tried:
+                            waiting[signature + pattern.key] = guess, replace(leader, pattern=pattern)
+            if not waiting:
                 return
-            share = min(1, effort / max(budget.left, 1e-9))
-            self._cool_each(list(starts.values()), 0.5 * _HOT, 0.05, budget.take(share))
-
-    def _with_another_vehicle(self, candidate: Candidate) -> list[Pattern]:
-        """For an overloaded plan: in the period of the most overload that can have one."""
-        problem, (_, delivered, routes), fleet = self._problem, candidate.schedule, candidate.pattern.fleet
-        if candidate.feasible or fleet is None:
-            return []
-        excess = [
-            sum(max(0, delivered[nodes, at].sum() - problem.capacity) for nodes in listed)
-            for at, listed in enumerate(routes)
-        ]
-        open_periods = np.flatnonzero(fleet[: np.argmax(excess) + 1] < problem.vehicles)
-        return [replace(candidate.pattern, fleet=fleet + (np.arange(len(fleet)) == at)) for at in open_periods[-1:]]
-
-    def _cool_each(
-        self, starts: Sequence[Candidate], hot: float, cold: float, budget: Budget, *, choose_setups: bool = False
-    ) -> list[Candidate]:
-        """The budget is for all of them together."""
-        run, self._round = self._run, self._round + 1
-        each = budget.peek(1 / math.ceil(len(starts) / run.threads))
-        chooses = choose_setups and self._problem.products > _MOST_PRODUCTS_TO_RACE
-
-        def cool(thread: int, index: int) -> Candidate:
-            annealer, start = self._annealers[thread], starts[index]
-            if (run.done and self._tried) or not annealer.load(start):
-                return replace(start, cost=math.inf, feasible=False)
-            cooling = each.amount * (1 - _SETUP_MIP_SHARE * chooses) - 2.5 * self._polishing_effort()
-            annealer.cool(hot, cold, each.of_amount(max(cooling, 0.3 * each.amount)), (run.seed, self._round, index))
-            start = replace(start, load_weight=annealer.load_weight, cost=math.inf, feasible=False)
-            polished = [self._polisher.polish(replace(start, schedule=schedule)) for schedule in annealer.schedules()]
-            best = min(polished, key=lambda candidate: candidate.cost)
-            return self._polisher.polish(best, each.of_amount(_SETUP_MIP_SHARE * each.amount)) if chooses else best
-
-        cooled = in_parallel(run.threads, len(starts), cool)
-        for candidate in cooled:
-            known = self._tried.setdefault(candidate.pattern.key, candidate)
-            self._tried[candidate.pattern.key] = min(known, candidate, key=lambda either: either.cost)
-            if candidate.feasible and candidate.cost < run.ledger.cost:
-                run.ledger.offer(self._problem.to_plan(candidate.schedule))
-        return cooled
+            self._tried.add(key := min(waiting, key=lambda key: waiting[key][0]))
+            yield waiting.pop(key)[1]

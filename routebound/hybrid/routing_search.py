@@ -1,6 +1,5 @@
 """`search` for the MC-VRP and the LRP: annealing runs that race, and set partitioning over their routes."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from routebound.heuristics.engine.cooling import COLD, HOT, Cooling
 from routebound.heuristics.engine.depot_sets import DepotSets
 from routebound.heuristics.engine.location import distinct, screen, within
 from routebound.heuristics.engine.starts import savings_start
-from routebound.heuristics.engine.team import Team
+from routebound.heuristics.engine.team import Team, for_all_threads
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingProblem
 from routebound.run import Run
@@ -58,8 +57,7 @@ class _Search:
         cooling = self._cooling(hot)
         replicas = min(_MOST_REPLICAS, int(share * effort / (6 * size + 4500)))
         if replicas >= 2:
-            replicas = math.ceil(replicas / team.run.threads) * team.run.threads
-            team.cool_each([leader] * replicas, cooling, budget.take(share))
+            team.cool_each(for_all_threads([leader] * replicas, team.run.threads), cooling, budget.take(share))
             self._recombine(0.2)
         else:
             team.cool_together(leader, cooling, budget.take(min(share, 0.9) if self._problem.splits else share))
@@ -100,7 +98,7 @@ class _Search:
         racers = [*screen(team, sets, first, count, budget.take(_SCREENING_SHARE)), self._best(probed)]
         width, margin = min(16, max(2, count // 4)), _RACING_MARGIN
         while len(racers := self._contenders(racers, width, margin)) > 1 and width > 1 and not team.run.done:
-            racers = team.cool_each(racers, Cooling(HOT, COLD), budget.take(0.14))
+            racers = team.cool_each(for_all_threads(racers, team.run.threads), Cooling(HOT, COLD), budget.take(0.14))
             width, margin = width // 2, margin / 2
         return self._best(racers[0])
 

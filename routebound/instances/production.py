@@ -149,13 +149,16 @@ class ProductionProblem:
         stocks[0] += (schedule.made - schedule.delivered.sum(axis=0)).cumsum(axis=0)
         return stocks
 
+    def travel_cost(self, schedule: Schedule) -> float:
+        path = [node for routes in schedule.routes for route in routes for node in (0, *route)] + [0]
+        return float(self.network.between(path[:-1], path[1:]).sum())
+
     def cost(self, schedule: Schedule) -> float:
-        paths = [node for routes in schedule.routes for route in routes for node in (0, *route)] + [0]
         return float(
             (schedule.made @ self.unit_costs + (schedule.made > 0) @ self.setup_costs).sum()
             + (self.stocks(schedule).sum(axis=1) * self.holding_costs).sum()
-            + self.network.between(paths[:-1], paths[1:]).sum()
-            + self.route_cost * (paths.count(0) - 1)
+            + self.travel_cost(schedule)
+            + self.route_cost * sum(map(len, schedule.routes))
         )
 
     def to_plan(self, schedule: Schedule) -> Plan:

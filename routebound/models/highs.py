@@ -1,7 +1,7 @@
 """The one bridge to HiGHS: sparse arrays in, solutions and trustworthy bounds out."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -69,6 +69,13 @@ class Optimum(NamedTuple):
     solution: Array
     duals: Array
     reduced_costs: Array
+
+
+def matrix_of(entries: Iterable[tuple[Any, Any, Any]], shape: tuple[int, int]) -> Any:
+    """From rows, columns and values, which are broadcast against each other."""
+    flat = ([part.ravel() for part in np.broadcast_arrays(*entry)] for entry in entries)
+    rows, columns, values = map(np.concatenate, zip(*flat, strict=True))
+    return sparse.csc_array((values.astype(float), (rows, columns)), shape)
 
 
 def cost_scale(typical: float) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from routebound.errors import InputError
@@ -18,7 +18,8 @@ class CompiledModel:
 
     def __init__(self, model: Any) -> None:
         try:
-            form = LinearStandardFormCompiler().write(model, mixed_form=True, set_sense=pyo.minimize)
+            mixed = StandardFormFormat.MIXED_STANDARD_FORM
+            form = LinearStandardFormCompiler().write(model, format=mixed, set_sense=pyo.minimize)
         except InfeasibleConstraintException:
             one = np.ones(1)
             self.variables: list[Any] = []

@@ -75,6 +75,7 @@ SUITES = {
     "A50": Suite(files("prp/archetti/*_50_1.dat"), ["search"], 25),
     "A100": Suite(files("prp/archetti/*_100_1.dat"), ["search"], 60),
     "B": Suite(files("prp/course-layout/B_*.prp", listed=False), ["auto"], 120, 2),
+    "prp-all": Suite(files("prp/*/*", listed=False), ["search"], 0.5),
     "prp-200": Suite(generated(lambda: rb.generate.prp(200, 10, 12)), ["auto"], 120, 2),
     "proofs": Suite(files(*SMALL), ["exact"], 120, 2),
     "proofs-50": Suite(files("lrp/prins/coord50-*"), ["exact"], 300, 2),

@@ -10,6 +10,7 @@ from routebound.instances.production import ProductionProblem
 from routebound.instances.routing import RoutingProblem
 from routebound.models.highs import solve_mip
 from routebound.models.production import counting as production
+from routebound.models.production.pooled import PooledModel
 from routebound.models.production.visits import VisitModel
 from routebound.models.pyomo_arrays import CompiledModel
 from routebound.models.routing.branching import BranchAndPrice
@@ -90,6 +91,8 @@ def test_the_production_relaxations_stay_below_the_optimum(seed):
     visits = solve_mip(program, new_run(instance).deadline).bound
     assert 0 < production.counting_bound(ProductionProblem.of(instance)) <= optimum(instance) * MARGIN
     assert 0 < visits <= optimum(instance) * MARGIN
+    pooled = solve_mip(PooledModel(ProductionProblem.of(instance)).program, new_run(instance).deadline).bound
+    assert 0 < pooled <= optimum(instance) * MARGIN
 
 
 def test_the_instant_bound_is_useful_and_below_every_best_known_cost(data):

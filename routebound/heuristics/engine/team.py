@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import cycle, islice
 from typing import TypeVar
 
 import numpy as np
@@ -37,6 +38,11 @@ def in_parallel(threads: int, count: int, task: Callable[[int, int], T]) -> list
             pool.map(lambda thread: [task(thread, index) for index in range(thread, count, used)], range(used))
         )
     return [shares[index % used][index // used] for index in range(count)]
+
+
+def for_all_threads(starts: Sequence[T], threads: int) -> list[T]:
+    """With the first ones repeated, until no thread is left idle."""
+    return list(islice(cycle(starts), math.ceil(len(starts) / threads) * threads))
 
 
 class Team:

@@ -8,7 +8,7 @@ import numpy as np
 
 from routebound.heuristics.engine.budget import Budget
 from routebound.heuristics.engine.tours import clear, read_rings
-from routebound.heuristics.periods.annealing import Annealing, anneal
+from routebound.heuristics.periods.annealing import WEIGHT_PERIOD, Annealing, anneal
 from routebound.heuristics.periods.patterns import Pattern, unit_prices
 from routebound.heuristics.periods.reinsertion import LONGEST_WINDOW, Window, empty_window, reinsert
 from routebound.heuristics.periods.state import State, add_visit, deliver, empty_state, is_visited, remove_visit, settle
@@ -19,6 +19,10 @@ from routebound.instances.validation import Array
 from routebound.jit import Floats2, Ints, ints, jit, precompile
 
 _NEIGHBOURS = 60
+# Temperatures, as multiples of the spacing of customers.
+_HOT, _COLD = 2.0, 0.04
+_PRESSED_SHARE = 0.4
+_FIRST_LENIENCE = 0.6
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,8 @@ class Candidate:
     load_weight: float | None = None
 
     @property
-    def rank(self) -> tuple[bool, float]:
-        return not self.feasible, self.cost
+    def routes_used(self) -> Ints:
+        return np.array([len(routes) for routes in self.schedule.routes])
 
 
 @jit
@@ -100,7 +104,7 @@ class Annealer:
             best_after=ints(len(state.tours.after)),
             best_quantity=np.zeros_like(state.quantity),
             price_noise=holding,
-            lightest=0.1 * self._first_weight,
+            lightest=0.03 * self._first_weight,
             heaviest=20 * self._first_weight,
         )
 
@@ -108,17 +112,16 @@ class Annealer:
         """False if the pattern leaves some customer without a vehicle in time."""
         problem, state, annealing, pattern = self._problem, self._state, self._annealing, start.pattern
         clear(state.tours)
-        state.fleet[:] = self.width if pattern.fleet is None else np.minimum(pattern.fleet, self.width)
+        self._fleet = self.width if pattern.fleet is None else np.minimum(pattern.fleet, self.width)
+        state.fleet[:] = self._fleet if pattern.pressed is None else np.minimum(pattern.pressed, self.width)
         state.route_cost = problem.route_cost * (pattern.fleet is None)
         state.setups[:], state.quantity[:], state.shipped[:] = pattern.setups, 0, 0
-        state.cost, state.overload, state.logged = 0.0, 0.0, 0
-        state.load_weight, state.plant_weight = (
-            (not start.feasible and start.load_weight) or self._first_weight,
-            self.prohibitive,
-        )
+        state.cost = state.overload = state.penalty = state.logged = 0
+        state.load_weight[:] = (not start.feasible and start.load_weight) or self._first_weight
+        state.plant_weight = self.prohibitive
         state.price[:] = annealing.base_price[:] = unit_prices(problem, pattern.setups, self.prohibitive)
         annealing.surcharge[:] = 0 if start.surcharge is None else start.surcharge
-        annealing.best_cost, annealing.steps, annealing.feasible_steps = math.inf, 0, 0
+        annealing.best_cost, annealing.steps = math.inf, 0
         # What is never consumed is the LP's business.
         arrived = np.minimum(start.schedule.delivered.cumsum(axis=1), problem.needed[:, -1:])
         quantity = np.diff(arrived, axis=1, prepend=0).reshape(state.quantity.shape)
@@ -134,14 +137,19 @@ class Annealer:
         state.quantity[strays] = quantity[strays]
         return _serve_strays(annealing.window, strays[np.argsort(-quantity[strays].sum(axis=1), kind="stable")])
 
-    def cool(self, start: float, end: float, budget: Budget, seed: Sequence[int]) -> None:
+    def cool(self, budget: Budget, seed: Sequence[int]) -> None:
         self._state.rng.state = seeded(*seed).state
         for iterations, progress in budget.slices():
-            anneal(self._annealing, iterations, self.spacing * start * (end / start) ** progress)
+            if progress > _PRESSED_SHARE:
+                self._state.fleet[:] = self._fleet
+            # However short the run, the weights must have time to cover their range.
+            step = min(0.5, max(0.02, 15 * WEIGHT_PERIOD / max(budget.amount * budget.rate, 1)))
+            lenience = _FIRST_LENIENCE * max(0, 1 - progress / 0.9)
+            anneal(self._annealing, iterations, self.spacing * _HOT * (_COLD / _HOT) ** progress, lenience, step)
 
     @property
     def load_weight(self) -> float:
-        return self._state.load_weight
+        return float(self._state.load_weight.max())
 
     def schedules(self) -> list[Schedule]:
         """The present plan, and the best feasible one since `load` if there was any. Nothing is made yet."""

@@ -7,15 +7,14 @@ import numpy as np
 from routebound.heuristics.engine.ruin import choose_string
 from routebound.heuristics.periods.reinsertion import LONGEST_WINDOW, Window, reinsert
 from routebound.heuristics.periods.relief import relieve
-from routebound.heuristics.periods.state import State, is_visited, plant_cost, remove_visit, settle
+from routebound.heuristics.periods.state import State, is_visited, plant_cost, remove_visit, settle, spare
 from routebound.heuristics.rng import below, shuffle, uniform
 from routebound.jit import Floats2, Ints, Ints2, Links, Record, jit
 
 _ONE_PERIOD_RATE = 0.4
 _MOST_REMOVED = 16
 _WHOLE_ROUTE_RATE = 0.02
-_FEASIBLE_SHARE = 0.25
-_WEIGHT_PERIOD = 100
+WEIGHT_PERIOD = 50
 
 
 class Annealing(Record):
@@ -35,7 +34,6 @@ class Annealing(Record):
     lightest: float
     heaviest: float
     best_cost: float = np.inf
-    feasible_steps: int = 0
     steps: int = 0
 
 
@@ -110,34 +108,42 @@ def _keep_best(annealing: Annealing, cost: float) -> None:
 
 
 @jit
-def anneal(annealing: Annealing, iterations: int, temperature: float) -> None:
+def _adapt_weights(annealing: Annealing, lenience: float, step: float) -> None:
+    """Each route's weight moves so that it is overloaded for the share `lenience` of the time."""
+    state = annealing.state
+    state.penalty = 0.0
+    for route in range(len(state.load_weight)):
+        overload = max(-spare(state, route), 0.0)
+        if state.tours.size[route]:
+            weight = state.load_weight[route] * (1 + step * ((overload > state.plant.epsilon) - lenience))
+            state.load_weight[route] = min(max(weight, annealing.lightest), annealing.heaviest)
+        state.penalty += state.load_weight[route] * overload
+
+
+@jit
+def anneal(annealing: Annealing, iterations: int, temperature: float, lenience: float, step: float) -> None:
     state, rng, negligible = annealing.state, annealing.state.rng, 1e3 * annealing.state.plant.epsilon
     making, fault = plant_cost(state, annealing.made)
     for _ in range(iterations):
         if annealing.steps % 4 == 0:
             _vary_prices(annealing)
-        cost, overload = state.cost, state.overload
-        threshold = cost + making + state.load_weight * overload + state.plant_weight * fault
+        cost, overload, penalty = state.cost, state.overload, state.penalty
+        threshold = cost + making + penalty + state.plant_weight * fault
         threshold -= temperature * math.log(1 - uniform(rng))
         accepted = _change(annealing)
         new_making, new_fault = plant_cost(state, annealing.made)
-        accepted &= (
-            state.cost + new_making + state.load_weight * state.overload + state.plant_weight * new_fault < threshold
-        )
+        accepted &= state.cost + new_making + state.penalty + state.plant_weight * new_fault < threshold
         settle(state, accepted)
         if accepted:
             making, fault = new_making, new_fault
         else:
-            state.cost, state.overload = cost, overload
+            state.cost, state.overload, state.penalty = cost, overload, penalty
         if (
             state.overload < negligible
             and fault < negligible
             and state.cost + making < annealing.best_cost - 1e-9 * temperature
         ):
             _keep_best(annealing, state.cost + making)
-        annealing.feasible_steps += state.overload < negligible
         annealing.steps += 1
-        if annealing.steps % _WEIGHT_PERIOD == 0:
-            factor = 1 + 0.05 * (_FEASIBLE_SHARE - annealing.feasible_steps / _WEIGHT_PERIOD)
-            state.load_weight = min(max(state.load_weight * factor, annealing.lightest), annealing.heaviest)
-            annealing.feasible_steps = 0
+        if annealing.steps % WEIGHT_PERIOD == 0:
+            _adapt_weights(annealing, lenience, step)

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routebound.heuristics.lot_sizing import empty_lots, replan
-from routebound.heuristics.plant import Plant
 from routebound.instances.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags2, Ints
@@ -17,69 +15,46 @@ from routebound.jit import Flags2, Ints
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """With no `fleet`, vehicles are cheap enough to be opened and closed freely."""
+    """With no `fleet`, vehicles are cheap enough to be opened and closed freely.
+
+    Even so, annealing seldom empties a route. `pressed` is a fleet that holds for the start of a run only.
+    """
 
     setups: Flags2
     fleet: Ints | None
+    pressed: Ints | None = None
 
     @property
     def key(self) -> bytes:
-        return self.setups.tobytes() + (b"" if self.fleet is None else self.fleet.tobytes())
+        return b"/".join(b"" if part is None else part.tobytes() for part in (self.setups, self.fleet, self.pressed))
 
 
 def has_dear_vehicles(problem: ProductionProblem) -> bool:
     return bool(problem.route_cost > 2 * problem.network.matrix[0, 1:].mean())
 
 
-def first_pattern(problem: ProductionProblem, plant: Plant) -> Pattern:
-    """Lots for delivering just in time, and the fewest vehicles, each as late as it can be."""
-    lots = empty_lots(plant)
-    lots.shipped[:] = problem.net_demands.sum(axis=0)
-    replan(lots)
-    if not has_dear_vehicles(problem):
-        return Pattern(lots.made > 0, None)
-    trips = np.ceil(problem.needed.sum(axis=(0, 2)) / problem.capacity - 1e-9).astype(int)
-    for period in reversed(range(problem.periods - 1)):
-        trips[period] = max(trips[period], trips[period + 1] - problem.vehicles)
-    fleet = np.minimum(np.diff(trips, prepend=0), problem.vehicles)
-    return Pattern(lots.made > 0, with_vehicles_for(problem, fleet))
-
-
-def with_vehicles_for(problem: ProductionProblem, fleet: Ints) -> Ints:
-    """With a vehicle, taken from a later period if possible, wherever a customer would otherwise run out."""
-    fleet, reachable = fleet.copy(), np.zeros_like(problem.needed[:, 0])
-    for period in range(problem.periods):
-        if not fleet[period] and (problem.needed[:, period] > reachable + 1e-9).any():
-            later = period + np.argmax(fleet[period:] > 0)
-            fleet[later] = max(0, fleet[later] - 1)
-            fleet[period] = 1
-        reachable = problem.room[:, period] if fleet[period] else reachable
-    return fleet
-
-
-def setup_changes(problem: ProductionProblem, pattern: Pattern) -> Iterator[Pattern]:
-    """One setup more, one less, or one moved by a period; as far as the demand can still be made in time."""
-    to_make = np.maximum(problem.needed.sum(axis=0) - problem.initial_stocks[0], 0) * problem.production_times
+def setup_changes(pattern: Pattern) -> Iterator[Pattern]:
+    """One setup more, one less, or one moved by a period or two."""
+    periods = len(pattern.setups)
     for period, product in np.ndindex(pattern.setups.shape):
-        for flipped in ([period], [period, period + 1]):
-            setups = pattern.setups.copy()
-            if flipped[-1] == problem.periods or (len(flipped) == 2 and setups[flipped, product].sum() != 1):
-                continue
-            setups[flipped, product] ^= True
-            available = np.where(setups[:, product], problem.production_capacity, 0)
-            if (available.cumsum() >= to_make[:, product] - 1e-9).all() and available[setups[:, product]].all():
+        for flipped in ([period], [period, period + 1], [period, period + 2]):
+            if flipped[-1] < periods and (len(flipped) == 1 or pattern.setups[flipped, product].sum() == 1):
+                setups = pattern.setups.copy()
+                setups[flipped, product] ^= True
                 yield Pattern(setups, pattern.fleet)
 
 
-def fleet_changes(problem: ProductionProblem, pattern: Pattern) -> Iterator[Pattern]:
-    """One vehicle less, or one moved by a period; as far as the demand can still be carried in time."""
-    if pattern.fleet is None:
-        return
-    trips, one = problem.needed.sum(axis=(0, 2)) / problem.capacity - 1e-9, np.eye(problem.periods, dtype=int)
-    for change in (*-one, *(one[:-1] - one[1:]), *(one[1:] - one[:-1])):
-        fleet = pattern.fleet + change
-        if fleet.min() >= 0 and fleet.max() <= problem.vehicles and (fleet.cumsum() >= trips).all():
-            yield Pattern(pattern.setups, with_vehicles_for(problem, fleet))
+def fleet_changes(pattern: Pattern, used: Ints, vehicles: int) -> Iterator[Pattern]:
+    """One dear vehicle less, or one moved; or for cheap vehicles, a period pressed to use one less, or none."""
+    one = np.eye(len(used), dtype=int)
+    for period in np.flatnonzero(used).tolist():
+        if pattern.fleet is None:
+            for left in sorted({0, used[period] - 1}):
+                yield Pattern(pattern.setups, None, np.where(one[period], left, vehicles))
+        else:
+            nearby = (other for other in range(max(period - 3, 0), min(period + 4, len(used))) if other != period)
+            for gain in (0, *(one[other] for other in nearby if used[other] < vehicles)):
+                yield Pattern(pattern.setups, used - one[period] + gain)
 
 
 def unit_prices(problem: ProductionProblem, setups: Flags2, prohibitive: float) -> Array:

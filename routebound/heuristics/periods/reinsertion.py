@@ -25,13 +25,22 @@ class Window(Record):
     due: Ints
     days: Ints
     loads: Floats
+    chosen: Ints
     option_count: Ints
     option_detour: Floats2
     option_room: Floats2
+    option_weight: Floats2
     option_place: Ints2
+    # Sets of days, from the empty one on: their bits, their least detours, and the day after their last.
+    set_days: Ints
+    set_detours: Floats
+    set_since: Ints
     first: int = 0
     length: int = 0
     weight: float = 0.0
+    # Routes are first chosen for this share of the load, in the hope of shifting the rest.
+    hope: float = 1.0
+    shifts: bool = False
 
 
 def empty_window(state: State) -> Window:
@@ -45,10 +54,15 @@ def empty_window(state: State) -> Window:
         due=ints(LONGEST_WINDOW + 1),
         days=ints(LONGEST_WINDOW + 1),
         loads=np.zeros(LONGEST_WINDOW),
+        chosen=ints(LONGEST_WINDOW),
+        option_weight=np.zeros(by_option),
         option_count=ints(LONGEST_WINDOW),
         option_detour=np.zeros(by_option),
         option_room=np.zeros(by_option),
         option_place=ints(*by_option),
+        set_days=ints(2**LONGEST_WINDOW),
+        set_detours=np.zeros(2**LONGEST_WINDOW),
+        set_since=ints(2**LONGEST_WINDOW),
     )
 
 
@@ -98,13 +112,16 @@ def _list_options(window: Window, customer: int, day: int) -> None:
             count = min(count + 1, _OPTIONS)
             detours[count - 1], rooms[count - 1], places[count - 1] = detour, room, place
     window.option_count[day] = count
+    for option in range(count):
+        window.option_weight[day, option] = state.load_weight[tours.route[places[option]]]
 
 
 @inline
 def _best_option(window: Window, day: int, load: float) -> tuple[float, int]:
     least, chosen = np.inf, 0
     for option in range(window.option_count[day]):
-        cost = window.option_detour[day, option] + window.weight * max(0.0, load - window.option_room[day, option])
+        overload = max(0.0, load - window.option_room[day, option])
+        cost = window.option_detour[day, option] + window.weight * window.option_weight[day, option] * overload
         least, chosen = (cost, option) if cost < least else (least, chosen)
     return least, chosen
 
@@ -130,17 +147,81 @@ def _fill(window: Window, visits: int) -> float:
 
 
 @inline
-def _spell_days(window: Window, choice: int) -> tuple[int, float]:
-    """The number of days in this bit set and their least detours; infinite if something would run out."""
-    visits, detours, since = 0, 0.0, 0
+def _spell_days(window: Window, choice: int) -> int:
+    """List the days of this bit set, and count them."""
+    visits = 0
     for day in range(window.length):
-        if choice >> day & 1:
-            window.days[visits], visits, since = day, visits + 1, day + 1
-            detours += _best_option(window, day, 0.0)[0]
-        elif window.due[since] <= day:
-            return visits, np.inf
+        window.days[visits] = day
+        visits += choice >> day & 1
     window.days[visits] = window.length
-    return visits, detours
+    return visits
+
+
+@jit
+def _shift(window: Window, source: int, target: int, most: float) -> float:
+    """Move up to this much to an adjacent visit, as far as the stocks allow and it pays. Says what that costs."""
+    days, cost, earlier = window.days, 0.0, min(source, target)
+    for product in range(window.least.shape[1]):
+        level = 0.0
+        for visit in range(earlier + 1):
+            level += window.amounts[visit, product]
+        slack = (
+            window.most[days[target], product] - level
+            if target < source
+            else level - window.least[days[target] - 1, product]
+        )
+        amount = min(most, slack, window.amounts[source, product])
+        dearer = window.unit_cost[days[target], product] - window.unit_cost[days[source], product]
+        if (
+            amount > window.state.plant.epsilon
+            and dearer < window.weight * window.option_weight[days[source], window.chosen[source]]
+        ):
+            window.amounts[source, product] -= amount
+            window.amounts[target, product] += amount
+            window.loads[source] -= amount
+            window.loads[target] += amount
+            most, cost = most - amount, cost + amount * dearer
+    return cost
+
+
+@inline
+def _room(window: Window, visit: int) -> float:
+    return window.option_room[window.days[visit], window.chosen[visit]] - window.loads[visit]
+
+
+@jit
+def _quantity_and_route_cost(window: Window, choice: int) -> float:
+    """Sets the visits' `amounts` and `chosen` options. What a vehicle has no room for moves to a visit beside it."""
+    visits = _spell_days(window, choice)
+    cost = _fill(window, visits)
+    for visit in range(visits):
+        window.chosen[visit] = _best_option(window, window.days[visit], window.hope * window.loads[visit])[1]
+    for visit in range(visits if window.shifts else 0):
+        for other in (visit + 1, visit - 1):
+            if 0 <= other < visits and _room(window, visit) < 0 < _room(window, other):
+                cost += _shift(window, visit, other, min(-_room(window, visit), _room(window, other)))
+    for visit in range(visits):
+        price, window.chosen[visit] = _best_option(window, window.days[visit], window.loads[visit])
+        cost += price
+    return cost
+
+
+@inline
+def _best_days(window: Window) -> int:
+    """As a bit set, or -1. Sets grow by a later day for as long as nothing runs out and they may yet be best."""
+    length, sets, detours, since = window.length, window.set_days, window.set_detours, window.set_since
+    floor, count = _fill(window, _spell_days(window, -1)), 1
+    least, best = (_quantity_and_route_cost(window, 0), 0) if window.due[0] == length else (np.inf, -1)
+    for day in range(length):
+        detour = _best_option(window, day, 0.0)[0]
+        for earlier in range(count):
+            if window.due[since[earlier]] >= day and floor + detours[earlier] + detour < least:
+                sets[count], detours[count], since[count] = sets[earlier] | 1 << day, detours[earlier] + detour, day + 1
+                if window.due[day + 1] == length:
+                    cost = _quantity_and_route_cost(window, sets[count])
+                    least, best = (cost, sets[count]) if cost < least else (least, best)
+                count += 1
+    return best
 
 
 @jit
@@ -150,28 +231,19 @@ def reinsert(window: Window, customer: int) -> bool:
     _bound_arrivals(window, customer)
     for day in range(window.length):
         _list_options(window, customer, day)
-        window.days[day] = day
-    window.days[window.length] = window.length
     # Some overload can be shifted away afterwards, so its full price would be too timid.
-    window.weight = state.load_weight * (1.0 if window.length == 1 else uniform(state.rng))
-    floor, least, best = _fill(window, window.length), np.inf, 0
-    for choice in range(2**window.length):
-        visits, detours = _spell_days(window, choice)
-        if floor + detours < least:
-            cost = _fill(window, visits)
-            for visit in range(visits):
-                cost += _best_option(window, window.days[visit], window.loads[visit])[0]
-            least, best = (cost, choice) if cost < least else (least, best)
-    if least == np.inf:
+    window.weight = 1.0 if window.length == 1 else uniform(state.rng)
+    window.shifts, window.hope = uniform(state.rng) < 0.5, uniform(state.rng)
+    best = _best_days(window)
+    if best < 0:
         return False
-    visits, _ = _spell_days(window, best)
-    _fill(window, visits)
-    for visit in range(visits):
+    _quantity_and_route_cost(window, best)
+    for visit in range(_spell_days(window, best)):
         day, period = window.days[visit], window.first + window.days[visit]
         add_visit(
             state,
             customer * state.periods + period,
-            window.option_place[day, _best_option(window, day, window.loads[visit])[1]],
+            window.option_place[day, window.chosen[visit]],
         )
         for product in range(window.amounts.shape[1]):
             if window.amounts[visit, product] > 0:

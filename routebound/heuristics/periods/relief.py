@@ -33,7 +33,7 @@ def relieve(state: State, route: int) -> None:
     for _ in range(_MOST_SHIFTS):
         if spare(state, route) >= -plant.epsilon or state.logged + 2 > len(state.logged_cell):
             return
-        least, best = state.load_weight, (0, 0, 0, 0.0)
+        least, best = state.load_weight[route], (0, 0, 0, 0.0)
         site = tours.after[tours.first_anchor + route]
         while site < tours.first_anchor:
             customer = site // state.periods

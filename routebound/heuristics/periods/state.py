@@ -33,11 +33,12 @@ class State(Record):
     unshipped: Floats
     logged_cell: Ints
     logged_change: Floats
+    load_weight: Floats
     route_cost: float = 0.0
-    load_weight: float = 1.0
     plant_weight: float = 1.0
     cost: float = 0.0
     overload: float = 0.0
+    penalty: float = 0.0
     logged: int = 0
 
 
@@ -60,6 +61,7 @@ def empty_state(problem: ProductionProblem, plant: Plant, width: int, rng: Rng) 
         by_urgency=np.argsort(-problem.holding_costs[0] / problem.production_times, kind="stable"),
         backlog=np.zeros(products),
         unshipped=np.zeros(products),
+        load_weight=np.zeros(periods * width),
         logged_cell=ints(log),
         logged_change=np.zeros(log),
     )
@@ -87,7 +89,9 @@ def deliver(state: State, customer: int, period: int, product: int, amount: floa
     state.quantity[site, product] += amount
     state.shipped[period, product] += amount
     state.cost += amount * state.plant.holding_costs[customer, product] * (state.periods - period)
-    state.overload += growth(tours.load[route, 0], amount, state.plant.capacity)
+    overload = growth(tours.load[route, 0], amount, state.plant.capacity)
+    state.overload += overload
+    state.penalty += state.load_weight[route] * overload
     tours.load[route, 0] += amount
 
 
@@ -109,7 +113,7 @@ def remove_visit(state: State, customer: int, period: int) -> None:
 
 @jit
 def settle(state: State, keep: bool) -> None:
-    """End a change. Whoever undoes it also restores `cost` and `overload`."""
+    """End a change. Whoever undoes it also restores `cost`, `overload` and `penalty`."""
     products = state.quantity.shape[1]
     for entry in range(-1 if keep else state.logged - 1, -1, -1):
         site, product = divmod(state.logged_cell[entry], products)

@@ -1,6 +1,7 @@
 """How many visits and trips every plan needs, and the instant bound that follows."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,20 @@ from routebound.instances.validation import Array
 
 # Against rounding errors in quotients that are about to be rounded up.
 _MARGIN = 1e-7
+_LONGEST_WINDOW = 12
 _MOST_NODES_FOR_PATHS = 2000
 
 
-def fewest_trips(problem: ProductionProblem) -> Indices:
-    """Up to and including each period."""
-    return np.ceil(problem.needed.sum(axis=(0, 2)) / problem.capacity - _MARGIN).astype(np.intp)
+def whole_trips(problem: ProductionProblem, loads: Any) -> Any:
+    return np.ceil(loads / problem.capacity - _MARGIN)
+
+
+def forced_deliveries(problem: ProductionProblem) -> Iterator[tuple[int, int, Array]]:
+    """First and last period, and what must be delivered in them even if all stocks are full before, by product."""
+    for first in range(problem.periods):
+        before = problem.room[:, first - 1] if first else 0
+        for last in range(first, min(first + _LONGEST_WINDOW, problem.periods) if first else problem.periods):
+            yield first, last, np.maximum(problem.needed[:, last] - before, 0).sum(axis=0)
 
 
 def visits_needed(problem: ProductionProblem, first: int, last: int) -> Indices:
@@ -48,6 +57,11 @@ def round_trips(problem: ProductionProblem) -> Array:
     return network.shortest_paths(0) + network.shortest_paths(0, homeward=True)
 
 
+def radial_cost(problem: ProductionProblem) -> float:
+    """A route costs at least the round trip to any of its stops, so also their average by load."""
+    return float(round_trips(problem) @ problem.needed[:, -1].sum(axis=1) / problem.capacity)
+
+
 def counting_bound(problem: ProductionProblem) -> float:
     """Unavoidable production and first stocks, lots for one pooled stock, and the fewest, fullest trips."""
     net = problem.needed.sum(axis=0) - problem.initial_stocks[0]
@@ -55,8 +69,7 @@ def counting_bound(problem: ProductionProblem) -> float:
     holding = problem.holding_costs.min(axis=0)
     first_stocks = (np.maximum(-problem.shortfall[1:], 0).sum(axis=1) * problem.holding_costs[1:]).sum()
     first_stocks += np.maximum(-net, 0).sum(axis=0) @ holding
-    radial = round_trips(problem) @ problem.needed[:, -1].sum(axis=1) / problem.capacity
-    transport = radial + problem.route_cost * fewest_trips(problem)[-1]
+    transport = radial_cost(problem) + problem.route_cost * whole_trips(problem, problem.needed[:, -1].sum())
     return float(
         to_make.sum(axis=0) @ problem.unit_costs + first_stocks + _lot_cost(problem, to_make, holding) + transport
     )

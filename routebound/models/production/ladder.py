@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from routebound.instances.base import Instance
+from routebound.instances.production import ProductionProblem
 from routebound.models.formulation import ModelTooLarge, require_fits
 from routebound.models.highs import Program, solve_mip
 from routebound.models.production.flow import ProductionFlowModel
+from routebound.models.production.pooled import PooledModel
 from routebound.models.production.visits import VisitModel
 from routebound.models.pyomo_arrays import CompiledModel
 from routebound.run import Run
@@ -22,6 +24,7 @@ def climb(instance: Instance, run: Run) -> bool:
     size = ProductionFlowModel.size(instance)
     if size <= _SMALL_MODEL:
         return True
+    _relaxation(PooledModel(ProductionProblem.of(instance)).program, "pooled relaxation", run.share(0.02))
     has_time_for_arcs = size <= _SOLVED_A_SECOND * run.deadline.remaining
     try:
         require_fits(VisitModel.size(instance))

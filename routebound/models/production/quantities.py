@@ -8,12 +8,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from routebound.deadline import Deadline
 from routebound.instances.production import ProductionProblem, Schedule
 from routebound.instances.validation import Array
-from routebound.models.highs import LinearProgram, Program, solve_mip
+from routebound.models.highs import LinearProgram, Program, matrix_of, solve_mip
 
 
 class Quantities(NamedTuple):
@@ -51,21 +50,17 @@ class QuantityModel:
         entries: list[tuple[Any, Any, Any]] = [
             (balance, stock, -1),
             (balance[:, 1:], stock[:, :-1], 1),
-            (balance[self._nodes, self._periods], self._deliver, 1),
-            (balance[0, self._periods], self._deliver, -1),
-            (balance[0], self._make, 1),
-            (balance[0], self._bought, 1),
-            (balance[0], self._dumped, -1),
+            (balance[self._nodes, self._periods].ravel(), self._deliver, 1),
+            (balance[0, self._periods].ravel(), self._deliver, -1),
+            (balance[0].ravel(), self._make, 1),
+            (balance[0].ravel(), self._bought, 1),
+            (balance[0].ravel(), self._dumped, -1),
             (np.repeat(self._load_rows[stop_routes], products), self._deliver, 1),
             (self._load_rows, self._overload, -1),
             (np.repeat(self._time_rows, products), self._make, np.tile(problem.production_times, periods)),
             (setup_rows, self._make, 1),
             (setup_rows, self._setup, -problem.largest_lots.ravel()),
         ]
-        rows, columns, values = (
-            np.concatenate(part)
-            for part in zip(*(np.broadcast_arrays(*map(np.ravel, entry)) for entry in entries), strict=True)
-        )
         count = self._dumped[-1] + 1
         costs, upper, demands = np.zeros(count), np.full(count, np.inf), problem.demands.copy()
         demands[:, 0] -= problem.initial_stocks
@@ -91,7 +86,7 @@ class QuantityModel:
             lower=np.zeros(count),
             upper=upper,
             integer=np.isin(np.arange(count), self._setup),
-            matrix=sparse.csc_array((values.astype(float), (rows, columns)), (len(row_upper), count)),
+            matrix=matrix_of(entries, (len(row_upper), count)),
             row_lower=np.where(np.arange(len(row_upper)) < balance.size, row_upper, -np.inf),
             row_upper=row_upper,
         )

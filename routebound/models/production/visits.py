@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from routebound.instances.base import Instance
 from routebound.instances.production import ProductionProblem
 from routebound.models.formulation import total
-from routebound.models.production.counting import fewest_trips, fewest_visits, round_trips
+from routebound.models.production.counting import fewest_visits, forced_deliveries, round_trips, whole_trips
 from routebound.models.production.lots import LotSizingModel
 
 # Longer windows add many rows and little to the bound.
@@ -97,5 +97,6 @@ class VisitModel(LotSizingModel):
             yield total(m.visit[i, t] for t in range(first, last + 1)) >= visits
 
     def enough_trips(self, m: Any) -> Iterator[Any]:
-        for last, trips in enumerate(fewest_trips(self.problem).tolist()):
-            yield total(m.routes[t] for t in range(last + 1)) >= trips
+        for first, last, forced in forced_deliveries(self.problem):
+            if trips := int(whole_trips(self.problem, forced.sum())):
+                yield total(m.routes[t] for t in range(first, last + 1)) >= trips
