@@ -46,34 +46,35 @@ class _Search:
         self._problem = team.problem
 
     def run(self) -> None:
-        team, budget, size = self._team, self._budget, self._problem.customers
+        team, budget = self._team, self._budget
         leader = self._choose_depots() if self._problem.depots > 1 else self._probe((0,))
-        effort = self._iterations_left() / size
         # With little time for its size, a plan gains most from one run, and not from too hot a start.
-        share, hot = (
-            float(np.interp(effort, (3000, 20_000), (1, 0.55))),
-            HOT * min(1, (effort / 3000) ** 0.5),
-        )
-        cooling = self._cooling(hot)
-        replicas = min(_MOST_REPLICAS, int(share * effort / (6 * size + 4500)))
-        if replicas >= 2:
-            team.cool_each(for_all_threads([leader] * replicas, team.run.threads), cooling, budget.take(share))
-            self._recombine(0.2)
-        else:
-            team.cool_together(leader, cooling, budget.take(min(share, 0.9) if self._problem.splits else share))
-        if self._recombines and budget.left > 0:
+        effort = self._iterations_left() / self._problem.customers
+        share, hot = np.interp(effort, (3000, 20_000), (1, 0.55)), HOT * min(1, (effort / 3000) ** 0.5)
+        self._cool_afresh(leader, hot, budget.take(min(share, 0.9) if self._problem.splits else float(share)))
+        while not self._best(leader).feasible and budget.left > 0.05 * budget.amount and not team.run.done:
+            self._cool_afresh(self._best(leader), hot, budget.take(0.5))
+        if share < 0.9:
+            self._recombine(0.15)
             team.refine(budget.take(0.7))
             self._recombine(0.6)
-        team.refine(budget.take(0.9 * (share < 0.9)))
+            team.refine(budget.take(0.9))
         if budget.left > 0:
             team.cool_together(self._best(leader), Cooling(min(hot, 0.2), COLD / 2, splits=True), budget.take(1))
 
+    def _cool_afresh(self, start: Candidate, hot: float, budget: Budget) -> None:
+        """Past some length, one long run gains less than the best of several."""
+        team, size = self._team, self._problem.customers
+        # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole.
+        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=not self._best(start).feasible)
+        runs = int(budget.amount * budget.rate * team.run.threads / (size * (6 * size + 4500)))
+        if runs >= 2:
+            team.cool_each(for_all_threads([start] * min(runs, _MOST_REPLICAS), team.run.threads), cooling, budget)
+        else:
+            team.cool_together(start, cooling, budget)
+
     def _best(self, leader: Candidate) -> Candidate:
         return self._team.best or leader
-
-    def _cooling(self, start: float) -> Cooling:
-        # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole.
-        return Cooling(max(start, 1.2 * COLD), COLD, splits=not (self._team.best and self._team.best.feasible))
 
     def _iterations_left(self) -> float:
         return self._budget.rate * self._budget.left * self._team.run.threads

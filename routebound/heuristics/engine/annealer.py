@@ -142,7 +142,8 @@ class Annealer:
         state.vehicles, room, cost_outside = allowance or Allowance(problem.vehicles, problem.depot_capacities)
         state.route_count = len(start.tours)
         state.splits = problem.splits and (splits or bool((state.order_site != data.owner).any()))
-        state.depot_room[:] = room / problem.capacities[0]
+        # An empty depot with no room must not count as overloaded by rounding errors.
+        state.depot_room[:] = room / problem.capacities[0] + 1e-11
         state.depot_allowed[:] = np.isin(np.arange(problem.depots), depots)
         state.home[:] = depots[problem.round_trips[:, depots].argmin(axis=1)]
         state.remoteness[:] = problem.round_trips[np.arange(problem.orders), state.home]

@@ -174,10 +174,8 @@ def rollback(tours: Tours) -> None:
     for entry in range(tours.touched_count):
         route = tours.touched[entry]
         tours.size[route], tours.travel[route] = tours.former_size[route], tours.former_travel[route]
-        tours.node[tours.first_anchor + route], tours.load[route, 0] = (
-            tours.former_depot[route],
-            tours.former_load[route, 0],
-        )
+        tours.node[tours.first_anchor + route] = tours.former_depot[route]
+        tours.load[route, 0] = tours.former_load[route, 0]
         for product in range(1, tours.load.shape[1]):
             tours.load[route, product] = tours.former_load[route, product]
     commit(tours)

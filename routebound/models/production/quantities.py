@@ -65,15 +65,10 @@ class QuantityModel:
         costs, upper, demands = np.zeros(count), np.full(count, np.inf), problem.demands.copy()
         demands[:, 0] -= problem.initial_stocks
         costs[stock], upper[stock] = problem.holding_costs[:, None], problem.stock_limits[:, None]
-        costs[self._make], costs[self._setup] = (
-            np.tile(problem.unit_costs, periods),
-            np.tile(problem.setup_costs, periods),
-        )
-        costs[self._overload], costs[self._dumped], costs[self._bought] = (
-            penalty,
-            2 * penalty,
-            2 * penalty + costs[self._make],
-        )
+        costs[self._make] = np.tile(problem.unit_costs, periods)
+        costs[self._setup] = np.tile(problem.setup_costs, periods)
+        costs[self._overload], costs[self._dumped] = penalty, 2 * penalty
+        costs[self._bought] = 2 * penalty + costs[self._make]
         upper[self._setup] = 1
         limits = [
             np.full(len(self._overload), problem.capacity),

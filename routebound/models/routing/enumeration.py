@@ -105,12 +105,8 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         paths.count += 1
     path = paths.table[slot]
     if travel < paths.travel[path]:
-        paths.visit[path], paths.parent[path], paths.travel[path], paths.reduced[path] = (
-            visit,
-            source,
-            travel,
-            reduced,
-        )
+        paths.visit[path], paths.parent[path] = visit, source
+        paths.travel[path], paths.reduced[path] = travel, reduced
         paths.used[path, last] = paths.used[draft, last]
 
 

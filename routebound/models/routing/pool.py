@@ -35,12 +35,8 @@ def _violated_triples(shares: Floats2, together: Floats2, weights: Floats, tripl
                     covered -= 2 * weights[route] * shares[a, route] * shares[b, route] * shares[c, route]
                 for member in (a, b, c):
                     if covered - 1 > excess[member]:
-                        excess[member], triples[member, 0], triples[member, 1], triples[member, 2] = (
-                            covered - 1,
-                            a,
-                            b,
-                            c,
-                        )
+                        excess[member] = covered - 1
+                        triples[member, 0], triples[member, 1], triples[member, 2] = a, b, c
                         break
 
 
