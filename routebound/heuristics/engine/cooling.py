@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 # Temperatures, as multiples of the mean distance to the nearest customers.
-HOT, COLD = 1.3, 0.1
+HOT, COLD = 1.4, 0.08
 
 _QUENCH = 0.07
-_FIRST_LENIENCE = 0.25
+_FIRST_LENIENCE = 0.2
 _STRICT_FROM = 0.85
 
 
