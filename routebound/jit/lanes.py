@@ -125,6 +125,22 @@ def where_below(_: Any, value: Any, limit: Any, then: Any, otherwise: Any) -> An
 
 
 @intrinsic
+def masked(_: Any, lanes: Any, mask: Any) -> Any:
+    """For lanes that were loaded from integers: their bits within the mask, as numbers."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        integers, (loaded, bits) = ir.VectorType(_INT32, WIDTH), arguments
+        masks = _as_vector(
+            context, builder, builder.bitcast(builder.trunc(bits, _INT32), ir.FloatType()), types.float32
+        )
+        return builder.uitofp(
+            builder.and_(builder.bitcast(loaded, integers), builder.bitcast(masks, integers)), _VECTOR
+        )
+
+    return _LANES(lanes, types.int64), lower
+
+
+@intrinsic
 def smallest(_: Any, lanes: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         least = _call(builder, f"llvm.vector.reduce.fmin.v{WIDTH}f32", ir.FloatType(), *arguments, fastmath=["nnan"])

@@ -20,6 +20,7 @@ from routebound.models.routing.generation import Generation
 from routebound.models.routing.labels import EXACT
 from routebound.models.routing.ladder import climb
 from routebound.models.routing.one_product import one_product_relaxation
+from routebound.models.routing.pricing import Pricer
 from tests.support import new_run, optimum, tiny_lrp, tiny_mcvrp, tiny_prp
 
 ROUTING = [pytest.param(tiny_mcvrp(seed), id=f"mcvrp{seed}") for seed in range(40)]
@@ -64,6 +65,20 @@ def test_branching_and_enumeration_find_and_prove_the_optimum(instance):
     assert not run.ledger.notes
     assert run.ledger.cost == pytest.approx(optimum(instance))
     assert run.ledger.bound == pytest.approx(optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_pricing_by_time_alone_is_valid_and_leaves_no_overloaded_route(seed, monkeypatch):
+    # Also where loads are scarcer, so that the relaxation does overload routes.
+    monkeypatch.setattr(Pricer, "is_led_by_time", True)
+    limits = {"capacities": [11, 11], "route_limit": 110, "service_time": 15, "vehicles": None, "distance_cost": 1}
+    instance = tiny_mcvrp(seed, 5).replace(**limits)
+    problem, run, bounds = RoutingProblem.of(instance), new_run(instance), []
+    generation = Generation(problem, Handover([]), run)
+    generation.relax_without_loads(generation.master.box, bounds.append)
+    assert 0 < max(bounds) <= optimum(instance) * MARGIN
+    routes, _ = generation.master.used_routes(generation.master.solve(run.deadline))
+    assert (routes.incidence(problem.orders).T @ problem.order_demands <= 11 * MARGIN).all()
 
 
 @pytest.mark.parametrize("seed", range(4, 120, 4))

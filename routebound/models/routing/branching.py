@@ -44,6 +44,9 @@ class BranchAndPrice:
 
     def climb(self) -> None:
         """Until the gap is closed, time is up, or the weakest branch is out of reach."""
+        (root,) = self._open
+        self._add_best_plan()
+        self._generation.relax_without_loads(root.box, lambda bound: self._lift(root, bound, GENERATION))
         while self._open and not self._run.done:
             branch = heapq.heappop(self._open)
             successors = [] if self._generation.is_pruned(branch.bound) else self._process(branch)
@@ -66,12 +69,15 @@ class BranchAndPrice:
             branch.bound, branch.source = bound, source
             self._publish(bound, source)
 
-    def _process(self, branch: _Branch) -> list[_Branch] | None:
-        ledger, depots = self._run.ledger, self._problem.depots
+    def _add_best_plan(self) -> None:
+        ledger = self._run.ledger
         if ledger.plan is not None and ledger.cost < self._seen_cost:
             self._seen_cost = ledger.cost
             self._generation.add_tours(self._problem.to_tours(ledger.plan))
-        undecided = (branch.box.lower < branch.box.upper)[:depots].any()
+
+    def _process(self, branch: _Branch) -> list[_Branch] | None:
+        self._add_best_plan()
+        undecided = (branch.box.lower < branch.box.upper)[: self._problem.depots].any()
         source = GENERATION if branch.source == GENERATION else BRANCHING
         relaxation = self._generation.relax(
             branch.box, lambda bound: self._lift(branch, bound, source), cut_rounds=4 if undecided else 50

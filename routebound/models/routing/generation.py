@@ -67,6 +67,14 @@ class Generation:
 
         self.master.add_columns(Column(tour.depot, visits(list(tour.orders))) for tour in tours)
 
+    def relax_without_loads(self, box: Box, on_bound: Callable[[float], None]) -> None:
+        """Where time is scarcer than room, this gives a first bound, and good duals to go on from."""
+        if self.pricer.is_led_by_time:
+            real, self.pricer = self.pricer, Pricer(self.problem, time_only=True)
+            self.relax(box, on_bound, cut_rounds=8)
+            self.pricer = real
+            self.master.drop_overloaded_columns()
+
     def relax(self, box: Box, on_bound: Callable[[float], None], *, cut_rounds: int) -> Relaxation:
         """Converge, add cuts and converge again, while that lifts the bound."""
         master, run = self.master, self._run

@@ -9,6 +9,7 @@ import numpy as np
 
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints, jit
 from routebound.jit.sorting import sort_by
+from routebound.models.routing.fronts import Fronts, clear_fronts, empty_fronts, enter, likely_winner
 
 # How much a label must beat another in to make it needless. Only EXACT is safe for a bound.
 COST_ONLY, COST_AND_MEMORY, EXACT = range(3)
@@ -18,7 +19,7 @@ _ROUNDS = 256
 class Visits(Record):
     """`uses` is visit x resource, as shares of the limit; with a route limit, the last resource is time.
 
-    Paths grow until half of the `lead` resource is used. `weight` sums the resources other than time.
+    Paths grow until half of the `lead` resource is used. `weight` sums the resources other than travel.
     `slot[j, i]` is the bit of customer i in the memory at customer j, or -1.
     """
 
@@ -48,7 +49,7 @@ class Labels(Record):
     used: Floats2
     older: Ints
     newest: Ints
-    last_winner: Ints
+    fronts: Fronts
     cheapest: Ints2
     ceiling: Floats
     growing: Ints
@@ -75,7 +76,7 @@ def empty_labels(visits: Visits, duration: Floats2, capacity: int) -> Labels:
         used=np.zeros((size, visits.uses.shape[1])),
         older=ints(size),
         newest=ints(nodes),
-        last_winner=ints(nodes),
+        fronts=empty_fronts(nodes, visits.uses.shape[1], size),
         cheapest=ints(nodes, 2 ** visits.ng_neighbours.shape[1]),
         ceiling=np.zeros(len(visits.node)),
         growing=ints(size),
@@ -135,13 +136,12 @@ def _is_dominated(labels: Labels, node: int, memory: int, cost: float, rigour: i
         return False
     if rigour != EXACT or _uses_no_more(labels, rival):
         return True
-    # The label that won last time usually wins again.
-    rival, following = labels.last_winner[node] or labels.newest[node], labels.newest[node]
-    while rival:
-        if labels.cost[rival] <= cost and labels.memory[rival] & ~memory == 0 and _uses_no_more(labels, rival):
-            labels.last_winner[node] = rival
+    block = labels.fronts.newest[node]
+    while block:
+        rival = likely_winner(labels.fronts, block, labels.count, memory, cost, labels.used)
+        if rival and labels.cost[rival] <= cost and _uses_no_more(labels, rival):
             return True
-        rival, following = following, labels.older[following]
+        block = labels.fronts.older[block]
     return False
 
 
@@ -152,6 +152,7 @@ def _settle(labels: Labels, source: int, visit: int, memory: int, cost: float, r
     labels.visit[label], labels.parent[label], labels.memory[label], labels.cost[label] = (visit, source, memory, cost)
     labels.weight[label] = labels.weight[source] + visits.weight[visit]
     labels.older[label], labels.newest[node] = labels.newest[node], label
+    enter(labels.fronts, node, label, memory, cost, labels.used)
     superset = memory
     while superset < labels.cheapest.shape[1]:
         rival = labels.cheapest[node, superset]
@@ -173,7 +174,8 @@ def _ceiling(labels: Labels, visit: int, rigour: int) -> float:
     if rigour != EXACT:
         return labels.cost[rival]
     next_source = labels.growing[min(labels.cursor[visit], labels.growing_count - 1)]
-    if labels.used.shape[1] == 1 and labels.weight[rival] <= labels.weight[next_source] + labels.visits.weight[visit]:
+    by_weight_alone = labels.used.shape[1] == 1 and not labels.visits.timed
+    if by_weight_alone and labels.weight[rival] <= labels.weight[next_source] + labels.visits.weight[visit]:
         return labels.cost[rival]
     return labels.ceiling[visit]
 
@@ -211,13 +213,14 @@ def set_labels(labels: Labels, depot: int, rigour: int, reach: float, most: int)
     """Grow paths that use up to `reach` of the lead resource, lightest first. False if over `most`."""
     visits, labels.most = labels.visits, min(most, len(labels.cost) - 1)
     labels.node[0], labels.growing[0], labels.count, labels.growing_count = depot, 0, 1, 1
+    clear_fronts(labels.fronts)
     for node in range(len(labels.newest)):
-        labels.newest[node] = labels.last_winner[node] = 0
+        labels.newest[node] = 0
         for memory in range(labels.cheapest.shape[1]):
             labels.cheapest[node, memory] = 0
     for visit in range(len(visits.node)):
         labels.cursor[visit], labels.ceiling[visit] = (0 if visits.prize[visit] > -np.inf else len(labels.cost), np.inf)
-    step, heaviest, unfinished = (labels.used.shape[1] - visits.timed) / _ROUNDS, 0.0, True
+    step, heaviest, unfinished = max(1, labels.used.shape[1] - visits.timed) / _ROUNDS, 0.0, True
     while unfinished and labels.count < labels.most:
         heaviest, sources, unfinished = heaviest + step, labels.growing_count, False
         for visit in range(len(visits.node)):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from routebound.deadline import Deadline
-from routebound.instances.routing import RoutingProblem, Tour
+from routebound.instances.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.models.highs import LinearProgram, Optimum
 from routebound.models.routing.cuts import Cut, Flows, crossing_prices
@@ -118,10 +118,17 @@ class Master:
         keep = 500 + 5 * self.problem.orders
         reduced = optimum.reduced_costs[self._first_route :]
         if len(reduced) > 2 * keep:
-            dear = reduced > max(np.partition(reduced, keep)[keep], 1e-9 * self._penalty)
-            self._lp.delete_columns(self._first_route + np.flatnonzero(dear))
-            self._table = self._table.subset(np.flatnonzero(~dear))
-            self._columns = dict.fromkeys(compress(self._columns, ~dear))
+            self._drop_columns(reduced > max(np.partition(reduced, keep)[keep], 1e-9 * self._penalty))
+
+    def drop_overloaded_columns(self) -> None:
+        problem = self.problem
+        loads = self._table.incidence(problem.orders).T @ problem.order_demands
+        self._drop_columns((loads > problem.capacities * BOUND_SLACK).any(axis=1))
+
+    def _drop_columns(self, dropped: Any) -> None:
+        self._lp.delete_columns(self._first_route + np.flatnonzero(dropped))
+        self._table = self._table.subset(np.flatnonzero(~dropped))
+        self._columns = dict.fromkeys(compress(self._columns, ~dropped))
 
     def used_routes(self, optimum: Optimum) -> tuple[RouteTable, Array]:
         weights = optimum.solution[self._first_route :]

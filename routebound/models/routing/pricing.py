@@ -43,7 +43,9 @@ def count_visits(problem: RoutingProblem) -> float:
 
 
 class Pricer:
-    def __init__(self, problem: RoutingProblem) -> None:
+    """With `time_only`, loads count for nothing: a relaxation that is much quicker where the route limit binds."""
+
+    def __init__(self, problem: RoutingProblem, *, time_only: bool = False) -> None:
         first, nodes = problem.first_order.tolist(), len(problem.network)
         self.problem, self.effort = problem, _FIRST_EFFORT
         self.visit_orders = [
@@ -58,6 +60,11 @@ class Pricer:
         # Products that fill their compartments alike are one resource.
         shares = np.unique(order_shares(problem), axis=1)
         self.visits, self.total_weight = self._describe_visits(shares), float(shares.sum())
+        if time_only:
+            visits, service = self.visits, self.visits.uses[:, -1:]
+            visits.uses, visits.weight, visits.lead = service, service[:, 0], 0
+            # No plan has more stops than orders.
+            self.total_weight = float(problem.orders * service[0, 0])
         duration = problem.network.matrix / problem.route_limit
         self.forward = empty_labels(self.visits, duration.T, _MOST_LABELS)
         self.backward = self.forward if problem.network.symmetric else empty_labels(self.visits, duration, _MOST_LABELS)
@@ -89,6 +96,12 @@ class Pricer:
             lead=int(np.argmax(demand)),
             limit=BOUND_SLACK,
         )
+
+    @property
+    def is_led_by_time(self) -> bool:
+        """And stops take some of it, so that paths end even among coinciding customers."""
+        visits = self.visits
+        return visits.timed and visits.lead == visits.uses.shape[1] - 1 and bool(visits.uses[0, -1] > 1e-3)
 
     def try_harder(self) -> bool:
         """Allow more labels, if there is room. At poor duals, a small limit keeps a pricing short."""
