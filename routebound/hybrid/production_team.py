@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from routebound.heuristics.engine.budget import Budget
-from routebound.heuristics.engine.team import for_all_threads, in_parallel
+from routebound.heuristics.engine.threads import for_all_threads, in_parallel
 from routebound.heuristics.periods.annealer import Annealer, Candidate
 from routebound.heuristics.plant import build_plant
 from routebound.hybrid.pattern_choice import PatternChoice

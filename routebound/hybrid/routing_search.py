@@ -10,7 +10,8 @@ from routebound.heuristics.engine.cooling import COLD, HOT, Cooling
 from routebound.heuristics.engine.depot_sets import DepotSets
 from routebound.heuristics.engine.location import distinct, screen, within
 from routebound.heuristics.engine.starts import savings_start
-from routebound.heuristics.engine.team import Team, for_all_threads
+from routebound.heuristics.engine.team import Team
+from routebound.heuristics.engine.threads import for_all_threads
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingProblem
 from routebound.run import Run

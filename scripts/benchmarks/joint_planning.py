@@ -15,9 +15,11 @@ FILES = ("prp/archetti/ABS[18]_50_1.dat", "prp/archetti/ABS15_50_1.dat", "prp/ar
 
 
 def rerouted(instance: rb.PRP, period: rb.Period, seconds: float) -> rb.Period:
-    stops = {stop.customer: stop for route in period.routes for stop in route.stops}
+    drops = ([stop for stop in route.stops if any((stop.quantities or {}).values())] for route in period.routes)
+    routes = [route for route in drops if route]
+    stops = {stop.customer: stop for route in routes for stop in route}
     if not stops:
-        return period
+        return rb.Period(period.production, ())
     nodes = [0, *(1 + instance.customers.index(name) for name in stops)]
     routing = rb.MCVRP(
         distances=Network.of(instance).matrix[nodes][:, nodes],
@@ -27,7 +29,7 @@ def rerouted(instance: rb.PRP, period: rb.Period, seconds: float) -> rb.Period:
         vehicles=instance.vehicles,
         route_cost=instance.route_cost,
     )
-    packed = rb.Plan(tuple(rb.Route(tuple(rb.Stop(stop.customer) for stop in route.stops)) for route in period.routes))
+    packed = rb.Plan(tuple(rb.Route(tuple(rb.Stop(stop.customer) for stop in route)) for route in routes))
     plan = rb.solve(routing, "search", time_limit=seconds, threads=1, initial=packed).plan or packed
     return rb.Period(
         period.production, tuple(rb.Route(tuple(stops[at.customer] for at in route.stops)) for route in plan.routes)
@@ -50,7 +52,7 @@ def main() -> None:
     options = parser(__doc__).parse_args()
     cases = public_cases(options, "joint", FILES, listed=False)
     rows = Parallel(options.cores)(
-        delayed(compare)(case.name, case.instance, options.time_limit or 10) for case in cases
+        delayed(compare)(case.name, case.instance, options.time_limit or 6) for case in cases
     )
     header = ["instance", "in turn", "together", "saved, % of cost", "saved, % of avoidable cost"]
     show("Joint planning", header, rows, with_mean=True)

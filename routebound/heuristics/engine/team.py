@@ -2,10 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import cycle, islice
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,10 +11,9 @@ from routebound.heuristics.engine.budget import Budget
 from routebound.heuristics.engine.cooling import COLD, Cooling
 from routebound.heuristics.engine.regions import around, depot_loads, divide
 from routebound.heuristics.engine.state import build_data
+from routebound.heuristics.engine.threads import in_parallel
 from routebound.instances.routing import RoutingProblem, Tour
 from routebound.run import Reporter, Run
-
-T = TypeVar("T")
 
 # A part with fewer customers has too much border.
 _LEAST_CUSTOMERS_A_PART = 150
@@ -26,23 +22,6 @@ _ARCHIVE_MARGIN = 1.01
 _REHEATED_CUSTOMERS = (50, 220)
 # For each of those.
 _REHEATING_ITERATIONS = 700
-
-
-def in_parallel(threads: int, count: int, task: Callable[[int, int], T]) -> list[T]:
-    """task(thread, index) for each index. Which thread gets which is fixed, so that runs repeat."""
-    used = min(threads, count)
-    if used <= 1:
-        return [task(0, index) for index in range(count)]
-    with ThreadPoolExecutor(used) as pool:
-        shares = list(
-            pool.map(lambda thread: [task(thread, index) for index in range(thread, count, used)], range(used))
-        )
-    return [shares[index % used][index // used] for index in range(count)]
-
-
-def for_all_threads(starts: Sequence[T], threads: int) -> list[T]:
-    """With the first ones repeated, until no thread is left idle."""
-    return list(islice(cycle(starts), math.ceil(len(starts) / threads) * threads))
 
 
 class Team:
@@ -84,21 +63,19 @@ class Team:
             self.consider(candidate)
         return cooled
 
-    def cool_together(self, start: Candidate, cooling: Cooling, budget: Budget) -> Candidate:
+    def cool_together(self, start: Candidate, cooling: Cooling, budget: Budget) -> None:
         """All threads on one plan: each on a region of it if it is large, and otherwise each on a copy."""
         parts = min(self.run.threads, self.problem.customers // _LEAST_CUSTOMERS_A_PART, len(start.tours) // 4)
         if parts < 2:
-            return min(self.cool_each([start] * self.run.threads, cooling, budget), key=lambda each: each.rank)
-        current = best = start
-        budget = budget.peek(1)
+            self.cool_each([start] * self.run.threads, cooling, budget)
+            return
+        current, budget = start, budget.peek(1)
         for phase in range(_PHASES):
             step = replace(cooling, span=(phase / _PHASES, (phase + 1) / _PHASES))
             merged, current = self._cool_regions(current, parts, step, budget.take(1 / (_PHASES - phase)))
             self.consider(merged)
-            best = min(best, merged, key=lambda each: each.rank)
             if self.run.done:
-                break
-        return best
+                return
 
     def _cool_regions(self, plan: Candidate, parts: int, cooling: Cooling, budget: Budget) -> list[Candidate]:
         """The regions' best plans joined, and their last."""
