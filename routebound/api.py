@@ -29,8 +29,8 @@ Listener = Callable[[Progress], None]
 
 COMPILING = "Compiling for first use. This happens once, and does not count against the time limit."
 
-# How long a method may take to wind up, before the result goes out without it.
 _THREAD = "routebound"
+# How long a method may take to wind up, before the result goes out without it.
 _GRACE_SECONDS = 0.6
 
 

@@ -62,13 +62,17 @@ def radial_cost(problem: ProductionProblem) -> float:
     return float(round_trips(problem) @ problem.needed[:, -1].sum(axis=1) / problem.capacity)
 
 
+def first_stock_cost(problem: ProductionProblem) -> float:
+    """Of holding the customers' first stocks until they are used up."""
+    return float((np.maximum(-problem.shortfall[1:], 0).sum(axis=1) * problem.holding_costs[1:]).sum())
+
+
 def counting_bound(problem: ProductionProblem) -> float:
     """Unavoidable production and first stocks, lots for one pooled stock, and the fewest, fullest trips."""
     net = problem.needed.sum(axis=0) - problem.initial_stocks[0]
     to_make = np.diff(np.maximum(net, 0), axis=0, prepend=0)
     holding = problem.holding_costs.min(axis=0)
-    first_stocks = (np.maximum(-problem.shortfall[1:], 0).sum(axis=1) * problem.holding_costs[1:]).sum()
-    first_stocks += np.maximum(-net, 0).sum(axis=0) @ holding
+    first_stocks = first_stock_cost(problem) + np.maximum(-net, 0).sum(axis=0) @ holding
     transport = radial_cost(problem) + problem.route_cost * whole_trips(problem, problem.needed[:, -1].sum())
     return float(
         to_make.sum(axis=0) @ problem.unit_costs + first_stocks + _lot_cost(problem, to_make, holding) + transport

@@ -12,7 +12,7 @@ from routebound.deadline import Deadline
 from routebound.instances.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.highs import LinearProgram, Program, matrix_of
-from routebound.models.production.counting import forced_deliveries, radial_cost, whole_trips
+from routebound.models.production.counting import first_stock_cost, forced_deliveries, radial_cost, whole_trips
 
 # Customers are pooled by holding cost, and each pool pays that of its cheapest.
 _POOLS = 4
@@ -44,7 +44,6 @@ class PooledModel:
             upper[pool] = spare[members, :, products].sum(axis=0).T
             costs[pool] = problem.holding_costs[members[0], products] if len(members) else 0
         entries, row_lower, row_upper = self._rows()
-        first_stocks = (np.maximum(-problem.shortfall[1:], 0).sum(axis=1) * problem.holding_costs[1:]).sum()
         return Program(
             costs=costs,
             lower=np.zeros(count),
@@ -53,7 +52,7 @@ class PooledModel:
             matrix=matrix_of(entries, (len(row_lower), count)),
             row_lower=row_lower,
             row_upper=row_upper,
-            offset=float(first_stocks) + radial_cost(problem),
+            offset=first_stock_cost(problem) + radial_cost(problem),
         )
 
     def _rows(self) -> tuple[list[tuple[Any, Any, Any]], Array, Array]:
