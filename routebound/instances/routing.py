@@ -83,6 +83,19 @@ class RoutingProblem:
         return demands
 
     @cached_property
+    def vehicle_shares(self) -> Array:
+        """Node x measure. In each measure, all routes together need at least the sum over the customers they serve.
+
+        The measures are the compartments, and under a route limit the most stops on a route through the customer.
+        """
+        shares = self.node_demands / self.capacities
+        if np.isfinite(self.route_limit) and self.service_time > 0:
+            trips = self.network.shortest_paths(0) + self.network.shortest_paths(0, homeward=True)
+            stops = np.maximum(1, np.floor((self.route_limit * BOUND_SLACK - trips) / self.service_time))
+            shares = np.column_stack([shares, (np.arange(len(shares)) >= self.depots) / stops])
+        return shares / BOUND_SLACK
+
+    @cached_property
     def unsplit(self) -> "RoutingProblem":
         """With one order for each customer. It is for building routes, and cannot name them."""
         nodes = np.arange(self.depots, len(self.network))

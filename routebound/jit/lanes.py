@@ -149,16 +149,35 @@ def smallest(_: Any, lanes: Any) -> Any:
     return types.float64(lanes), lower
 
 
+def _equal_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    equal = builder.fcmp_ordered("==", *_vectors(context, builder, signature, arguments))
+    return builder.bitcast(equal, ir.IntType(WIDTH))
+
+
 @intrinsic
 def find(_: Any, lanes: Any, value: Any) -> Any:
     """The first lane with this value, or WIDTH."""
 
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        equal = builder.fcmp_ordered("==", *_vectors(context, builder, signature, arguments))
-        lane = builder.cttz(builder.bitcast(equal, ir.IntType(WIDTH)), cgutils.false_bit)
-        return builder.zext(lane, ir.IntType(64))
+    def lower(context: Any, builder: Any, *call: Any) -> Any:
+        return builder.zext(builder.cttz(_equal_bits(context, builder, *call), cgutils.false_bit), ir.IntType(64))
 
     return types.int64(lanes, value), lower
+
+
+@intrinsic
+def find_all(_: Any, lanes: Any, value: Any) -> Any:
+    """A bit for each lane with this value."""
+
+    def lower(context: Any, builder: Any, *call: Any) -> Any:
+        return builder.zext(_equal_bits(context, builder, *call), ir.IntType(64))
+
+    return types.int64(lanes, value), lower
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """Its position."""
+    return types.int64(types.int64), lambda _, builder, __, given: builder.cttz(*given, cgutils.false_bit)
 
 
 @intrinsic

@@ -17,10 +17,10 @@ from routebound.models.routing.branching import BranchAndPrice
 from routebound.models.routing.counting import counting_bound
 from routebound.models.routing.edge_lp import Handover, climb_edges
 from routebound.models.routing.generation import Generation
-from routebound.models.routing.labels import EXACT
 from routebound.models.routing.ladder import climb
 from routebound.models.routing.one_product import one_product_relaxation
-from routebound.models.routing.pricing import Pricer
+from routebound.models.routing.pricing.labels import EXACT
+from routebound.models.routing.pricing.pricer import Pricer
 from tests.support import new_run, optimum, tiny_lrp, tiny_mcvrp, tiny_prp
 
 ROUTING = [pytest.param(tiny_mcvrp(seed), id=f"mcvrp{seed}") for seed in range(40)]
@@ -44,7 +44,7 @@ def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
     problem, run, bounds = RoutingProblem.of(instance), new_run(instance), []
     generation = Generation(problem, climb_edges(problem, run), run)
     master, pricer = generation.master, generation.pricer
-    relaxation = generation.relax(master.box, bounds.append, cut_rounds=5)
+    relaxation = generation.relax(master.box, bounds.append, 5, thorough=True)
     assert max([*bounds, relaxation.bound]) <= optimum(instance) * MARGIN
     if math.isfinite(optimum(instance)):
         assert relaxation.bound >= 0.5 * optimum(instance)
@@ -52,10 +52,8 @@ def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
         for noise in np.random.default_rng(0).uniform(0.7, 1.6, (5, len(relaxation.duals))):
             duals = relaxation.duals * noise
             value, _ = master.lagrangian(duals)
-            rate = min(
-                pricer.price(depot, master.prices(duals, depot), EXACT).least_rate for depot in master.usable_depots()
-            )
-            assert value + rate * pricer.total_weight <= optimum(instance) * MARGIN
+            rate = min(pricer.price(prices, EXACT, 0).least_rate for prices in master.prices(duals))
+            assert pricer.bound(value, rate) <= optimum(instance) * MARGIN
 
 
 @pytest.mark.parametrize("instance", ROUTING)
@@ -68,17 +66,21 @@ def test_branching_and_enumeration_find_and_prove_the_optimum(instance):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_pricing_by_time_alone_is_valid_and_leaves_no_overloaded_route(seed, monkeypatch):
+def test_pricing_by_time_alone_is_valid_and_can_be_followed_by_pricing_with_loads(seed, monkeypatch):
     # Also where loads are scarcer, so that the relaxation does overload routes.
     monkeypatch.setattr(Pricer, "is_led_by_time", True)
     limits = {"capacities": [11, 11], "route_limit": 110, "service_time": 15, "vehicles": None, "distance_cost": 1}
     instance = tiny_mcvrp(seed, 5).replace(**limits)
     problem, run, bounds = RoutingProblem.of(instance), new_run(instance), []
     generation = Generation(problem, Handover([]), run)
-    generation.relax_without_loads(generation.master.box, bounds.append)
+    generation.resume(None, counts_loads=False)
+    relaxation = generation.relax(generation.master.box, bounds.append, 5, thorough=True)
+    assert not generation.counts_loads
     assert 0 < max(bounds) <= optimum(instance) * MARGIN
-    routes, _ = generation.master.used_routes(generation.master.solve(run.deadline))
-    assert (routes.incidence(problem.orders).T @ problem.order_demands <= 11 * MARGIN).all()
+    generation.resume(relaxation, counts_loads=True)
+    if (solved := generation.relax(generation.master.box, bounds.append, 0).snapshot) is not None:
+        assert (solved.routes.incidence(problem.orders).T @ problem.order_demands <= 11 * MARGIN).all()
+    assert max(bounds) <= optimum(instance) * MARGIN
 
 
 @pytest.mark.parametrize("seed", range(4, 120, 4))

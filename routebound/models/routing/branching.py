@@ -6,32 +6,43 @@ The instance's bound is that of its weakest open branch, which is therefore alwa
 import heapq
 import math
 from dataclasses import dataclass, field
+from enum import Enum
 
 import numpy as np
 
 from routebound.instances.routing import RoutingProblem, Tour
 from routebound.models.routing.counting import round_up
 from routebound.models.routing.edge_lp import Handover
-from routebound.models.routing.enumeration import enumerate_routes
 from routebound.models.routing.generation import Generation, Relaxation
 from routebound.models.routing.master import Box
 from routebound.models.routing.partition import RouteTable
 from routebound.models.routing.pool import Pool
+from routebound.models.routing.pricing.enumeration import enumerate_routes
 from routebound.run import Run
 
 GENERATION, BRANCHING, ENUMERATION = "column generation", "branch and price", "route enumeration"
 _MOST_PATHS = 3_000_000
 _MOST_ROUTES = 600_000
+# An early try at closing a branch gets this share of those.
+_EARLY_SHARE = 0.1
+_MOST_OVERLOADED = 0.2
+
+
+class _Step(Enum):
+    CAPACITY_CUTS, ALL_CUTS, ENUMERATION = range(3)
 
 
 @dataclass(order=True)
 class _Branch:
-    """`reach` is the share of the bound that the next enumeration tries to add."""
+    """`start` is where to go on from. `reach` is the share of the bound that the next enumeration tries to add."""
 
     bound: float
     box: Box = field(compare=False)
     source: str = field(compare=False)
-    reach: float = field(default=0.01, compare=False)
+    start: Relaxation | None = field(default=None, compare=False)
+    counts_loads: bool = field(default=False, compare=False)
+    step: _Step = field(default=_Step.CAPACITY_CUTS, compare=False)
+    reach: float = field(default=0.003, compare=False)
 
 
 class BranchAndPrice:
@@ -40,13 +51,10 @@ class BranchAndPrice:
         self._generation = Generation(problem, handover, run)
         self._master = self._generation.master
         self._open = [_Branch(run.ledger.bound or 0.0, self._master.box, GENERATION)]
-        self._seen_cost = math.inf
+        self._seen_cost = self._too_wide_gap = math.inf
 
     def climb(self) -> None:
         """Until the gap is closed, time is up, or the weakest branch is out of reach."""
-        (root,) = self._open
-        self._add_best_plan()
-        self._generation.relax_without_loads(root.box, lambda bound: self._lift(root, bound, GENERATION))
         while self._open and not self._run.done:
             branch = heapq.heappop(self._open)
             successors = [] if self._generation.is_pruned(branch.bound) else self._process(branch)
@@ -76,24 +84,44 @@ class BranchAndPrice:
             self._generation.add_tours(self._problem.to_tours(ledger.plan))
 
     def _process(self, branch: _Branch) -> list[_Branch] | None:
-        self._add_best_plan()
-        undecided = (branch.box.lower < branch.box.upper)[: self._problem.depots].any()
-        source = GENERATION if branch.source == GENERATION else BRANCHING
-        relaxation = self._generation.relax(
-            branch.box, lambda bound: self._lift(branch, bound, source), cut_rounds=4 if undecided else 50
-        )
-        self._lift(branch, relaxation.bound, source)
-        if self._generation.is_pruned(branch.bound):
+        """What takes the branch's place, or None if it is out of reach."""
+        generation, former = self._generation, branch.start
+        generation.resume(former, branch.counts_loads)
+        self._master.set_box(branch.box)
+        if branch.step is _Step.ENUMERATION and former is not None:
+            return [branch] if self._climb_by_enumeration(branch, former) else None
+        relaxation = branch.start = self._relax(branch)
+        if generation.is_pruned(branch.bound):
             return []
-        if relaxation.optimum is None or relaxation.duals is None:
+        if relaxation.snapshot is None or relaxation.duals is None:
             return None
-        routes, weights = self._master.used_routes(relaxation.optimum)
+        routes, weights = relaxation.snapshot.routes, relaxation.snapshot.weights
         if (weights > 1 - 1e-6).all():
             self._offer([routes.tour(route) for route in range(len(routes))])
         box = self._tightened(branch.box, relaxation)
         if (column := self._branching_column(box, relaxation)) is not None:
             return self._children(branch, box, column, relaxation)
-        return [branch] if self._enumerate(branch, relaxation) else None
+        if self._try_to_close(branch, relaxation):
+            return [branch]
+        gain = relaxation.bound - former.bound if former is not None and branch.step is _Step.ALL_CUTS else math.inf
+        stalled = gain <= 0.012 * min(generation.cutoff() - relaxation.bound, 0.03 * relaxation.bound)
+        overloaded = weights @ routes.overloaded(self._problem) > _MOST_OVERLOADED * weights.sum()
+        if not generation.counts_loads and (stalled or (overloaded and generation.is_pricing_light)):
+            branch.step, branch.counts_loads = _Step.CAPACITY_CUTS, True
+        else:
+            branch.step = _Step.ENUMERATION if stalled else _Step.ALL_CUTS
+        return [branch]
+
+    def _relax(self, branch: _Branch) -> Relaxation:
+        self._add_best_plan()
+        thorough, source = branch.step is _Step.ALL_CUTS, GENERATION if branch.source == GENERATION else BRANCHING
+        undecided = (branch.box.lower < branch.box.upper)[: self._problem.depots].any()
+        rounds = 2 if thorough or undecided else 6
+        relaxation = self._generation.relax(
+            branch.box, lambda bound: self._lift(branch, bound, source), rounds, thorough
+        )
+        self._lift(branch, relaxation.bound, source)
+        return relaxation
 
     def _offer(self, tours: list[Tour]) -> None:
         self._run.ledger.offer(self._problem.to_plan(tours))
@@ -110,8 +138,8 @@ class BranchAndPrice:
 
     def _branching_column(self, box: Box, relaxation: Relaxation) -> int | None:
         """Depots first, the dearest undecided one; then all routes; then a depot's routes."""
-        assert relaxation.optimum is not None
-        depots, values = self._problem.depots, relaxation.optimum.solution[: len(box.lower)]
+        assert relaxation.snapshot is not None
+        depots, values = self._problem.depots, relaxation.snapshot.counts
         free = box.lower < box.upper
         fraction = np.abs(values - np.round(values)) * free
         if fraction[:depots].max() > 1e-4:
@@ -124,30 +152,44 @@ class BranchAndPrice:
         return int(np.argmax(fraction)) if is_far and fraction.max() > 0.1 else None
 
     def _children(self, branch: _Branch, box: Box, column: int, relaxation: Relaxation) -> list[_Branch]:
-        assert relaxation.optimum is not None
-        cut = np.clip(np.floor(relaxation.optimum.solution[column]), box.lower[column], box.upper[column] - 1)
+        assert relaxation.snapshot is not None
+        cut = np.clip(np.floor(relaxation.snapshot.counts[column]), box.lower[column], box.upper[column] - 1)
         below, above = Box(box.lower, box.upper.copy()), Box(box.lower.copy(), box.upper)
         below.upper[column], above.lower[column] = cut, cut + 1
-        return [_Branch(branch.bound, side, BRANCHING) for side in (below, above)]
+        return [_Branch(branch.bound, side, BRANCHING, relaxation, branch.counts_loads) for side in (below, above)]
 
-    def _enumerate(self, branch: _Branch, relaxation: Relaxation) -> bool:
+    def _dearest_of_interest(self) -> float:
+        cutoff = self._generation.cutoff()
+        return math.ceil(cutoff) - 1 + 1e-3 if self._problem.integral else cutoff
+
+    def _try_to_close(self, branch: _Branch, relaxation: Relaxation) -> bool:
+        """Says if the whole gap held few enough routes to be dealt with."""
+        target = self._dearest_of_interest()
+        if (gap := target - relaxation.bound) < 0.75 * self._too_wide_gap:
+            if (routes := self._routes_below(target, relaxation, _EARLY_SHARE)) is not None:
+                self._solve_pool(branch, relaxation, routes, target)
+                return self._generation.is_pruned(branch.bound)
+            self._too_wide_gap = gap
+        return False
+
+    def _climb_by_enumeration(self, branch: _Branch, relaxation: Relaxation) -> bool:
         """Prove that the branch has no plan below some target, or find its best. Says if that helped."""
-        before, cutoff = branch.bound, self._generation.cutoff()
-        if self._problem.integral and cutoff < math.inf:
-            cutoff = math.ceil(cutoff) - 1 + 1e-3
-        for reach in (branch.reach, branch.reach / 2, branch.reach / 4, branch.reach / 8):
+        before, dearest = branch.bound, self._dearest_of_interest()
+        for reach in (branch.reach, branch.reach / 2, branch.reach / 4):
             target = before * (1 + reach) + 1e-9
-            target = cutoff if target + 0.5 * reach * before >= cutoff or before <= 0 else target
-            if (routes := self._routes_below(target, relaxation)) is not None:
-                break
-            if self._run.done:
-                return False
-        else:
-            return False
-        pool = Pool(self._master.partition, routes, target, branch.box)
+            target = dearest if target + 0.5 * reach * before >= dearest or before <= 0 else target
+            if (routes := self._routes_below(target, relaxation, 1)) is not None:
+                self._solve_pool(branch, relaxation, routes, target)
+                branch.reach = reach * (3 if len(routes) < 3000 else 1 if len(routes) < 50_000 else 0.5)
+                return branch.bound > before + 0.1 * (target - before) or self._generation.is_pruned(branch.bound)
+        return False
+
+    def _solve_pool(self, branch: _Branch, relaxation: Relaxation, routes: RouteTable, target: float) -> None:
         assert relaxation.duals is not None
-        binding = relaxation.duals[self._master.partition.rows :] > 0
-        pool.add_cuts([cut for cut, binds in zip(self._master.cuts, binding, strict=True) if binds])
+        cuts, _, triples, _ = self._master.cuts.priced(relaxation.duals[self._master.partition.rows :])
+        pool = Pool(self._master.partition, routes, target, branch.box)
+        pool.add_cuts(cuts)
+        pool.add_triples(sorted({triple.orders for triple in triples}))
 
         def on_bound(bound: float) -> None:
             self._lift(branch, min(bound, target), ENUMERATION)
@@ -155,18 +197,15 @@ class BranchAndPrice:
         pool.thin_out(self._run.deadline, 40, on_bound)
         pool.prove(self._run.deadline, self._offer, on_bound)
         on_bound(pool.bound)
-        branch.reach = reach * (4 if len(routes) < 3000 else 1 if len(routes) < 100_000 else 0.5)
-        return branch.bound > before + 0.1 * (target - before) or self._generation.is_pruned(branch.bound)
 
-    def _routes_below(self, target: float, relaxation: Relaxation) -> RouteTable | None:
-        """All routes of this branch's plans that cost less than the target."""
+    def _routes_below(self, target: float, relaxation: Relaxation, share: float) -> RouteTable | None:
+        """All routes of this branch's plans that cost less than the target, within a share of the limits."""
         assert relaxation.duals is not None
         gap, tables = target - relaxation.bound + 1e-9 * abs(target), [RouteTable.of([])]
-        most = int(min(_MOST_PATHS, 2.0 ** min(self._problem.orders, 30) * self._problem.customers + 2))
-        for depot in self._master.usable_depots():
-            prices = self._master.prices(relaxation.duals, depot)
-            table = enumerate_routes(self._generation.pricer, depot, prices, gap, most, self._run)
-            if table is None or sum(map(len, tables)) + len(table) > _MOST_ROUTES:
+        most = int(min(share * _MOST_PATHS, 2.0 ** min(self._problem.orders, 30) * self._problem.customers + 2))
+        for prices in self._master.prices(relaxation.duals):
+            table = None if self._run.done else enumerate_routes(self._generation.pricer, prices, gap, most, self._run)
+            if table is None or sum(map(len, tables)) + len(table) > share * _MOST_ROUTES:
                 return None
             tables.append(table)
         return RouteTable.joined(tables)

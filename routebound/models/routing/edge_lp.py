@@ -14,7 +14,7 @@ from routebound.instances.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.models.highs import LinearProgram, Optimum, Program
 from routebound.models.routing.counting import round_up
-from routebound.models.routing.cuts import NO_DEPOT, Cut, Flows, crossing_prices, make_cut, separate
+from routebound.models.routing.cuts import NO_DEPOT, Cut, Flows, crossing_prices, make_cut, reliefs, separate
 from routebound.models.routing.partition import dual_value
 from routebound.run import Run
 
@@ -191,10 +191,3 @@ def climb_edges(problem: RoutingProblem, run: Run) -> Handover:
     if len(problem.network) > _MOST_NODES or run.done:
         return Handover([])
     return EdgeLP(problem).climb(run)
-
-
-def reliefs(cuts: list[Cut], depots: int) -> Array:
-    """Cuts x depots."""
-    table = np.zeros((len(cuts), depots))
-    table[np.arange(len(cuts)), [cut.depot for cut in cuts]] = [cut.relief for cut in cuts]
-    return table

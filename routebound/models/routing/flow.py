@@ -16,7 +16,7 @@ from routebound.instances.plan import Plan
 from routebound.instances.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.models.arcs import follow
 from routebound.models.formulation import Formulation, chosen, total
-from routebound.models.routing.resources import order_shares
+from routebound.models.routing.pricing.resources import order_shares
 
 if TYPE_CHECKING:
     from routebound.models.routing.cuts import Cut

@@ -10,33 +10,46 @@ from routebound.instances.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.models.highs import Optimum
 from routebound.models.routing.counting import round_up
-from routebound.models.routing.cuts import separate
+from routebound.models.routing.cuts import Cut, separate
 from routebound.models.routing.edge_lp import Handover
-from routebound.models.routing.labels import COST_AND_MEMORY, COST_ONLY, EXACT
-from routebound.models.routing.master import Box, Master
-from routebound.models.routing.pricing import Column, Pricer
+from routebound.models.routing.master import Box, Master, Snapshot, route_flows
+from routebound.models.routing.pricing.labels import COST_ONLY, EXACT
+from routebound.models.routing.pricing.neighbourhoods import forbid_cycles, nearest_neighbourhoods
+from routebound.models.routing.pricing.pricer import Column, Pricer
+from routebound.models.routing.triples import MOST_TRIPLES, Triple, separate_triples
 from routebound.run import Run
 
-_CONVERGED = 2e-5
-_SMOOTHINGS = (0.85, 0.5, 0)
+_BLUR = 0.1
+_LEAST_GAIN = 2e-4
+_FEW_LABELS = 40_000
+_SMOOTHING = 0.8
+# A pricing that finds fewer columns than this is followed by less smoothing.
+_GOOD_YIELD = 40
 
 
 @dataclass
 class Relaxation:
-    """`bound` is Lagrangian, and so valid however early the work ended. It belongs to `duals`."""
+    """`bound` is Lagrangian, and so valid however early the work ended. It belongs to `duals`.
+
+    There is a `snapshot` if the work was finished.
+    """
 
     bound: float
     duals: Array | None = None
-    optimum: Optimum | None = None
+    snapshot: Snapshot | None = None
 
 
 class Generation:
+    """Where time is scarcer than room, routes are priced without their loads at first."""
+
     def __init__(self, problem: RoutingProblem, handover: Handover, run: Run) -> None:
-        self.problem, self.pricer, self._run = problem, Pricer(problem), run
+        self.problem, self._run, self._neighbourhoods = problem, run, nearest_neighbourhoods(problem)
+        self.pricer = self._in_use = Pricer(problem, self._neighbourhoods)
         self.master = Master(self.pricer)
         self._visit_of = {orders: visit for visit, orders in enumerate(self.pricer.visit_orders)}
-        self._rigours = [COST_ONLY, *[COST_AND_MEMORY] * (self.pricer.visits.uses.shape[1] > 1), EXACT]
+        self._by_time = Pricer(problem, self._neighbourhoods, time_only=True) if self.pricer.is_led_by_time else None
         self.master.add_cuts(handover.cuts)
+        self._last_yield = _GOOD_YIELD
         self._is_covering, self._centre = True, self._first_centre(handover)
 
     def _first_centre(self, handover: Handover) -> Array | None:
@@ -67,88 +80,117 @@ class Generation:
 
         self.master.add_columns(Column(tour.depot, visits(list(tour.orders))) for tour in tours)
 
-    def relax_without_loads(self, box: Box, on_bound: Callable[[float], None]) -> None:
-        """Where time is scarcer than room, this gives a first bound, and good duals to go on from."""
-        if self.pricer.is_led_by_time:
-            real, self.pricer = self.pricer, Pricer(self.problem, time_only=True)
-            self.relax(box, on_bound, cut_rounds=8)
-            self.pricer = real
-            self.master.drop_overloaded_columns()
+    def resume(self, earlier: Relaxation | None, counts_loads: bool) -> None:
+        self._in_use = self.pricer if counts_loads or self._by_time is None else self._by_time
+        if earlier is not None and earlier.snapshot is not None:
+            self.master.restore(earlier.snapshot)
+            self.master.drop_disallowed_columns(self._in_use)
+            self._centre = earlier.duals
 
-    def relax(self, box: Box, on_bound: Callable[[float], None], *, cut_rounds: int) -> Relaxation:
-        """Converge, add cuts and converge again, while that lifts the bound."""
+    @property
+    def counts_loads(self) -> bool:
+        return self._in_use is self.pricer
+
+    @property
+    def is_pricing_light(self) -> bool:
+        return self._in_use.forward.count < _FEW_LABELS
+
+    def relax(self, box: Box, on_bound: Callable[[float], None], cut_rounds: int, thorough: bool = False) -> Relaxation:
+        """Converge, add cuts and converge again, while that lifts the bound.
+
+        If `thorough`, also with what makes pricing slower: triples, and larger neighbourhoods.
+        """
         master, run = self.master, self._run
         master.set_box(box)
         best = self._converge(on_bound)
-        if self._is_covering and best.optimum is not None:
+        if self._is_covering and best.snapshot is not None:
             self._is_covering = False
             master.require_partition()
             best = self._converge(on_bound)
-        history = [best.bound]
         for _ in range(cut_rounds):
-            if best.optimum is None or run.done or self.is_pruned(best.bound):
+            if best.snapshot is None or run.done or self.is_pruned(best.bound):
                 break
-            if len(history) > 3 and history[-1] - history[-4] < 1e-4 * history[-1]:
+            solved, cuts = best.snapshot, self._separate(best.snapshot, thorough)
+            if thorough and forbid_cycles(self._neighbourhoods, self.problem, solved.routes, solved.weights):
+                master.drop_disallowed_columns(self._in_use)
+            elif not cuts:
                 break
-            known, most = {cut.key for cut in master.cuts}, 30 + self.problem.customers // 3
-            if not (cuts := separate(self.problem, master.flows(best.optimum), known, most)):
-                break
-            kept = master.drop_idle_cuts(best.optimum, 2)
+            kept = master.drop_idle_cuts(solved.duals)
             master.add_cuts(cuts)
-            self._centre = np.append(best.optimum.duals[kept], np.zeros(len(cuts)))
-            best = self._converge(on_bound)
-            history.append(best.bound)
+            self._centre = np.append(solved.duals[kept], np.zeros(len(cuts)))
+            former, best = best, self._converge(on_bound)
+            if best.duals is None and best.bound < former.bound:
+                # These cuts made pricing too hard.
+                self.resume(former, self.counts_loads)
+                return former
+            if best.bound < former.bound * (1 + _LEAST_GAIN) and not thorough:
+                break
         return best
+
+    def _separate(self, solved: Snapshot, thorough: bool) -> list[Cut | Triple]:
+        problem, known, most = self.problem, solved.cuts, 30 + self.problem.customers // 3
+        flows = route_flows(problem, solved.routes, solved.weights, solved.counts[: problem.depots])
+        found: list[Cut | Triple] = [*separate(problem, flows, {cut.key for cut in known.cuts}, most)]
+        if thorough:
+            most = min(most, MOST_TRIPLES - len(known.triples))
+            found += separate_triples(problem, solved.routes, solved.weights, known.triples, most)
+        return found
 
     def _converge(self, on_bound: Callable[[float], None]) -> Relaxation:
         master, run, best = self.master, self._run, Relaxation(-np.inf)
+        self._last_yield = _GOOD_YIELD
         while not run.done:
             optimum = master.solve(run.deadline)
             if optimum is None:
                 return Relaxation(np.inf) if master.infeasible else best
             # Only exact pricing gives a bound, so it cannot wait for convergence when time is short.
-            hurry = run.deadline.remaining < 0.25 * run.deadline.seconds
-            columns = self._price(optimum, best, self._rigours[-1:] if hurry else self._rigours)
+            hurry = run.deadline.remaining < 0.25 * run.deadline.seconds and self._is_covering
+            blurs = [EXACT] if hurry else [COST_ONLY, EXACT] if self._in_use.is_plain else [COST_ONLY, _BLUR, EXACT]
+            columns = self._price(optimum, best, blurs)
             on_bound(best.bound)
             if self.is_pruned(best.bound):
                 break
-            if not columns or optimum.value - best.bound <= _CONVERGED * abs(optimum.value) * self._patience(best):
+            if not columns or optimum.value - best.bound <= self._tolerance(optimum.value):
                 if not master.raise_penalty_if_needed(optimum):
-                    best.optimum = optimum
+                    best.snapshot = master.snapshot(optimum)
                     break
             master.drop_dear_columns(optimum)
             master.add_columns(columns)
         return best
 
-    def _patience(self, best: Relaxation) -> float:
+    def _tolerance(self, value: float) -> float:
         """Close to the cutoff, the last decimals decide."""
-        return 1e-3 if best.bound > self.cutoff() * (1 - 5 * _CONVERGED) else 1
+        return float(np.clip(0.02 * (self.cutoff() - value), 2e-8 * abs(value), 3e-4 * abs(value)))
 
-    def _price(self, optimum: Optimum, best: Relaxation, rigours: list[int]) -> list[Column]:
+    def _price(self, optimum: Optimum, best: Relaxation, blurs: list[float]) -> list[Column]:
         """Price at duals smoothed towards the recent ones (Neame 2000), and at the LP's own if that fails."""
-        for rigour in rigours:
-            centre = optimum.duals if self._centre is None else self._centre
-            for smoothing in _SMOOTHINGS if self._centre is not None else (0,):
+        centre = optimum.duals if self._centre is None else self._centre
+        for blur in blurs:
+            most = _SMOOTHING * min(1, self._last_yield / _GOOD_YIELD)
+            for smoothing in (most, 0) if most > 0.2 and self._centre is not None else (0,):
                 duals = optimum.duals + smoothing * (centre - optimum.duals)
-                columns = self._price_at(duals, best, rigour)
-                if len(columns) > (0 if rigour == EXACT else 2):
-                    self._centre = duals
+                columns = self._price_at(duals, best, blur)
+                if len(columns) > (0 if blur == EXACT else 2):
+                    # Duals at which pricing finds much are far from the optimum.
+                    is_far, self._last_yield = len(columns) > _GOOD_YIELD, len(columns)
+                    self._centre = optimum.duals + _SMOOTHING * (centre - optimum.duals) if is_far else duals
                     return columns
         self._centre = optimum.duals
         return []
 
-    def _price_at(self, duals: Array, best: Relaxation, rigour: int) -> list[Column]:
-        master, pricer = self.master, self.pricer
-        value, _ = master.lagrangian(duals)
+    def _price_at(self, duals: Array, best: Relaxation, blur: float) -> list[Column]:
+        master, pricer = self.master, self._in_use
+        (value, _), most = master.lagrangian(duals), 30 + self.problem.orders
         while not self._run.done:
-            priced = [pricer.price(depot, master.prices(duals, depot), rigour) for depot in master.usable_depots()]
+            offers = list(master.prices(duals))
+            priced = [pricer.price(prices, blur, 10 + 2 * most // len(offers)) for prices in offers]
             ranked = sorted(pair for found in priced for pair in found.columns if pair[0] < -1e-9 * abs(value))
-            columns = master.unknown(column for _, column in ranked)[: 30 + self.problem.orders]
-            if rigour == EXACT and all(found.least_rate is not None for found in priced):
-                value += min((found.least_rate or 0 for found in priced), default=0) * pricer.total_weight
+            columns = master.unknown(column for _, column in ranked)[:most]
+            if blur == EXACT and all(found.least_rate is not None for found in priced):
+                value = pricer.bound(value, min((found.least_rate or 0 for found in priced), default=0))
                 if value > best.bound:
                     best.bound, best.duals = value, duals
-            elif rigour == EXACT and len(columns) < 10 and pricer.try_harder():
+            elif blur == EXACT and len(columns) < 10 and pricer.try_harder():
                 continue
             return columns
         return []

@@ -3,21 +3,30 @@
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingProblem
 from routebound.jit import precompile
-from routebound.models.routing import cuts, enumeration, pool
+from routebound.models.routing import set_search, triples
 from routebound.models.routing.branching import BranchAndPrice
 from routebound.models.routing.cuts import Cut
 from routebound.models.routing.edge_lp import climb_edges
-from routebound.models.routing.joining import index_completions, join
-from routebound.models.routing.labels import set_labels
 from routebound.models.routing.one_product import one_product_relaxation
-from routebound.models.routing.pricing import count_visits
+from routebound.models.routing.pricing import enumeration, neighbourhoods
+from routebound.models.routing.pricing.joining import index_completions, join
+from routebound.models.routing.pricing.labelling import set_labels
+from routebound.models.routing.pricing.pricer import count_visits
 from routebound.run import Run
 
 _MOST_VISITS = 1100
 
 
 def precompile_ladder() -> None:
-    precompile(*cuts.KERNELS, *enumeration.KERNELS, *pool.KERNELS, set_labels, index_completions, join)
+    precompile(
+        *set_search.KERNELS,
+        *enumeration.KERNELS,
+        *triples.KERNELS,
+        *neighbourhoods.KERNELS,
+        set_labels,
+        index_completions,
+        join,
+    )
 
 
 def climb(instance: Instance, run: Run) -> list[Cut]:

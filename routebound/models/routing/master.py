@@ -1,6 +1,6 @@
 """The master LP of column generation: set partitioning over ng-routes, with cuts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, compress
 from typing import Any, NamedTuple
 
@@ -8,15 +8,17 @@ import numpy as np
 from scipy import sparse
 
 from routebound.deadline import Deadline
-from routebound.instances.routing import BOUND_SLACK, RoutingProblem, Tour
+from routebound.instances.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.models.highs import LinearProgram, Optimum
+from routebound.models.routing.cut_rows import CutRows
 from routebound.models.routing.cuts import Cut, Flows, crossing_prices
-from routebound.models.routing.edge_lp import reliefs
 from routebound.models.routing.partition import Partition, RouteTable, dual_value, least_over_box
-from routebound.models.routing.pricing import Column, Pricer, Prices
+from routebound.models.routing.pricing.pricer import Column, Pricer, Prices
+from routebound.models.routing.triples import Triple, make_tolls
 
 _PRIMAL, _DUAL = 4, 1
+_IDLE_ROUNDS = 1
 
 
 class Box(NamedTuple):
@@ -26,6 +28,17 @@ class Box(NamedTuple):
     upper: Array
 
 
+class Snapshot(NamedTuple):
+    """An optimum's duals, counts, routes and their weights, and what it takes to go on from there."""
+
+    duals: Array
+    counts: Array
+    routes: RouteTable
+    weights: Array
+    cuts: CutRows
+    columns: list[Column]
+
+
 class Master:
     """Columns are the counts, artificial ones for each order and each depot, then the routes."""
 
@@ -33,14 +46,14 @@ class Master:
         self.problem = problem = pricer.problem
         self.partition = partition = Partition(problem)
         self.box = Box(partition.count_lower, partition.count_upper)
-        self.cuts: list[Cut] = []
+        self.cuts = CutRows(problem)
         self._pricer = pricer
         self._columns: dict[Column, None] = {}
         self._table = RouteTable.of([])
         self._idle = np.zeros(0, np.intp)
         costs = problem.network.matrix
         self._penalty = 4 * float(costs.max() + problem.route_cost + problem.opening_costs.max()) + 1e-9
-        self._raises = 0
+        self._raises, self._value_at_drop = 0, np.inf
         self._lp = LinearProgram(partition.program(self._table), typical_cost=float(costs[0].mean()), presolve="off")
         # Covering the orders is a relaxation, and its duals settle much sooner.
         self._lp.bound_rows(np.arange(problem.orders), np.ones(problem.orders), np.full(problem.orders, np.inf))
@@ -75,65 +88,65 @@ class Master:
         if fresh := self.unknown(columns):
             orders = self._pricer.visit_orders
             table = RouteTable.of([Tour(depot, [*chain(*(orders[at] for at in visits))]) for depot, visits in fresh])
-            entries = sparse.vstack([self.partition.columns(table), self._cut_entries(self.cuts, table)])
-            entries.sum_duplicates()
+            entries = np.vstack([self.partition.columns(table).toarray(), self.cuts.entries(table)])
             self._lp.add_columns(table.costs(self.problem), np.inf, entries)
             self._columns |= dict.fromkeys(fresh)
             self._table = RouteTable.joined([self._table, table])
 
-    def _cut_entries(self, cuts: list[Cut], table: RouteTable) -> Any:
-        """Cuts x routes: how often each enters the set."""
-        if not cuts or not len(table):
-            return sparse.csr_array((len(cuts), len(table)))
-        members = np.array([cut.members for cut in cuts]).T.copy()
-        _, tails, heads = table.arcs(self.problem)
-        entering = members[heads] & ~members[tails]
-        entries = np.add.reduceat(entering, table.starts[:-1] + np.arange(len(table)), dtype=np.int8)
-        entries[table.depots[:, None] == [cut.depot for cut in cuts]] = 0
-        return sparse.csr_array(entries.T).astype(float)
-
-    def add_cuts(self, cuts: list[Cut]) -> None:
+    def add_cuts(self, cuts: Sequence[Cut | Triple]) -> None:
         if not cuts:
             return
-        depots, count = self.problem.depots, len(cuts)
+        fresh, spare = CutRows(self.problem, cuts), np.zeros((len(cuts), self.problem.depots))
         # An order's artificial column acts as a route of its own, so a cut needs no further one.
-        members = np.array([cut.members[self.problem.order_nodes] for cut in cuts]).reshape(count, self.problem.orders)
-        fixed = np.hstack([reliefs(cuts, depots), np.zeros((count, depots + 1)), members, np.zeros((count, depots))])
-        rows = sparse.hstack([sparse.csr_array(fixed), self._cut_entries(cuts, self._table)])
-        self._lp.add_rows(rows, [cut.routes for cut in cuts], np.inf)
-        self.cuts += cuts
-        self._idle = np.append(self._idle, np.zeros(count, np.intp))
+        fixed = np.hstack([fresh.reliefs, spare, spare[:, :1], fresh.order_entries(), spare])
+        self._lp.add_rows(np.hstack([fixed, fresh.entries(self._table)]), fresh.needs, np.inf)
+        self.cuts = CutRows(self.problem, [*self.cuts.rows, *cuts])
+        self._idle = np.append(self._idle, np.zeros(len(cuts), np.intp))
         self._lp.set_options(simplex_strategy=_DUAL)
 
-    def drop_idle_cuts(self, optimum: Optimum, patience: int) -> Any:
+    def drop_idle_cuts(self, duals: Array) -> Any:
         """Says which rows stay."""
-        self._idle = np.where(optimum.duals[self.partition.rows :] > 0, 0, self._idle + 1)
-        kept = self._idle <= patience
-        self._lp.delete_rows(self.partition.rows + np.flatnonzero(~kept))
-        self.cuts, self._idle = list(compress(self.cuts, kept)), self._idle[kept]
+        self._idle = np.where(duals[self.partition.rows :] > 0, 0, self._idle + 1)
+        kept = self._idle <= _IDLE_ROUNDS
+        self._keep_cuts(kept)
         return np.append(np.ones(self.partition.rows, dtype=bool), kept)
+
+    def _keep_cuts(self, kept: Any) -> None:
+        self._lp.delete_rows(self.partition.rows + np.flatnonzero(~kept))
+        self.cuts, self._idle = CutRows(self.problem, compress(self.cuts.rows, kept)), self._idle[kept]
+
+    def snapshot(self, optimum: Optimum) -> Snapshot:
+        columns, reduced = list(self._columns), optimum.reduced_costs[self._first_route :]
+        counts, weights = optimum.solution[: self.partition.counts], optimum.solution[self._first_route :]
+        used, best = np.flatnonzero(weights > 1e-9), np.argsort(reduced)[: 2 * len(optimum.duals)]
+        routes = self._table.subset(used)
+        return Snapshot(optimum.duals, counts, routes, weights[used], self.cuts, [columns[at] for at in best])
+
+    def restore(self, snapshot: Snapshot) -> None:
+        if snapshot.cuts is not self.cuts:
+            self._keep_cuts(np.zeros(len(self.cuts), dtype=bool))
+            wanted = set(snapshot.columns)
+            self._drop_columns(np.array([column not in wanted for column in self._columns], dtype=bool))
+            self.add_cuts(snapshot.cuts.rows)
+            self.cuts = snapshot.cuts
+        self.add_columns(snapshot.columns)
 
     def drop_dear_columns(self, optimum: Optimum) -> None:
         """A small master solves quickly, and pricing brings back what is needed again."""
-        keep = 500 + 5 * self.problem.orders
-        reduced = optimum.reduced_costs[self._first_route :]
-        if len(reduced) > 2 * keep:
+        keep, reduced = 100 + len(optimum.duals), optimum.reduced_costs[self._first_route :]
+        # Without progress, the same columns could come and go for ever.
+        has_moved = abs(optimum.value - self._value_at_drop) > 1e-6 * abs(optimum.value)
+        if len(reduced) > (1.6 if has_moved else 8) * keep:
+            self._value_at_drop = optimum.value
             self._drop_columns(reduced > max(np.partition(reduced, keep)[keep], 1e-9 * self._penalty))
 
-    def drop_overloaded_columns(self) -> None:
-        problem = self.problem
-        loads = self._table.incidence(problem.orders).T @ problem.order_demands
-        self._drop_columns((loads > problem.capacities * BOUND_SLACK).any(axis=1))
+    def drop_disallowed_columns(self, pricer: Pricer) -> None:
+        self._drop_columns(pricer.disallows(self._table))
 
     def _drop_columns(self, dropped: Any) -> None:
         self._lp.delete_columns(self._first_route + np.flatnonzero(dropped))
         self._table = self._table.subset(np.flatnonzero(~dropped))
         self._columns = dict.fromkeys(compress(self._columns, ~dropped))
-
-    def used_routes(self, optimum: Optimum) -> tuple[RouteTable, Array]:
-        weights = optimum.solution[self._first_route :]
-        used = np.flatnonzero(weights > 1e-9)
-        return self._table.subset(used), weights[used]
 
     def raise_penalty_if_needed(self, optimum: Optimum) -> bool:
         """While an artificial column is in use, the bound would be higher without it."""
@@ -144,33 +157,31 @@ class Master:
         self._lp.set_costs(artificial, np.full(len(artificial), self._penalty))
         return True
 
-    def flows(self, optimum: Optimum) -> Flows:
-        return route_flows(self.problem, *self.used_routes(optimum), optimum.solution[: self.problem.depots])
-
     def lagrangian(self, duals: Array) -> tuple[float, Array]:
         """The bound if no route has a negative reduced cost, and the counts' reduced costs.
 
         Duals of the wrong sign are set to zero, in place.
         """
-        partition, needs = self.partition, np.array([cut.routes for cut in self.cuts], dtype=float)
+        partition, needs = self.partition, self.cuts.needs
         value = dual_value(duals, np.append(partition.row_lower, needs), np.append(partition.row_upper, np.inf * needs))
         reduced = partition.count_costs - duals[: partition.rows] @ partition.count_columns
-        reduced[: self.problem.depots] -= duals[partition.rows :] @ reliefs(self.cuts, self.problem.depots)
+        reduced[: self.problem.depots] -= duals[partition.rows :] @ self.cuts.reliefs
         return self.problem.sunk_cost + value + least_over_box(reduced, *self.box), reduced
 
-    def prices(self, duals: Array, depot: int) -> Prices:
-        problem, partition = self.problem, self.partition
-        cut_duals = duals[partition.rows :] * [cut.depot != depot for cut in self.cuts]
-        arcs = problem.network.matrix - crossing_prices(self.cuts, cut_duals, len(problem.network))
-        half_a_route = (problem.route_cost - duals[partition.route_rows[depot]]) / 2
-        arcs[depot] += half_a_route
-        arcs[:, depot] += half_a_route
-        load_dual = duals[partition.load_rows[depot]] * np.isfinite(problem.depot_capacities[depot])
-        return Prices(arcs, duals[: problem.orders] + load_dual * partition.order_loads)
-
-    def usable_depots(self) -> list[int]:
-        depots = self.problem.depots
-        return np.flatnonzero(np.minimum(self.box.upper[:depots], self.box.upper[depots:-1]) > 0).tolist()
+    def prices(self, duals: Array) -> Iterator[Prices]:
+        """For each depot that can have routes."""
+        problem, partition, nodes = self.problem, self.partition, len(self.problem.network)
+        cuts, cut_duals, triples, triple_duals = self.cuts.priced(duals[partition.rows :])
+        tolls = make_tolls(triples, triple_duals, self._pricer.covers, nodes)
+        common = problem.network.matrix - crossing_prices(cuts, cut_duals, nodes)
+        cut_depots, upper = np.array([cut.depot for cut in cuts]), self.box.upper
+        for depot in np.flatnonzero(np.minimum(upper[: problem.depots], upper[problem.depots : -1]) > 0).tolist():
+            arcs = common + crossing_prices(cuts, cut_duals * (cut_depots == depot), nodes)
+            half_a_route = (problem.route_cost - duals[partition.route_rows[depot]]) / 2
+            arcs[depot] += half_a_route
+            arcs[:, depot] += half_a_route
+            load_dual = duals[partition.load_rows[depot]] * np.isfinite(problem.depot_capacities[depot])
+            yield Prices(depot, arcs, duals[: problem.orders] + load_dual * partition.order_loads, tolls)
 
 
 def route_flows(problem: RoutingProblem, table: RouteTable, weights: Array, opened: Array) -> Flows:

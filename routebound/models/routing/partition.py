@@ -14,7 +14,7 @@ from scipy import sparse
 from routebound.instances.network import Indices
 from routebound.instances.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.validation import Array
-from routebound.models.highs import Program
+from routebound.models.highs import Program, matrix_of
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,10 @@ class RouteTable:
         tails, heads = np.insert(nodes, self.starts[:-1], self.depots), np.insert(nodes, ends, self.depots)
         return np.repeat(np.arange(len(self)), np.diff(self.starts) + 1), tails, heads
 
+    def overloaded(self, problem: RoutingProblem) -> Any:
+        loads = self.incidence(problem.orders).T @ problem.order_demands
+        return (loads > problem.capacities * BOUND_SLACK).any(axis=1)
+
     def costs(self, problem: RoutingProblem) -> Array:
         routes, tails, heads = self.arcs(problem)
         return problem.route_cost + np.bincount(routes, problem.network.between(tails, heads), len(self)).astype(float)
@@ -95,12 +99,15 @@ class Partition:
         self.row_upper = np.concatenate([np.ones(orders), np.zeros(3 * depots + 1), [np.inf]])
 
     def columns(self, table: RouteTable) -> Any:
-        incidence, depots = table.incidence(self.problem.orders), self.problem.depots
-        at_depot = sparse.csc_array(
-            (np.ones(len(table)), table.depots, np.arange(len(table) + 1)), (depots, len(table))
-        )
-        loads = at_depot * (self.order_loads @ incidence) * np.isfinite(self.problem.depot_capacities)[:, None]
-        return sparse.vstack([incidence, at_depot, loads, sparse.csc_array((depots + 2, len(table)))], format="csc")
+        routes, depots = np.arange(len(table)), table.depots
+        owners, limited = np.repeat(routes, np.diff(table.starts)), np.isfinite(self.problem.depot_capacities)[depots]
+        loads = np.bincount(owners, self.order_loads[table.orders], len(table))
+        entries = [
+            (table.orders, owners, 1),
+            (self.route_rows[depots], routes, 1),
+            (self.load_rows[depots[limited]], routes[limited], loads[limited]),
+        ]
+        return matrix_of(entries, (self.rows, len(table)))
 
     def program(self, table: RouteTable) -> Program:
         return Program(

@@ -11,33 +11,14 @@ from scipy import sparse
 from routebound.deadline import Deadline
 from routebound.instances.routing import Tour
 from routebound.instances.validation import Array
-from routebound.jit import Floats, Floats2, Ints2, ints, jit
 from routebound.models.highs import LinearProgram, Optimum, Program, solve_mip
-from routebound.models.routing.cuts import Cut, separate
-from routebound.models.routing.edge_lp import reliefs
+from routebound.models.routing.cuts import Cut, reliefs, separate
 from routebound.models.routing.master import Box, route_flows
 from routebound.models.routing.partition import Partition, RouteTable, dual_value, least_over_box
+from routebound.models.routing.triples import order_sets, violated_triples
 
 _FEW_ROUTES = 1500
 _MOST_ROUTES_FOR_MIP = 60_000
-
-
-@jit
-def _violated_triples(shares: Floats2, together: Floats2, weights: Floats, triples: Ints2, excess: Floats) -> None:
-    """For each order, the triple with it that routes cover twice or more with the most weight."""
-    for a in range(len(together)):
-        for b in range(a + 1, len(together)):
-            for c in range(b + 1, len(together)):
-                covered = together[a, b] + together[a, c] + together[b, c]
-                if covered - 1 <= min(excess[a], excess[b], excess[c]):
-                    continue
-                for route in range(len(weights)):
-                    covered -= 2 * weights[route] * shares[a, route] * shares[b, route] * shares[c, route]
-                for member in (a, b, c):
-                    if covered - 1 > excess[member]:
-                        excess[member] = covered - 1
-                        triples[member, 0], triples[member, 1], triples[member, 2] = a, b, c
-                        break
 
 
 class Pool:
@@ -74,20 +55,12 @@ class Pool:
         self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
         self._known.update(cut.key for cut in cuts)
 
-    def _add_triples(self, used: RouteTable, weights: Array) -> int:
-        """Subset-row cuts (Jepsen et al. 2008): one route at most can have two of any three orders."""
-        orders = self._problem.orders
-        shares = used.incidence(orders).toarray(order="C")
-        triples, excess = ints(orders, 3), np.full(orders, 0.05)
-        _violated_triples(shares, (shares * weights) @ shares.T, weights, triples, excess)
-        found = np.unique(triples[excess > 0.05], axis=0)
-        if len(found):
-            rows = sparse.csr_array(
-                (np.ones(found.size), found.ravel(), 3 * np.arange(len(found) + 1)), (len(found), orders)
-            )
-            twice = (rows @ self.table.incidence(orders) >= 2).astype(float)
-            self._append_rows(np.zeros((len(found), self._partition.counts)), twice, -np.inf, 1)
-        return len(found)
+    def add_triples(self, triples: Any) -> None:
+        """Here their memory has no limit."""
+        if len(triples):
+            orders = self._problem.orders
+            twice = (order_sets(triples, orders) @ self.table.incidence(orders) >= 2).astype(float)
+            self._append_rows(np.zeros((len(triples), self._partition.counts)), twice, -np.inf, 1)
 
     def _solve_lp(self, deadline: Deadline) -> Optimum | None:
         """By sifting: only the routes of negative reduced cost are handed to HiGHS."""
@@ -143,9 +116,11 @@ class Pool:
                 return
             flows = route_flows(self._problem, table, weights, optimum.solution[: self._problem.depots])
             cuts = separate(self._problem, flows, self._known, 20)
-            self.add_cuts(cuts)
-            if not self._add_triples(table, weights) and not cuts:
+            triples = violated_triples(self._problem.orders, table, weights)
+            if not cuts and not len(triples):
                 return
+            self.add_cuts(cuts)
+            self.add_triples(triples)
 
     def _keep_most_promising(self, count: int) -> float:
         """Says from which cost on the dropped routes could matter."""
@@ -185,6 +160,3 @@ class Pool:
 def _restricted(program: Program, columns: Any) -> Program:
     vectors = {name: getattr(program, name)[columns] for name in ("costs", "lower", "upper", "integer")}
     return replace(program, matrix=program.matrix[:, columns], **vectors)
-
-
-KERNELS = (_violated_triples,)

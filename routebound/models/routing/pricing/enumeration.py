@@ -6,12 +6,12 @@ it in place of another leaves any plan feasible and no dearer.
 
 import numpy as np
 
-from routebound.instances.routing import BOUND_SLACK
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
-from routebound.models.routing.joining import Completions, fit_together, index_completions, least_completion
-from routebound.models.routing.labels import EXACT, set_labels
 from routebound.models.routing.partition import RouteTable
-from routebound.models.routing.pricing import Pricer, Prices
+from routebound.models.routing.pricing.fronts import lanes_within
+from routebound.models.routing.pricing.joining import Completions, least_completion, measure_room
+from routebound.models.routing.pricing.pricer import Pricer, Prices
+from routebound.models.routing.triples import pass_tolls
 from routebound.run import Run
 
 
@@ -29,6 +29,7 @@ class _Paths(Record):
     travel: Floats
     reduced: Floats
     used: Floats2
+    odd: Ints2
     orders: Ints2
     table: Ints
     on_path: Flags
@@ -38,30 +39,35 @@ class _Paths(Record):
 
 
 @inline
-def _can_finish(paths: _Paths, node: int, reduced: float, draft: int) -> bool:
-    """Whether some ng-path home from this node keeps within the gap. `draft` holds the resources so far."""
-    backward, completions = paths.completions.labels, paths.completions
-    visits, used = backward.visits, paths.used[draft]
-    if reduced + backward.arrival[node, paths.depot] <= paths.gap:
-        return True
-    for following in range(len(paths.on_path)):
-        so_far = reduced + backward.arrival[node, following]
-        if paths.on_path[following] or following == node:
-            continue
-        if so_far + least_completion(completions, following, used[visits.lead]) > paths.gap:
-            continue
-        memory = 0
-        for bit in range(visits.ng_neighbours.shape[1]):
-            neighbour = visits.ng_neighbours[following, bit]
-            memory |= (paths.on_path[neighbour] or neighbour == node) << bit
-        for entry in range(completions.first[following], completions.first[following + 1]):
-            label = completions.order[entry]
-            if so_far + backward.cost[label] > paths.gap:
-                break
-            if backward.memory[label] & memory == 0:
-                if fit_together(used, backward.duration[node, following], backward, label):
-                    return True
+def _can_go_on(paths: _Paths, path: int, node: int) -> bool:
+    """Whether some ng-path home from this node keeps the path within the gap. Its stops must be marked."""
+    completions, tail = paths.completions, paths.node[path]
+    backward, fronts = completions.labels, completions.fronts
+    visits, spare = backward.visits, paths.gap - paths.reduced[path] - backward.arrival[tail, node]
+    if least_completion(completions, node, paths.used[path, visits.lead]) > spare or paths.on_path[node]:
+        return False
+    measure_room(completions, paths.used[path], backward.duration[tail, node])
+    memory = 0
+    for bit in range(visits.neighbourhoods.size[node]):
+        memory |= paths.on_path[visits.neighbourhoods.members[node, bit]] << bit
+    for block in range(completions.first[node], completions.first[node + 1]):
+        if fronts.cost[block, 0] > np.float32(spare):
+            break
+        if lanes_within(fronts, block, spare, memory, completions.room):
+            return True
     return False
+
+
+@inline
+def _can_finish(paths: _Paths, draft: int) -> bool:
+    node, found = paths.node[draft], False
+    paths.on_path[node] = True
+    for following in range(len(paths.on_path)):
+        if _can_go_on(paths, draft, following):
+            found = True
+            break
+    paths.on_path[node] = False
+    return found
 
 
 @jit
@@ -93,37 +99,39 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         paths.used[draft, resource] += backward.duration[tail, node] if resource == last and visits.timed else 0.0
         if paths.used[draft, resource] > visits.limit:
             return
-    reduced = paths.reduced[source] + backward.arrival[tail, node] - visits.prize[visit]
-    if not _can_finish(paths, node, reduced, draft):
-        return
     paths.node[draft], travel = node, paths.travel[source] + paths.costs[tail, node]
     for word in range(paths.orders.shape[1]):
         paths.orders[draft, word] = paths.orders[source, word] | paths.visit_orders[visit, word]
     slot = _slot(paths, draft, True)
+    if paths.table[slot] and paths.travel[paths.table[slot]] <= travel:
+        return
+    paid = pass_tolls(visits.tolls, paths.odd[source], visit, node, paths.odd[draft])
+    paths.reduced[draft] = paths.reduced[source] + backward.arrival[tail, node] - visits.prize[visit] + paid
+    if not _can_finish(paths, draft):
+        return
     if not paths.table[slot]:
-        paths.table[slot], paths.travel[draft] = draft, np.inf
+        paths.table[slot] = draft
         paths.count += 1
     path = paths.table[slot]
-    if travel < paths.travel[path]:
-        paths.visit[path], paths.parent[path] = visit, source
-        paths.travel[path], paths.reduced[path] = travel, reduced
-        paths.used[path, last] = paths.used[draft, last]
+    paths.visit[path], paths.parent[path], paths.travel[path] = visit, source, travel
+    paths.reduced[path], paths.used[path, last] = paths.reduced[draft], paths.used[draft, last]
+    for word in range(paths.odd.shape[1]):
+        paths.odd[path, word] = paths.odd[draft, word]
 
 
 @jit
 def _grow(paths: _Paths, steps: int) -> None:
-    backward = paths.completions.labels
-    visits = backward.visits
+    visits = paths.completions.labels.visits
     for source in range(paths.grown, min(paths.grown + steps, paths.count)):
         for mark in (True, False):
-            path = source
+            path, node, promising = source, -1, False
             while path:
                 paths.on_path[paths.node[path]], path = mark, paths.parent[path]
             for visit in range(len(visits.node) if mark else 0):
-                node = visits.node[visit]
-                least = least_completion(paths.completions, node, paths.used[source, visits.lead])
-                promising = paths.reduced[source] + backward.arrival[paths.node[source], node] + least <= paths.gap
-                if promising and not paths.on_path[node] and paths.count < len(paths.node):
+                if visits.node[visit] != node:
+                    node = visits.node[visit]
+                    promising = _can_go_on(paths, source, node)
+                if promising and paths.count < len(paths.node):
                     _extend(paths, source, visit)
         paths.grown += 1
 
@@ -145,12 +153,10 @@ def _close_routes(paths: _Paths) -> None:
                 paths.table[slot], paths.is_route[rival], paths.is_route[path] = path, False, True
 
 
-def enumerate_routes(pricer: Pricer, depot: int, prices: Prices, gap: float, most: int, run: Run) -> RouteTable | None:
+def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run: Run) -> RouteTable | None:
     """None if that takes more than `most` paths, or more time than there is."""
-    pricer.set_prices(prices, all_visits=True)
-    if not set_labels(pricer.backward, depot, EXACT, BOUND_SLACK, 8 * pricer.effort):
+    if not pricer.find_completions(prices, gap, max(most // 4, 20_000)):
         return None
-    index_completions(pricer.completions)
     words = np.arange(pricer.problem.orders) // 60
     bits = ints(len(words), words[-1] + 1)
     bits[np.arange(len(words)), words] = 1 << (np.arange(len(words)) % 60)
@@ -158,7 +164,7 @@ def enumerate_routes(pricer: Pricer, depot: int, prices: Prices, gap: float, mos
         completions=pricer.completions,
         costs=pricer.problem.network.matrix,
         visit_orders=pricer.covers @ bits,
-        depot=depot,
+        depot=prices.depot,
         gap=gap,
         node=ints(most),
         visit=ints(most),
@@ -166,12 +172,13 @@ def enumerate_routes(pricer: Pricer, depot: int, prices: Prices, gap: float, mos
         travel=np.zeros(most),
         reduced=np.zeros(most),
         used=np.zeros((most, pricer.visits.uses.shape[1])),
+        odd=ints(most, pricer.visits.tolls.kept.shape[1]),
         orders=ints(most, bits.shape[1]),
         table=ints(2 ** (most.bit_length() + 1)),
         on_path=flags(len(prices.arcs)),
         is_route=flags(most),
     )
-    paths.node[0] = depot
+    paths.node[0] = prices.depot
     for steps in run.slices():
         _grow(paths, steps)
         if paths.count == most:

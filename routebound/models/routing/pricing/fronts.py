@@ -2,17 +2,21 @@
 
 import numpy as np
 
-from routebound.jit import Floats2, Ints, Links2, Record, inline, ints
-from routebound.jit.lanes import WIDTH, Singles2, blocks, find, load, masked, store
+from routebound.jit import Floats, Ints, Links2, Record, inline, ints
+from routebound.jit.lanes import WIDTH, Singles2, blocks, find_all, load, masked, store
 
 
 class Fronts(Record):
-    """`used` has a row for each block and resource. Block 0 ends a node's chain."""
+    """`used` has a row for each block and resource. Block 0 ends a node's chain.
+
+    `least` is the least cost in a block and those older than it.
+    """
 
     label: Links2
     memory: Links2
     cost: Singles2
     used: Singles2
+    least: Floats
     older: Ints
     newest: Ints
     filled: Ints
@@ -26,6 +30,7 @@ def empty_fronts(nodes: int, resources: int, labels: int) -> Fronts:
         memory=blocks(size, np.uint32),
         cost=blocks(size, np.float32),
         used=blocks(size * resources, np.float32),
+        least=np.full(size, np.inf),
         older=ints(size),
         newest=ints(nodes),
         filled=ints(nodes),
@@ -40,23 +45,27 @@ def clear_fronts(fronts: Fronts) -> None:
 
 
 @inline
-def enter(fronts: Fronts, node: int, label: int, memory: int, cost: float, used: Floats2) -> None:
+def enter(fronts: Fronts, node: int, label: int, memory: int, cost: float, used: Floats) -> None:
     if fronts.filled[node] == WIDTH:
         fronts.older[fronts.count], fronts.newest[node], fronts.filled[node] = fronts.newest[node], fronts.count, 0
         store(fronts.cost, fronts.count, np.inf)
+        fronts.least[fronts.count] = fronts.least[fronts.older[fronts.count]]
         fronts.count += 1
     block, lane = fronts.newest[node], fronts.filled[node]
     fronts.label[block, lane], fronts.memory[block, lane], fronts.cost[block, lane] = label, memory, cost
-    for resource in range(used.shape[1]):
-        fronts.used[block * used.shape[1] + resource, lane] = used[label, resource]
+    fronts.least[block] = min(fronts.least[block], cost)
+    for resource in range(len(used)):
+        fronts.used[block * len(used) + resource, lane] = used[resource]
     fronts.filled[node] += 1
 
 
 @inline
-def likely_winner(fronts: Fronts, block: int, label: int, memory: int, cost: float, used: Floats2) -> int:
-    """A label of the block that, in single precision, is no worse in any respect; or 0."""
-    worse = max(load(fronts.cost, block) - cost, masked(load(fronts.memory, block), ~memory))
-    for resource in range(used.shape[1]):
-        worse = max(load(fronts.used, block * used.shape[1] + resource) - used[label, resource], worse)
-    lane = find(worse, 0.0)
-    return fronts.label[block, lane] if lane < WIDTH else 0
+def lanes_within(fronts: Fronts, block: int, cost: float, barred: int, limits: Floats) -> int:
+    """A bit for each label of the block that keeps to this cost and these limits, and remembers nothing barred.
+
+    Single precision may let in a label that is just over, but never keeps one out.
+    """
+    excess = max(load(fronts.cost, block) - cost, masked(load(fronts.memory, block), barred))
+    for resource in range(len(limits)):
+        excess = max(load(fronts.used, block * len(limits) + resource) - limits[resource], excess)
+    return int(find_all(excess, 0.0))

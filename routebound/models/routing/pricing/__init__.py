@@ -1,0 +1,1 @@
+"""Routes of least reduced cost, for column generation and enumeration."""
