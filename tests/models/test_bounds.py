@@ -13,6 +13,8 @@ from routebound.models.production import counting as production
 from routebound.models.production.pooled import PooledModel
 from routebound.models.production.visits import VisitModel
 from routebound.models.pyomo_arrays import CompiledModel
+from routebound.models.routing import branching
+from routebound.models.routing.ascent import ascend
 from routebound.models.routing.branching import BranchAndPrice
 from routebound.models.routing.counting import counting_bound
 from routebound.models.routing.edge_lp import Handover, climb_edges
@@ -39,6 +41,19 @@ def test_counting_and_cuts_stay_below_the_optimum(instance):
     assert 0 < (run.ledger.bound or math.inf) <= optimum(instance) * MARGIN
 
 
+@pytest.mark.parametrize("instance", [each for each in ROUTING if not RoutingProblem.of(*each.values).splits])
+def test_dual_ascent_stays_below_the_optimum_and_can_lead_to_its_proof(instance):
+    problem, run = RoutingProblem.of(instance), new_run(instance)
+    if (ascent := ascend(problem, run)) is None:
+        assert problem.customers < 3
+    else:
+        assert 0 < run.ledger.bound <= optimum(instance) * MARGIN
+        assert ascent.bound >= 0.3 * optimum(instance) or math.isinf(optimum(instance))
+    BranchAndPrice(problem, Handover([]), run, ascent).climb()
+    assert not run.ledger.notes
+    assert run.ledger.bound == pytest.approx(optimum(instance))
+
+
 @pytest.mark.parametrize("instance", ROUTING)
 def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
     problem, run, bounds = RoutingProblem.of(instance), new_run(instance), []
@@ -63,6 +78,23 @@ def test_branching_and_enumeration_find_and_prove_the_optimum(instance):
     assert not run.ledger.notes
     assert run.ledger.cost == pytest.approx(optimum(instance))
     assert run.ledger.bound == pytest.approx(optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_way_up_the_ladder_proves_the_same_optimum(seed, monkeypatch):
+    # Beyond brute force, and with enough of a gap for triples and for enumeration in steps.
+    if seed % 2:
+        instance = rb.generate.lrp(18, 3, seed=seed)
+    else:
+        instance = rb.generate.mcvrp(rb.generate.random_cvrp(18, seed=seed), seed=seed).replace(split=False)
+    problem, direct, by_cuts = RoutingProblem.of(instance), new_run(instance), new_run(instance)
+    BranchAndPrice(problem, climb_edges(problem, direct), direct).climb()
+    monkeypatch.setattr(branching.BranchAndPrice, "_try_to_close", lambda *_: False)
+    BranchAndPrice(problem, Handover([]), by_cuts, ascend(problem, by_cuts)).climb()
+    for run in (direct, by_cuts):
+        assert run.ledger.settled and not run.ledger.notes
+    assert by_cuts.ledger.cost == pytest.approx(direct.ledger.cost)
+    assert direct.ledger.cost <= rb.solve(instance, "search", max_iterations=20_000, threads=1).cost * MARGIN
 
 
 @pytest.mark.parametrize("seed", range(12))

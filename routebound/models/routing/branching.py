@@ -11,6 +11,7 @@ from enum import Enum
 import numpy as np
 
 from routebound.instances.routing import RoutingProblem, Tour
+from routebound.models.routing.ascent import Ascent
 from routebound.models.routing.counting import round_up
 from routebound.models.routing.edge_lp import Handover
 from routebound.models.routing.generation import Generation, Relaxation
@@ -46,9 +47,9 @@ class _Branch:
 
 
 class BranchAndPrice:
-    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run) -> None:
+    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None) -> None:
         self._problem, self._run = problem, run
-        self._generation = Generation(problem, handover, run)
+        self._generation = Generation(problem, handover, run, ascent)
         self._master = self._generation.master
         self._open = [_Branch(run.ledger.bound or 0.0, self._master.box, GENERATION)]
         self._seen_cost = self._too_wide_gap = math.inf

@@ -19,16 +19,17 @@ from routebound.models.routing.partition import dual_value
 from routebound.run import Run
 
 SOURCE = "LP with cuts"
-_MOST_NODES = 3200
+MOST_NODES = 3200
 _NEAREST = 8
 _IDLE_ROUNDS = 4
 
 
 class Handover(NamedTuple):
-    """The cuts that bind, and the duals of visiting each node, of a route, and of those cuts."""
+    """The cuts that bind, and the duals of visiting each node, of a route, and of those cuts; and their bound."""
 
     cuts: list[Cut]
     duals: tuple[Array, float, Array] | None = None
+    bound: float = -np.inf
 
 
 class EdgeLP:
@@ -178,6 +179,7 @@ class EdgeLP:
             handover = Handover(
                 list(compress(self.cuts, duals > 0)),
                 (optimum.duals[:nodes], optimum.duals[2 * nodes], duals[duals > 0]),
+                bound,
             )
             if not cuts and not len(tails):
                 break
@@ -188,6 +190,6 @@ class EdgeLP:
 
 
 def climb_edges(problem: RoutingProblem, run: Run) -> Handover:
-    if len(problem.network) > _MOST_NODES or run.done:
+    if len(problem.network) > MOST_NODES or run.done:
         return Handover([])
     return EdgeLP(problem).climb(run)

@@ -9,6 +9,7 @@ import numpy as np
 from routebound.instances.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.models.highs import Optimum
+from routebound.models.routing.ascent import Ascent
 from routebound.models.routing.counting import round_up
 from routebound.models.routing.cuts import Cut, separate
 from routebound.models.routing.edge_lp import Handover
@@ -42,18 +43,27 @@ class Relaxation:
 class Generation:
     """Where time is scarcer than room, routes are priced without their loads at first."""
 
-    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run) -> None:
+    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None) -> None:
         self.problem, self._run, self._neighbourhoods = problem, run, nearest_neighbourhoods(problem)
         self.pricer = self._in_use = Pricer(problem, self._neighbourhoods)
         self.master = Master(self.pricer)
         self._visit_of = {orders: visit for visit, orders in enumerate(self.pricer.visit_orders)}
         self._by_time = Pricer(problem, self._neighbourhoods, time_only=True) if self.pricer.is_led_by_time else None
-        self.master.add_cuts(handover.cuts)
-        self._last_yield = _GOOD_YIELD
-        self._is_covering, self._centre = True, self._first_centre(handover)
+        self._last_yield, self._sharpness = _GOOD_YIELD, 0
+        self._is_covering = True
+        if ascent is not None and ascent.bound > handover.bound:
+            self._centre, self._later_cuts = self._follow_ascent(ascent), handover.cuts
+        else:
+            self._centre, self._later_cuts = self._follow_edges(handover), []
 
-    def _first_centre(self, handover: Handover) -> Array | None:
+    def _follow_ascent(self, ascent: Ascent) -> Array | None:
+        if self.problem.depots == 1:
+            self.master.cap_duals(ascent.duals, 0.05 * ascent.reach)
+        return np.pad(ascent.duals, (0, self.master.partition.rows - len(ascent.duals)))
+
+    def _follow_edges(self, handover: Handover) -> Array | None:
         """The edge LP's duals are a far better guess than those of a master with a handful of routes."""
+        self.master.add_cuts(handover.cuts)
         if handover.duals is None:
             return None
         problem, partition, (visit, route, cuts) = self.problem, self.master.partition, handover.duals
@@ -106,6 +116,8 @@ class Generation:
         if self._is_covering and best.snapshot is not None:
             self._is_covering = False
             master.require_partition()
+            master.add_cuts(self._later_cuts)
+            self._centre = np.pad(best.snapshot.duals, (0, len(self._later_cuts)))
             best = self._converge(on_bound)
         for _ in range(cut_rounds):
             if best.snapshot is None or run.done or self.is_pruned(best.bound):
@@ -138,7 +150,7 @@ class Generation:
 
     def _converge(self, on_bound: Callable[[float], None]) -> Relaxation:
         master, run, best = self.master, self._run, Relaxation(-np.inf)
-        self._last_yield = _GOOD_YIELD
+        self._last_yield, self._sharpness = _GOOD_YIELD, 0
         while not run.done:
             optimum = master.solve(run.deadline)
             if optimum is None:
@@ -150,7 +162,8 @@ class Generation:
             on_bound(best.bound)
             if self.is_pruned(best.bound):
                 break
-            if not columns or optimum.value - best.bound <= self._tolerance(optimum.value):
+            has_converged = not columns or optimum.value - best.bound <= self._tolerance(optimum.value)
+            if not master.raise_caps(optimum, 1 - len(columns) / (60 + self.problem.orders)) and has_converged:
                 if not master.raise_penalty_if_needed(optimum):
                     best.snapshot = master.snapshot(optimum)
                     break
@@ -163,18 +176,23 @@ class Generation:
         return float(np.clip(0.02 * (self.cutoff() - value), 2e-8 * abs(value), 3e-4 * abs(value)))
 
     def _price(self, optimum: Optimum, best: Relaxation, blurs: list[float]) -> list[Column]:
-        """Price at duals smoothed towards the recent ones (Neame 2000), and at the LP's own if that fails."""
-        centre = optimum.duals if self._centre is None else self._centre
-        for blur in blurs:
-            most = _SMOOTHING * min(1, self._last_yield / _GOOD_YIELD)
+        """Price at duals smoothed towards the recent ones (Neame 2000), and at the LP's own if that fails.
+
+        It starts with the blur that worked last, and goes on to sharper ones until it has enough.
+        """
+        centre, found = optimum.duals if self._centre is None else self._centre, dict[Column, None]()
+        most = _SMOOTHING * min(1, self._last_yield / _GOOD_YIELD)
+        for sharpness in range(min(self._sharpness, len(blurs) - 1), len(blurs)):
+            enough = 1 if blurs[sharpness] == EXACT else 6 if sharpness else _GOOD_YIELD
             for smoothing in (most, 0) if most > 0.2 and self._centre is not None else (0,):
                 duals = optimum.duals + smoothing * (centre - optimum.duals)
-                columns = self._price_at(duals, best, blur)
-                if len(columns) > (0 if blur == EXACT else 2):
+                found |= dict.fromkeys(self._price_at(duals, best, blurs[sharpness]))
+                if len(found) >= enough:
                     # Duals at which pricing finds much are far from the optimum.
-                    is_far, self._last_yield = len(columns) > _GOOD_YIELD, len(columns)
+                    is_far, self._last_yield = len(found) > _GOOD_YIELD, len(found)
                     self._centre = optimum.duals + _SMOOTHING * (centre - optimum.duals) if is_far else duals
-                    return columns
+                    self._sharpness = max(0, sharpness - (is_far or (blurs[sharpness] == EXACT and len(blurs) > 2)))
+                    return list(found)
         self._centre = optimum.duals
         return []
 

@@ -1,12 +1,15 @@
 """The ladder of bounds for the MC-VRP and the LRP. A rung too large for the instance is skipped."""
 
+import numpy as np
+
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingProblem
 from routebound.jit import precompile
 from routebound.models.routing import set_search, triples
+from routebound.models.routing.ascent import ascend
 from routebound.models.routing.branching import BranchAndPrice
 from routebound.models.routing.cuts import Cut
-from routebound.models.routing.edge_lp import climb_edges
+from routebound.models.routing.edge_lp import MOST_NODES, climb_edges
 from routebound.models.routing.one_product import one_product_relaxation
 from routebound.models.routing.pricing import enumeration, neighbourhoods
 from routebound.models.routing.pricing.joining import index_completions, join
@@ -15,6 +18,7 @@ from routebound.models.routing.pricing.pricer import count_visits
 from routebound.run import Run
 
 _MOST_VISITS = 1100
+_FEWEST_FOR_ASCENT = 90
 
 
 def precompile_ladder() -> None:
@@ -32,11 +36,15 @@ def precompile_ladder() -> None:
 def climb(instance: Instance, run: Run) -> list[Cut]:
     """Ends before the run does when no rung can lift the bound further. Returns cuts for a fallback MIP."""
     problem = RoutingProblem.of(instance)
-    prices_routes, may_price = count_visits(problem) <= _MOST_VISITS, problem.customers <= _MOST_VISITS
-    handover = climb_edges(problem, run.share(0.15 if problem.customers < 300 else 0.4) if may_price else run)
-    if may_price and not run.done and (relaxation := one_product_relaxation(instance, run)):
+    if len(problem.network) > MOST_NODES:
+        return []
+    prices_routes, ascent = count_visits(problem) <= _MOST_VISITS, None
+    if problem.customers >= _FEWEST_FOR_ASCENT:
+        ascent = ascend(problem, run.share(float(np.interp(problem.customers, (200, 600), (0.1, 0.5)))))
+    handover = climb_edges(problem, run.share(0.1 if prices_routes else 0.15 if problem.splits else 1))
+    if not run.done and (relaxation := one_product_relaxation(instance, run)):
         relaxed, relaxed_run = relaxation
-        climb(relaxed, relaxed_run.share(0.3 if prices_routes else 1))
+        climb(relaxed, relaxed_run.share(0.4 if prices_routes else 1))
     if prices_routes and not run.done:
-        BranchAndPrice(problem, handover, run).climb()
+        BranchAndPrice(problem, handover, run, ascent).climb()
     return handover.cuts

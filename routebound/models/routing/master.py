@@ -60,9 +60,28 @@ class Master:
         artificial = problem.orders + problem.depots
         self._lp.add_columns(np.full(artificial, self._penalty), np.inf, sparse.eye_array(partition.rows, artificial))
         self._first_route = partition.counts + artificial
+        self._order_artificials = partition.counts + np.arange(problem.orders)
+        self._caps: Array | None = None
+
+    def cap_duals(self, guess: Array, leeway: Array) -> None:
+        """Cheap artificial columns keep the orders' duals from rising far above a good guess."""
+        self._leeway = np.maximum(leeway, 1e-6 * self._penalty)
+        self._caps = np.maximum(guess, 0) + self._leeway
+        self._lp.set_costs(self._order_artificials, self._caps)
+
+    def raise_caps(self, optimum: Optimum, pace: float) -> bool:
+        """Those that bind, each time by more. Says if any did."""
+        if self._caps is None:
+            return False
+        binding = optimum.solution[self._order_artificials] > 1e-7
+        self._caps[binding] += pace * self._leeway[binding]
+        self._leeway[binding] *= 1 + 0.3 * pace
+        self._lp.set_costs(self._order_artificials, self._caps)
+        return bool(binding.any())
 
     def require_partition(self) -> None:
-        ones = np.ones(self.problem.orders)
+        ones, self._caps = np.ones(self.problem.orders), None
+        self._lp.set_costs(self._order_artificials, self._penalty * ones)
         self._lp.bound_rows(np.arange(len(ones)), ones, ones)
         self._lp.set_options(simplex_strategy=_DUAL)
 
