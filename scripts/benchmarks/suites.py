@@ -85,6 +85,7 @@ SUITES = {
     "bounds-abdulkader-split": Suite(files(*ABDULKADER_100), ["auto"], 60, 2),
     "bounds-lrp": Suite(files(*BOUNDED_IN_PAPER), ["auto"], 60, 2),
     "bounds-large": Suite(files("mcvrp/x/X-n1001-k43.vrp", "lrp/schneider/600-30-1a.json"), ["auto"], 60, 2),
+    "x-auto": Suite(X, ["auto"], 20, 2),
 }  # fmt: skip
 
 

@@ -13,7 +13,7 @@ from routebound.models.production import counting as production
 from routebound.models.production.pooled import PooledModel
 from routebound.models.production.visits import VisitModel
 from routebound.models.pyomo_arrays import CompiledModel
-from routebound.models.routing import branching
+from routebound.models.routing import branching, pool, pool_proof
 from routebound.models.routing.ascent import ascend
 from routebound.models.routing.branching import BranchAndPrice
 from routebound.models.routing.counting import counting_bound
@@ -80,6 +80,19 @@ def test_branching_and_enumeration_find_and_prove_the_optimum(instance):
     assert run.ledger.bound == pytest.approx(optimum(instance))
 
 
+@pytest.mark.parametrize("instance", ROUTING)
+def test_splitting_a_pool_loses_no_plan(instance, monkeypatch):
+    # With no cuts, the splits have all the work to do.
+    monkeypatch.setattr(pool_proof, "_ROUTES_FOR_MIP", 0)
+    monkeypatch.setattr(branching.BranchAndPrice, "_branching_column", lambda *_: None)
+    monkeypatch.setattr(Generation, "_separate", lambda *_: [])
+    monkeypatch.setattr(pool, "_FEW_ROUTES", math.inf)
+    run = new_run(instance)
+    BranchAndPrice(RoutingProblem.of(instance), Handover([]), run).climb()
+    assert not run.ledger.notes
+    assert run.ledger.bound == pytest.approx(optimum(instance))
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_every_way_up_the_ladder_proves_the_same_optimum(seed, monkeypatch):
     # Beyond brute force, and with enough of a gap for triples and for enumeration in steps.
@@ -90,6 +103,7 @@ def test_every_way_up_the_ladder_proves_the_same_optimum(seed, monkeypatch):
     problem, direct, by_cuts = RoutingProblem.of(instance), new_run(instance), new_run(instance)
     BranchAndPrice(problem, climb_edges(problem, direct), direct).climb()
     monkeypatch.setattr(branching.BranchAndPrice, "_try_to_close", lambda *_: False)
+    monkeypatch.setattr(pool_proof, "_ROUTES_FOR_MIP", 5)
     BranchAndPrice(problem, Handover([]), by_cuts, ascend(problem, by_cuts)).climb()
     for run in (direct, by_cuts):
         assert run.ledger.settled and not run.ledger.notes

@@ -18,6 +18,7 @@ from routebound.models.routing.generation import Generation, Relaxation
 from routebound.models.routing.master import Box
 from routebound.models.routing.partition import RouteTable
 from routebound.models.routing.pool import Pool
+from routebound.models.routing.pool_proof import Prover
 from routebound.models.routing.pricing.enumeration import enumerate_routes
 from routebound.run import Run
 
@@ -195,9 +196,8 @@ class BranchAndPrice:
         def on_bound(bound: float) -> None:
             self._lift(branch, min(bound, target), ENUMERATION)
 
-        pool.thin_out(self._run.deadline, 40, on_bound)
-        pool.prove(self._run.deadline, self._offer, on_bound)
-        on_bound(pool.bound)
+        prover = Prover(self._problem, self._run.deadline, self._dearest_of_interest, self._offer)
+        on_bound(prover.prove(pool, on_bound))
 
     def _routes_below(self, target: float, relaxation: Relaxation, share: float) -> RouteTable | None:
         """All routes of this branch's plans that cost less than the target, within a share of the limits."""

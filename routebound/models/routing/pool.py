@@ -1,5 +1,6 @@
 """The best plan within a given set of routes: an LP with cuts thins them out, and HiGHS decides."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,11 +19,14 @@ from routebound.models.routing.partition import Partition, RouteTable, dual_valu
 from routebound.models.routing.triples import order_sets, violated_triples
 
 _FEW_ROUTES = 1500
-_MOST_ROUTES_FOR_MIP = 60_000
+_ROUTES_FOR_ESTIMATES = 1000
 
 
 class Pool:
-    """Looks for plans cheaper than `cutoff`. `bound` holds for plans made of these routes, and no others."""
+    """Looks for plans cheaper than `cutoff`. `bound` holds for plans made of these routes, and no others.
+
+    `fractional` has the routes of the last LP solution, and their weights.
+    """
 
     def __init__(self, partition: Partition, table: RouteTable, cutoff: float, box: Box | None = None) -> None:
         self.bound, self.cutoff, self.table = -math.inf, cutoff, table
@@ -33,6 +37,7 @@ class Pool:
         program.upper[partition.counts :] = 1
         self._program, self._reduced = program, np.zeros(len(table))
         self._value = -math.inf
+        self.fractional: tuple[RouteTable, Array] | None = None
         self._working = np.zeros(0, dtype=np.intp)
         self._known: set[tuple[bytes, int]] = set()
 
@@ -53,7 +58,7 @@ class Pool:
         touches.eliminate_zeros()
         counts = np.pad(reliefs(cuts, problem.depots), ((0, 0), (0, problem.depots + 1)))
         self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
-        self._known.update(cut.key for cut in cuts)
+        self._known = self._known | {cut.key for cut in cuts}
 
     def add_triples(self, triples: Any) -> None:
         """Here their memory has no limit."""
@@ -62,15 +67,19 @@ class Pool:
             twice = (order_sets(triples, orders) @ self.table.incidence(orders) >= 2).astype(float)
             self._append_rows(np.zeros((len(triples), self._partition.counts)), twice, -np.inf, 1)
 
-    def _solve_lp(self, deadline: Deadline) -> Optimum | None:
-        """By sifting: only the routes of negative reduced cost are handed to HiGHS."""
+    def _new_lp(self, routes: Any) -> tuple[LinearProgram, Any]:
+        """Over these routes. Also the program's column for each of its own, or -1 for an artificial one."""
         program, counts = self._program, self._partition.counts
         rows, needy = len(program.row_lower), np.flatnonzero(program.row_lower > -np.inf)
-        columns = np.append(np.arange(counts), counts + self._working)
+        columns = np.append(np.arange(counts), counts + routes)
         lp = LinearProgram(_restricted(program, columns), typical_cost=float(program.costs.mean()), presolve="off")
         penalty = 2 * min(abs(self.cutoff), program.costs.max() * self._problem.orders) + 1e-9
         lp.add_columns(np.full(len(needy), penalty), np.inf, sparse.eye_array(rows, format="csc")[:, needy])
-        places = np.append(columns, np.full(len(needy), -1))
+        return lp, np.append(columns, np.full(len(needy), -1))
+
+    def _solve_lp(self, deadline: Deadline) -> Optimum | None:
+        """By sifting: only the routes of negative reduced cost are handed to HiGHS."""
+        program, counts, (lp, places) = self._program, self._partition.counts, self._new_lp(self._working)
         while (optimum := lp.solve(deadline)) is not None:
             duals = optimum.duals.copy()
             value = program.offset + dual_value(duals, program.row_lower, program.row_upper)
@@ -83,7 +92,7 @@ class Pool:
                 solution = np.zeros(len(reduced))
                 solution[places[places >= 0]] = optimum.solution[places >= 0]
                 return optimum._replace(solution=solution)
-            entering = entering[np.argsort(reduced[entering])[: 5 * rows]]
+            entering = entering[np.argsort(reduced[entering])[: 5 * len(duals)]]
             lp.add_columns(program.costs[entering], 1, program.matrix[:, entering])
             lp.set_options(simplex_strategy=4)
             places = np.append(places, entering)
@@ -101,6 +110,21 @@ class Pool:
         self.table, self._reduced = self.table.subset(routes), self._reduced[routes]
         self._working = np.argsort(self._reduced, kind="stable")[: 4 * self._problem.orders]
 
+    def without(self, dropped: Any) -> "Pool":
+        rest = copy.copy(self)
+        rest._keep(np.flatnonzero(~dropped))
+        return rest
+
+    def estimate_gains(self, droppings: list[Any], deadline: Deadline) -> Array:
+        """For each, by about how much dropping those routes would lift the bound."""
+        routes = np.argsort(self._reduced, kind="stable")[:_ROUTES_FOR_ESTIMATES]
+        (lp, _), gains = self._new_lp(routes), np.zeros(len(droppings))
+        for at, dropped in enumerate(droppings):
+            lp.bound_columns(self._partition.counts + np.arange(len(routes)), 0.0 * routes, 1.0 * ~dropped[routes])
+            optimum = lp.solve(deadline)
+            gains[at] = min(self.cutoff, math.inf if optimum is None else optimum.value) - self._value
+        return np.maximum(gains, 0)
+
     def thin_out(self, deadline: Deadline, rounds: int, on_bound: Callable[[float], None] = lambda _: None) -> None:
         """Drop the routes that cannot be in a plan below the cutoff, and cut to drop more."""
         bounds, counts = [], self._partition.counts
@@ -108,7 +132,7 @@ class Pool:
             on_bound(self.bound)
             bounds.append(self.bound)
             used = np.flatnonzero(optimum.solution[counts:] > 1e-7)
-            table, weights = self.table.subset(used), optimum.solution[counts + used]
+            table, weights = self.fractional = self.table.subset(used), optimum.solution[counts + used]
             binding = (np.arange(len(optimum.duals)) < self._partition.rows) | (optimum.duals != 0)
             self._keep(np.flatnonzero(self._value + self._reduced <= self.cutoff), np.flatnonzero(binding))
             stalled = len(bounds) > 3 and bounds[-1] - bounds[-4] < 0.03 * (self.cutoff - bounds[-1])
@@ -140,14 +164,10 @@ class Pool:
             report(outcome.solution)
         return outcome.bound
 
-    def prove(
-        self, deadline: Deadline, on_tours: Callable[[list[Tour]], None], on_bound: Callable[[float], None]
-    ) -> None:
-        """Afterwards no plan of these routes costs less than `bound`, which is at most the cutoff."""
-        if self.bound < self.cutoff and not deadline.passed:
-            self.cutoff = min(self.cutoff, self._keep_most_promising(_MOST_ROUTES_FOR_MIP))
-            self.bound = max(self.bound, self._solve_mip(deadline, on_tours, on_bound=on_bound))
-        self.bound = min(self.bound, self.cutoff)
+    def decide(self, most: int, deadline: Deadline, on_tours: Callable[[list[Tour]], None]) -> float:
+        """By HiGHS, among the `most` promising routes. Gives a bound that is at most the cutoff."""
+        self.cutoff = min(self.cutoff, self._keep_most_promising(most))
+        return min(max(self.bound, self._solve_mip(deadline, on_tours)), self.cutoff)
 
     def search(self, count: int, deadline: Deadline, on_tours: Callable[[list[Tour]], None], **options: Any) -> None:
         """Among the `count` routes of least reduced cost and the first few others. It proves nothing."""
