@@ -111,7 +111,6 @@ def _run_and_write(
     read: Reader, path: Path, work: Callable[..., Any], outputs: list[Path], report: Path | None, quiet: bool
 ) -> Any:
     from routebound.reports.files import can_hold, require_output
-    from routebound.reports.terminal import harmless
 
     instance, prints_json = read(path), Path("-") in outputs
     files = [(file, None) for file in outputs if file != Path("-")] + ([(report, ".html")] if report else [])
@@ -127,16 +126,19 @@ def _run_and_write(
                 if can_hold(result, file):
                     rb.write_result(instance, result, file, kind=kind)
         finally:
-            remarks = ["Interrupted; this is the best so far."] * result.interrupted + list(result.notes) * (
-                prints_json or quiet
-            )
-            for remark in remarks if not quiet or result.plan is None else ():
-                notify(remark)
-            print(
-                result.to_json().rstrip()
-                if prints_json
-                else harmless(str(result))
-                if quiet
-                else rb.summary(instance, result)
-            )
+            _print_result(instance, result, prints_json, quiet)
     return result
+
+
+def _print_result(instance: Any, result: Any, as_json: bool, quiet: bool) -> None:
+    from routebound.reports.terminal import harmless
+
+    remarks = ["Interrupted; this is the best so far."] if result.interrupted else []
+    # Only the summary shows the notes itself.
+    remarks += result.notes if as_json or quiet else ()
+    for remark in remarks if not quiet or result.plan is None else ():
+        notify(remark)
+    if as_json:
+        print(result.to_json().rstrip())
+    else:
+        print(harmless(str(result)) if quiet else rb.summary(instance, result))

@@ -46,7 +46,7 @@ def mcvrp(base: MCVRP, *, set: int = 2, products: int = 2, seed: int = 1) -> MCV
     rng, products = _rng(seed), _whole("products", products, 2)
     totals, capacity = base.demands[:, 0], base.capacities[0]
     require_demand_fits(len(totals), products)
-    demands, capacities = (np.outer(totals, np.full(products, 1 / products)), np.full(products, capacity / products))
+    demands, capacities = np.outer(totals, np.full(products, 1 / products)), np.full(products, capacity / products)
     if set == 2 and totals.any():
         # Each product but the last takes a third, a quarter or a fifth of what is left.
         rest = totals.copy()

@@ -130,7 +130,7 @@ class ProductionProblem:
         """The same plan, less whatever it makes and never uses. It then keeps to `room` and `largest_lots`."""
         made, delivered, stocks = schedule.made.copy(), schedule.delivered.copy(), self.stocks(schedule)
         # Trace the last stocks back, taking the newest units first, as far as they come from production.
-        unused, at_plant = (np.maximum(stocks[1:, -1] + np.minimum(self.shortfall[1:, -1], 0), 0), stocks[0, -1].copy())
+        unused, at_plant = np.maximum(stocks[1:, -1] + np.minimum(self.shortfall[1:, -1], 0), 0), stocks[0, -1].copy()
         for period in reversed(range(self.periods)):
             taken = np.minimum(unused, delivered[1:, period])
             wanted = taken.sum(axis=0)

@@ -173,9 +173,9 @@ class LinearProgram:
     def infeasible(self) -> bool:
         return bool(self._highs.getModelStatus() == _Status.kInfeasible)
 
-    def set_options(self, **options: Any) -> None:
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+    def use_simplex(self, *, primal: bool) -> None:
+        """The primal method suits new columns, and the dual new rows or bounds."""
+        self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
 
     def solve(self, deadline: Deadline) -> Optimum | None:
         """None if the LP is infeasible, or was not solved in time."""

@@ -50,8 +50,8 @@ def remember(archive: Archive, state: State, route: int, merit: float) -> None:
     while archive.table[slot] and archive.keys[archive.table[slot] - 1] != key:
         slot = (slot + 1) & (len(archive.table) - 1)
     if not archive.table[slot]:
-        archive.table[slot], archive.keys[entry], archive.depots[entry] = (entry + 1, key, depot_of(tours, route))
-        archive.starts[entry + 1], archive.travel[entry], archive.merit[entry] = (end, tours.travel[route], merit)
+        archive.table[slot], archive.keys[entry], archive.depots[entry] = entry + 1, key, depot_of(tours, route)
+        archive.starts[entry + 1], archive.travel[entry], archive.merit[entry] = end, tours.travel[route], merit
         archive.count += 1
     entry = archive.table[slot] - 1
     archive.merit[entry] = min(archive.merit[entry], merit)

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from routebound.heuristics.engine.penalties import (
-    objective,
-)
+from routebound.heuristics.engine.penalties import objective
 from routebound.heuristics.engine.placing import NO_PLACE, best_place, put, second_best_place
 from routebound.heuristics.engine.splitting import split_off
 from routebound.heuristics.engine.state import State

@@ -57,11 +57,16 @@ def _spell(state: State, sites: Ints, filled: int, start: int, forwards: bool) -
 
 
 @jit
+def _reverse(sites: Ints, start: int, end: int) -> None:
+    for offset in range((end - start) // 2):
+        sites[start + offset], sites[end - 1 - offset] = sites[end - 1 - offset], sites[start + offset]
+
+
+@jit
 def _spell_head(state: State, sites: Ints, filled: int, last: int) -> int:
     """Append the sites from the depot up to `last`."""
     end = _spell(state, sites, filled, last, False)
-    for offset in range((end - filled) // 2):
-        sites[filled + offset], sites[end - 1 - offset] = sites[end - 1 - offset], sites[filled + offset]
+    _reverse(sites, filled, end)
     return end
 
 
@@ -86,7 +91,7 @@ def exchange_tails(state: State, seed: int, sites: Ints) -> None:
         if tours.nowhere != tours.route[near] != tours.route[seed]:
             break
     a, b = tours.route[seed], tours.route[near]
-    if not a != b != tours.nowhere:
+    if b == a or b == tours.nowhere:
         return
     one = seed if uniform(state.rng) < 0.5 else tours.before[seed]
     other = near if uniform(state.rng) < 0.5 else tours.before[near]
@@ -95,8 +100,7 @@ def exchange_tails(state: State, seed: int, sites: Ints) -> None:
     if crossed:
         middle = _spell(state, sites, middle, other, False)
         end = _spell(state, sites, middle, tours.after[one], True)
-        for offset in range((end - middle) // 2):
-            sites[middle + offset], sites[end - 1 - offset] = sites[end - 1 - offset], sites[middle + offset]
+        _reverse(sites, middle, end)
         end = _spell(state, sites, end, tours.after[other], True)
     else:
         middle = _spell(state, sites, middle, tours.after[other], True)

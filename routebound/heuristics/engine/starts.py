@@ -21,7 +21,7 @@ def within_fleet(problem: RoutingProblem, tours: list[Tour]) -> list[Tour]:
     shares = (problem.order_demands / problem.capacities).sum(axis=1)
     ranked = sorted(tours, key=lambda tour: -shares[list(tour.orders)].sum())
     kept = [list(tour.orders) for tour in ranked[: problem.vehicles]]
-    hosts, host_route = (np.concatenate(kept), np.repeat(np.arange(len(kept)), [len(orders) for orders in kept]))
+    hosts, host_route = np.concatenate(kept), np.repeat(np.arange(len(kept)), [len(orders) for orders in kept])
     for order in (order for tour in ranked[problem.vehicles :] for order in tour.orders):
         nearest = np.argmin(problem.network.between(problem.order_nodes[hosts], problem.order_nodes[order]))
         orders = kept[host_route[nearest]]

@@ -28,7 +28,7 @@ def _grow_trips(
         trip = [int(waiting[np.argmax(reach) if far_seed else np.argmin(reach)])]
         waiting = waiting[waiting != trip[0]]
         while len(fitting := waiting[demands[waiting] + demands[trip].sum() <= capacity]):
-            path, nodes = (np.array([depot, *problem.order_nodes[trip], depot]), problem.order_nodes[fitting][:, None])
+            path, nodes = np.array([depot, *problem.order_nodes[trip], depot]), problem.order_nodes[fitting][:, None]
             if insert:
                 detours = costs[path[:-1], nodes] + costs[nodes, path[1:]] - costs[path[:-1], path[1:]]
                 chosen, place = divmod(int(np.argmin(detours)), len(trip) + 1)

@@ -93,7 +93,7 @@ def _bound_arrivals(window: Window, customer: int) -> None:
 @jit
 def _list_options(window: Window, customer: int, day: int) -> None:
     state, tours, period = window.state, window.state.tours, window.first + day
-    detours, rooms, places, count = (window.option_detour[day], window.option_room[day], window.option_place[day], 0)
+    detours, rooms, places, count = window.option_detour[day], window.option_room[day], window.option_place[day], 0
     has_empty = False
     for route in range(period * state.width, period * state.width + state.fleet[period]):
         if tours.size[route] == 0 and has_empty:
@@ -240,11 +240,7 @@ def reinsert(window: Window, customer: int) -> bool:
     _quantity_and_route_cost(window, best)
     for visit in range(_spell_days(window, best)):
         day, period = window.days[visit], window.first + window.days[visit]
-        add_visit(
-            state,
-            customer * state.periods + period,
-            window.option_place[day, window.chosen[visit]],
-        )
+        add_visit(state, customer * state.periods + period, window.option_place[day, window.chosen[visit]])
         for product in range(window.amounts.shape[1]):
             if window.amounts[visit, product] > 0:
                 deliver(state, customer, period, product, window.amounts[visit, product])

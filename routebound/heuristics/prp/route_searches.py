@@ -96,10 +96,8 @@ def two_opt_between(individual: Individual, period: int, vehicle: int, blindly: 
     partner = random_route(individual, period, period + 1)[1]
     if partner == vehicle:
         return False
-    count, partner_count = (
-        read_route(individual, period, vehicle, one),
-        read_route(individual, period, partner, other),
-    )
+    count = read_route(individual, period, vehicle, one)
+    partner_count = read_route(individual, period, partner, other)
     i, j = below(individual.rng, count + 1), below(individual.rng, partner_count + 1)
     sides = ((vehicle, one, i, other, j, partner_count), (partner, other, j, one, i, count))
     before = route_cost(plant, one, count) + route_cost(plant, other, partner_count)

@@ -176,7 +176,7 @@ def _distances(grid: Grid, origins: list[str], customers: list[str]) -> Array:
     )
     matrix = np.full((len(names), len(names)), np.nan)
     if {"from", "to"} <= set(map(key, sheet.header)) and not {"from", "to"} <= wanted:
-        tail, head, value = (sheet.require("from"), sheet.require("to"), sheet.require("distance", "km", "cost"))
+        tail, head, value = sheet.require("from"), sheet.require("to"), sheet.require("distance", "km", "cost")
         find = lookup(names, "place")
         for row in sheet.rows:
             if not np.isnan(matrix[(arc := (find(row, tail), find(row, head)))]):

@@ -218,7 +218,7 @@ def _read_stock_rows(book: Book, places: Sequence[str], products: Sequence[str],
         sheet.require("product") if len(products) > 1 else sheet.find("product"),
     )
     find_place, find_product = lookup(places, "customer or plant"), lookup(products, "product")
-    columns, seen = ({field: sheet.find(*labels) for field, labels, _ in _STOCK_COLUMNS}, dict[tuple[int, int], int]())
+    columns, seen = {field: sheet.find(*labels) for field, labels, _ in _STOCK_COLUMNS}, dict[tuple[int, int], int]()
     for row in sheet.rows:
         cell = (find_place(row, where), 0 if what is None else find_product(row, what))
         if seen.setdefault(cell, row.position) != row.position:

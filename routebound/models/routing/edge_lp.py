@@ -1,4 +1,4 @@
-"""The second rung: an LP on edges, with capacity and depot cuts.
+"""A rung: an LP on edges, with capacity and depot cuts.
 
 It starts from each customer's nearest neighbours and prices the other edges in. The bound is computed
 from the duals over all edges, so it is valid after every round.

@@ -32,7 +32,7 @@ class RoutingFlowModel(Formulation):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.problem = problem = RoutingProblem.of(instance)
-        self.depots, self.orders = (range(problem.depots), range(problem.depots, problem.depots + problem.orders))
+        self.depots, self.orders = range(problem.depots), range(problem.depots, problem.depots + problem.orders)
         self.node = np.concatenate([self.depots, problem.order_nodes]).astype(int)
         self.cost = problem.network.matrix[np.ix_(self.node, self.node)].tolist()
         shares = np.pad(order_shares(problem), ((problem.depots, 0), (0, 0)))

@@ -1,4 +1,4 @@
-"""The third rung: column generation with cuts, within one box of the counts."""
+"""A rung: column generation with cuts, within one box of the counts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -17,7 +17,6 @@ from routebound.models.routing.partition import Partition, RouteTable, dual_valu
 from routebound.models.routing.pricing.pricer import Column, Pricer, Prices
 from routebound.models.routing.triples import Triple, make_tolls
 
-_PRIMAL, _DUAL = 4, 1
 _IDLE_ROUNDS = 1
 
 
@@ -83,16 +82,16 @@ class Master:
         ones, self._caps = np.ones(self.problem.orders), None
         self._lp.set_costs(self._order_artificials, self._penalty * ones)
         self._lp.bound_rows(np.arange(len(ones)), ones, ones)
-        self._lp.set_options(simplex_strategy=_DUAL)
+        self._lp.use_simplex(primal=False)
 
     def set_box(self, box: Box) -> None:
         self.box = box
         self._lp.bound_columns(np.arange(self.partition.counts), *box)
-        self._lp.set_options(simplex_strategy=_DUAL)
+        self._lp.use_simplex(primal=False)
 
     def solve(self, deadline: Deadline) -> Optimum | None:
         optimum = self._lp.solve(deadline)
-        self._lp.set_options(simplex_strategy=_PRIMAL)
+        self._lp.use_simplex(primal=True)
         return optimum
 
     @property
@@ -121,7 +120,7 @@ class Master:
         self._lp.add_rows(np.hstack([fixed, fresh.entries(self._table)]), fresh.needs, np.inf)
         self.cuts = CutRows(self.problem, [*self.cuts.rows, *cuts])
         self._idle = np.append(self._idle, np.zeros(len(cuts), np.intp))
-        self._lp.set_options(simplex_strategy=_DUAL)
+        self._lp.use_simplex(primal=False)
 
     def drop_idle_cuts(self, duals: Array) -> Any:
         """Says which rows stay."""

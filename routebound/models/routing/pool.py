@@ -52,9 +52,8 @@ class Pool:
         problem = self._problem
         members = sparse.csr_array(np.array([cut.members[problem.order_nodes] for cut in cuts], dtype=float))
         touches = sparse.coo_array(members @ self.table.incidence(problem.orders))
-        touches.data = (self.table.depots[touches.col] != np.array([cut.depot for cut in cuts])[touches.row]).astype(
-            float
-        )
+        exempt = np.array([cut.depot for cut in cuts])
+        touches.data = 1.0 * (self.table.depots[touches.col] != exempt[touches.row])
         touches.eliminate_zeros()
         counts = np.pad(reliefs(cuts, problem.depots), ((0, 0), (0, problem.depots + 1)))
         self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
@@ -94,7 +93,7 @@ class Pool:
                 return optimum._replace(solution=solution)
             entering = entering[np.argsort(reduced[entering])[: 5 * len(duals)]]
             lp.add_columns(program.costs[entering], 1, program.matrix[:, entering])
-            lp.set_options(simplex_strategy=4)
+            lp.use_simplex(primal=True)
             places = np.append(places, entering)
         if lp.infeasible:
             self.bound = math.inf

@@ -85,11 +85,8 @@ def _arrive(walks: Walks, load: int, node: int, all_arcs: bool) -> None:
     rest = 2 * (load - walks.weight[node])
     best, second, best_tail, second_tail = walks.legs[node] if rest == 0 else np.inf, np.inf, _DEPOT, _NOWHERE
     if rest > 0:
-        so_far, arcs, near = (
-            walks.cost[rest],
-            walks.costs[node] if all_arcs else walks.near_costs[node],
-            walks.near[node],
-        )
+        so_far, near = walks.cost[rest], walks.near[node]
+        arcs = walks.costs[node] if all_arcs else walks.near_costs[node]
         for place in range(len(so_far) if all_arcs else walks.near_count[node]):
             tail = unsigned(place if all_arcs else near[place])
             cost = so_far[tail] + arcs[place]

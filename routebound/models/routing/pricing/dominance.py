@@ -2,16 +2,9 @@
 
 from routebound.jit import inline
 from routebound.jit.lanes import lowest_bit
-from routebound.models.routing.pricing.ceilings import (
-    lower_ceilings,
-)
+from routebound.models.routing.pricing.ceilings import lower_ceilings
 from routebound.models.routing.pricing.fronts import enter, lanes_within
-from routebound.models.routing.pricing.labels import (
-    COST_ONLY,
-    EXACT,
-    TABLED_MEMORIES,
-    Labels,
-)
+from routebound.models.routing.pricing.labels import COST_ONLY, EXACT, TABLED_MEMORIES, Labels
 from routebound.models.routing.triples import toll
 
 

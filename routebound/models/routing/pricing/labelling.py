@@ -4,11 +4,7 @@ import numpy as np
 
 from routebound.jit import Floats, inline, jit, unsigned
 from routebound.jit.sorting import sort_by
-from routebound.models.routing.pricing.ceilings import (
-    cell_below,
-    clear_ceilings,
-    lower_ceilings,
-)
+from routebound.models.routing.pricing.ceilings import cell_below, clear_ceilings, lower_ceilings
 from routebound.models.routing.pricing.dominance import enter_as_rival, is_dominated
 from routebound.models.routing.pricing.fronts import clear_fronts
 from routebound.models.routing.pricing.labels import (

@@ -9,10 +9,7 @@ import numpy as np
 
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints
 from routebound.jit.lanes import lowest_bit
-from routebound.models.routing.pricing.ceilings import (
-    Ceilings,
-    empty_ceilings,
-)
+from routebound.models.routing.pricing.ceilings import Ceilings, empty_ceilings
 from routebound.models.routing.pricing.fronts import Fronts, empty_fronts
 from routebound.models.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.models.routing.triples import WORDS, Tolls

@@ -134,9 +134,9 @@ class Pricer:
         """With up to `most` columns."""
         self._set_prices(prices)
         sides, joins = [self.forward] + [self.backward] * (self.backward is not self.forward), self._joins
-        complete = all([set_labels(side, prices.depot, blur, BOUND_SLACK / 2, self.effort) for side in sides])  # noqa: C419
+        finished = [set_labels(side, prices.depot, blur, BOUND_SLACK / 2, self.effort) for side in sides]
         index_completions(self.completions)
-        complete = join(joins, self.forward, self.completions, 200 * self.effort * (blur == EXACT and complete))
+        complete = join(joins, self.forward, self.completions, 200 * self.effort * (blur == EXACT and all(finished)))
         best = np.argsort(joins.cost, axis=None, kind="stable")[: min(most, (joins.cost < 0).sum())]
         columns = []
         for place in best.tolist():
