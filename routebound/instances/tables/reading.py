@@ -9,8 +9,10 @@ import numpy as np
 from routebound.errors import InputError, located, unknown
 from routebound.instances.base import Instance
 from routebound.instances.problems import LRP, MCVRP, PRP
-from routebound.instances.tables.book import NAME, Book, Places, geometry, settings
+from routebound.instances.tables.book import NAME, Book, Places
 from routebound.instances.tables.demand import PERIOD, QUANTITY, demand_table, period_number, product_columns
+from routebound.instances.tables.geometry import geometry
+from routebound.instances.tables.settings import settings
 from routebound.instances.tables.sheet import Grid, key, lookup
 from routebound.instances.tables.sources import grid_from_object
 from routebound.instances.validation import Array, require_within_limit
