@@ -1,4 +1,5 @@
 import re
+import shutil
 from contextlib import suppress
 
 import numpy as np
@@ -109,27 +110,8 @@ FUZZED = TEXTS | {
     "result": (FIXTURES / "result-v1.json").read_text(),
     "sol": "Route #1: 1 2\nRoute #2: 3 1\nDrop #2: 2 1\nCost 12\n",
 }
-ODD_WORDS = [
-    "nan",
-    "inf",
-    "NaN",
-    "Infinity",
-    "-1",
-    "0",
-    "1",
-    "1e999",
-    "1e-320",
-    "9" * 30,
-    "null",
-    "[]",
-    "{}",
-    '"1"',
-    "true",
-    "",
-    ":",
-    "x",
-    "\n",
-]
+ODD_WORDS = ["nan", "inf", "NaN", "Infinity", "-1", "0", "1", "1e999", "1e-320", "9" * 30]
+ODD_WORDS += ["null", "[]", "{}", '"1"', "true", "", ":", "x", "\n"]
 
 
 @st.composite
@@ -144,6 +126,11 @@ def damaged(draw, text):
             pieces[at] = pieces[other] if change == "repeat" else draw(st.sampled_from(ODD_WORDS))
         pieces = pieces[: at + 1] if change == "cut" else pieces
     return "".join(pieces)
+
+
+def assert_usable(instance):
+    assert np.isfinite(Network.of(instance).matrix).all() and instance.demands.min() >= 0
+    assert isinstance(plain_infeasibility(instance), list)
 
 
 @pytest.mark.parametrize("name", FUZZED)
@@ -164,8 +151,20 @@ def test_a_damaged_file_gives_an_instance_or_a_clear_error(tmp_path_factory, nam
         if name in ("result", "sol"):
             assert np.isfinite(rb.check(SAMPLES["vrplib"], plan).cost)
         else:
-            assert np.isfinite(Network.of(instance).matrix).all() and instance.demands.min() >= 0
-            assert isinstance(plain_infeasibility(instance), list)
+            assert_usable(instance)
+
+
+@pytest.mark.parametrize("name", ["grocer", "feed-mill", "bakery"])
+@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@given(draws=st.data())
+def test_a_folder_with_a_damaged_table_gives_an_instance_or_a_clear_error(tmp_path_factory, name, draws):
+    folder = shutil.copytree(EXAMPLES / name, tmp_path_factory.getbasetemp() / name, dirs_exist_ok=True)
+    table = folder / draws.draw(st.sampled_from(sorted({path.name for path in folder.iterdir()} - {"help.csv"})))
+    table.write_text(draws.draw(damaged(table.read_text(encoding="utf-8"))), encoding="utf-8")
+    try:
+        assert_usable(rb.read(folder))
+    except rb.InputError as error:
+        assert str(error).startswith(f"{folder}: ") and "\n" not in str(error)
 
 
 def test_files_of_format_version_1_open_whole():
