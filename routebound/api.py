@@ -1,16 +1,13 @@
 """`solve` and `bound`: check the request, run a method within its time, and return a checked result."""
 
-import atexit
 import copy
 import os
-import threading
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from routebound import methods
-from routebound.deadline import Deadline, clock
+from routebound.deadline import Deadline
 from routebound.errors import InputError, located
 from routebound.files import PathLike
 from routebound.instances.base import Instance
@@ -23,15 +20,9 @@ from routebound.instances.routing import RoutingProblem
 from routebound.parameters import checked_number, resolve
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
 from routebound.run import Ledger, Method, Run
+from routebound.supervision import Listener, supervise
 
 PlanLike = Plan | Result | Mapping[str, Any] | PathLike
-Listener = Callable[[Progress], None]
-
-COMPILING = "Compiling for first use. This happens once, and does not count against the time limit."
-
-_THREAD = "routebound"
-# How long a method may take to wind up, before the result goes out without it.
-_GRACE_SECONDS = 0.6
 
 
 def solve(
@@ -108,6 +99,8 @@ def bound(
     found = _execute(instance, "bound", methods.find("exact", instance.problem).load()[0], run, show_bound, on_notice)
     if run.ledger.infeasible:
         return found
+    # Only the last bound counts, in case an earlier one was dropped.
+    shown.ledger.bound = shown.ledger.bound_source = None
     show_bound(run.ledger.progress())
     return replace(_result(instance, "bound", shown, found.interrupted), notes=found.notes)
 
@@ -165,7 +158,7 @@ def _execute(
     else:
         nameless = copy.copy(instance)
         vars(nameless).update(name="", notes=())
-        interrupted = _supervise(lambda: method(nameless, run), run, on_progress, on_notice or _warn)
+        interrupted = supervise(lambda: method(nameless, run), run, on_progress, on_notice or _warn)
     return _result(instance, name, run, interrupted)
 
 
@@ -173,64 +166,6 @@ def _warn(notice: str) -> None:
     import logging
 
     logging.getLogger("routebound").warning(notice)
-
-
-def _supervise(
-    work: Callable[[], None], run: Run, on_progress: Listener | None, on_notice: Callable[[str], None]
-) -> bool:
-    """Run the work in a thread, so that this one can keep the time and take Ctrl-C. Says if it did."""
-    failures: list[BaseException] = []
-    finished = threading.Event()
-
-    def guarded() -> None:
-        try:
-            work()
-        except BaseException as error:
-            failures.append(error)
-        finally:
-            finished.set()
-
-    interrupted = told = False
-    try:
-        threading.Thread(target=guarded, name=_THREAD, daemon=True).start()
-        while not finished.wait(0.05) and not run.done:
-            if clock.paused and not told:
-                told = True
-                on_notice(COMPILING)
-            if on_progress is not None:
-                on_progress(run.ledger.progress())
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        run.deadline.cancel()
-        interrupted |= _wait_briefly(finished, interrupted)
-    for failure in failures:
-        if not isinstance(failure, MemoryError):
-            raise failure
-        if run.ledger.plan is None and run.ledger.bound is None:
-            raise InputError("there is not enough memory for this method; --method search needs the least")
-        run.ledger.note("Memory ran out, so the solve ended early.")
-    return interrupted
-
-
-@atexit.register
-def _let_threads_end() -> None:
-    """A method that was left behind may still be inside HiGHS, and would then abort the interpreter's exit."""
-    for thread in threading.enumerate():
-        if thread.name == _THREAD:
-            thread.join(10)
-
-
-def _wait_briefly(finished: threading.Event, hurry: bool) -> bool:
-    """Says whether Ctrl-C came meanwhile. Unless in a hurry, compilation is waited out."""
-    now = time.monotonic if hurry else clock.now
-    end = now() + _GRACE_SECONDS
-    try:
-        while not finished.wait(0.01) and now() < end:
-            pass
-    except KeyboardInterrupt:
-        return True
-    return False
 
 
 def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Result:

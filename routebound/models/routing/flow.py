@@ -124,7 +124,7 @@ class RoutingFlowModel(Formulation):
         unit, everything = float(self.problem.capacities[0]), sum(self.demand)
         for depot in self.depots:
             capacity = float(min(self.problem.depot_capacities[depot], everything)) * BOUND_SLACK / unit
-            yield (total(self.demand[j] / unit * m.serve[depot, j] for j in self.orders) <= capacity * m.open[depot])
+            yield total(self.demand[j] / unit * m.serve[depot, j] for j in self.orders) <= capacity * m.open[depot]
         if self.orders:
             yield total(m.open[depot] for depot in self.depots) >= self.problem.fewest_depots
 

@@ -118,8 +118,9 @@ class Pool:
         """For each, by about how much dropping those routes would lift the bound."""
         routes = np.argsort(self._reduced, kind="stable")[:_ROUTES_FOR_ESTIMATES]
         (lp, _), gains = self._new_lp(routes), np.zeros(len(droppings))
+        columns = self._partition.counts + np.arange(len(routes))
         for at, dropped in enumerate(droppings):
-            lp.bound_columns(self._partition.counts + np.arange(len(routes)), 0.0 * routes, 1.0 * ~dropped[routes])
+            lp.bound_columns(columns, np.zeros(len(routes)), 1.0 * ~dropped[routes])
             optimum = lp.solve(deadline)
             gains[at] = min(self.cutoff, math.inf if optimum is None else optimum.value) - self._value
         return np.maximum(gains, 0)
