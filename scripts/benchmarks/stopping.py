@@ -15,10 +15,10 @@ from common import show
 import routebound as rb
 from routebound.methods import METHODS
 
-# Each is about as large as its Pyomo model may be, so that building it and presolve outlast the limit.
+# Their Pyomo models are large enough for building and presolve to outlast the limit.
 INSTANCES = {
     "mcvrp": lambda: rb.generate.mcvrp(rb.generate.random_cvrp(250)),
-    "lrp": lambda: rb.generate.lrp(400, 20),
+    "lrp": lambda: rb.generate.lrp(300, 20),
     "prp": lambda: rb.generate.prp(100, 10, 12),
 }
 # With this, `exact` solves the Pyomo model and nothing else.
@@ -27,9 +27,9 @@ SETTINGS = {"exact": ["--set", "formulation=strong"]}
 
 def start(folder: str, method: str, seconds: float) -> "subprocess.Popen[Any]":
     arguments = ["instance.json", "--method", method, "--time-limit", str(seconds), "--output", "result.json"]
-    command = [sys.executable, "-m", "routebound", "solve", *arguments, *SETTINGS.get(method, [])]
+    command = [sys.executable, "-m", "routebound", "solve", "--quiet", *arguments, *SETTINGS.get(method, [])]
     Path(folder, "result.json").unlink(missing_ok=True)
-    return subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
 
 
 def seconds_late(folder: str, method: str, limit: float) -> float:
