@@ -17,6 +17,7 @@ from routebound.instances.infeasibility import plain_infeasibility
 from routebound.instances.plan import Plan
 from routebound.instances.problems import MCVRP
 from routebound.instances.routing import RoutingProblem
+from routebound.memory import require_room_for_solvers
 from routebound.parameters import checked_number, resolve
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
 from routebound.run import Ledger, Method, Run
@@ -44,7 +45,7 @@ def solve(
 
     Ctrl-C ends the solve early: the result has the best plan so far, and `interrupted` is set.
     """
-    _require_instance(instance)
+    _require_solvable(instance)
     method = str(method).lower()
     entry = methods.find(method, instance.problem)
     if model is not None and not entry.takes_model:
@@ -81,7 +82,7 @@ def bound(
     on_notice: Callable[[str], None] | None = None,
 ) -> Result:
     """A lower bound on the cost of every plan. With `plan`, the result also has that plan's cost and gap."""
-    _require_instance(instance)
+    _require_solvable(instance)
     deadline = Deadline(_option("time limit", time_limit, 1e-6))
     # A search runs too, since a good plan helps the proof. Only the user's own is reported.
     run, shown = (Run(Ledger(instance, deadline), deadline, threads=_threads(threads)) for _ in range(2))
@@ -105,9 +106,10 @@ def bound(
     return replace(_result(instance, "bound", shown, found.interrupted), notes=found.notes)
 
 
-def _require_instance(instance: object) -> None:
+def _require_solvable(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an instance, as from routebound.read, but got {instance!r:.60}")
+    require_room_for_solvers()
 
 
 def _option(name: str, value: Any, low: float, high: float = float("inf"), *, whole: bool = False) -> Any:

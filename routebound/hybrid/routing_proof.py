@@ -7,13 +7,16 @@ from routebound.run import Run
 
 # Beyond this, a compact model gains nothing on the ladder in any time that users will wait.
 _MOST_ORDERS_FOR_FALLBACK = 60
+# With no plan, it may still find one or show that there is none.
+_MOST_ORDERS_WITHOUT_PLAN = 200
 
 
 def routing_ladder(instance: Instance, run: Run) -> None:
     """The ladder of bounds; then, if that leaves a gap on a small instance, the Pyomo model with its cuts."""
     precompile_ladder()
     cuts = climb(instance, run)
-    if not run.done and (RoutingProblem.of(instance).orders <= _MOST_ORDERS_FOR_FALLBACK or run.ledger.plan is None):
+    most = _MOST_ORDERS_WITHOUT_PLAN if run.ledger.plan is None else _MOST_ORDERS_FOR_FALLBACK
+    if not run.done and RoutingProblem.of(instance).orders <= most:
         from routebound.hybrid.proofs import routing_mip
 
         routing_mip(instance, run, "strong", cuts)

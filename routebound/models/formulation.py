@@ -1,9 +1,6 @@
 """What every formulation offers, and the small tools that keep them close to their mathematics."""
 
-import math
-import os
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
@@ -11,6 +8,7 @@ import pyomo.environ as pyo
 from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
+from routebound.memory import available_memory
 
 # Measured on our models: Pyomo's objects, the compiled arrays and HiGHS's copies.
 _BYTES_PER_COMPONENT = 1500
@@ -66,20 +64,6 @@ def total(terms: Iterable[Any]) -> Any:
 def chosen(variable: Any) -> list[Any]:
     """The indices at which a binary variable is one."""
     return [index for index, entry in variable.items() if (entry.value or 0) > 0.5]
-
-
-def available_memory() -> float:
-    """The least of the machine's memory, the container's and this process's limit."""
-    limits = [math.inf]
-    if os.name == "posix":
-        import resource
-
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-        limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-        for path in map(Path, ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")):
-            if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdigit():
-                limits.append(int(text))
-    return min(limit for limit in limits if limit > 0)
 
 
 def require_fits(components: float) -> None:

@@ -108,11 +108,20 @@ def test_a_signal_writes_the_best_plan_and_leaves_no_process(tmp_path, number):
     assert children and not psutil.wait_procs(children, 20)[1]
 
 
-def test_under_a_memory_cap_a_large_model_is_refused(tmp_path):
+@pytest.mark.parametrize(
+    ("kilobytes", "arguments", "message"),
+    [
+        (2_000_000, "export big.json model.lp", "use --method auto"),
+        (400_000, "solve big.json", "raise the limit"),
+        (400_000, "solve billion.txt", "1,000,000,000 customers is more than the limit"),
+    ],
+)
+def test_under_a_memory_cap_what_cannot_fit_is_refused(tmp_path, kilobytes, arguments, message):
     rb.write(rb.generate.random_cvrp(600), tmp_path / "big.json")
-    command = f"ulimit -v 2000000; exec {shlex.join(COMMAND)} export big.json model.lp"
+    (tmp_path / "billion.txt").write_text("1000000000 10 999999 0\n0 0\n")
+    command = f"ulimit -v {kilobytes}; exec {shlex.join(COMMAND)} {arguments}"
     done = subprocess.run(["bash", "-c", command], cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert done.returncode == 2 and "use --method auto" in done.stderr
+    assert done.returncode == 2 and message in done.stderr
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/tutorials/{name}.md" for name in ("mcvrp", "lrp", "prp"))])
