@@ -15,12 +15,16 @@ _LEAST_SECONDS_FOR_CHILD = 1.0
 
 @dataclass(frozen=True)
 class Toolkit:
-    """The search is loaded late, so that the child can start meanwhile."""
+    """The search is loaded late, so that the child can start meanwhile.
+
+    On one thread the child's start comes out of the ladder's turn, so fewer seconds than `shortest_turn` are wasted.
+    """
 
     instant_bound: Method
     search_path: str
     ladder: str
     mip: str
+    shortest_turn: float
 
     def search(self, instance: Instance, run: Run) -> None:
         resolve_name(self.search_path)(instance, run)
@@ -31,18 +35,21 @@ ROUTING = Toolkit(
     "routebound.hybrid.routing_search:search_routes",
     "routebound.hybrid.routing_proof:routing_ladder",
     "routebound.hybrid.proofs:routing_mip",
+    shortest_turn=1.5,
 )
 PRODUCTION = Toolkit(
     instant.production_bound,
     "routebound.hybrid.production_search:search_production",
     "routebound.hybrid.proofs:production_ladder",
     "routebound.hybrid.proofs:production_mip",
+    shortest_turn=2.5,
 )
 
 
 def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_share: float) -> None:
     """On one thread, the ladder gets `bound_share` of what a first short search leaves."""
-    if run.deadline.remaining < _LEAST_SECONDS_FOR_CHILD:
+    shares_thread = run.threads == 1 and bound_share < 1
+    if run.deadline.remaining < _LEAST_SECONDS_FOR_CHILD + shares_thread * toolkit.shortest_turn:
         toolkit.instant_bound(instance, run)
         with run.stage("search"):
             toolkit.search(instance, run)
@@ -55,7 +62,8 @@ def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_shar
         with run.stage("search"):
             toolkit.search(instance, run.share(0.1).within(0.7 + 2e-4 * instance.demands.size**2))
         with run.stage("bound"):
-            run_isolated(toolkit.ladder, instance, run.share(bound_share))
+            turn = max(bound_share * run.deadline.remaining, toolkit.shortest_turn)
+            run_isolated(toolkit.ladder, instance, run.within(turn))
         if not run.done:
             with run.stage("search again"):
                 toolkit.search(instance, run)

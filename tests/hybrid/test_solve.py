@@ -10,6 +10,8 @@ import pyomo.environ as pyo
 import pytest
 
 import routebound as rb
+from routebound.deadline import clock
+from routebound.hybrid import portfolio
 from routebound.hybrid.isolation import run_isolated
 from routebound.methods import METHODS
 from tests.support import TINY, new_run, optimum, tiny_lrp, tiny_mcvrp
@@ -33,6 +35,15 @@ def test_the_methods_with_a_bound_prove_the_optimum(problem, threads, method):
     assert (result.status, result.notes) == ("optimal", ())
     assert result.cost == rb.check(instance, result.plan).cost == pytest.approx(optimum(instance))
     assert result.bound_source is not None
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(2, []), (3, [1.5]), (100, [35])])
+def test_on_one_thread_the_bounds_get_a_useful_turn_or_none(limit, expected, monkeypatch):
+    turns = []
+    monkeypatch.setattr(clock, "now", lambda: 0.0)
+    monkeypatch.setattr(portfolio, "run_isolated", lambda _, __, run: turns.append(run.deadline.seconds))
+    assert solve(rb.generate.random_cvrp(12), "auto", threads=1, time_limit=limit).gap > 0
+    assert turns == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("problem", SMALL)
