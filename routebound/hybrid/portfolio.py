@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 
 from routebound.hybrid import instant
-from routebound.hybrid.isolation import beside, run_isolated, standing_by
+from routebound.hybrid.isolation import beside, standing_by
 from routebound.instances.base import Instance
 from routebound.models.parameters import ModelParameters
 from routebound.run import Method, Run
@@ -17,7 +17,7 @@ _LEAST_SECONDS_FOR_CHILD = 1.0
 class Toolkit:
     """The search is loaded late, so that the child can start meanwhile.
 
-    On one thread the child's start comes out of the ladder's turn, so fewer seconds than `shortest_turn` are wasted.
+    On one thread it may still be starting when its turn comes, so fewer seconds than `shortest_turn` are wasted.
     """
 
     instant_bound: Method
@@ -58,12 +58,12 @@ def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_shar
             toolkit.instant_bound(instance, run)
             toolkit.search(instance, replace(run, threads=run.threads - 1))
     else:
-        toolkit.instant_bound(instance, run)
-        with run.stage("search"):
-            toolkit.search(instance, run.share(0.1).within(0.7 + 2e-4 * instance.demands.size**2))
-        with run.stage("bound"):
-            turn = max(bound_share * run.deadline.remaining, toolkit.shortest_turn)
-            run_isolated(toolkit.ladder, instance, run.within(turn))
+        with standing_by(toolkit.ladder, instance) as climb:
+            toolkit.instant_bound(instance, run)
+            with run.stage("search"):
+                toolkit.search(instance, run.share(0.1).within(0.7 + 2e-4 * instance.demands.size**2))
+            with run.stage("bound"):
+                climb(run.within(max(bound_share * run.deadline.remaining, toolkit.shortest_turn)))
         if not run.done:
             with run.stage("search again"):
                 toolkit.search(instance, run)

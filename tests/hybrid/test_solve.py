@@ -4,6 +4,7 @@ import math
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pyomo.environ as pyo
@@ -41,7 +42,9 @@ def test_the_methods_with_a_bound_prove_the_optimum(problem, threads, method):
 def test_on_one_thread_the_bounds_get_a_useful_turn_or_none(limit, expected, monkeypatch):
     turns = []
     monkeypatch.setattr(clock, "now", lambda: 0.0)
-    monkeypatch.setattr(portfolio, "run_isolated", lambda _, __, run: turns.append(run.deadline.seconds))
+    monkeypatch.setattr(
+        portfolio, "standing_by", lambda *_: nullcontext(lambda run: turns.append(run.deadline.seconds))
+    )
     assert solve(rb.generate.random_cvrp(12), "auto", threads=1, time_limit=limit).gap > 0
     assert turns == pytest.approx(expected)
 
