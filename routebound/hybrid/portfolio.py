@@ -17,7 +17,7 @@ _LEAST_SECONDS_FOR_CHILD = 1.0
 class Toolkit:
     """The search is loaded late, so that the child can start meanwhile.
 
-    On one thread it may still be starting when its turn comes, so fewer seconds than `shortest_turn` are wasted.
+    On one thread the child may still be loading when its turn comes, so a turn under `shortest_turn` is of no use.
     """
 
     instant_bound: Method
@@ -47,9 +47,9 @@ PRODUCTION = Toolkit(
 
 
 def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_share: float) -> None:
-    """On one thread, the ladder gets `bound_share` of what a first short search leaves."""
-    shares_thread = run.threads == 1 and bound_share < 1
-    if run.deadline.remaining < _LEAST_SECONDS_FOR_CHILD + shares_thread * toolkit.shortest_turn:
+    """On one thread, the ladder gets `bound_share` of what a first short search leaves, or its shortest turn."""
+    taken_from_search = toolkit.shortest_turn if run.threads == 1 and bound_share < 1 else 0
+    if run.deadline.remaining < _LEAST_SECONDS_FOR_CHILD + taken_from_search:
         toolkit.instant_bound(instance, run)
         with run.stage("search"):
             toolkit.search(instance, run)
