@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from routebound.instances import generators as generate
     from routebound.instances.checker import Check, check
     from routebound.instances.formats.plans import read_plan
+    from routebound.instances.lrp import LRP
+    from routebound.instances.mcvrp import MCVRP
     from routebound.instances.plan import Period, Plan, Route, Stop
-    from routebound.instances.problems import LRP, MCVRP, PRP
+    from routebound.instances.prp import PRP
     from routebound.instances.storage import read, write
     from routebound.instances.tables.reading import from_tables
     from routebound.reports import plots
-    from routebound.reports.files import write_result
+    from routebound.reports.outputs import write_result
     from routebound.reports.summary import summary
     from routebound.result import Result, read_result
 
@@ -56,9 +58,11 @@ _HOMES = {
     "instances.storage": ("read", "write"),
     "instances.formats.plans": ("read_plan",),
     "instances.plan": ("Period", "Plan", "Route", "Stop"),
-    "instances.problems": ("LRP", "MCVRP", "PRP"),
+    "instances.lrp": ("LRP",),
+    "instances.mcvrp": ("MCVRP",),
+    "instances.prp": ("PRP",),
     "instances.tables.reading": ("from_tables",),
-    "reports.files": ("write_result",),
+    "reports.outputs": ("write_result",),
     "reports.summary": ("summary",),
     "result": ("Result", "read_result"),
 }

@@ -7,21 +7,21 @@ from dataclasses import replace
 from typing import Any
 
 from routebound import methods
-from routebound.deadline import Deadline
+from routebound.common.deadline import Deadline
+from routebound.common.files import PathLike
+from routebound.common.memory import require_room_for_solvers
+from routebound.common.parameters import checked_number, resolve
 from routebound.errors import InputError, located
-from routebound.files import PathLike
 from routebound.instances.base import Instance
 from routebound.instances.checker import check
 from routebound.instances.formats.plans import read_plan
 from routebound.instances.infeasibility import plain_infeasibility
+from routebound.instances.mcvrp import MCVRP
+from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.plan import Plan
-from routebound.instances.problems import MCVRP
-from routebound.instances.routing import RoutingProblem
-from routebound.memory import require_room_for_solvers
-from routebound.parameters import checked_number, resolve
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
-from routebound.run import Ledger, Method, Run
-from routebound.supervision import Listener, supervise
+from routebound.runtime.run import Ledger, Method, Run
+from routebound.runtime.supervision import Listener, supervise
 
 PlanLike = Plan | Result | Mapping[str, Any] | PathLike
 

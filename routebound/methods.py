@@ -21,28 +21,30 @@ class Entry:
         return solver, groups
 
 
-_MCVRP_MA = ("heuristics.mcvrp.memetic:MemeticParameters",)
-_LRP_MA = ("heuristics.lrp.memetic:MemeticParameters",)
-_PRP_STARTS = ("heuristics.prp.memetic:StartParameters",)
-_PRP_MA = (*_PRP_STARTS, "heuristics.prp.memetic:MemeticParameters")
+_MCVRP_MA = ("heuristics.papers.mcvrp.memetic:MemeticParameters",)
+_LRP_MA = ("heuristics.papers.lrp.memetic:MemeticParameters",)
+_PRP_STARTS = ("heuristics.papers.prp.memetic:StartParameters",)
+_PRP_MA = (*_PRP_STARTS, "heuristics.papers.prp.memetic:MemeticParameters")
 _MIP = ("models.parameters:ModelParameters",)
 _HYBRID = (*_MIP, "hybrid.warm_start:HybridParameters")
-_SEARCH = ("hybrid.routing_search:SearchParameters",)
+_SEARCH = ("hybrid.routing.search:SearchParameters",)
 
 METHODS: dict[tuple[str, str], Entry] = {
     ("auto", "mcvrp"): Entry("hybrid.portfolio:auto_routing", _SEARCH),
     ("auto", "lrp"): Entry("hybrid.portfolio:auto_routing", _SEARCH),
     ("auto", "prp"): Entry("hybrid.portfolio:auto_production"),
-    ("search", "mcvrp"): Entry("hybrid.routing_search:search_routes", _SEARCH),
-    ("search", "lrp"): Entry("hybrid.routing_search:search_routes", _SEARCH),
-    ("search", "prp"): Entry("hybrid.production_search:search_production"),
-    ("ma", "mcvrp"): Entry("heuristics.mcvrp.memetic:solve_memetic", _MCVRP_MA),
-    ("ma", "lrp"): Entry("heuristics.lrp.memetic:solve_memetic", _LRP_MA),
-    ("ma", "prp"): Entry("heuristics.prp.memetic:solve_memetic", _PRP_MA),
-    ("tabu", "mcvrp"): Entry("heuristics.mcvrp.tabu:solve_tabu", ("heuristics.mcvrp.tabu:TabuParameters",)),
-    ("construct", "mcvrp"): Entry("heuristics.mcvrp.construct:solve_construct", improves=False),
-    ("construct", "lrp"): Entry("heuristics.lrp.memetic:solve_construct", improves=False),
-    ("construct", "prp"): Entry("heuristics.prp.memetic:solve_construct", _PRP_STARTS, improves=False),
+    ("search", "mcvrp"): Entry("hybrid.routing.search:search_routes", _SEARCH),
+    ("search", "lrp"): Entry("hybrid.routing.search:search_routes", _SEARCH),
+    ("search", "prp"): Entry("hybrid.production.search:search_production"),
+    ("ma", "mcvrp"): Entry("heuristics.papers.mcvrp.memetic:solve_memetic", _MCVRP_MA),
+    ("ma", "lrp"): Entry("heuristics.papers.lrp.memetic:solve_memetic", _LRP_MA),
+    ("ma", "prp"): Entry("heuristics.papers.prp.memetic:solve_memetic", _PRP_MA),
+    ("tabu", "mcvrp"): Entry(
+        "heuristics.papers.mcvrp.tabu:solve_tabu", ("heuristics.papers.mcvrp.tabu:TabuParameters",)
+    ),
+    ("construct", "mcvrp"): Entry("heuristics.papers.mcvrp.construct:solve_construct", improves=False),
+    ("construct", "lrp"): Entry("heuristics.papers.lrp.memetic:solve_construct", improves=False),
+    ("construct", "prp"): Entry("heuristics.papers.prp.memetic:solve_construct", _PRP_STARTS, improves=False),
     ("exact", "mcvrp"): Entry("hybrid.portfolio:exact_routing", _MIP, takes_model=True),
     ("exact", "lrp"): Entry("hybrid.portfolio:exact_routing", _MIP, takes_model=True),
     ("exact", "prp"): Entry("hybrid.portfolio:exact_production", _MIP, takes_model=True),

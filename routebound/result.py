@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from routebound.common.files import PathLike, decode, json_fields, parse_json, read_bytes, write_atomically
 from routebound.errors import InputError, located
-from routebound.files import PathLike, decode, json_fields, parse_json, read_bytes, write_atomically
 from routebound.instances.formats.native import require_version
 from routebound.instances.formats.plans import RESULT_FORMAT, RESULT_VERSION
 from routebound.instances.plan import Plan

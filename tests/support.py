@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import linprog
 
 import routebound as rb
-from routebound.deadline import Deadline
-from routebound.run import Ledger, Run
+from routebound.common.deadline import Deadline
+from routebound.runtime.run import Ledger, Run
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"

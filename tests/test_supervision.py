@@ -7,12 +7,12 @@ import threading
 import pytest
 
 import routebound as rb
-from routebound.supervision import supervise
+from routebound.runtime.supervision import supervise
 from tests.support import ROOT, new_run, tiny_lrp
 
 LEFT_BEHIND = """
 import atexit, threading
-from routebound.supervision import supervise
+from routebound.runtime.supervision import supervise
 from tests.support import new_run, tiny_lrp
 
 run, exiting = new_run(tiny_lrp(1)), threading.Event()

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from routebound.bench.jobs import Job, Record
-from routebound.files import PathLike, write_atomically
+from routebound.common.files import PathLike, write_atomically
 from routebound.instances.tables.spreadsheets import Share, csv_bytes
 from routebound.reports.tables import Table, show
 

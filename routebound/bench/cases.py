@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from routebound.bench.jobs import Case
+from routebound.common.files import PathLike, decode, read_bytes
 from routebound.errors import InputError, located
-from routebound.files import PathLike, decode, read_bytes
 from routebound.instances.base import Instance
 from routebound.instances.tables.sheet import Sheet, having
 from routebound.instances.tables.sources import grid_from_text

@@ -9,11 +9,11 @@ from pkgutil import resolve_name
 from typing import Any
 
 from routebound import api, methods
-from routebound.child import Channel, Child
+from routebound.common.child import Channel, Child
+from routebound.common.parameters import assignments, resolve
 from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.formats.native import write_native
-from routebound.parameters import assignments, resolve
 from routebound.result import Result
 
 Record = dict[str, Any]

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from routebound.bench.jobs import Job, Record, execute
+from routebound.common.files import PathLike, make_folder, require_writable, write_atomically
 from routebound.errors import InputError
-from routebound.files import PathLike, make_folder, require_writable, write_atomically
 
 
 def run_jobs(

@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 
 from routebound import __version__
-from routebound.cli import experiments, files, generating, solving
+from routebound.cli import converting as files
+from routebound.cli import experiments, generating, solving
 from routebound.cli.console import INTERRUPTED, USAGE, complain
 from routebound.errors import InputError
 

@@ -10,8 +10,8 @@ from typer import Argument, Option
 from routebound.cli.console import NO_PLAN, complain, notify
 from routebound.cli.reading import Reader, reads_instances
 from routebound.cli.solving import MaxIterations
+from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located
-from routebound.parameters import checked_number
 
 
 @reads_instances

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import routebound as rb
 from routebound.cli.console import notify
-from routebound.cli.files import TargetFormat
+from routebound.cli.converting import TargetFormat
 from routebound.cli.reading import Reader, reads_instances, refuse_overwriting
 
 app = typer.Typer(

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import routebound as rb
+from routebound.common.parameters import assignments, checked_number
 from routebound.errors import InputError, located
-from routebound.parameters import assignments, checked_number
 
 InstancePath = Annotated[
     Path, Argument(metavar="INSTANCE", help="A benchmark file, our JSON, a workbook, a CSV file or a folder of them.")

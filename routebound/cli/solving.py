@@ -10,8 +10,8 @@ from typer import Argument, Option
 import routebound as rb
 from routebound.cli.console import INTERRUPTED, NO_PLAN, live_progress, notify, undisturbed
 from routebound.cli.reading import InstancePath, Reader, reads_instances, refuse_overwriting
+from routebound.common.parameters import assignments, checked_number
 from routebound.errors import located
-from routebound.parameters import assignments, checked_number
 
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Wall-clock time for the whole solve.")]
 MaxIterations = Annotated[
@@ -110,7 +110,7 @@ def _fraction(text: str) -> Any:
 def _run_and_write(
     read: Reader, path: Path, work: Callable[..., Any], outputs: list[Path], report: Path | None, quiet: bool
 ) -> Any:
-    from routebound.reports.files import can_hold, require_output
+    from routebound.reports.outputs import can_hold, require_output
 
     instance, prints_json = read(path), Path("-") in outputs
     files = [(file, None) for file in outputs if file != Path("-")] + ([(report, ".html")] if report else [])

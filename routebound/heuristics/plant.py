@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.errors import InputError
-from routebound.instances.production import ProductionProblem
+from routebound.instances.numeric.production import ProductionProblem
 from routebound.jit import Floats, Floats2, Floats3, Record
 
 _MOST_CUSTOMERS = 6500

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from routebound.instances.network import Indices
-from routebound.instances.routing import SOLVER_SLACK, RoutingProblem
+from routebound.instances.numeric.network import Indices
+from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 from routebound.jit import Floats, Floats2, Ints, Record, ints, jit
 
 _PARTNERS = 80

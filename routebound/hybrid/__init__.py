@@ -1,1 +1,1 @@
-"""Whatever uses both the heuristics and the models."""
+"""Matheuristics: whatever uses both the heuristics and HiGHS."""

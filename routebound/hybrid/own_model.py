@@ -6,13 +6,13 @@ Only what satisfies that model counts as a plan, so the heuristics' plans serve 
 import math
 from typing import Any
 
-from routebound.hybrid.isolation import run_isolated
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
 from routebound.models.catalog import formulation_of
-from routebound.models.pyomo_arrays import CompiledModel
 from routebound.result import OPTIMALITY_GAP
-from routebound.run import Run
+from routebound.runtime.isolation import run_isolated
+from routebound.runtime.run import Run
+from routebound.solver.pyomo_arrays import CompiledModel
 
 SOURCE = "your model"
 
@@ -49,4 +49,6 @@ def solve_own_model(instance: Instance, run: Run, start_plan: Plan | None) -> No
             ledger.note("The starting plan does not satisfy your model, so HiGHS began without it.")
         else:
             on_data(start)
-    run_isolated("routebound.hybrid.proofs:user_program", instance, run, compiled.program, start, on_data=on_data)
+    run_isolated(
+        "routebound.bounds.compact_models:user_program", instance, run, compiled.program, start, on_data=on_data
+    )

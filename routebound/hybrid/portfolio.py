@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 
-from routebound.hybrid import instant
-from routebound.hybrid.isolation import beside, standing_by
+from routebound.bounds import instant
 from routebound.instances.base import Instance
 from routebound.models.parameters import ModelParameters
-from routebound.run import Method, Run
+from routebound.runtime.isolation import beside, standing_by
+from routebound.runtime.run import Method, Run
 
 # A child needs about this long to start and say anything.
 _LEAST_SECONDS_FOR_CHILD = 1.0
@@ -32,16 +32,16 @@ class Toolkit:
 
 ROUTING = Toolkit(
     instant.routing_bound,
-    "routebound.hybrid.routing_search:search_routes",
-    "routebound.hybrid.routing_proof:routing_ladder",
-    "routebound.hybrid.proofs:routing_mip",
+    "routebound.hybrid.routing.search:search_routes",
+    "routebound.bounds.routing.proof:routing_ladder",
+    "routebound.bounds.compact_models:routing_mip",
     shortest_turn=1.5,
 )
 PRODUCTION = Toolkit(
     instant.production_bound,
-    "routebound.hybrid.production_search:search_production",
-    "routebound.hybrid.proofs:production_ladder",
-    "routebound.hybrid.proofs:production_mip",
+    "routebound.hybrid.production.search:search_production",
+    "routebound.bounds.compact_models:production_ladder",
+    "routebound.bounds.compact_models:production_mip",
     shortest_turn=2.5,
 )
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from routebound.heuristics.lrp import memetic as lrp
-from routebound.heuristics.mcvrp import memetic as mcvrp
-from routebound.heuristics.prp import memetic as prp
+from routebound.common.parameters import number
+from routebound.heuristics.papers.lrp import memetic as lrp
+from routebound.heuristics.papers.mcvrp import memetic as mcvrp
+from routebound.heuristics.papers.prp import memetic as prp
 from routebound.hybrid.portfolio import PRODUCTION, ROUTING, Toolkit, solve_mip_after
 from routebound.instances.base import Instance
-from routebound.parameters import number
-from routebound.run import Method, Run
+from routebound.runtime.run import Method, Run
 
 
 @dataclass(frozen=True)

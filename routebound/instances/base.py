@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Self, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located, unknown
 from routebound.instances.validation import Array, Axis, as_array, numbers, text, truth
-from routebound.parameters import checked_number
 
 ROUNDINGS = {"none": "unrounded", "nearest": "rounded to the nearest whole number", "ceil100": "times 100, rounded up"}
 EARTH_RADIUS_KM = 6371.0088

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located, unknown
-from routebound.instances.problems import LRP, MCVRP, PRP
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
+from routebound.instances.prp import PRP
 from routebound.instances.validation import LIMITS, Array, require_demand_fits
-from routebound.parameters import checked_number
 
 __all__ = ["lrp", "mcvrp", "prp", "random_cvrp"]
 

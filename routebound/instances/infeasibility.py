@@ -8,9 +8,11 @@ import numpy as np
 
 from routebound.instances.base import Instance
 from routebound.instances.checker.audit import figure
-from routebound.instances.network import Network
-from routebound.instances.problems import LRP, MCVRP, PRP
-from routebound.instances.routing import BOUND_SLACK
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
+from routebound.instances.numeric.network import Network
+from routebound.instances.numeric.routing import BOUND_SLACK
+from routebound.instances.prp import PRP
 
 _MOST_REASONS = 20
 _LONGEST_WINDOW = 8

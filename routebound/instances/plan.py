@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeVar
 
+from routebound.common.files import json_fields
 from routebound.errors import InputError, located
-from routebound.files import json_fields
 from routebound.instances.validation import MAX_MAGNITUDE, text
 
 T = TypeVar("T")

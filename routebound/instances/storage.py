@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from routebound.common.files import PathLike, decode, read_bytes, write_atomically, write_folder
 from routebound.errors import InputError, located
-from routebound.files import PathLike, decode, read_bytes, write_atomically, write_folder
 from routebound.instances.base import Instance
 from routebound.instances.formats import FORMATS, TABLES, detect, named
-from routebound.instances.network import Network
-from routebound.instances.problems import MCVRP
+from routebound.instances.mcvrp import MCVRP
+from routebound.instances.numeric.network import Network
 from routebound.instances.tables import sources
 from routebound.instances.tables.reading import from_grids, with_capacities
 from routebound.instances.tables.sheet import Grid

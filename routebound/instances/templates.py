@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from routebound.common.files import PathLike
 from routebound.errors import unknown
-from routebound.files import PathLike
 from routebound.instances.base import Instance
-from routebound.instances.problems import LRP, MCVRP, PRP
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
+from routebound.instances.prp import PRP
 from routebound.instances.storage import write_tables
 from routebound.instances.tables.writing import to_tables
 

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from routebound.errors import InputError
 
 Array = NDArray[np.float64]
+Names = Iterable[object] | None
 
 LIMITS = {"customers": 100_000, "depots": 1_000, "products": 1_000, "periods": 1_000}
 MAX_DEMAND_CELLS = 20_000_000
@@ -81,6 +82,17 @@ def numbers(
             raise InputError(f"{field}{place}: {rule}, but is {array[index]:g}")
     array.flags.writeable = False
     return array
+
+
+def demand_table(demands: ArrayLike, layout: str, dimensions: int) -> Array:
+    """The demands, with a product axis added if the user left it out."""
+    table = as_array("demands", demands)
+    if table.ndim == dimensions - 1 > 0:
+        table = np.expand_dims(table, 1)
+    if table.ndim != dimensions:
+        raise InputError(f"demands: expected {layout}, but got {table.ndim} dimensions")
+    require_demand_fits(*table.shape)
+    return table
 
 
 def _none_as_infinity(values: Any) -> Any:

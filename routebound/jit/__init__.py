@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast, get_type_hints
 
 from numba.core import event
 
-from routebound.deadline import clock
+from routebound.common.deadline import clock
 from routebound.jit.cache import SourceKeyedCache
 from routebound.jit.compilation import Kernel
 from routebound.jit.record import (

@@ -22,8 +22,8 @@ import numpy as np
 from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
 
+from routebound.common.files import write_atomically
 from routebound.errors import InputError
-from routebound.files import write_atomically
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (routebound[\w.]*) import", re.MULTILINE)

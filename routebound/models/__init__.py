@@ -1,11 +1,11 @@
-"""Pyomo formulations, the bridge to HiGHS, cuts and lower bounds."""
+"""Pyomo formulations, to read, extend, solve and export."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from routebound.common.files import PathLike, write_atomically
 from routebound.errors import InputError
-from routebound.files import PathLike, write_atomically
 from routebound.instances.base import Instance
 
 __all__ = ["build", "write"]

@@ -5,10 +5,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from routebound.common.memory import available_memory
 from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
-from routebound.memory import available_memory
 
 # Measured on our models: Pyomo's objects, the compiled arrays and HiGHS's copies.
 _BYTES_PER_COMPONENT = 1500

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from routebound.parameters import one_of
+from routebound.common.parameters import one_of
 
 FORMULATIONS = ("strong", "paper")
 

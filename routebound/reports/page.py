@@ -12,7 +12,8 @@ from matplotlib.colors import to_hex
 
 from routebound.instances.base import Instance
 from routebound.instances.checker import Check
-from routebound.instances.problems import LRP, PRP
+from routebound.instances.lrp import LRP
+from routebound.instances.prp import PRP
 from routebound.reports import plots, tables
 from routebound.reports.tables import Table, show
 from routebound.reports.terminal import harmless

@@ -13,8 +13,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.checker import Check, check
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
 from routebound.instances.plan import Plan
-from routebound.instances.problems import LRP, MCVRP, PRP
+from routebound.instances.prp import PRP
 from routebound.instances.validation import Array
 from routebound.reports import tables
 from routebound.reports.terminal import harmless

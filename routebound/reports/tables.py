@@ -7,8 +7,10 @@ from typing import Any
 
 from routebound.instances.base import Instance
 from routebound.instances.checker import Check, RouteFacts
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
 from routebound.instances.plan import Plan
-from routebound.instances.problems import LRP, MCVRP, PRP
+from routebound.instances.prp import PRP
 from routebound.instances.tables.spreadsheets import Share
 from routebound.result import Result
 

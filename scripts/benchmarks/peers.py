@@ -9,7 +9,7 @@ import numpy as np
 
 import routebound as rb
 from routebound.bench.jobs import Job
-from routebound.instances.network import Network, is_whole
+from routebound.instances.numeric.network import Network, is_whole
 
 
 def _result(job: Job, routes: list[list[int]], start: float) -> rb.Result:

@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.heuristics.classic import moves, routes
-from routebound.heuristics.classic.graph import Solution, build_graph
-from routebound.heuristics.classic.local_search import LocalSearch
-from routebound.heuristics.classic.population import Population, order_crossover
 from routebound.heuristics.clustering import cluster_and_route
-from routebound.heuristics.lrp import split as lrp_split
-from routebound.heuristics.lrp.starts import ROUTERS
-from routebound.heuristics.mcvrp import split as mcvrp_split
-from routebound.heuristics.mcvrp.construct import Evaluator, broken_pairs, diverse_chromosomes
-from routebound.heuristics.mcvrp.relinking import path
-from routebound.instances.routing import RoutingProblem, Tour
+from routebound.heuristics.papers.giant_tour import moves, routes
+from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
+from routebound.heuristics.papers.giant_tour.local_search import LocalSearch
+from routebound.heuristics.papers.giant_tour.population import Population, order_crossover
+from routebound.heuristics.papers.lrp import split as lrp_split
+from routebound.heuristics.papers.lrp.starts import ROUTERS
+from routebound.heuristics.papers.mcvrp import split as mcvrp_split
+from routebound.heuristics.papers.mcvrp.construct import Evaluator, broken_pairs, diverse_chromosomes
+from routebound.heuristics.papers.mcvrp.relinking import path
+from routebound.instances.numeric.routing import RoutingProblem, Tour
 from tests.support import tiny_lrp, tiny_mcvrp
 
 GROCER = rb.generate.mcvrp(rb.generate.random_cvrp(25)).replace(route_limit=250, service_time=4, route_cost=9)

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.heuristics.engine.annealer import Annealer, Candidate
-from routebound.heuristics.engine.budget import Budget
-from routebound.heuristics.engine.cooling import Cooling
-from routebound.heuristics.engine.metric import arc, build_metric
-from routebound.heuristics.engine.starts import savings_start
-from routebound.heuristics.engine.state import build_data
-from routebound.instances.network import Network
-from routebound.instances.routing import RoutingProblem
+from routebound.heuristics.search.budget import Budget
+from routebound.heuristics.search.cooling import Cooling
+from routebound.heuristics.search.metric import arc, build_metric
+from routebound.heuristics.search.routing.annealer import Annealer, Candidate
+from routebound.heuristics.search.routing.starts import savings_start
+from routebound.heuristics.search.routing.state import build_data
+from routebound.instances.numeric.network import Network
+from routebound.instances.numeric.routing import RoutingProblem
 from tests.support import TINY, new_run, optimum, tiny_lrp, tiny_mcvrp
 
 
@@ -116,9 +116,9 @@ def test_forced_depots_are_obeyed_and_an_idle_open_one_is_paid():
 
 
 def test_set_partitioning_combines_the_good_halves_of_two_plans():
-    from routebound.heuristics.engine.team import Team
-    from routebound.hybrid.recombination import recombine
-    from routebound.instances.routing import Tour
+    from routebound.heuristics.search.routing.team import Team
+    from routebound.hybrid.routing.recombination import recombine
+    from routebound.instances.numeric.routing import Tour
 
     points = [[0, 0], [9, 0], [9, 1], [0, 9], [1, 9], [-9, 0], [-9, -1], [0, -9], [-1, -9]]
     instance = rb.MCVRP(coordinates=points, demands=np.ones(8), capacities=2)
@@ -145,7 +145,7 @@ def test_whole_number_data_gives_whole_quantities():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_regions_of_a_plan_keep_a_split_customer_whole(threads):
-    from routebound.heuristics.engine.team import Team
+    from routebound.heuristics.search.routing.team import Team
 
     instance = rb.generate.mcvrp(rb.generate.random_cvrp(320), set=2)
     problem, run = RoutingProblem.of(instance), replace(new_run(instance), threads=threads)
@@ -172,7 +172,7 @@ def test_routes_of_many_blocks_keep_their_totals_and_improve(changes):
 
 
 def test_one_large_depot_is_exchanged_for_several_small_ones():
-    from routebound.heuristics.engine.depot_sets import DepotSets
+    from routebound.heuristics.search.routing.depot_sets import DepotSets
 
     loose = rb.generate.lrp(30, 6)
     shares = np.array([0.7, 0.7, 0.11, 0.11, 0.11, 0.11])

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.heuristics import lot_sizing
+from routebound.heuristics.papers.prp import individual as individuals
+from routebound.heuristics.papers.prp import lot_sizing
+from routebound.heuristics.papers.prp.crossovers import CROSSOVERS
+from routebound.heuristics.papers.prp.local_search import SEARCHES, improve
+from routebound.heuristics.papers.prp.repairs import REPAIRS, repair
+from routebound.heuristics.papers.prp.starts import LOT_STARTS, ROUTING_STARTS, start
+from routebound.heuristics.papers.prp.tree import COUPLES, Tree
 from routebound.heuristics.plant import build_plant
-from routebound.heuristics.prp import individual as individuals
-from routebound.heuristics.prp.crossovers import CROSSOVERS
-from routebound.heuristics.prp.local_search import SEARCHES, improve
-from routebound.heuristics.prp.repairs import REPAIRS, repair
-from routebound.heuristics.prp.starts import LOT_STARTS, ROUTING_STARTS, start
-from routebound.heuristics.prp.tree import COUPLES, Tree
 from routebound.heuristics.rng import seeded
-from routebound.instances.production import ProductionProblem, Schedule
+from routebound.instances.numeric.production import ProductionProblem, Schedule
 
 INSTANCE = rb.generate.prp(12, 2, 6, cost_class="IV", seed=2).replace(vehicles=6)
 

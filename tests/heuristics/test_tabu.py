@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.heuristics.classic import moves, routes
-from routebound.heuristics.classic.graph import Solution, build_graph
-from routebound.heuristics.mcvrp import tabu_memory, tabu_steps
-from routebound.heuristics.mcvrp.tabu import TabuParameters, build_tabu
-from routebound.instances.routing import RoutingProblem, Tour
+from routebound.heuristics.papers.giant_tour import moves, routes
+from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
+from routebound.heuristics.papers.mcvrp import tabu_memory, tabu_steps
+from routebound.heuristics.papers.mcvrp.tabu import TabuParameters, build_tabu
+from routebound.instances.numeric.routing import RoutingProblem, Tour
 
 INSTANCE = rb.generate.random_cvrp(20)
 

@@ -11,10 +11,10 @@ import pyomo.environ as pyo
 import pytest
 
 import routebound as rb
-from routebound.deadline import clock
+from routebound.common.deadline import clock
 from routebound.hybrid import portfolio
-from routebound.hybrid.isolation import run_isolated
 from routebound.methods import METHODS
+from routebound.runtime.isolation import run_isolated
 from tests.support import TINY, new_run, optimum, tiny_lrp, tiny_mcvrp
 
 SMALL = {

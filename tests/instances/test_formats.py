@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import routebound as rb
 from routebound.instances.formats import FORMATS
 from routebound.instances.infeasibility import plain_infeasibility
-from routebound.instances.network import Network
+from routebound.instances.numeric.network import Network
 from tests.support import EXAMPLES, FIXTURES, TINY
 
 CVRP = rb.generate.random_cvrp(5).replace(route_limit=400, service_time=2.5)

@@ -6,23 +6,25 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.instances.production import ProductionProblem
-from routebound.instances.routing import RoutingProblem
-from routebound.models.highs import solve_mip
-from routebound.models.production import counting as production
-from routebound.models.production.pooled import PooledModel
+from routebound.bounds.production import counting as production
+from routebound.bounds.production.pooled import PooledModel
+from routebound.bounds.routing.ascent.subgradient import ascend
+from routebound.bounds.routing.branch_and_price import branching
+from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
+from routebound.bounds.routing.branch_and_price.generation import Generation
+from routebound.bounds.routing.counting import counting_bound
+from routebound.bounds.routing.edge_lp import Handover, climb_edges
+from routebound.bounds.routing.ladder import climb
+from routebound.bounds.routing.one_product import one_product_relaxation
+from routebound.bounds.routing.partitioning import pool
+from routebound.bounds.routing.partitioning import proof as pool_proof
+from routebound.bounds.routing.pricing.labels import EXACT
+from routebound.bounds.routing.pricing.pricer import Pricer
+from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.numeric.routing import RoutingProblem
 from routebound.models.production.visits import VisitModel
-from routebound.models.pyomo_arrays import CompiledModel
-from routebound.models.routing import branching, pool, pool_proof
-from routebound.models.routing.ascent import ascend
-from routebound.models.routing.branching import BranchAndPrice
-from routebound.models.routing.counting import counting_bound
-from routebound.models.routing.edge_lp import Handover, climb_edges
-from routebound.models.routing.generation import Generation
-from routebound.models.routing.ladder import climb
-from routebound.models.routing.one_product import one_product_relaxation
-from routebound.models.routing.pricing.labels import EXACT
-from routebound.models.routing.pricing.pricer import Pricer
+from routebound.solver.highs import solve_mip
+from routebound.solver.pyomo_arrays import CompiledModel
 from tests.support import new_run, optimum, tiny_lrp, tiny_mcvrp, tiny_prp
 
 ROUTING = [pytest.param(tiny_mcvrp(seed), id=f"mcvrp{seed}") for seed in range(40)]

@@ -4,11 +4,11 @@ import pyomo.environ as pyo
 import pytest
 
 import routebound as rb
-from routebound.deadline import Deadline
+from routebound.common.deadline import Deadline
 from routebound.models.catalog import formulate
-from routebound.models.highs import solve_mip
-from routebound.models.mip import solve_formulation
-from routebound.models.pyomo_arrays import CompiledModel
+from routebound.solver.highs import solve_mip
+from routebound.solver.mip import solve_formulation
+from routebound.solver.pyomo_arrays import CompiledModel
 from tests.support import TINY, new_run, optimum, tiny_lrp, tiny_mcvrp
 
 SEEDS = {"mcvrp": range(20), "lrp": range(16), "prp": range(10)}

@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from routebound.instances.routing import RoutingProblem, Tour
-from routebound.models.routing.partition import RouteTable
-from routebound.models.routing.pricing import neighbourhoods
-from routebound.models.routing.pricing.enumeration import enumerate_routes
-from routebound.models.routing.pricing.labels import COST_ONLY, EXACT
-from routebound.models.routing.pricing.pricer import Pricer, Prices
-from routebound.models.routing.triples import Triple, make_tolls, pair_counts
+from routebound.bounds.routing.cuts.subset_row import Triple, make_tolls, pair_counts
+from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.pricing import neighbourhoods
+from routebound.bounds.routing.pricing.enumeration import enumerate_routes
+from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
+from routebound.bounds.routing.pricing.pricer import Pricer, Prices
+from routebound.instances.numeric.routing import RoutingProblem, Tour
 from tests.support import new_run, tiny_mcvrp
 
 

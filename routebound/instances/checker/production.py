@@ -9,7 +9,7 @@ import numpy as np
 from routebound.instances.base import TOLERANCE
 from routebound.instances.checker.audit import Audit, Check, exceeds, figure
 from routebound.instances.plan import Period, Plan
-from routebound.instances.problems import PRP
+from routebound.instances.prp import PRP
 from routebound.instances.validation import Array
 
 

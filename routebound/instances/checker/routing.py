@@ -4,8 +4,9 @@ import math
 from collections import Counter, defaultdict
 
 from routebound.instances.checker.audit import Audit, Check, exceeds, figure
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
 from routebound.instances.plan import Plan, Stop
-from routebound.instances.problems import LRP, MCVRP
 
 
 def check_mcvrp(instance: MCVRP, plan: Plan) -> Check:

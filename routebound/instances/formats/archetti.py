@@ -6,7 +6,7 @@ import numpy as np
 
 from routebound.errors import InputError
 from routebound.instances.formats.lines import Cursor, Line, is_number, page, row, split_lines
-from routebound.instances.problems import PRP
+from routebound.instances.prp import PRP
 from routebound.instances.validation import require_demand_fits
 
 _ONE_VEHICLE = 999999

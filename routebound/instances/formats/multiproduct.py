@@ -6,8 +6,8 @@ import numpy as np
 
 from routebound.errors import InputError
 from routebound.instances.formats.lines import Line, page, row, split_lines
-from routebound.instances.network import Network
-from routebound.instances.problems import PRP
+from routebound.instances.numeric.network import Network
+from routebound.instances.prp import PRP
 from routebound.instances.validation import Array
 
 _SIZES = ("customers", "products", "vehicles", "periods")

@@ -7,15 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.files import json_fields, parse_json
 from routebound.errors import InputError, unknown
-from routebound.files import json_fields, parse_json
 from routebound.instances.base import Instance
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
 from routebound.instances.plan import plain_number
-from routebound.instances.problems import PROBLEMS
+from routebound.instances.prp import PRP
 
 FORMAT = "routebound-instance"
 VERSION = 1
 
+PROBLEMS: dict[str, type[MCVRP | LRP | PRP]] = {"mcvrp": MCVRP, "lrp": LRP, "prp": PRP}
 _REQUIRED = {
     "mcvrp": ("demands", "capacities"),
     "lrp": ("demands", "capacity", "opening_costs"),

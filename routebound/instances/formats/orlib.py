@@ -1,7 +1,7 @@
 """The OR-Library's vrpnc files, and Abdulkader, Gajpal and ElMekkawy's version with compartments."""
 
 from routebound.instances.formats.lines import Cursor, Line, is_number, page, row, split_lines, unlimited_from
-from routebound.instances.problems import MCVRP
+from routebound.instances.mcvrp import MCVRP
 
 _NO_LIMIT = 999999
 

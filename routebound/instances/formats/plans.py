@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 
+from routebound.common.files import PathLike, decode, json_fields, parse_json, read_bytes
 from routebound.errors import InputError, located
-from routebound.files import PathLike, decode, json_fields, parse_json, read_bytes
 from routebound.instances.base import Instance
 from routebound.instances.formats.lines import Line, page, row, split_lines
 from routebound.instances.formats.native import FORMAT, is_native, require_version
+from routebound.instances.mcvrp import MCVRP
 from routebound.instances.plan import Plan, Route, Stop
-from routebound.instances.problems import MCVRP
 from routebound.instances.validation import LIMITS
 
 RESULT_FORMAT = "routebound-result"

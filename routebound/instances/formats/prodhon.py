@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.instances.formats.lines import Cursor, is_number, page, row, split_lines
-from routebound.instances.problems import LRP
+from routebound.instances.lrp import LRP
 
 
 def is_prodhon(text: str) -> bool:

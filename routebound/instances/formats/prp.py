@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from routebound.instances.formats.lines import Cursor, Line, is_number, page, row, split_lines, unlimited_from
-from routebound.instances.problems import PRP
+from routebound.instances.prp import PRP
 
 _NO_LIMIT = 1e10
 _HEADER = ("Type", "n", "l", "u", "f", "C", "Q", "k")

@@ -4,10 +4,10 @@ import json
 import re
 from typing import Any
 
+from routebound.common.files import json_fields, parse_json
 from routebound.errors import InputError
-from routebound.files import json_fields, parse_json
+from routebound.instances.lrp import LRP
 from routebound.instances.plan import plain_number
-from routebound.instances.problems import LRP
 
 
 def is_schneider(text: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from routebound.errors import InputError
 from routebound.instances.formats.lines import Line, is_number, page, row, split_lines
-from routebound.instances.problems import MCVRP
+from routebound.instances.mcvrp import MCVRP
 from routebound.instances.validation import Array
 
 _FIELDS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "DISTANCE", "SERVICE_TIME", "VEHICLES"}

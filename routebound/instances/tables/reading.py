@@ -8,7 +8,9 @@ import numpy as np
 
 from routebound.errors import InputError, located, unknown
 from routebound.instances.base import Instance
-from routebound.instances.problems import LRP, MCVRP, PRP
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
+from routebound.instances.prp import PRP
 from routebound.instances.tables.book import NAME, Book, Places
 from routebound.instances.tables.demand import PERIOD, QUANTITY, demand_table, period_number, product_columns
 from routebound.instances.tables.geometry import geometry

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from routebound.common.files import MAX_FILE_BYTES, decode, read_bytes
 from routebound.errors import InputError, located
-from routebound.files import MAX_FILE_BYTES, decode, read_bytes
 from routebound.instances.tables.sheet import Grid, column_letter
 
 _DELIMITERS = ",;\t|"

@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from routebound.instances.base import Instance
-from routebound.instances.problems import LRP, MCVRP, PRP
+from routebound.instances.lrp import LRP
+from routebound.instances.mcvrp import MCVRP
+from routebound.instances.prp import PRP
 
 Tables = dict[str, list[list[Any]]]
 

@@ -1,1 +1,1 @@
-"""Models and bounds for the PRP."""
+"""Pyomo formulations of the PRP."""

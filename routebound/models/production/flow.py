@@ -7,7 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.production import ProductionProblem, Schedule
+from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.models.arcs import follow
 from routebound.models.formulation import chosen, total
 from routebound.models.production.lots import entries

@@ -13,8 +13,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
+from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.plan import Plan
-from routebound.instances.production import ProductionProblem, Schedule
 from routebound.models.formulation import Formulation, total
 
 

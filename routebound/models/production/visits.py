@@ -8,10 +8,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.production import ProductionProblem
+from routebound.instances.numeric.production import ProductionProblem
 from routebound.models.formulation import total
-from routebound.models.production.counting import fewest_visits, forced_deliveries, round_trips, whole_trips
 from routebound.models.production.lots import LotSizingModel
+from routebound.models.production.needs import fewest_visits, forced_deliveries, round_trips, whole_trips
 
 # Longer windows add many rows and little to the bound.
 _WINDOW = 4

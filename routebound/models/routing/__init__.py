@@ -1,1 +1,1 @@
-"""Models and bounds for the MC-VRP and the LRP."""
+"""Pyomo formulations of the MC-VRP and the LRP."""

@@ -4,22 +4,19 @@ Sites are the depots, then the orders; `model.label` names each. Loads are share
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.plan import Plan
-from routebound.instances.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.models.arcs import follow
 from routebound.models.formulation import Formulation, chosen, total
-from routebound.models.routing.pricing.resources import order_shares
-
-if TYPE_CHECKING:
-    from routebound.models.routing.cuts import Cut
+from routebound.models.routing.shares import order_shares
 
 
 class RoutingFlowModel(Formulation):
@@ -178,7 +175,7 @@ class RoutingFlowModel(Formulation):
             yield m.tag[a] - m.tag[b] >= 1 - span * (m.tagged_lower[a, b] + joined)
             yield m.tag[b] - m.tag[a] >= 1 - span * (1 - m.tagged_lower[a, b] + joined)
 
-    def add_cuts(self, cuts: list["Cut"]) -> None:
+    def add_cuts(self, cuts: Sequence[Any]) -> None:
         def separated_cuts(m: Any) -> Iterator[Any]:
             for cut in cuts:
                 inside = cut.members[self.node]
@@ -192,7 +189,7 @@ class RoutingFlowModel(Formulation):
         values: dict[str, dict[Any, float]] = {
             name: {} for name in ("drive", "open", "serve", "carry", "elapsed", "tag")
         }
-        for depot, orders in self.problem.to_tours(plan):
+        for depot, orders, *_ in self.problem.to_tours(plan):
             sites = [len(self.depots) + order for order in orders]
             values["open"][depot], elapsed = 1, 0.0
             for position, (i, j) in enumerate(pairwise([depot, *sites, depot])):

@@ -13,8 +13,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.plan import Plan
-from routebound.instances.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.models.arcs import follow
 from routebound.models.formulation import Formulation, chosen, total
 

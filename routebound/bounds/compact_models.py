@@ -1,0 +1,62 @@
+"""What the child process does when Pyomo is needed."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from routebound.bounds.production.ladder import climb
+from routebound.bounds.routing.counting import round_up
+from routebound.instances.base import Instance
+from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.validation import Array
+from routebound.models.catalog import formulate
+from routebound.models.formulation import ModelTooLarge
+from routebound.runtime.run import Run
+from routebound.solver.highs import Program
+from routebound.solver.mip import solve_formulation, solve_program
+
+# Up to here, HiGHS is done before numba would have loaded.
+_MOST_CUSTOMERS_WITHOUT_CUTS = 6
+
+
+def _formulate(instance: Instance, name: str, run: Run) -> Any:
+    """None if the model is too large, or no longer needed."""
+    try:
+        return None if run.done else formulate(instance, name)
+    except ModelTooLarge:
+        run.ledger.note("The Pyomo model would not fit in memory, so the MIP was skipped.")
+        return None
+
+
+def routing_mip(instance: Instance, run: Run, name: str, cuts: Sequence[Any] | None = None) -> None:
+    """The default model gets cuts: these, or else those of an LP that is solved first."""
+    if cuts is None and name == "strong" and len(instance.customers) > _MOST_CUSTOMERS_WITHOUT_CUTS:
+        from routebound.bounds.routing.edge_lp import climb_edges
+
+        cuts = climb_edges(RoutingProblem.of(instance), run.share(0.25)).cuts
+    if (formulation := _formulate(instance, name, run)) is not None:
+        if cuts:
+            formulation.add_cuts(cuts)
+        solve_formulation(formulation, run, lambda bound: round_up(formulation.problem, bound))
+
+
+def production_mip(instance: Instance, run: Run, name: str) -> None:
+    if (formulation := _formulate(instance, name, run)) is not None:
+        solve_formulation(formulation, run)
+
+
+def production_ladder(instance: Instance, run: Run) -> None:
+    if climb(instance, run):
+        production_mip(instance, run, "strong")
+
+
+def user_program(_: Instance, run: Run, program: Program, start: Array | None, send: Callable[[Any], None]) -> None:
+    """Sends solutions as arrays and bounds as numbers: only the parent knows what they mean."""
+    best = -math.inf
+
+    def on_bound(bound: float) -> None:
+        nonlocal best
+        if bound > best:
+            send(best := bound)
+
+    solve_program(program, start, run, send, on_bound)

@@ -1,0 +1,40 @@
+"""The instant bound of the PRP."""
+
+import numpy as np
+
+from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.validation import Array
+from routebound.models.production.needs import ROUNDING_MARGIN, round_trips, whole_trips
+
+
+def radial_cost(problem: ProductionProblem) -> float:
+    """A route costs at least the round trip to any of its stops, so also their average by load."""
+    return float(round_trips(problem) @ problem.needed[:, -1].sum(axis=1) / problem.capacity)
+
+
+def first_stock_cost(problem: ProductionProblem) -> float:
+    """Of holding the customers' first stocks until they are used up."""
+    return float((np.maximum(-problem.shortfall[1:], 0).sum(axis=1) * problem.holding_costs[1:]).sum())
+
+
+def counting_bound(problem: ProductionProblem) -> float:
+    """Unavoidable production and first stocks, lots for one pooled stock, and the fewest, fullest trips."""
+    net = problem.needed.sum(axis=0) - problem.initial_stocks[0]
+    to_make = np.diff(np.maximum(net, 0), axis=0, prepend=0)
+    holding = problem.holding_costs.min(axis=0)
+    first_stocks = first_stock_cost(problem) + np.maximum(-net, 0).sum(axis=0) @ holding
+    transport = radial_cost(problem) + problem.route_cost * whole_trips(problem, problem.needed[:, -1].sum())
+    return float(
+        to_make.sum(axis=0) @ problem.unit_costs + first_stocks + _lot_cost(problem, to_make, holding) + transport
+    )
+
+
+def _lot_cost(problem: ProductionProblem, to_make: Array, holding: Array) -> float:
+    """Wagner and Whitin's recursion, for all products at once."""
+    least = np.zeros((problem.periods + 1, problem.products))
+    lots, held = np.zeros_like(to_make), np.zeros_like(to_make)
+    for end in range(1, problem.periods + 1):
+        lots[:end] += to_make[end - 1]
+        held[:end] += np.outer(np.arange(end)[::-1], to_make[end - 1] * holding)
+        least[end] = (least[:end] + held[:end] + problem.setup_costs * (lots[:end] > ROUNDING_MARGIN)).min(axis=0)
+    return float(least[-1].sum())

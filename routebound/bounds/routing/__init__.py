@@ -1,0 +1,1 @@
+"""The ladder of bounds for the MC-VRP and the LRP, rung by rung."""

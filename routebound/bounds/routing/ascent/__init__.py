@@ -1,0 +1,1 @@
+"""A rung for large instances: dual ascent over q-routes."""

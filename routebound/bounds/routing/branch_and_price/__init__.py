@@ -1,0 +1,1 @@
+"""The rungs of column generation and branching."""

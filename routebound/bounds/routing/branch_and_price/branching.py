@@ -1,0 +1,212 @@
+"""The top rungs: branch on depots and on numbers of routes, and close each branch by enumeration.
+
+The instance's bound is that of its weakest open branch, which is therefore always the next to work on.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+
+from routebound.bounds.routing.ascent.subgradient import Ascent
+from routebound.bounds.routing.branch_and_price.generation import Generation, Relaxation
+from routebound.bounds.routing.branch_and_price.master import Box
+from routebound.bounds.routing.counting import round_up
+from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.partitioning.pool import Pool
+from routebound.bounds.routing.partitioning.proof import Prover
+from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.pricing.enumeration import enumerate_routes
+from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.runtime.run import Run
+
+GENERATION, BRANCHING, ENUMERATION = "column generation", "branch and price", "route enumeration"
+_MOST_PATHS = 3_000_000
+_MOST_ROUTES = 600_000
+# An early try at closing a branch gets this share of those.
+_EARLY_SHARE = 0.1
+_MOST_OVERLOADED = 0.2
+
+
+class _Step(Enum):
+    CAPACITY_CUTS, ALL_CUTS, ENUMERATION = range(3)
+
+
+@dataclass(order=True)
+class _Branch:
+    """`start` is where to go on from. `reach` is the share of the bound that the next enumeration tries to add."""
+
+    bound: float
+    box: Box = field(compare=False)
+    source: str = field(compare=False)
+    start: Relaxation | None = field(default=None, compare=False)
+    counts_loads: bool = field(default=False, compare=False)
+    step: _Step = field(default=_Step.CAPACITY_CUTS, compare=False)
+    reach: float = field(default=0.003, compare=False)
+
+
+class BranchAndPrice:
+    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None) -> None:
+        self._problem, self._run = problem, run
+        self._generation = Generation(problem, handover, run, ascent)
+        self._master = self._generation.master
+        self._open = [_Branch(run.ledger.bound or 0.0, self._master.box, GENERATION)]
+        self._seen_cost = self._too_wide_gap = math.inf
+
+    def climb(self) -> None:
+        """Until the gap is closed, time is up, or the weakest branch is out of reach."""
+        while self._open and not self._run.done:
+            branch = heapq.heappop(self._open)
+            successors = [] if self._generation.is_pruned(branch.bound) else self._process(branch)
+            if successors is None:
+                return
+            for successor in successors:
+                heapq.heappush(self._open, successor)
+            self._publish(math.inf, branch.source)
+
+    def _publish(self, current: float, source: str) -> None:
+        ledger = self._run.ledger
+        weakest = min(current, self._open[0].bound if self._open else math.inf)
+        # Pruned branches are known only to hold nothing cheaper than the best plan.
+        if self._generation.is_pruned(weakest):
+            weakest = ledger.cost
+        ledger.raise_bound(round_up(self._problem, weakest), source)
+
+    def _lift(self, branch: _Branch, bound: float, source: str) -> None:
+        if bound > branch.bound:
+            branch.bound, branch.source = bound, source
+            self._publish(bound, source)
+
+    def _add_best_plan(self) -> None:
+        ledger = self._run.ledger
+        if ledger.plan is not None and ledger.cost < self._seen_cost:
+            self._seen_cost = ledger.cost
+            self._generation.add_tours(self._problem.to_tours(ledger.plan))
+
+    def _process(self, branch: _Branch) -> list[_Branch] | None:
+        """What takes the branch's place, or None if it is out of reach."""
+        generation, former = self._generation, branch.start
+        generation.resume(former, branch.counts_loads)
+        self._master.set_box(branch.box)
+        if branch.step is _Step.ENUMERATION and former is not None:
+            return [branch] if self._climb_by_enumeration(branch, former) else None
+        relaxation = branch.start = self._relax(branch)
+        if generation.is_pruned(branch.bound):
+            return []
+        if relaxation.snapshot is None or relaxation.duals is None:
+            return None
+        routes, weights = relaxation.snapshot.routes, relaxation.snapshot.weights
+        if (weights > 1 - 1e-6).all():
+            self._offer([routes.tour(route) for route in range(len(routes))])
+        box = self._tightened(branch.box, relaxation)
+        if (column := self._branching_column(box, relaxation)) is not None:
+            return self._children(branch, box, column, relaxation)
+        if self._try_to_close(branch, relaxation):
+            return [branch]
+        gain = relaxation.bound - former.bound if former is not None and branch.step is _Step.ALL_CUTS else math.inf
+        stalled = gain <= 0.012 * min(generation.cutoff() - relaxation.bound, 0.03 * relaxation.bound)
+        overloaded = weights @ routes.overloaded(self._problem) > _MOST_OVERLOADED * weights.sum()
+        if not generation.counts_loads and (stalled or (overloaded and generation.is_pricing_light)):
+            branch.step, branch.counts_loads = _Step.CAPACITY_CUTS, True
+        else:
+            branch.step = _Step.ENUMERATION if stalled else _Step.ALL_CUTS
+        return [branch]
+
+    def _relax(self, branch: _Branch) -> Relaxation:
+        self._add_best_plan()
+        thorough, source = branch.step is _Step.ALL_CUTS, GENERATION if branch.source == GENERATION else BRANCHING
+        undecided = (branch.box.lower < branch.box.upper)[: self._problem.depots].any()
+        rounds = 2 if thorough or undecided else 6
+        relaxation = self._generation.relax(
+            branch.box, lambda bound: self._lift(branch, bound, source), rounds, thorough
+        )
+        self._lift(branch, relaxation.bound, source)
+        return relaxation
+
+    def _offer(self, tours: list[Tour]) -> None:
+        self._run.ledger.offer(self._problem.to_plan(tours))
+
+    def _tightened(self, box: Box, relaxation: Relaxation) -> Box:
+        """Reduced-cost fixing: a count cannot move so far that the bound passes the cutoff."""
+        assert relaxation.duals is not None
+        reduced = self._master.lagrangian(relaxation.duals)[1]
+        leeway = np.floor(
+            max(self._generation.cutoff() - relaxation.bound, 0) / np.maximum(np.abs(reduced), 1e-300) + 1e-6
+        )
+        lower = np.where(reduced < 0, np.maximum(box.lower, box.upper - leeway), box.lower)
+        return Box(lower, np.where(reduced > 0, np.minimum(box.upper, box.lower + leeway), box.upper))
+
+    def _branching_column(self, box: Box, relaxation: Relaxation) -> int | None:
+        """Depots first, the dearest undecided one; then all routes; then a depot's routes."""
+        assert relaxation.snapshot is not None
+        depots, values = self._problem.depots, relaxation.snapshot.counts
+        free = box.lower < box.upper
+        fraction = np.abs(values - np.round(values)) * free
+        if fraction[:depots].max() > 1e-4:
+            return int(np.argmax(fraction[:depots] * self._problem.opening_costs))
+        if fraction[-1] > 0.02:
+            return len(values) - 1
+        if free[:depots].any():
+            return int(np.argmax(free[:depots] * (1 + values[:depots])))
+        is_far = self._generation.cutoff() > 1.01 * relaxation.bound
+        return int(np.argmax(fraction)) if is_far and fraction.max() > 0.1 else None
+
+    def _children(self, branch: _Branch, box: Box, column: int, relaxation: Relaxation) -> list[_Branch]:
+        assert relaxation.snapshot is not None
+        cut = np.clip(np.floor(relaxation.snapshot.counts[column]), box.lower[column], box.upper[column] - 1)
+        below, above = Box(box.lower, box.upper.copy()), Box(box.lower.copy(), box.upper)
+        below.upper[column], above.lower[column] = cut, cut + 1
+        return [_Branch(branch.bound, side, BRANCHING, relaxation, branch.counts_loads) for side in (below, above)]
+
+    def _dearest_of_interest(self) -> float:
+        cutoff = self._generation.cutoff()
+        return math.ceil(cutoff) - 1 + 1e-3 if self._problem.integral else cutoff
+
+    def _try_to_close(self, branch: _Branch, relaxation: Relaxation) -> bool:
+        """Says if the whole gap held few enough routes to be dealt with."""
+        target = self._dearest_of_interest()
+        if (gap := target - relaxation.bound) < 0.75 * self._too_wide_gap:
+            if (routes := self._routes_below(target, relaxation, _EARLY_SHARE)) is not None:
+                self._solve_pool(branch, relaxation, routes, target)
+                return self._generation.is_pruned(branch.bound)
+            self._too_wide_gap = gap
+        return False
+
+    def _climb_by_enumeration(self, branch: _Branch, relaxation: Relaxation) -> bool:
+        """Prove that the branch has no plan below some target, or find its best. Says if that helped."""
+        before, dearest = branch.bound, self._dearest_of_interest()
+        for reach in (branch.reach, branch.reach / 2, branch.reach / 4):
+            target = before * (1 + reach) + 1e-9
+            target = dearest if target + 0.5 * reach * before >= dearest or before <= 0 else target
+            if (routes := self._routes_below(target, relaxation, 1)) is not None:
+                self._solve_pool(branch, relaxation, routes, target)
+                branch.reach = reach * (3 if len(routes) < 3000 else 1 if len(routes) < 50_000 else 0.5)
+                return branch.bound > before + 0.1 * (target - before) or self._generation.is_pruned(branch.bound)
+        return False
+
+    def _solve_pool(self, branch: _Branch, relaxation: Relaxation, routes: RouteTable, target: float) -> None:
+        assert relaxation.duals is not None
+        cuts, _, triples, _ = self._master.cuts.priced(relaxation.duals[self._master.partition.rows :])
+        pool = Pool(self._master.partition, routes, target, branch.box)
+        pool.add_cuts(cuts)
+        pool.add_triples(sorted({triple.orders for triple in triples}))
+
+        def on_bound(bound: float) -> None:
+            self._lift(branch, min(bound, target), ENUMERATION)
+
+        prover = Prover(self._problem, self._run.deadline, self._dearest_of_interest, self._offer)
+        on_bound(prover.prove(pool, on_bound))
+
+    def _routes_below(self, target: float, relaxation: Relaxation, share: float) -> RouteTable | None:
+        """All routes of this branch's plans that cost less than the target, within a share of the limits."""
+        assert relaxation.duals is not None
+        gap, tables = target - relaxation.bound + 1e-9 * abs(target), [RouteTable.of([])]
+        most = int(min(share * _MOST_PATHS, 2.0 ** min(self._problem.orders, 30) * self._problem.customers + 2))
+        for prices in self._master.prices(relaxation.duals):
+            table = None if self._run.done else enumerate_routes(self._generation.pricer, prices, gap, most, self._run)
+            if table is None or sum(map(len, tables)) + len(table) > share * _MOST_ROUTES:
+                return None
+            tables.append(table)
+        return RouteTable.joined(tables)

@@ -1,0 +1,214 @@
+"""A rung: column generation with cuts, within one box of the counts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from routebound.bounds.routing.ascent.subgradient import Ascent
+from routebound.bounds.routing.branch_and_price.master import Box, Master, Snapshot, route_flows
+from routebound.bounds.routing.counting import round_up
+from routebound.bounds.routing.cuts.capacity import Cut, separate
+from routebound.bounds.routing.cuts.subset_row import MOST_TRIPLES, Triple, separate_triples
+from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
+from routebound.bounds.routing.pricing.neighbourhoods import forbid_cycles, nearest_neighbourhoods
+from routebound.bounds.routing.pricing.pricer import Column, Pricer
+from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.validation import Array
+from routebound.runtime.run import Run
+from routebound.solver.highs import Optimum
+
+_BLUR = 0.1
+_LEAST_GAIN = 2e-4
+_FEW_LABELS = 40_000
+_SMOOTHING = 0.8
+# A pricing that finds fewer columns than this is followed by less smoothing.
+_GOOD_YIELD = 40
+
+
+@dataclass
+class Relaxation:
+    """`bound` is Lagrangian, and so valid however early the work ended. It belongs to `duals`.
+
+    There is a `snapshot` if the work was finished.
+    """
+
+    bound: float
+    duals: Array | None = None
+    snapshot: Snapshot | None = None
+
+
+class Generation:
+    """Where time is scarcer than room, routes are priced without their loads at first."""
+
+    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None) -> None:
+        self.problem, self._run, self._neighbourhoods = problem, run, nearest_neighbourhoods(problem)
+        self.pricer = self._in_use = Pricer(problem, self._neighbourhoods)
+        self.master = Master(self.pricer)
+        self._visit_of = {orders: visit for visit, orders in enumerate(self.pricer.visit_orders)}
+        self._by_time = Pricer(problem, self._neighbourhoods, time_only=True) if self.pricer.is_led_by_time else None
+        self._last_yield, self._sharpness = _GOOD_YIELD, 0
+        self._is_covering = True
+        if ascent is not None and ascent.bound > handover.bound:
+            self._centre, self._later_cuts = self._follow_ascent(ascent), handover.cuts
+        else:
+            self._centre, self._later_cuts = self._follow_edges(handover), []
+
+    def _follow_ascent(self, ascent: Ascent) -> Array | None:
+        if self.problem.depots == 1:
+            self.master.cap_duals(ascent.duals, 0.05 * ascent.reach)
+        return np.pad(ascent.duals, (0, self.master.partition.rows - len(ascent.duals)))
+
+    def _follow_edges(self, handover: Handover) -> Array | None:
+        """The edge LP's duals are a far better guess than those of a master with a handful of routes."""
+        self.master.add_cuts(handover.cuts)
+        if handover.duals is None:
+            return None
+        problem, partition, (visit, route, cuts) = self.problem, self.master.partition, handover.duals
+        centre = np.append(np.zeros(partition.rows), cuts)
+        centre[: problem.orders] = (visit / np.maximum(np.diff(problem.first_order), 1))[problem.order_nodes]
+        centre[partition.route_rows] = centre[partition.rows - 2] = route
+        return centre
+
+    def cutoff(self) -> float:
+        """Branches from this bound on hold no plan better than the best known, or none at all."""
+        problem = self.problem
+        dearest = 2 * problem.orders * (problem.network.matrix.max() + problem.route_cost)
+        return min(
+            self._run.ledger.cost * (1 - 2e-7), 2 * (dearest + problem.opening_costs.sum() + problem.sunk_cost) + 1
+        )
+
+    def is_pruned(self, bound: float) -> bool:
+        return round_up(self.problem, bound) >= self.cutoff()
+
+    def add_tours(self, tours: list[Tour]) -> None:
+        def visits(orders: list[int]) -> tuple[int, ...]:
+            stops = groupby(orders, key=lambda order: self.problem.order_nodes[order])
+            return tuple(self._visit_of[tuple(sorted(dropped))] for _, dropped in stops)
+
+        self.master.add_columns(Column(tour.depot, visits(list(tour.orders))) for tour in tours)
+
+    def resume(self, earlier: Relaxation | None, counts_loads: bool) -> None:
+        self._in_use = self.pricer if counts_loads or self._by_time is None else self._by_time
+        if earlier is not None and earlier.snapshot is not None:
+            self.master.restore(earlier.snapshot)
+            self.master.drop_disallowed_columns(self._in_use)
+            self._centre = earlier.duals
+
+    @property
+    def counts_loads(self) -> bool:
+        return self._in_use is self.pricer
+
+    @property
+    def is_pricing_light(self) -> bool:
+        return self._in_use.forward.count < _FEW_LABELS
+
+    def relax(self, box: Box, on_bound: Callable[[float], None], cut_rounds: int, thorough: bool = False) -> Relaxation:
+        """Converge, add cuts and converge again, while that lifts the bound.
+
+        If `thorough`, also with what makes pricing slower: triples, and larger neighbourhoods.
+        """
+        master, run = self.master, self._run
+        master.set_box(box)
+        best = self._converge(on_bound)
+        if self._is_covering and best.snapshot is not None:
+            self._is_covering = False
+            master.require_partition()
+            master.add_cuts(self._later_cuts)
+            self._centre = np.pad(best.snapshot.duals, (0, len(self._later_cuts)))
+            best = self._converge(on_bound)
+        for _ in range(cut_rounds):
+            if best.snapshot is None or run.done or self.is_pruned(best.bound):
+                break
+            solved, cuts = best.snapshot, self._separate(best.snapshot, thorough)
+            if thorough and forbid_cycles(self._neighbourhoods, self.problem, solved.routes, solved.weights):
+                master.drop_disallowed_columns(self._in_use)
+            elif not cuts:
+                break
+            kept = master.drop_idle_cuts(solved.duals)
+            master.add_cuts(cuts)
+            self._centre = np.append(solved.duals[kept], np.zeros(len(cuts)))
+            former, best = best, self._converge(on_bound)
+            if best.duals is None and best.bound < former.bound:
+                # These cuts made pricing too hard.
+                self.resume(former, self.counts_loads)
+                return former
+            if best.bound < former.bound * (1 + _LEAST_GAIN) and not thorough:
+                break
+        return best
+
+    def _separate(self, solved: Snapshot, thorough: bool) -> list[Cut | Triple]:
+        problem, known, most = self.problem, solved.cuts, 30 + self.problem.customers // 3
+        flows = route_flows(problem, solved.routes, solved.weights, solved.counts[: problem.depots])
+        found: list[Cut | Triple] = [*separate(problem, flows, {cut.key for cut in known.cuts}, most)]
+        if thorough:
+            most = min(most, MOST_TRIPLES - len(known.triples))
+            found += separate_triples(problem, solved.routes, solved.weights, known.triples, most)
+        return found
+
+    def _converge(self, on_bound: Callable[[float], None]) -> Relaxation:
+        master, run, best = self.master, self._run, Relaxation(-np.inf)
+        self._last_yield, self._sharpness = _GOOD_YIELD, 0
+        while not run.done:
+            optimum = master.solve(run.deadline)
+            if optimum is None:
+                return Relaxation(np.inf) if master.infeasible else best
+            # Only exact pricing gives a bound, so it cannot wait for convergence when time is short.
+            hurry = run.deadline.remaining < 0.25 * run.deadline.seconds and self._is_covering
+            blurs = [EXACT] if hurry else [COST_ONLY, EXACT] if self._in_use.is_plain else [COST_ONLY, _BLUR, EXACT]
+            columns = self._price(optimum, best, blurs)
+            on_bound(best.bound)
+            if self.is_pruned(best.bound):
+                break
+            has_converged = not columns or optimum.value - best.bound <= self._tolerance(optimum.value)
+            if not master.raise_caps(optimum, 1 - len(columns) / (60 + self.problem.orders)) and has_converged:
+                if not master.raise_penalty_if_needed(optimum):
+                    best.snapshot = master.snapshot(optimum)
+                    break
+            master.drop_dear_columns(optimum)
+            master.add_columns(columns)
+        return best
+
+    def _tolerance(self, value: float) -> float:
+        """Close to the cutoff, the last decimals decide."""
+        return float(np.clip(0.02 * (self.cutoff() - value), 2e-8 * abs(value), 3e-4 * abs(value)))
+
+    def _price(self, optimum: Optimum, best: Relaxation, blurs: list[float]) -> list[Column]:
+        """Price at duals smoothed towards the recent ones (Neame 2000), and at the LP's own if that fails.
+
+        It starts with the blur that worked last, and goes on to sharper ones until it has enough.
+        """
+        centre, found = optimum.duals if self._centre is None else self._centre, dict[Column, None]()
+        most = _SMOOTHING * min(1, self._last_yield / _GOOD_YIELD)
+        for sharpness in range(min(self._sharpness, len(blurs) - 1), len(blurs)):
+            enough = 1 if blurs[sharpness] == EXACT else 6 if sharpness else _GOOD_YIELD
+            for smoothing in (most, 0) if most > 0.2 and self._centre is not None else (0,):
+                duals = optimum.duals + smoothing * (centre - optimum.duals)
+                found |= dict.fromkeys(self._price_at(duals, best, blurs[sharpness]))
+                if len(found) >= enough:
+                    # Duals at which pricing finds much are far from the optimum.
+                    is_far, self._last_yield = len(found) > _GOOD_YIELD, len(found)
+                    self._centre = optimum.duals + _SMOOTHING * (centre - optimum.duals) if is_far else duals
+                    self._sharpness = max(0, sharpness - (is_far or (blurs[sharpness] == EXACT and len(blurs) > 2)))
+                    return list(found)
+        self._centre = optimum.duals
+        return []
+
+    def _price_at(self, duals: Array, best: Relaxation, blur: float) -> list[Column]:
+        master, pricer = self.master, self._in_use
+        (value, _), most = master.lagrangian(duals), 30 + self.problem.orders
+        while not self._run.done:
+            offers = list(master.prices(duals))
+            priced = [pricer.price(prices, blur, 10 + 2 * most // len(offers)) for prices in offers]
+            ranked = sorted(pair for found in priced for pair in found.columns if pair[0] < -1e-9 * abs(value))
+            columns = master.unknown(column for _, column in ranked)[:most]
+            if blur == EXACT and all(found.least_rate is not None for found in priced):
+                value = pricer.bound(value, min((found.least_rate or 0 for found in priced), default=0))
+                if value > best.bound:
+                    best.bound, best.duals = value, duals
+            elif blur == EXACT and len(columns) < 10 and pricer.try_harder():
+                continue
+            return columns
+        return []

@@ -1,0 +1,62 @@
+"""The instant bound: from distances to nearest neighbours and to the depots, with no LP."""
+
+import numpy as np
+
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.instances.validation import Array
+
+_MOST_NODES_FOR_PATHS = 1500
+
+
+def round_up(problem: RoutingProblem, bound: float) -> float:
+    """When every plan costs a whole number, so does the bound."""
+    return float(np.ceil(bound - 1e-6 - 1e-9 * abs(bound))) if problem.integral and np.isfinite(bound) else bound
+
+
+def counting_bound(problem: RoutingProblem) -> float:
+    opening = np.sort(problem.opening_costs)[: problem.fewest_depots].sum()
+    fixed = problem.sunk_cost + opening + problem.route_cost * problem.fewest_routes
+    customers = np.arange(problem.depots, len(problem.network))
+    trips = np.array([_both_ways(problem, depot, customers) for depot in range(problem.depots)])
+    travel = max(_degree_bound(problem, trips.min(axis=0)), _radial_bound(problem, trips.min(axis=1).min(axis=0)))
+    return round_up(problem, float(fixed + travel))
+
+
+def _both_ways(problem: RoutingProblem, depot: int, customers: np.ndarray) -> Array:
+    return np.array([problem.network.between(depot, customers), problem.network.between(customers, depot)])
+
+
+def _degree_bound(problem: RoutingProblem, legs: Array) -> float:
+    """Each stop pays half of its two arcs, and each route half of its first and last."""
+    network, first = problem.network, problem.depots
+    customers, to_depot = np.arange(first, len(network)), legs.min(axis=0)
+    options = [to_depot, to_depot]
+    if network.symmetric:
+        options += list(network.between(customers[:, None], network.nearest(first, 2)).T)
+    elif len(customers) > 1:
+        costs = network.matrix[first:, first:] + np.diag(np.full(len(customers), np.inf))
+        options += [np.minimum(costs.min(axis=0), costs.min(axis=1))] * 2
+    stops = np.sort(options, axis=0)[:2].sum()
+    # A customer begins one route at most for each of its orders.
+    ends = np.sort(np.repeat(to_depot, 2 * np.diff(problem.first_order)[first:]))
+    return float(stops + ends[: 2 * problem.fewest_routes].sum()) / 2
+
+
+def _radial_bound(problem: RoutingProblem, direct: Array) -> float:
+    """A route costs at least the round trip to any of its stops, so also their average by load."""
+    network = problem.network
+    if network.given is None and network.rounding != "nearest":
+        # Rounding up adds less than one unit, and only straight lines are sure to be shortest.
+        trips = 2 * np.maximum(direct - network.rate * (network.rounding == "ceil100"), 0)
+    elif len(network) * problem.depots <= _MOST_NODES_FOR_PATHS:
+        depots = range(problem.depots)
+        both_ways = [network.shortest_paths(at) + network.shortest_paths(at, homeward=True) for at in depots]
+        trips = np.min(both_ways, axis=0)[problem.depots :]
+    elif network.given is None:
+        # Rounding to the nearest saves at most half a unit an arc.
+        loads = np.sort((problem.order_demands / problem.capacities).sum(axis=1)).cumsum()
+        arcs = np.searchsorted(loads, len(problem.capacities) * BOUND_SLACK, side="right") + 1
+        trips = np.maximum(2 * direct - network.rate * (1 + arcs / 2), 0)
+    else:
+        return 0.0
+    return float((trips @ problem.node_demands[problem.depots :] / (problem.capacities * BOUND_SLACK)).max())

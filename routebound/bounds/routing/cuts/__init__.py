@@ -1,0 +1,1 @@
+"""Capacity, depot and subset-row cuts, which several rungs share."""

@@ -1,0 +1,141 @@
+"""Capacity and depot cuts, and their separation."""
+
+from itertools import compress
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from routebound.bounds.routing.cuts.separation import promising_sets
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.instances.validation import Array
+from routebound.jit import Flags, flags
+
+NO_DEPOT = -1
+_VIOLATED = 0.02
+_MOST_OVERLAP = 0.8
+
+
+class Cut(NamedTuple):
+    """Routes enter the set of `members` at least `routes` times.
+
+    With a `depot`, its own routes do not count, and opening it lowers the need by `relief`: all but the
+    demand beyond its capacity. Both hold with splitting, since every order still needs room somewhere.
+    """
+
+    members: Flags
+    routes: int
+    depot: int = NO_DEPOT
+    relief: int = 0
+
+    @property
+    def key(self) -> tuple[bytes, int]:
+        return np.packbits(self.members).tobytes(), self.depot
+
+
+class Flows(NamedTuple):
+    """A fractional solution: the flow between nodes in both directions together, and the depots' opening.
+
+    `from_depot`, if known, is for each depot the part of that flow which its own routes make.
+    """
+
+    between: Any
+    opened: Array
+    from_depot: list[Any] | None = None
+
+
+def make_cut(problem: RoutingProblem, members: Flags, depot: int = NO_DEPOT) -> Cut:
+    routes = max(1, int(np.ceil(problem.vehicle_shares[members].sum(axis=0).max())))
+    if depot == NO_DEPOT:
+        return Cut(members, routes)
+    beyond = max(0.0, problem.node_demands[members, 0].sum() - problem.depot_capacities[depot] * BOUND_SLACK)
+    return Cut(members, routes, depot, routes - int(np.ceil(beyond / (problem.capacities[0] * BOUND_SLACK))))
+
+
+def reliefs(cuts: list[Cut], depots: int) -> Array:
+    """Cuts x depots."""
+    table = np.zeros((len(cuts), depots))
+    table[np.arange(len(cuts)), [cut.depot for cut in cuts]] = [cut.relief for cut in cuts]
+    return table
+
+
+def _searched_sets(problem: RoutingProblem, flow: Any, depot: int, opened: float, rng: np.random.Generator) -> Any:
+    nodes = np.arange(len(problem.network))
+    inner = sparse.csr_array(flow * (nodes >= problem.depots))
+    inner.data[inner.data < 1e-9] = 0
+    inner.eliminate_zeros()
+    return promising_sets(
+        inner,
+        flow @ (nodes != depot).astype(float),
+        problem.vehicle_shares,
+        nodes[problem.depots :],
+        depot_room=np.inf if depot == NO_DEPOT else problem.depot_capacities[depot] / problem.capacities[0],
+        opened=opened,
+        least_violation=_VIOLATED,
+        rng=rng,
+    )
+
+
+def _component_sets(problem: RoutingProblem, flow: Any) -> Any:
+    """The connected pieces of the solution without its depots, all customers, and the complements."""
+    graph = nx.from_scipy_sparse_array(flow > 1e-6)
+    graph.remove_nodes_from(range(problem.depots))
+    pieces = [list(piece) for piece in nx.connected_components(graph)]
+    sets = flags(len(pieces) + 1, len(problem.network))
+    for row, piece in enumerate(pieces):
+        sets[row, piece] = True
+    sets = np.vstack([sets, ~sets])
+    sets[:, : problem.depots] = False
+    return sets[sets.any(axis=1)]
+
+
+def _violations(problem: RoutingProblem, sets: Any, flow: Any, depot: int, opened: float) -> Array:
+    outside = ~sets & (np.arange(sets.shape[1]) != depot)
+    loads = sets @ problem.vehicle_shares
+    needed = np.maximum(1, np.ceil(loads.max(axis=1)))
+    beyond = np.maximum(0, loads[:, 0] - problem.depot_capacities[depot] / problem.capacities[0])
+    return np.asarray(needed - opened * (needed - np.ceil(beyond)) - ((sets @ flow) * outside).sum(axis=1) / 2)
+
+
+def separate(problem: RoutingProblem, flows: Flows, known: set[tuple[bytes, int]], most: int) -> list[Cut]:
+    """Violated cuts that are not among the known ones, the most violated for their size first."""
+    candidates, rng = [], np.random.default_rng(len(known))
+    components = _component_sets(problem, flows.between)
+    depots = [NO_DEPOT] + ([] if problem.depots == 1 else np.flatnonzero(flows.opened > 1e-6).tolist())
+    for depot in depots:
+        flow, opened = flows.between, 0.0 if depot == NO_DEPOT else float(flows.opened[depot])
+        if depot != NO_DEPOT and flows.from_depot is not None:
+            flow = flow - flows.from_depot[depot]
+        sets = np.vstack([components, _searched_sets(problem, flow, depot, opened, rng)])
+        if depot != NO_DEPOT and opened < 1:
+            sets = np.vstack([sets, np.eye(sets.shape[1], dtype=bool)[problem.depots :]])
+        violations = _violations(problem, sets, flow, depot, opened)
+        violated = violations > _VIOLATED
+        scores = violations[violated] / np.sqrt(sets[violated].sum(axis=1))
+        candidates += [(score, depot, members) for score, members in zip(scores, sets[violated], strict=True)]
+    ranked = (Cut(members, 0, depot) for _, depot, members in sorted(candidates, key=lambda found: -found[0]))
+    fresh = {cut.key: cut for cut in ranked if cut.key not in known}
+    return [make_cut(problem, cut.members, cut.depot) for cut in _unlike(list(fresh.values())[: 10 * most])[:most]]
+
+
+def _unlike(cuts: list[Cut]) -> list[Cut]:
+    """Leaves out a cut that has nearly the set of an earlier one, which mostly deals with both."""
+    if not cuts:
+        return []
+    members, depots = np.array([cut.members for cut in cuts], dtype=np.float32), np.array([cut.depot for cut in cuts])
+    shared, sizes = members @ members.T, members.sum(axis=1)
+    alike = (shared > _MOST_OVERLAP * (sizes[:, None] + sizes - shared)) & (depots[:, None] == depots)
+    kept = np.ones(len(cuts), dtype=bool)
+    for at in range(len(cuts)):
+        if kept[at]:
+            kept[at + 1 :] &= ~alike[at, at + 1 :]
+    return list(compress(cuts, kept))
+
+
+def crossing_prices(cuts: list[Cut], duals: Array, nodes: int) -> Array:
+    """For each pair of nodes, half the duals of the cuts whose set it crosses."""
+    priced = np.flatnonzero(duals > 0)
+    members = np.array([cuts[at].members for at in priced], dtype=float).reshape(-1, nodes)
+    halves = duals[priced] @ members / 2
+    return np.asarray(halves[:, None] + halves - (members.T * duals[priced]) @ members)

@@ -1,0 +1,50 @@
+"""The ladder of bounds for the MC-VRP and the LRP. A rung too large for the instance is skipped."""
+
+import numpy as np
+
+from routebound.bounds.routing.ascent.subgradient import ascend
+from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
+from routebound.bounds.routing.cuts import separation, subset_row
+from routebound.bounds.routing.cuts.capacity import Cut
+from routebound.bounds.routing.edge_lp import MOST_NODES, climb_edges
+from routebound.bounds.routing.one_product import one_product_relaxation
+from routebound.bounds.routing.pricing import enumeration, neighbourhoods
+from routebound.bounds.routing.pricing.joining import index_completions, join
+from routebound.bounds.routing.pricing.labelling import set_labels
+from routebound.bounds.routing.pricing.pricer import count_visits
+from routebound.instances.base import Instance
+from routebound.instances.numeric.routing import RoutingProblem
+from routebound.jit import precompile
+from routebound.runtime.run import Run
+
+_MOST_VISITS = 1100
+_FEWEST_FOR_ASCENT = 90
+
+
+def precompile_ladder() -> None:
+    precompile(
+        *separation.KERNELS,
+        *enumeration.KERNELS,
+        *subset_row.KERNELS,
+        *neighbourhoods.KERNELS,
+        set_labels,
+        index_completions,
+        join,
+    )
+
+
+def climb(instance: Instance, run: Run) -> list[Cut]:
+    """Ends before the run does when no rung can lift the bound further. Returns cuts for a fallback MIP."""
+    problem = RoutingProblem.of(instance)
+    if len(problem.network) > MOST_NODES:
+        return []
+    prices_routes, ascent = count_visits(problem) <= _MOST_VISITS, None
+    if problem.customers >= _FEWEST_FOR_ASCENT:
+        ascent = ascend(problem, run.share(float(np.interp(problem.customers, (200, 600), (0.1, 0.5)))))
+    handover = climb_edges(problem, run.share(0.1 if prices_routes else 0.15 if problem.splits else 1))
+    if not run.done and (relaxation := one_product_relaxation(instance, run)):
+        relaxed, relaxed_run = relaxation
+        climb(relaxed, relaxed_run.share(0.4 if prices_routes else 1))
+    if prices_routes and not run.done:
+        BranchAndPrice(problem, handover, run, ascent).climb()
+    return handover.cuts

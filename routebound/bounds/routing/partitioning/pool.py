@@ -1,0 +1,182 @@
+"""The best plan within a given set of routes: an LP with cuts thins them out, and HiGHS decides."""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from routebound.bounds.routing.branch_and_price.master import Box, route_flows
+from routebound.bounds.routing.cuts.capacity import Cut, reliefs, separate
+from routebound.bounds.routing.cuts.subset_row import order_sets, violated_triples
+from routebound.bounds.routing.partitioning.rows import Partition, RouteTable, dual_value, least_over_box
+from routebound.common.deadline import Deadline
+from routebound.instances.numeric.routing import Tour
+from routebound.instances.validation import Array
+from routebound.solver.highs import LinearProgram, Optimum, Program, solve_mip
+
+_FEW_ROUTES = 1500
+_ROUTES_FOR_ESTIMATES = 1000
+
+
+class Pool:
+    """Looks for plans cheaper than `cutoff`. `bound` holds for plans made of these routes, and no others.
+
+    `fractional` has the routes of the last LP solution, and their weights.
+    """
+
+    def __init__(self, partition: Partition, table: RouteTable, cutoff: float, box: Box | None = None) -> None:
+        self.bound, self.cutoff, self.table = -math.inf, cutoff, table
+        self._partition, self._problem = partition, partition.problem
+        program = partition.program(table)
+        if box is not None:
+            program.lower[: partition.counts], program.upper[: partition.counts] = box
+        program.upper[partition.counts :] = 1
+        self._program, self._reduced = program, np.zeros(len(table))
+        self._value = -math.inf
+        self.fractional: tuple[RouteTable, Array] | None = None
+        self._working = np.zeros(0, dtype=np.intp)
+        self._known: set[tuple[bytes, int]] = set()
+
+    def _append_rows(self, counts: Array, routes: Any, lower: Any, upper: Any) -> None:
+        program = self._program.with_rows(sparse.hstack([sparse.csc_array(counts), routes]), lower, upper)
+        self._program = replace(program, matrix=sparse.csc_array(program.matrix))
+
+    def add_cuts(self, cuts: list[Cut]) -> None:
+        """Here a route counts once however often it enters the set, which is stronger than in pricing."""
+        if not cuts:
+            return
+        problem = self._problem
+        members = sparse.csr_array(np.array([cut.members[problem.order_nodes] for cut in cuts], dtype=float))
+        touches = sparse.coo_array(members @ self.table.incidence(problem.orders))
+        exempt = np.array([cut.depot for cut in cuts])
+        touches.data = 1.0 * (self.table.depots[touches.col] != exempt[touches.row])
+        touches.eliminate_zeros()
+        counts = np.pad(reliefs(cuts, problem.depots), ((0, 0), (0, problem.depots + 1)))
+        self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
+        self._known = self._known | {cut.key for cut in cuts}
+
+    def add_triples(self, triples: Any) -> None:
+        """Here their memory has no limit."""
+        if len(triples):
+            orders = self._problem.orders
+            twice = (order_sets(triples, orders) @ self.table.incidence(orders) >= 2).astype(float)
+            self._append_rows(np.zeros((len(triples), self._partition.counts)), twice, -np.inf, 1)
+
+    def _new_lp(self, routes: Any) -> tuple[LinearProgram, Any]:
+        """Over these routes. Also the program's column for each of its own, or -1 for an artificial one."""
+        program, counts = self._program, self._partition.counts
+        rows, needy = len(program.row_lower), np.flatnonzero(program.row_lower > -np.inf)
+        columns = np.append(np.arange(counts), counts + routes)
+        lp = LinearProgram(_restricted(program, columns), typical_cost=float(program.costs.mean()), presolve="off")
+        penalty = 2 * min(abs(self.cutoff), program.costs.max() * self._problem.orders) + 1e-9
+        lp.add_columns(np.full(len(needy), penalty), np.inf, sparse.eye_array(rows, format="csc")[:, needy])
+        return lp, np.append(columns, np.full(len(needy), -1))
+
+    def _solve_lp(self, deadline: Deadline) -> Optimum | None:
+        """By sifting: only the routes of negative reduced cost are handed to HiGHS."""
+        program, counts, (lp, places) = self._program, self._partition.counts, self._new_lp(self._working)
+        while (optimum := lp.solve(deadline)) is not None:
+            duals = optimum.duals.copy()
+            value = program.offset + dual_value(duals, program.row_lower, program.row_upper)
+            reduced = program.costs - duals @ program.matrix
+            value += least_over_box(reduced, program.lower, program.upper)
+            self.bound, self._value, self._reduced = max(self.bound, value), value, reduced[counts:].copy()
+            reduced[places[places >= 0]] = 0
+            entering = np.flatnonzero(reduced < -1e-9 * abs(optimum.value))
+            if not len(entering) or self.bound >= self.cutoff:
+                solution = np.zeros(len(reduced))
+                solution[places[places >= 0]] = optimum.solution[places >= 0]
+                return optimum._replace(solution=solution)
+            entering = entering[np.argsort(reduced[entering])[: 5 * len(duals)]]
+            lp.add_columns(program.costs[entering], 1, program.matrix[:, entering])
+            lp.use_simplex(primal=True)
+            places = np.append(places, entering)
+        if lp.infeasible:
+            self.bound = math.inf
+        return None
+
+    def _keep(self, routes: Any, rows: Any = slice(None)) -> None:
+        counts = self._partition.counts
+        program = _restricted(self._program, np.append(np.arange(counts), counts + routes))
+        matrix = sparse.csc_array(program.matrix[rows])
+        self._program = replace(
+            program, matrix=matrix, row_lower=program.row_lower[rows], row_upper=program.row_upper[rows]
+        )
+        self.table, self._reduced = self.table.subset(routes), self._reduced[routes]
+        self._working = np.argsort(self._reduced, kind="stable")[: 4 * self._problem.orders]
+
+    def without(self, dropped: Any) -> "Pool":
+        rest = copy.copy(self)
+        rest._keep(np.flatnonzero(~dropped))
+        return rest
+
+    def estimate_gains(self, droppings: list[Any], deadline: Deadline) -> Array:
+        """For each, by about how much dropping those routes would lift the bound."""
+        routes = np.argsort(self._reduced, kind="stable")[:_ROUTES_FOR_ESTIMATES]
+        (lp, _), gains = self._new_lp(routes), np.zeros(len(droppings))
+        columns = self._partition.counts + np.arange(len(routes))
+        for at, dropped in enumerate(droppings):
+            lp.bound_columns(columns, np.zeros(len(routes)), 1.0 * ~dropped[routes])
+            optimum = lp.solve(deadline)
+            gains[at] = min(self.cutoff, math.inf if optimum is None else optimum.value) - self._value
+        return np.maximum(gains, 0)
+
+    def thin_out(self, deadline: Deadline, rounds: int, on_bound: Callable[[float], None] = lambda _: None) -> None:
+        """Drop the routes that cannot be in a plan below the cutoff, and cut to drop more."""
+        bounds, counts = [], self._partition.counts
+        while (optimum := self._solve_lp(deadline)) is not None and self.bound < self.cutoff:
+            on_bound(self.bound)
+            bounds.append(self.bound)
+            used = np.flatnonzero(optimum.solution[counts:] > 1e-7)
+            table, weights = self.fractional = self.table.subset(used), optimum.solution[counts + used]
+            binding = (np.arange(len(optimum.duals)) < self._partition.rows) | (optimum.duals != 0)
+            self._keep(np.flatnonzero(self._value + self._reduced <= self.cutoff), np.flatnonzero(binding))
+            stalled = len(bounds) > 3 and bounds[-1] - bounds[-4] < 0.03 * (self.cutoff - bounds[-1])
+            if len(bounds) > rounds or stalled or len(self.table) <= _FEW_ROUTES:
+                return
+            flows = route_flows(self._problem, table, weights, optimum.solution[: self._problem.depots])
+            cuts = separate(self._problem, flows, self._known, 20)
+            triples = violated_triples(self._problem.orders, table, weights)
+            if not cuts and not len(triples):
+                return
+            self.add_cuts(cuts)
+            self.add_triples(triples)
+
+    def _keep_most_promising(self, count: int) -> float:
+        """Says from which cost on the dropped routes could matter."""
+        if len(self.table) <= count:
+            return math.inf
+        ranked = np.argsort(self._reduced, kind="stable")
+        limit = self._value + self._reduced[ranked[count]]
+        self._keep(np.sort(ranked[:count]))
+        return float(limit)
+
+    def _solve_mip(self, deadline: Deadline, on_tours: Callable[[list[Tour]], None], **options: Any) -> float:
+        def report(solution: Array) -> None:
+            on_tours(self._partition.tours(self.table, solution))
+
+        outcome = solve_mip(self._program, deadline, cutoff=self.cutoff, on_solution=report, **options)
+        if outcome.solution is not None:
+            report(outcome.solution)
+        return outcome.bound
+
+    def decide(self, most: int, deadline: Deadline, on_tours: Callable[[list[Tour]], None]) -> float:
+        """By HiGHS, among the `most` promising routes. Gives a bound that is at most the cutoff."""
+        self.cutoff = min(self.cutoff, self._keep_most_promising(most))
+        return min(max(self.bound, self._solve_mip(deadline, on_tours)), self.cutoff)
+
+    def search(self, count: int, deadline: Deadline, on_tours: Callable[[list[Tour]], None], **options: Any) -> None:
+        """Among the `count` routes of least reduced cost and the first few others. It proves nothing."""
+        if self.bound < self.cutoff and not deadline.passed:
+            self._reduced[: count // 4] = -np.inf
+            self._keep_most_promising(count)
+            self._solve_mip(deadline, on_tours, **options)
+
+
+def _restricted(program: Program, columns: Any) -> Program:
+    vectors = {name: getattr(program, name)[columns] for name in ("costs", "lower", "upper", "integer")}
+    return replace(program, matrix=program.matrix[:, columns], **vectors)

@@ -1,0 +1,205 @@
+"""Lists every route whose reduced cost fits in a gap (Baldacci, Christofides and Mingozzi 2008).
+
+Of the paths that drop the same orders and end at the same customer, only the cheapest is kept: putting
+it in place of another leaves any plan feasible and no dearer.
+"""
+
+import numpy as np
+
+from routebound.bounds.routing.cuts.subset_row import pass_tolls
+from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.pricing.fronts import lanes_within
+from routebound.bounds.routing.pricing.joining import Completions, least_completion, measure_room
+from routebound.bounds.routing.pricing.pricer import Pricer, Prices
+from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
+from routebound.runtime.run import Run
+
+
+class _Paths(Record):
+    """Breadth first, so that a path is final before it grows. `orders` is a bit set, in words of 60."""
+
+    completions: Completions
+    costs: Floats2
+    visit_orders: Ints2
+    depot: int
+    gap: float
+    node: Ints
+    visit: Ints
+    parent: Ints
+    travel: Floats
+    reduced: Floats
+    used: Floats2
+    odd: Ints2
+    orders: Ints2
+    table: Ints
+    on_path: Flags
+    is_route: Flags
+    grown: int = 0
+    count: int = 1
+
+
+@inline
+def _can_go_on(paths: _Paths, path: int, node: int) -> bool:
+    """Whether some ng-path home from this node keeps the path within the gap. Its stops must be marked."""
+    completions, tail = paths.completions, paths.node[path]
+    backward, fronts = completions.labels, completions.fronts
+    visits, spare = backward.visits, paths.gap - paths.reduced[path] - backward.arrival[tail, node]
+    if least_completion(completions, node, paths.used[path, visits.lead]) > spare or paths.on_path[node]:
+        return False
+    measure_room(completions, paths.used[path], backward.duration[tail, node])
+    memory = 0
+    for bit in range(visits.neighbourhoods.size[node]):
+        memory |= paths.on_path[visits.neighbourhoods.members[node, bit]] << bit
+    for block in range(completions.first[node], completions.first[node + 1]):
+        if fronts.cost[block, 0] > np.float32(spare):
+            break
+        if lanes_within(fronts, block, spare, memory, completions.room):
+            return True
+    return False
+
+
+@inline
+def _can_finish(paths: _Paths, draft: int) -> bool:
+    node, found = paths.node[draft], False
+    paths.on_path[node] = True
+    for following in range(len(paths.on_path)):
+        if _can_go_on(paths, draft, following):
+            found = True
+            break
+    paths.on_path[node] = False
+    return found
+
+
+@jit
+def _slot(paths: _Paths, path: int, by_node: bool) -> int:
+    """Where the table has, or would have, a path with the same orders."""
+    key = paths.node[path] * by_node
+    for word in range(paths.orders.shape[1]):
+        key = (key ^ paths.orders[path, word]) * 0x5851F42D4C957F2D
+        key ^= key >> 29
+    slot = key & (len(paths.table) - 1)
+    while paths.table[slot]:
+        other = paths.table[slot]
+        same = paths.node[other] == paths.node[path] or not by_node
+        for word in range(paths.orders.shape[1]):
+            same &= paths.orders[other, word] == paths.orders[path, word]
+        if same:
+            break
+        slot = (slot + 1) & (len(paths.table) - 1)
+    return slot
+
+
+@jit
+def _extend(paths: _Paths, source: int, visit: int) -> None:
+    backward, draft = paths.completions.labels, paths.count
+    visits, tail, last = backward.visits, paths.node[source], paths.used.shape[1] - 1
+    node = visits.node[visit]
+    for resource in range(last + 1):
+        paths.used[draft, resource] = paths.used[source, resource] + visits.uses[visit, resource]
+        paths.used[draft, resource] += backward.duration[tail, node] if resource == last and visits.timed else 0.0
+        if paths.used[draft, resource] > visits.limit:
+            return
+    paths.node[draft], travel = node, paths.travel[source] + paths.costs[tail, node]
+    for word in range(paths.orders.shape[1]):
+        paths.orders[draft, word] = paths.orders[source, word] | paths.visit_orders[visit, word]
+    slot = _slot(paths, draft, True)
+    if paths.table[slot] and paths.travel[paths.table[slot]] <= travel:
+        return
+    paid = pass_tolls(visits.tolls, paths.odd[source], visit, node, paths.odd[draft])
+    paths.reduced[draft] = paths.reduced[source] + backward.arrival[tail, node] - visits.prize[visit] + paid
+    if not _can_finish(paths, draft):
+        return
+    if not paths.table[slot]:
+        paths.table[slot] = draft
+        paths.count += 1
+    path = paths.table[slot]
+    paths.visit[path], paths.parent[path], paths.travel[path] = visit, source, travel
+    paths.reduced[path], paths.used[path, last] = paths.reduced[draft], paths.used[draft, last]
+    for word in range(paths.odd.shape[1]):
+        paths.odd[path, word] = paths.odd[draft, word]
+
+
+@jit
+def _grow(paths: _Paths, steps: int) -> None:
+    visits = paths.completions.labels.visits
+    for source in range(paths.grown, min(paths.grown + steps, paths.count)):
+        for mark in (True, False):
+            path, node, promising = source, -1, False
+            while path:
+                paths.on_path[paths.node[path]], path = mark, paths.parent[path]
+            for visit in range(len(visits.node) if mark else 0):
+                if visits.node[visit] != node:
+                    node = visits.node[visit]
+                    promising = _can_go_on(paths, source, node)
+                if promising and paths.count < len(paths.node):
+                    _extend(paths, source, visit)
+        paths.grown += 1
+
+
+@jit
+def _close_routes(paths: _Paths) -> None:
+    """Mark the cheapest way home for each set of orders."""
+    backward = paths.completions.labels
+    for slot in range(len(paths.table)):
+        paths.table[slot] = 0
+    for path in range(1, paths.count):
+        node, visits = paths.node[path], backward.visits
+        in_time = not visits.timed or paths.used[path, -1] + backward.duration[node, paths.depot] <= visits.limit
+        if in_time and paths.reduced[path] + backward.arrival[node, paths.depot] <= paths.gap:
+            slot = _slot(paths, path, False)
+            rival = paths.table[slot]
+            paths.travel[path] += paths.costs[node, paths.depot]
+            if not rival or paths.travel[path] < paths.travel[rival]:
+                paths.table[slot], paths.is_route[rival], paths.is_route[path] = path, False, True
+
+
+def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run: Run) -> RouteTable | None:
+    """None if that takes more than `most` paths, or more time than there is."""
+    if not pricer.find_completions(prices, gap, max(most // 4, 20_000)):
+        return None
+    words = np.arange(pricer.problem.orders) // 60
+    bits = ints(len(words), words[-1] + 1)
+    bits[np.arange(len(words)), words] = 1 << (np.arange(len(words)) % 60)
+    paths = _Paths(
+        completions=pricer.completions,
+        costs=pricer.problem.network.matrix,
+        visit_orders=pricer.covers @ bits,
+        depot=prices.depot,
+        gap=gap,
+        node=ints(most),
+        visit=ints(most),
+        parent=ints(most),
+        travel=np.zeros(most),
+        reduced=np.zeros(most),
+        used=np.zeros((most, pricer.visits.uses.shape[1])),
+        odd=ints(most, pricer.visits.tolls.kept.shape[1]),
+        orders=ints(most, bits.shape[1]),
+        table=ints(2 ** (most.bit_length() + 1)),
+        on_path=flags(len(prices.arcs)),
+        is_route=flags(most),
+    )
+    paths.node[0] = prices.depot
+    for steps in run.slices():
+        _grow(paths, steps)
+        if paths.count == most:
+            break
+        if paths.grown == paths.count:
+            _close_routes(paths)
+            return _table(pricer, paths)
+    return None
+
+
+def _table(pricer: Pricer, paths: _Paths) -> RouteTable:
+    ends = np.flatnonzero(paths.is_route)
+    widest = max(map(len, pricer.visit_orders))
+    padded = np.array([(*orders, *[-1] * (widest - len(orders))) for orders in pricer.visit_orders], dtype=np.int16)
+    columns = [np.full((len(ends), 0), -1, dtype=np.int16)]
+    while ends.any():
+        columns.append(np.where(ends[:, None] > 0, padded[paths.visit[ends]], np.int16(-1)))
+        ends = paths.parent[ends]
+    grid = np.hstack(columns[::-1])
+    starts = np.append(0, (grid >= 0).sum(axis=1).cumsum())
+    return RouteTable(np.full(len(grid), paths.depot), starts, grid[grid >= 0].astype(np.intp))
+
+
+KERNELS = (_grow, _close_routes)

@@ -1,0 +1,128 @@
+"""Labels: ng-paths from one depot (Baldacci, Mingozzi and Roberti 2011).
+
+A path grows by visits: a customer together with the orders dropped there. Each customer has a few
+ng-neighbours, and a path may not return to a customer while it has stayed among those who count it as
+one. So every real route is an ng-route, and the cheapest ng-route bounds them all.
+"""
+
+import numpy as np
+
+from routebound.bounds.routing.cuts.subset_row import WORDS, Tolls
+from routebound.bounds.routing.pricing.ceilings import Ceilings, empty_ceilings
+from routebound.bounds.routing.pricing.fronts import Fronts, empty_fronts
+from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
+from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints
+from routebound.jit.lanes import lowest_bit
+
+# By how much of a resource a label may be worse than one that it makes needless. Only EXACT is safe for a bound.
+EXACT, COST_ONLY = 0.0, np.inf
+ROUNDS = 256
+TABLED_MEMORIES = 128
+
+
+class Visits(Record):
+    """`uses` is visit x resource, as shares of the limit; with a route limit, the last resource is time.
+
+    Paths grow until half of the `lead` resource is used.
+    `scales` is how many times scarcer the lead resource is than each.
+    """
+
+    node: Ints
+    uses: Floats2
+    prize: Floats
+    tolls: Tolls
+    scales: Floats
+    neighbourhoods: Neighbourhoods
+    timed: bool
+    lead: int
+    limit: float
+
+
+class Labels(Record):
+    """`arrival` and `duration` are head x tail. Label 0 is the empty path at the depot.
+
+    A label's `bulk` is the sum of what it uses. It is `waiting`, in a chain, for the round of that bulk.
+    `cheapest` is node x memory, for the first bits: the cheapest label there that remembers no more.
+    """
+
+    visits: Visits
+    arrival: Floats2
+    duration: Floats2
+    node: Ints
+    visit: Ints
+    parent: Ints
+    memory: Ints
+    cost: Floats
+    bulk: Floats
+    used: Floats2
+    odd: Ints2
+    cell: Ints
+    older: Ints
+    newest: Ints
+    fronts: Fronts
+    cheapest: Ints2
+    ceilings: Ceilings
+    waiting: Ints
+    next_waiting: Ints
+    growing: Ints
+    cursor: Ints
+    limits: Floats
+    drafts: Ints
+    draft_cost: Floats
+    blur: float = EXACT
+    reach: float = 0.0
+    most: int = 0
+    count: int = 0
+    growing_count: int = 0
+    round: int = 0
+    step: float = 0.0
+
+
+def empty_labels(visits: Visits, duration: Floats2, capacity: int) -> Labels:
+    nodes, size = len(visits.neighbourhoods.size), capacity + 1
+    return Labels(
+        visits=visits,
+        arrival=np.zeros((nodes, nodes)),
+        duration=duration,
+        node=ints(size),
+        visit=ints(size),
+        parent=ints(size),
+        memory=ints(size),
+        cost=np.zeros(size),
+        bulk=np.zeros(size),
+        used=np.zeros((size, visits.uses.shape[1])),
+        odd=ints(size, WORDS),
+        cell=ints(size),
+        older=ints(size),
+        newest=ints(nodes),
+        fronts=empty_fronts(nodes, visits.uses.shape[1], size),
+        cheapest=ints(nodes, TABLED_MEMORIES),
+        ceilings=empty_ceilings(nodes, visits.scales, visits.lead),
+        waiting=ints(ROUNDS + 1),
+        next_waiting=ints(size),
+        growing=ints(size),
+        cursor=ints(len(visits.node)),
+        limits=np.zeros(visits.uses.shape[1]),
+        drafts=ints(size),
+        draft_cost=np.zeros(size),
+    )
+
+
+@inline
+def remembers(labels: Labels, label: int, node: int) -> bool:
+    slot = labels.visits.neighbourhoods.slot[labels.node[label], node]
+    return labels.node[label] == node or (slot >= 0 and labels.memory[label] >> slot & 1 == 1)
+
+
+@inline
+def memory_at(labels: Labels, label: int, node: int) -> int:
+    """What the path remembers once it has gone on to this node."""
+    sets, tail, memory = labels.visits.neighbourhoods, labels.node[label], 0
+    slots, bits = sets.slot[node], labels.memory[label]
+    if slots[tail] >= 0:
+        memory = 1 << slots[tail]
+    while bits:
+        slot = slots[sets.members[tail, lowest_bit(bits)]]
+        memory |= 1 << slot if slot >= 0 else 0
+        bits &= bits - 1
+    return memory

@@ -1,0 +1,102 @@
+"""The commands that turn one file into another: report, convert, template and export."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import routebound as rb
+from routebound.cli.console import NO_PLAN, notify
+from routebound.cli.reading import InstancePath, Reader, reads_instances, refuse_overwriting
+from routebound.cli.solving import PlanPath
+from routebound.common.files import require_writable
+from routebound.errors import InputError, located
+
+TargetFormat = Annotated[
+    str | None, Option("--to", metavar="FORMAT", help="The format to write, if the name does not say.")
+]
+
+
+@reads_instances
+def report(
+    read: Reader,
+    path: InstancePath,
+    plan: PlanPath,
+    file: Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --output.")] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help=".html, or any output of solve. By default, PLAN as .html."),
+    ] = None,
+) -> None:
+    """Show a stored plan as a page with maps and charts."""
+    from routebound.reports.summary import verdict
+
+    instance, target = read(path), output or file or plan.with_suffix(".html")
+    for source in (path, plan):
+        refuse_overwriting(source, [target])
+    given = rb.read_plan(plan, instance)
+    with located(plan):
+        checked = rb.check(instance, given)
+    if not checked.feasible:
+        print(verdict(instance, checked))
+        raise typer.Exit(NO_PLAN)
+    rb.write_result(instance, _result_for(instance, plan, given, checked), target)
+    notify(f"Wrote {target}")
+
+
+def _result_for(instance: Any, path: Path, plan: Any, checked: Any) -> Any:
+    """The stored bound and history count only if the stored cost shows that they are for this instance."""
+    try:
+        stored = rb.read_result(path)
+    except InputError:
+        stored = rb.Result()
+    if stored.cost is None or abs(stored.cost - checked.cost) > 1e-6 * checked.cost:
+        stored = rb.Result(problem=instance.problem, instance=instance.name, status="feasible", notes=instance.notes)
+    return replace(stored, plan=plan, cost=checked.cost, costs=checked.costs)
+
+
+@reads_instances
+def convert(
+    read: Reader,
+    path: InstancePath,
+    target: Annotated[Path, Argument(metavar="FILE", help=".json, .xlsx, .vrp, .prp, or a folder for CSV files.")],
+    to: TargetFormat = None,
+) -> None:
+    """Write an instance in another format, or say what that would lose."""
+    instance = read(path)
+    refuse_overwriting(path, [target])
+    rb.write(instance, target, to)
+    for note in (*instance.notes, f"Wrote {target}"):
+        notify(note)
+
+
+def template(
+    problem: Annotated[str, Argument(metavar="PROBLEM", help="mcvrp, lrp or prp.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="A new .xlsx file, or a new folder for CSV files.")],
+) -> None:
+    """Write filled-in, annotated tables to put your own data in."""
+    from routebound.instances.templates import write_template
+
+    if file.is_file() or (file.is_dir() and any(file.glob("*.csv"))):
+        raise InputError(f"{file}: it exists, and may hold your data; give a new name")
+    if file.suffix.lower() not in ("", ".xlsx"):
+        raise InputError(f"{file}: a template has several tables, so give an .xlsx file or a folder")
+    write_template(problem, file)
+    notify(f"Wrote {file}")
+
+
+@reads_instances
+def export(
+    read: Reader,
+    path: InstancePath,
+    file: Annotated[Path, Argument(metavar="FILE", help=".lp or .mps.")],
+    formulation: Annotated[str, Option(metavar="strong|paper")] = "strong",
+) -> None:
+    """Write an instance's Pyomo model, for any MIP solver."""
+    instance = read(path)
+    refuse_overwriting(path, [file])
+    require_writable(file)
+    rb.models.write(rb.models.build(instance, formulation), file)
+    notify(f"Wrote {file}")

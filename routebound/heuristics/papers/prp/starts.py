@@ -1,0 +1,115 @@
+"""The five routing starts and the three lot-sizing starts (Section 4.4)."""
+
+import numpy as np
+
+from routebound.heuristics.papers.prp.individual import (
+    UNVISITED,
+    Individual,
+    drop_size,
+    ensure_stop,
+    evaluate,
+    update_shipments,
+    write_route,
+)
+from routebound.heuristics.papers.prp.loads import adjust_loads
+from routebound.heuristics.papers.prp.lot_sizing import lot_for_lot, repair_capacity, wagner_whitin
+from routebound.heuristics.rng import shuffle, uniform
+from routebound.jit import jit
+from routebound.jit.sorting import sort_by
+
+ROUTING_STARTS = ("CW", "BFD", "BFD-Inverse", "BFD-Rand", "CW-Rand")
+LOT_STARTS = ("WW", "LpL", "WW-Rand")
+
+
+@jit
+def _list_orders(individual: Individual, period: int) -> int:
+    """Put the customers with a delivery in `one`, and the deliveries' sizes in `keys`."""
+    count = 0
+    for customer in range(1, len(individual.keys)):
+        individual.keys[customer] = drop_size(individual, period, customer)
+        if individual.keys[customer] > 0:
+            individual.one[count] = customer
+            count += 1
+    return count
+
+
+@jit
+def best_fit(individual: Individual, period: int, decreasing: bool, randomly: bool) -> None:
+    """Each order goes on the fullest vehicle that can take it, or failing that on the emptiest."""
+    plant, load = individual.plant, individual.load[period]
+    count = _list_orders(individual, period)
+    sort_by(individual.one, count, individual.keys)
+    if randomly:
+        shuffle(individual.rng, individual.one, count)
+    for rank in range(count):
+        customer = individual.one[count - 1 - rank if decreasing else rank]
+        chosen, least = 0, np.inf
+        for vehicle in range(plant.vehicles):
+            left = plant.capacity - load[vehicle] - individual.keys[customer]
+            misfit = left if left >= 0 else plant.capacity - left
+            if misfit < least:
+                chosen, least = vehicle, misfit
+        individual.following[period, customer] = individual.first[period, chosen]
+        individual.first[period, chosen], individual.vehicle[period, customer] = customer, chosen
+        load[chosen] += individual.keys[customer]
+
+
+@jit
+def _best_saving(individual: Individual, waiting: int, ends: tuple[int, int], room: float, noise: float) -> int:
+    """The place in `one` of the customer to append to the route, or its complement (~) to prepend it."""
+    costs, (first, last) = individual.plant.costs, ends
+    chosen, most = waiting, -np.inf
+    for at in range(waiting):
+        customer = individual.one[at]
+        if individual.keys[customer] <= room:
+            stretch = 1 + noise * (2 * uniform(individual.rng) - 1)
+            behind = costs[last, 0] + costs[0, customer] - stretch * costs[last, customer]
+            ahead = costs[customer, 0] + costs[0, first] - stretch * costs[customer, first]
+            if max(behind, ahead) > most:
+                chosen, most = at if behind >= ahead else ~at, max(behind, ahead)
+    return chosen
+
+
+@jit
+def sequential_savings(individual: Individual, period: int, noise: float) -> None:
+    """Grow one route at a time, at either end, by the largest saving."""
+    plant, stops = individual.plant, individual.other
+    waiting = _list_orders(individual, period)
+    for vehicle in range(plant.vehicles):
+        count, room, chosen = 0, plant.capacity, 0
+        for at in range(waiting):
+            chosen = at if plant.costs[0, individual.one[at]] > plant.costs[0, individual.one[chosen]] else chosen
+        while chosen < waiting:
+            at = max(chosen, ~chosen)
+            for position in range(count if chosen < 0 else 0, 0, -1):
+                stops[position] = stops[position - 1]
+            stops[0 if chosen < 0 else count] = individual.one[at]
+            room -= individual.keys[individual.one[at]]
+            count, waiting = count + 1, waiting - 1
+            individual.one[at] = individual.one[waiting]
+            chosen = _best_saving(individual, waiting, (stops[0], stops[count - 1]), room, noise)
+        write_route(individual, period, vehicle, stops, count)
+    for at in range(waiting):
+        ensure_stop(individual, period, individual.one[at], individual.keys[individual.one[at]])
+
+
+def start(individual: Individual, routing: str, lot_sizing: str, rng: np.random.Generator) -> None:
+    """Deliver each period's net demand, route it, adjust the loads, and then plan the production."""
+    plant = individual.plant
+    individual.delivered[:] = np.diff(plant.needed, axis=1, prepend=0).transpose(1, 0, 2)
+    individual.first[:], individual.load[:], individual.vehicle[:], individual.price[:] = 0, 0, UNVISITED, 0
+    for period in range(len(individual.delivered)):
+        if routing.startswith("CW"):
+            sequential_savings(individual, period, 0.5 if routing == "CW-Rand" else 0.0)
+        else:
+            best_fit(individual, period, routing == "BFD", routing == "BFD-Rand")
+    adjust_loads(individual)
+    update_shipments(individual)
+    for product, setup_cost in enumerate(plant.setup_costs.tolist()):
+        if lot_sizing == "LpL":
+            lot_for_lot(individual.lots, product)
+        else:
+            factor = 2 ** rng.uniform(-2, 2) if lot_sizing == "WW-Rand" else 1
+            wagner_whitin(individual.lots, product, setup_cost * factor)
+    repair_capacity(individual.lots)
+    evaluate(individual)

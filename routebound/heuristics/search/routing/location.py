@@ -1,0 +1,66 @@
+"""Chooses depots: many sets get a little routing time, then ever fewer get ever more."""
+
+import heapq
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from routebound.heuristics.search.budget import Budget
+from routebound.heuristics.search.cooling import Cooling
+from routebound.heuristics.search.routing.annealer import Candidate
+from routebound.heuristics.search.routing.depot_sets import DepotSet, DepotSets
+from routebound.heuristics.search.routing.starts import savings_start
+from routebound.heuristics.search.routing.team import Team
+from routebound.instances.numeric.routing import RoutingProblem
+
+_LEADERS = 4
+_SCREENING_MARGIN = 0.08
+
+
+def within(problem: RoutingProblem, leader: Candidate, margin: float) -> float:
+    """The cost of a plan whose routes are dearer than the leader's by this share."""
+    return leader.cost + margin * (leader.cost - problem.depot_cost(leader.tours))
+
+
+def screen(team: Team, sets: DepotSets, first: list[DepotSet], count: int, budget: Budget) -> list[Candidate]:
+    """Routes up to `count` sets briefly: the best by estimate, then also neighbours of those that did best."""
+    tried: dict[DepotSet, Candidate] = {}
+    rounds, budget, waiting = min(6, math.ceil(count / 4)), budget.peek(1), first[: max(1, count // 4)]
+    for left in range(rounds + 1, 0, -1):
+        if not waiting or team.run.done:
+            break
+        starts = [Candidate(savings_start(team.problem, depots), depots) for depots in waiting]
+        share = len(starts) / max(count - len(tried), len(starts))
+        tried |= zip(waiting, team.cool_each(starts, Cooling(1.0, 0.1), budget.take(share)), strict=True)
+        size = math.ceil((count - len(tried)) / max(left - 1, 1))
+        waiting = _next_sets(team.problem, sets, first, tried, size)
+    return distinct(list(tried.values()))
+
+
+def _next_sets(
+    problem: RoutingProblem, sets: DepotSets, first: list[DepotSet], tried: dict[DepotSet, Candidate], count: int
+) -> list[DepotSet]:
+    """The estimate errs alike for similar sets, so a leader's own error corrects its neighbours'."""
+    leaders = heapq.nsmallest(_LEADERS, tried, key=lambda depots: tried[depots].cost)
+    errors = [tried[leader].cost - sets.estimate(leader) for leader in leaders]
+    expected = {depots: sets.estimate(depots) + max(errors) for depots in first}
+    for leader, error in zip(leaders, errors, strict=True):
+        for depots in sets.neighbours(leader):
+            expected[depots] = min(sets.estimate(depots) + error, expected.get(depots, math.inf))
+    dearest = within(problem, tried[leaders[0]], _SCREENING_MARGIN)
+    hopeful = (depots for depots, value in expected.items() if depots not in tried and value <= dearest)
+    return heapq.nsmallest(count, hopeful, key=expected.__getitem__)
+
+
+def distinct(candidates: list[Candidate]) -> list[Candidate]:
+    """The cheapest for each set of depots that is really used, cheapest first."""
+    best: dict[DepotSet, Candidate] = {}
+    for candidate in sorted(candidates, key=lambda each: each.cost):
+        used = (
+            tuple(np.unique([tour.depot for tour in candidate.tours]).tolist())
+            if candidate.feasible
+            else candidate.depots
+        )
+        best.setdefault(used, replace(candidate, depots=used))
+    return list(best.values())

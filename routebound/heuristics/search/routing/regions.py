@@ -1,0 +1,58 @@
+"""Parts of a plan that can be improved on their own: routes that lie together and share no customer with others."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.validation import Array
+
+
+def _linked(problem: RoutingProblem, tours: Sequence[Tour]) -> list[list[Tour]]:
+    """Groups of routes, such that a split customer's stay together."""
+    if not problem.splits:
+        return [[tour] for tour in tours]
+    nodes = problem.order_nodes.tolist()
+    groups: dict[int, list[Tour]] = {}
+    group_of: dict[int, int] = {}
+    for index, tour in enumerate(tours):
+        met = sorted({group_of[nodes[order]] for order in tour.orders if nodes[order] in group_of})
+        groups[index] = [tour, *(other for group in met for other in groups.pop(group))]
+        group_of.update((nodes[order], index) for member in groups[index] for order in member.orders)
+    return list(groups.values())
+
+
+def depot_loads(problem: RoutingProblem, tours: Sequence[Tour]) -> Array:
+    loads = [problem.order_demands[list(tour.orders), 0].sum() for tour in tours]
+    return np.bincount([tour.depot for tour in tours], loads, problem.depots).astype(float)
+
+
+def around(problem: RoutingProblem, tours: Sequence[Tour], node: int, customers: float) -> list[Tour]:
+    """The routes nearest to a node: three at least, and enough to have this many customers."""
+    distances, region, served = problem.network.between(node, problem.order_nodes), list[Tour](), 0
+
+    def distance(group: list[Tour]) -> float:
+        return float(np.sort(distances[[order for tour in group for order in tour.orders]])[:3].mean())
+
+    for group in sorted(_linked(problem, tours), key=distance):
+        if len(region) < 3 or served < customers:
+            region += group
+            served += len({problem.order_nodes[order] for tour in group for order in tour.orders})
+    return region
+
+
+def divide(problem: RoutingProblem, tours: Sequence[Tour], parts: int, rng: np.random.Generator) -> list[list[Tour]]:
+    """Halves the routes again and again, by which of two random ones they are closer to."""
+    groups, between = _linked(problem, tours), problem.network.between
+    middles = problem.order_nodes[[tour.orders[len(tour.orders) // 2] for tour, *_ in groups]]
+
+    def halve(members: np.ndarray, count: int) -> list[np.ndarray]:
+        if count == 1:
+            return [members]
+        one, other = middles[rng.choice(members, 2, replace=False)]
+        ordered = members[np.argsort(between(one, middles[members]) - between(other, middles[members]), kind="stable")]
+        cut = len(members) * (count // 2) // count
+        return halve(ordered[:cut], count // 2) + halve(ordered[cut:], count - count // 2)
+
+    regions = halve(np.arange(len(groups)), min(parts, len(groups)))
+    return [[tour for group in region for tour in groups[group]] for region in regions]

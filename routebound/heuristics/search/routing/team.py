@@ -1,0 +1,149 @@
+"""One annealer for each thread, and the ways to put them all to work."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from routebound.heuristics.search.budget import Budget
+from routebound.heuristics.search.cooling import COLD, Cooling
+from routebound.heuristics.search.routing.annealer import Allowance, Annealer, Candidate, Weights
+from routebound.heuristics.search.routing.regions import around, depot_loads, divide
+from routebound.heuristics.search.routing.state import build_data
+from routebound.heuristics.search.threads import in_parallel
+from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.runtime.run import Reporter, Run
+
+# A part with fewer customers has too much border.
+_LEAST_CUSTOMERS_A_PART = 150
+_PHASES = 40
+_ARCHIVE_MARGIN = 1.01
+_REHEATED_CUSTOMERS = (50, 220)
+# For each of those.
+_REHEATING_ITERATIONS = 700
+
+
+class Team:
+    def __init__(self, problem: RoutingProblem, run: Run, archived_routes: int) -> None:
+        self.problem, self.run, self.data = problem, run, build_data(problem)
+        self.annealers = [Annealer(problem, self.data, archived_routes // run.threads + 1) for _ in range(run.threads)]
+        self.best: Candidate | None = None
+        self._reporter, self._round = Reporter(run), 0
+
+    def consider(self, candidate: Candidate) -> None:
+        if self.best is None or candidate.rank < self.best.rank:
+            self.best = candidate
+            if candidate.feasible:
+                self._reporter.report(candidate.cost, lambda: self.problem.to_plan(candidate.tours), now=True)
+
+    def conclude(self) -> None:
+        """Which of two equally good plans was reported first is a matter of timing, so the team's own prevails."""
+        if self.best is not None and self.best.feasible:
+            self.run.ledger.offer(self.problem.to_plan(self.best.tours), wins_ties=True)
+
+    def _on_best(self, cost: float, tours: Callable[[], list[Tour]]) -> None:
+        self._reporter.report(cost, lambda: self.problem.to_plan(tours()))
+
+    def cool_each(self, starts: Sequence[Candidate], cooling: Cooling, budget: Budget) -> list[Candidate]:
+        """The budget is for all of them together."""
+        each, self._round = budget.peek(1 / math.ceil(len(starts) / self.run.threads)), self._round + 1
+        worth_archiving = np.inf if self.best is None else self.best.cost * _ARCHIVE_MARGIN
+
+        def cool(thread: int, index: int) -> Candidate:
+            if self.run.done and self.best is not None:
+                return starts[index]
+            seed, annealer = (self.run.seed, self._round, index), self.annealers[thread]
+            best, _ = annealer.cool(starts[index], cooling, each, seed, self._on_best, worth_archiving)
+            annealer.archive_plan(best)
+            return best
+
+        cooled = in_parallel(self.run.threads, len(starts), cool)
+        for candidate in cooled:
+            self.consider(candidate)
+        return cooled
+
+    def cool_together(self, start: Candidate, cooling: Cooling, budget: Budget) -> None:
+        """All threads on one plan: each on a region of it if it is large, and otherwise each on a copy."""
+        parts = min(self.run.threads, self.problem.customers // _LEAST_CUSTOMERS_A_PART, len(start.tours) // 4)
+        if parts < 2:
+            self.cool_each([start] * self.run.threads, cooling, budget)
+            return
+        current, budget = start, budget.peek(1)
+        for phase in range(_PHASES):
+            step = replace(cooling, span=(phase / _PHASES, (phase + 1) / _PHASES))
+            merged, current = self._cool_regions(current, parts, step, budget.take(1 / (_PHASES - phase)))
+            self.consider(merged)
+            if self.run.done:
+                return
+
+    def _cool_regions(self, plan: Candidate, parts: int, cooling: Cooling, budget: Budget) -> list[Candidate]:
+        """The regions' best plans joined, and their last."""
+        problem, rng = self.problem, self._next_round()
+        regions = divide(problem, plan.tours, parts, rng)
+        loads, parts = np.array([depot_loads(problem, region) for region in regions]), len(regions)
+        # Spare vehicles are shared out, and a depot's spare capacity goes to the region that uses it most.
+        spare, turn = problem.depot_capacities - loads.sum(axis=0), self._round % parts
+
+        def cool(thread: int, part: int) -> tuple[Candidate, Candidate]:
+            vehicles = len(regions[part]) + (problem.vehicles - len(plan.tours) + (part + turn) % parts) // parts
+            allowance = Allowance(vehicles, loads[part] + np.where(np.argmax(loads, axis=0) == part, spare, 0))
+            start, seed = replace(plan, tours=regions[part]), (self.run.seed, self._round, part)
+            return self.annealers[thread].cool(start, cooling, budget, seed, allowance=allowance)
+
+        outcomes = in_parallel(parts, parts, cool)
+        return [self._joined(plan, pieces) for pieces in zip(*outcomes, strict=True)]
+
+    def _joined(self, plan: Candidate, pieces: Sequence[Candidate]) -> Candidate:
+        tours = [tour for piece in pieces for tour in piece.tours]
+        routing = sum(piece.cost - self.problem.depot_cost(piece.tours) for piece in pieces)
+        weights = Weights(*map(np.maximum.reduce, zip(*(piece.weights or () for piece in pieces), strict=True)))
+        feasible = all(piece.feasible for piece in pieces)
+        return Candidate(tours, plan.depots, routing + self.problem.depot_cost(tours), feasible, weights)
+
+    def refine(self, budget: Budget) -> None:
+        """Reheats one region of the best plan after another, and keeps what improves.
+
+        Runs err in different places, so the best of many for each region beats the best of many for the whole.
+        """
+        budget = budget.peek(1)
+        while budget.left >= 1 / budget.rate and self.best is not None and self.best.feasible and not self.run.done:
+            rng = self._next_round()
+            customers = min(self.problem.customers * rng.uniform(0.3, 1.3), rng.uniform(*_REHEATED_CUSTOMERS))
+            effort = (_REHEATING_ITERATIONS * customers + 5000) / budget.rate
+            cooling = Cooling(0.3 * 3 ** rng.uniform(), COLD, splits=True)
+            self._reheat(self.best, customers, cooling, budget.take(min(1, effort / max(budget.left, 1e-9))), rng)
+
+    def _reheat(
+        self, plan: Candidate, customers: float, cooling: Cooling, budget: Budget, rng: np.random.Generator
+    ) -> None:
+        problem, centres = self.problem, rng.choice(self.problem.order_nodes, self.run.threads)
+        spare = np.maximum(problem.depot_capacities - depot_loads(problem, plan.tours), 0)
+
+        def cool(thread: int, index: int) -> tuple[float, list[Tour], list[Tour]]:
+            region = around(problem, plan.tours, centres[index], customers)
+            former = problem.cost(region) - problem.depot_cost(region)
+            outside = plan.cost - problem.depot_cost(plan.tours) - former
+            vehicles = problem.vehicles - len(plan.tours) + len(region)
+            found, _ = self.annealers[thread].cool(
+                replace(plan, tours=region),
+                cooling,
+                budget,
+                (self.run.seed, self._round, index),
+                archive_below=plan.cost + (_ARCHIVE_MARGIN - 1) * former,
+                allowance=Allowance(vehicles, depot_loads(problem, region) + spare, outside),
+            )
+            gain = former - found.cost + problem.depot_cost(found.tours)
+            return gain if found.feasible else 0.0, region, found.tours
+
+        for gain, region, tours in sorted(in_parallel(len(centres), len(centres), cool), key=lambda each: -each[0]):
+            # Threads may have worked on the same routes, or used the same spare room.
+            replaced, current = set(map(id, region)), (self.best or plan).tours
+            kept = [tour for tour in current if id(tour) not in replaced]
+            intact = len(kept) + len(region) == len(current)
+            if gain > 1e-10 * plan.cost and intact and len(kept) + len(tours) <= problem.vehicles:
+                self.consider(self.annealers[0].evaluate(replace(plan, tours=kept + tours)))
+
+    def _next_round(self) -> np.random.Generator:
+        self._round += 1
+        return np.random.default_rng((self.run.seed, self._round))

@@ -1,0 +1,198 @@
+"""Routes as rings of sites, with a journal, so that a change costs time in proportion to its size.
+
+A site is a possible stop. Each route also has an anchor: the site of its depot, which closes the ring.
+"""
+
+import numpy as np
+
+from routebound.heuristics.search.metric import Metric, arc
+from routebound.instances.numeric.network import Indices
+from routebound.jit import Floats, Floats2, Ints, Links, Record, inline, ints, jit, unsigned
+
+
+class Tours(Record):
+    metric: Metric
+    # By site. `edge` is the cost of driving on to the next; `route` is `nowhere` for an unused site.
+    node: Links
+    after: Links
+    before: Links
+    route: Links
+    edge: Floats
+    # By route. The anchor of route r is site first_anchor + r.
+    size: Ints
+    travel: Floats
+    load: Floats2
+    first_anchor: int
+    nowhere: int
+    # The journal: the former state of sites, and of the `touched` routes.
+    logged_site: Links
+    logged_after: Links
+    logged_route: Links
+    logged_edge: Floats
+    touched: Links
+    touched_in: Ints
+    former_size: Ints
+    former_travel: Floats
+    former_load: Floats2
+    former_depot: Links
+    logged: int = 0
+    touched_count: int = 0
+    change: int = 1
+
+
+def empty_tours(metric: Metric, site_nodes: Indices, routes: int, products: int) -> Tours:
+    sites = len(site_nodes) + routes
+    # Enough to take every site out, put it back and move it to another route.
+    log = 7 * sites + 64
+    return Tours(
+        metric=metric,
+        node=np.append(site_nodes, ints(routes)),
+        after=np.arange(sites),
+        before=np.arange(sites),
+        route=np.append(ints(len(site_nodes), fill=routes), np.arange(routes)),
+        edge=np.zeros(sites),
+        size=ints(routes + 1),
+        travel=np.zeros(routes),
+        load=np.zeros((routes, products)),
+        first_anchor=len(site_nodes),
+        nowhere=routes,
+        logged_site=ints(log),
+        logged_after=ints(log),
+        logged_route=ints(log),
+        logged_edge=np.zeros(log),
+        touched=ints(routes),
+        touched_in=ints(routes + 1),
+        former_size=ints(routes),
+        former_travel=np.zeros(routes),
+        former_load=np.zeros((routes, products)),
+        former_depot=ints(routes),
+    )
+
+
+def clear(tours: Tours) -> None:
+    tours.after[:] = tours.before[:] = np.arange(len(tours.after))
+    tours.route[: tours.first_anchor] = tours.nowhere
+    tours.edge[:], tours.size[:], tours.travel[:], tours.load[:] = 0, 0, 0, 0
+    commit(tours)
+
+
+def read_rings(after: Links, anchors: Indices) -> list[list[int]]:
+    """The sites of these anchors' routes."""
+    following, rings = after.tolist(), []
+    for anchor in anchors.tolist():
+        ring, site = [], following[anchor]
+        while site != anchor:
+            ring.append(site)
+            site = following[site]
+        rings.append(ring)
+    return rings
+
+
+@inline
+def depot_of(tours: Tours, route: int) -> int:
+    return tours.node[tours.first_anchor + route]
+
+
+@inline
+def touch(tours: Tours, route: int) -> None:
+    """Call before any change to a route."""
+    if tours.touched_in[route] != tours.change:
+        tours.touched_in[route], tours.touched[tours.touched_count] = tours.change, route
+        tours.touched_count += 1
+        tours.former_size[route], tours.former_travel[route] = tours.size[route], tours.travel[route]
+        tours.former_depot[route], tours.former_load[route, 0] = depot_of(tours, route), tours.load[route, 0]
+        for product in range(1, tours.load.shape[1]):
+            tours.former_load[route, product] = tours.load[route, product]
+
+
+@inline
+def log(tours: Tours, site: int) -> None:
+    entry = unsigned(tours.logged)
+    tours.logged_site[entry], tours.logged_after[entry] = site, tours.after[site]
+    tours.logged_route[entry], tours.logged_edge[entry] = tours.route[site], tours.edge[site]
+    tours.logged += 1
+
+
+@inline
+def connect(tours: Tours, tail: int, head: int) -> float:
+    """Says by how much the edge that leaves `tail` has grown."""
+    log(tours, tail)
+    former, cost = tours.edge[tail], arc(tours.metric, tours.node[tail], tours.node[head])
+    tours.after[tail], tours.before[head], tours.edge[tail] = head, tail, cost
+    return cost - former
+
+
+@inline
+def splice_out(tours: Tours, site: int) -> float:
+    """Says how the travel cost changed. The route's totals are the caller's to keep."""
+    log(tours, site)
+    change = connect(tours, tours.before[site], tours.after[site]) - tours.edge[site]
+    tours.after[site], tours.route[site], tours.edge[site] = site, tours.nowhere, 0.0
+    return change
+
+
+@inline
+def splice_in(tours: Tours, site: int, previous: int) -> float:
+    change = connect(tours, site, tours.after[previous]) + connect(tours, previous, site)
+    tours.route[site] = tours.route[previous]
+    return change
+
+
+@inline
+def unlink(tours: Tours, site: int) -> float:
+    """Also keeps the route's size and travel, but not its loads."""
+    route = tours.route[site]
+    touch(tours, route)
+    change = splice_out(tours, site)
+    tours.size[route] -= 1
+    tours.travel[route] += change
+    return change
+
+
+@inline
+def link(tours: Tours, site: int, previous: int) -> float:
+    route = tours.route[previous]
+    touch(tours, route)
+    change = splice_in(tours, site, previous)
+    tours.size[route] += 1
+    tours.travel[route] += change
+    return change
+
+
+@jit
+def commit(tours: Tours) -> None:
+    tours.logged = tours.touched_count = 0
+    tours.change += 1
+
+
+@jit
+def rollback(tours: Tours) -> None:
+    for entry in range(tours.logged - 1, -1, -1):
+        site, after = tours.logged_site[entry], tours.logged_after[entry]
+        tours.after[site], tours.before[after] = after, site
+        tours.route[site], tours.edge[site] = tours.logged_route[entry], tours.logged_edge[entry]
+    for entry in range(tours.touched_count):
+        route = tours.touched[entry]
+        tours.size[route], tours.travel[route] = tours.former_size[route], tours.former_travel[route]
+        tours.node[tours.first_anchor + route] = tours.former_depot[route]
+        tours.load[route, 0] = tours.former_load[route, 0]
+        for product in range(1, tours.load.shape[1]):
+            tours.load[route, product] = tours.former_load[route, product]
+    commit(tours)
+
+
+@jit
+def cheapest_detour(tours: Tours, route: int, node: int) -> tuple[float, int]:
+    """The least cost of adding the node to this route, and the site that it then follows."""
+    metric, anchor = tours.metric, unsigned(tours.first_anchor + route)
+    site, chosen, least, node = anchor, anchor, np.inf, unsigned(node)
+    inward = arc(metric, tours.node[anchor], node)
+    while True:
+        following = tours.after[site]
+        onward = arc(metric, node, tours.node[following])
+        cost = inward + onward - tours.edge[site]
+        if cost < least:
+            chosen, least = site, cost
+        if following == anchor:
+            return least, int(chosen)
+        site, inward = following, onward if metric.symmetric else arc(metric, tours.node[following], node)

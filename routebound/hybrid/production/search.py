@@ -1,0 +1,131 @@
+"""`search` for the PRP. Patterns of setups and vehicles race; under each, annealing chooses visits and
+routes, and HiGHS the exact quantities."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from routebound.heuristics.papers.prp.memetic import StartParameters, solve_construct
+from routebound.heuristics.search.budget import Budget
+from routebound.heuristics.search.production.annealer import Candidate
+from routebound.heuristics.search.production.patterns import Pattern
+from routebound.hybrid.production.pattern_choice import PatternChoice
+from routebound.hybrid.production.team import ProductionTeam
+from routebound.instances.numeric.production import ProductionProblem, Schedule
+from routebound.instances.plan import Plan
+from routebound.instances.prp import PRP
+from routebound.runtime.run import Run
+
+_QUICK_STARTS = StartParameters(("CW", "BFD"), ("WW", "LpL"))
+_MOST_LEADERS = 5
+_MOST_ROUNDS = 40
+# For each possible visit.
+_TRIAL_ITERATIONS, _ROUND_ITERATIONS = 25, 750
+
+
+def _possible_visits(problem: ProductionProblem) -> int:
+    return (problem.nodes - 1) * problem.periods
+
+
+def search_production(instance: PRP, run: Run) -> None:
+    problem, budget = ProductionProblem.of(instance), Budget.of(run)
+    size = _possible_visits(problem)
+    if size < 16 and not budget.counted:
+        # A tiny instance is done long before any time limit.
+        budget = Budget(run, min(20 * size**2 * problem.products, 20_000 * budget.amount), counted=True)
+    if run.ledger.plan is None:
+        solve_construct(instance, replace(run, groups={StartParameters: _QUICK_STARTS}))
+    _Search(problem, run, budget).run()
+
+
+class _Search:
+    def __init__(self, problem: ProductionProblem, run: Run, budget: Budget) -> None:
+        self._problem, self._run, self._budget = problem, run, budget
+        self._choice = PatternChoice(problem, run)
+        self._team = ProductionTeam(problem, run, self._choice)
+        self._tried: set[bytes] = set()
+
+    def run(self) -> None:
+        budget = self._budget
+        self._start(self._run.ledger.plan)
+        share = 0.7 if self._choice.races_setups else 0.4
+        if share * budget.left > 10 * self._effort(10):
+            for part in self._rounds(budget.take(share)):
+                self._race(part)
+        for part in self._rounds(budget):
+            self._team.cool_each(self._leaders(1), part, choose_setups=True)
+        self._team.polisher.make_whole()
+
+    def _effort(self, iterations_a_visit: float) -> float:
+        """Of one run, with its LPs."""
+        iterations = iterations_a_visit * _possible_visits(self._problem)
+        return iterations / self._budget.rate + self._team.lp_effort(self._budget)
+
+    def _rounds(self, budget: Budget) -> Iterator[Budget]:
+        each = self._effort(_ROUND_ITERATIONS) + 10 * self._team.lp_effort(budget)
+        for left in range(int(np.clip(budget.left / each, 1, _MOST_ROUNDS)), 0, -1):
+            if not self._run.done:
+                yield budget.take(1 / left)
+
+    def _leaders(self, count: int) -> list[Candidate]:
+        """At first, a plan that is only a little overloaded may lead."""
+        return self._team.leaders(count, feasible_first=self._budget.left < 0.5 * self._budget.amount)
+
+    def _start(self, given: Plan | None) -> None:
+        """From the plan in hand; and from the pooled model's pattern, with vehicles added until that is feasible."""
+        problem, budget = self._problem, self._budget
+        if given is not None:
+            known = problem.to_schedule(given)
+            self._team.keep(Candidate(known, Pattern(known.made > 0, None), problem.cost(known), True))
+
+        def cooled(start: Candidate, pattern: Pattern) -> Candidate:
+            return self._team.cool_each([replace(start, pattern=pattern)], budget.take(0.03), choose_setups=True)[0]
+
+        first = self._choice.first(budget.peek(0.04))
+        just_in_time = Schedule(np.zeros(first.setups.shape), problem.net_demands, [[]] * problem.periods)
+        lean = cooled(Candidate(just_in_time, first), first)
+        for _ in range(problem.periods):
+            if self._run.done or (roomier := self._choice.with_another_vehicle(lean)) is None:
+                break
+            lean = cooled(lean, roomier)
+        if not lean.feasible:
+            cooled(lean, Pattern(np.ones_like(first.setups), None))
+
+    def _race(self, budget: Budget) -> None:
+        """Changes to the leaders get a short run. The best of them, and then the best of all, get longer ones."""
+        racers = self._explore(budget.take(0.4))
+        for width, share in ((4, 0.5), (2, 1)):
+            distinct: dict[bytes, Candidate] = {}
+            for racer in sorted(racers or self._leaders(width), key=lambda each: each.cost):
+                distinct.setdefault(self._choice.signature(racer), racer)
+            racers = self._team.cool_each(list(distinct.values())[:width], budget.take(share)) + self._leaders(1)
+
+    def _explore(self, budget: Budget) -> list[Candidate]:
+        outcomes: list[Candidate] = []
+        changes = self._changes()
+        while budget.left > 0.5 * (effort := self._effort(_TRIAL_ITERATIONS)) and not self._run.done:
+            if not (starts := list(islice(changes, self._run.threads))):
+                # Everything near the top has had its turn, and may have another.
+                self._tried.clear()
+                break
+            outcomes += self._team.cool_each(starts, budget.take(min(1, effort / max(budget.left, 1e-9))))
+        return [each for each in outcomes if math.isfinite(each.cost)]
+
+    def _changes(self) -> Iterator[Candidate]:
+        """Untried patterns near those of whichever plans lead at the moment, the most promising first."""
+        waiting: dict[bytes, tuple[float, Candidate]] = {}
+        expanded: set[bytes] = set()
+        while True:
+            for leader in self._leaders(2 if waiting else _MOST_LEADERS):
+                if (signature := self._choice.signature(leader)) not in expanded:
+                    expanded.add(signature)
+                    for guess, pattern in self._choice.around(leader):
+                        if signature + pattern.key not in self._tried:
+                            waiting[signature + pattern.key] = guess, replace(leader, pattern=pattern)
+            if not waiting:
+                return
+            self._tried.add(key := min(waiting, key=lambda key: waiting[key][0]))
+            yield waiting.pop(key)[1]

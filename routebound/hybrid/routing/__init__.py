@@ -1,0 +1,1 @@
+"""`search` for the MC-VRP and the LRP."""

@@ -1,0 +1,116 @@
+"""`search` for the MC-VRP and the LRP: annealing runs that race, and set partitioning over their routes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from routebound.heuristics.search.budget import Budget
+from routebound.heuristics.search.cooling import COLD, HOT, Cooling
+from routebound.heuristics.search.routing.annealer import Candidate
+from routebound.heuristics.search.routing.depot_sets import DepotSets
+from routebound.heuristics.search.routing.location import distinct, screen, within
+from routebound.heuristics.search.routing.starts import savings_start
+from routebound.heuristics.search.routing.team import Team
+from routebound.heuristics.search.threads import for_all_threads
+from routebound.instances.base import Instance
+from routebound.instances.numeric.routing import RoutingProblem
+from routebound.runtime.run import Run
+
+_MOST_CUSTOMERS_TO_RECOMBINE = 650
+_ARCHIVED_ROUTES = 200_000
+_MOST_REPLICAS = 16
+_SCREENING_SHARE = 0.25
+_RACING_MARGIN = 0.06
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    set_partitioning: bool = True
+
+
+def search_routes(instance: Instance, run: Run) -> None:
+    problem = RoutingProblem.of(instance)
+    recombines = (
+        run.parameters(SearchParameters).set_partitioning and 8 < problem.customers <= _MOST_CUSTOMERS_TO_RECOMBINE
+    )
+    team, budget = Team(problem, run, _ARCHIVED_ROUTES * recombines), Budget.of(run)
+    if problem.orders < 12 and not budget.counted:
+        # A tiny instance is done long before any time limit.
+        budget = Budget(run, min(100 * problem.orders**3, 50_000 * budget.amount), counted=True)
+    _Search(team, budget, recombines).run()
+    team.conclude()
+
+
+class _Search:
+    def __init__(self, team: Team, budget: Budget, recombines: bool) -> None:
+        self._team, self._budget, self._recombines = team, budget, recombines
+        self._problem = team.problem
+
+    def run(self) -> None:
+        team, budget = self._team, self._budget
+        leader = self._choose_depots() if self._problem.depots > 1 else self._probe((0,))
+        # With little time for its size, a plan gains most from one run, and not from too hot a start.
+        effort = self._iterations_left() / self._problem.customers
+        share, hot = np.interp(effort, (3000, 20_000), (1, 0.55)), HOT * min(1, (effort / 3000) ** 0.5)
+        self._cool_afresh(leader, hot, budget.take(min(share, 0.9) if self._problem.splits else float(share)))
+        while not self._best(leader).feasible and budget.left > 0.05 * budget.amount and not team.run.done:
+            self._cool_afresh(self._best(leader), hot, budget.take(0.5))
+        if share < 0.9:
+            self._recombine(0.15)
+            team.refine(budget.take(0.7))
+            self._recombine(0.6)
+            team.refine(budget.take(0.9))
+        if budget.left > 0:
+            team.cool_together(self._best(leader), Cooling(min(hot, 0.2), COLD / 2, splits=True), budget.take(1))
+
+    def _cool_afresh(self, start: Candidate, hot: float, budget: Budget) -> None:
+        """Past some length, one long run gains less than the best of several."""
+        team, size = self._team, self._problem.customers
+        # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole.
+        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=not self._best(start).feasible)
+        runs = int(budget.amount * budget.rate * team.run.threads / (size * (6 * size + 4500)))
+        if runs >= 2:
+            team.cool_each(for_all_threads([start] * min(runs, _MOST_REPLICAS), team.run.threads), cooling, budget)
+        else:
+            team.cool_together(start, cooling, budget)
+
+    def _best(self, leader: Candidate) -> Candidate:
+        return self._team.best or leader
+
+    def _iterations_left(self) -> float:
+        return self._budget.rate * self._budget.left * self._team.run.threads
+
+    def _probe(self, depots: tuple[int, ...]) -> Candidate:
+        """A first plan, soon, and a measure of the engine's speed."""
+        team, problem, initial = self._team, self._problem, self._team.run.ledger.plan
+        start = Candidate(savings_start(problem, depots), depots)
+        team.consider(team.annealers[0].evaluate(start))
+        if initial is not None:
+            tours = problem.to_tours(initial)
+            team.consider(team.annealers[0].evaluate(Candidate(tours, tuple(sorted({tour.depot for tour in tours})))))
+        team.cool_each([start], Cooling(0.3, 0.05, splits=False), self._budget.take(0.02))
+        return self._best(start)
+
+    def _choose_depots(self) -> Candidate:
+        team, budget, size = self._team, self._budget, self._problem.customers
+        sets, rng = DepotSets(self._problem, team.data.spacing), np.random.default_rng(team.run.seed)
+        first = sets.promising(400, budget.take(0.04).steps(worth=20 * size, most=400), rng)
+        probed = self._probe(first[0])
+        count = int(np.clip(_SCREENING_SHARE * self._iterations_left() / (100 * size), 1, 200))
+        racers = [*screen(team, sets, first, count, budget.take(_SCREENING_SHARE)), self._best(probed)]
+        width, margin = min(16, max(2, count // 4)), _RACING_MARGIN
+        while len(racers := self._contenders(racers, width, margin)) > 1 and width > 1 and not team.run.done:
+            racers = team.cool_each(for_all_threads(racers, team.run.threads), Cooling(HOT, COLD), budget.take(0.14))
+            width, margin = width // 2, margin / 2
+        return self._best(racers[0])
+
+    def _contenders(self, racers: list[Candidate], width: int, margin: float) -> list[Candidate]:
+        ranked = distinct(racers)
+        dearest = within(self._problem, ranked[0], margin)
+        return [racer for racer in ranked[:width] if racer.cost <= dearest or racer is self._team.best]
+
+    def _recombine(self, share: float) -> None:
+        if self._recombines and not self._team.run.done:
+            from routebound.hybrid.routing.recombination import recombine
+
+            recombine(self._team, self._budget.peek(share))

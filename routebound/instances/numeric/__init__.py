@@ -1,0 +1,1 @@
+"""Instances as solvers see them: numbers in place of names."""

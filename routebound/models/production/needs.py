@@ -1,0 +1,57 @@
+"""How many visits and trips every plan needs. Valid inequalities and bounds both rest on this."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from routebound.instances.numeric.network import Indices
+from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.validation import Array
+
+# Against rounding errors in quotients that are about to be rounded up.
+ROUNDING_MARGIN = 1e-7
+_LONGEST_WINDOW = 12
+_MOST_NODES_FOR_PATHS = 2000
+
+
+def whole_trips(problem: ProductionProblem, loads: Any) -> Any:
+    return np.ceil(loads / problem.capacity - ROUNDING_MARGIN)
+
+
+def forced_deliveries(problem: ProductionProblem) -> Iterator[tuple[int, int, Array]]:
+    """First and last period, and what must be delivered in them even if all stocks are full before, by product."""
+    for first in range(problem.periods):
+        before = problem.room[:, first - 1] if first else 0
+        for last in range(first, min(first + _LONGEST_WINDOW, problem.periods) if first else problem.periods):
+            yield first, last, np.maximum(problem.needed[:, last] - before, 0).sum(axis=0)
+
+
+def visits_needed(problem: ProductionProblem, first: int, last: int) -> Indices:
+    """For each node, in these periods, even if it enters them with the fullest possible stock."""
+    lacking = np.maximum(problem.needed[:, last] - (problem.room[:, first - 1] if first else 0), 0)
+    largest = problem.largest_drops[:, first : last + 1].max(axis=1)
+    by_product = np.divide(lacking, largest, out=np.zeros_like(lacking), where=largest > 0).max(axis=1)
+    return np.ceil(np.maximum(by_product, lacking.sum(axis=1) / problem.capacity) - ROUNDING_MARGIN).astype(np.intp)
+
+
+def fewest_visits(problem: ProductionProblem) -> Iterator[tuple[int, int, int, int]]:
+    """Customer, first period, last period and visits, for the windows that no shorter one implies."""
+    periods = problem.periods
+    later = np.zeros((periods, problem.nodes), dtype=np.intp)
+    for first in reversed(range(periods)):
+        counts = np.zeros_like(later)
+        for last in range(first, periods):
+            implied = np.maximum(later[last], counts[last - 1] if last > first else 0)
+            counts[last] = np.maximum(visits_needed(problem, first, last), implied)
+            for customer in np.flatnonzero(counts[last] > implied).tolist():
+                yield customer, first, last, int(counts[last, customer])
+        later = counts
+
+
+def round_trips(problem: ProductionProblem) -> Array:
+    """No route through a node costs less."""
+    network = problem.network
+    if problem.nodes > _MOST_NODES_FOR_PATHS:
+        return np.zeros(problem.nodes)
+    return network.shortest_paths(0) + network.shortest_paths(0, homeward=True)

@@ -1,0 +1,1 @@
+"""How a method is run: its limits and ledger, its thread, and its child process."""

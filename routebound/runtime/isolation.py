@@ -1,0 +1,161 @@
+"""Runs the MIP side in a child process, whose ledger is kept in step with the solve's own.
+
+Neither Pyomo nor HiGHS's presolve can be interrupted, but a process can be killed at the deadline; and
+if it crashes, the plans found so far are safe.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pkgutil import resolve_name
+from typing import Any
+
+from routebound.common.child import Channel, Child
+from routebound.common.deadline import Deadline, clock
+from routebound.instances.base import Instance
+from routebound.runtime.run import Ledger, Run
+
+Listener = Callable[[Any], None]
+
+_POLL_SECONDS = 0.01
+_WITHOUT_IT = "the result is what was found without it."
+
+
+class _Mirror:
+    """Sends what is new in a ledger, and enters what the other side sends."""
+
+    def __init__(self, ledger: Ledger, channel: Channel) -> None:
+        self._ledger, self._channel = ledger, channel
+        self._cost, self._bound, self._notes = math.inf, -math.inf, len(ledger.notes)
+
+    def send_news(self) -> None:
+        ledger = self._ledger
+        with ledger.lock:
+            plan, cost, bound, source = ledger.plan, ledger.cost, ledger.bound, ledger.bound_source
+            notes = ledger.notes[self._notes :]
+        if cost < self._cost:
+            self._channel.send(("plan", plan, cost))
+        if bound is not None and bound > self._bound:
+            self._channel.send(("bound", bound, source))
+            self._bound = bound
+        for note in notes:
+            self._channel.send(("note", note))
+        self._cost, self._notes = min(cost, self._cost), self._notes + len(notes)
+
+    def enter(self, kind: str, *content: Any) -> None:
+        if kind == "plan":
+            self._cost = min(self._cost, content[1])
+            self._ledger.offer(content[0])
+        elif kind == "bound":
+            self._bound = max(self._bound, content[0])
+            self._ledger.raise_bound(*content)
+        elif kind == "note":
+            self._ledger.note(*content)
+
+
+@contextmanager
+def standing_by(target: str, instance: Instance) -> Iterator[Callable[..., None]]:
+    """Starts a child, which imports `target` meanwhile, and gives a function that does `run_isolated` in it."""
+    with ExitStack() as stack:
+        try:
+            child = stack.enter_context(Child(f"{__name__}:serve"))
+        except OSError as error:
+            trouble = f"The MIP side could not start ({error}); {_WITHOUT_IT}"
+            yield lambda run, *_, **__: run.ledger.note(trouble)
+        else:
+            child.channel.send((target, instance))
+            yield partial(_converse, child)
+
+
+def run_isolated(target: str, instance: Instance, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
+    """Call `target(instance, run, *arguments)` in a child, until it returns or the run is done.
+
+    With `on_data`, the target gets one more argument: a function whose argument reaches `on_data`.
+    """
+    if not run.done:
+        with standing_by(target, instance) as call:
+            call(run, *arguments, on_data=on_data)
+
+
+def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
+    mirror, compiling = _Mirror(run.ledger, child.channel), False
+    try:
+        # Compilation is waited out, or the next solve would have to do it again.
+        while not run.done or compiling:
+            kind, *content = child.channel.receive(_POLL_SECONDS) or ("idle",)
+            mirror.enter(kind, *content)
+            mirror.send_news()
+            if kind == "finished":
+                return
+            if kind == "ready":
+                limits = (run.deadline.remaining, run.seed, run.ledger.target_gap)
+                child.channel.send(("start", *limits, arguments, on_data is not None))
+            elif kind == "compiling":
+                compiling = content[0]
+                clock.pause() if compiling else clock.resume()
+            elif kind == "data" and on_data is not None:
+                on_data(*content)
+    except EOFError:
+        run.ledger.note(f"The MIP side stopped early ({child.failure()}); {_WITHOUT_IT}")
+    finally:
+        if compiling:
+            clock.resume()
+
+
+@contextmanager
+def beside(target: str, instance: Instance, run: Run, *arguments: Any) -> Iterator[None]:
+    """`run_isolated` while the block runs. Leaving the block waits for it."""
+    own = run.share(1)
+    outcome: Future[None] = Future()
+
+    def work() -> None:
+        try:
+            run_isolated(target, instance, own, *arguments)
+            outcome.set_result(None)
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        yield
+    except BaseException:
+        own.deadline.cancel()
+        raise
+    finally:
+        outcome.result()
+
+
+def serve(channel: Channel) -> None:
+    target, instance = channel.receive()
+    function, ledger = resolve_name(target), Ledger(instance, Deadline(math.inf))
+    mirror, finished = _Mirror(ledger, channel), threading.Event()
+    channel.send(("ready",))
+    while (message := channel.receive())[0] != "start":
+        mirror.enter(*message)
+    _, seconds, seed, ledger.target_gap, arguments, sends_data = message
+    arguments += (lambda data: channel.send(("data", data)),) * sends_data
+
+    def relay() -> None:
+        compiling = False
+        while not finished.is_set():
+            if message := channel.receive(_POLL_SECONDS):
+                mirror.enter(*message)
+            if compiling != clock.paused:
+                compiling = not compiling
+                channel.send(("compiling", compiling))
+            mirror.send_news()
+
+    thread = threading.Thread(target=relay, daemon=True)
+    thread.start()
+    # A little early, so that the last bound is still taken in.
+    run = Run(ledger, Deadline(seconds - min(0.3, 0.03 * seconds)), seed)
+    try:
+        function(instance, run, *arguments)
+    finally:
+        finished.set()
+        thread.join()
+        mirror.send_news()
+    channel.send(("finished",))

@@ -1,0 +1,1 @@
+"""The bridge from Pyomo models and sparse arrays to HiGHS."""
