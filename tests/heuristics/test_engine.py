@@ -9,8 +9,8 @@ from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.metric import arc, build_metric
 from routebound.heuristics.search.routing.annealer import Annealer, Candidate
+from routebound.heuristics.search.routing.data import build_data
 from routebound.heuristics.search.routing.starts import savings_start
-from routebound.heuristics.search.routing.state import build_data
 from routebound.instances.numeric.network import Network
 from routebound.instances.numeric.routing import RoutingProblem
 from tests.support import TINY, new_run, optimum, tiny_lrp, tiny_mcvrp
@@ -40,8 +40,8 @@ def test_running_totals_match_a_fresh_evaluation_after_many_changes(make, seed):
     best, last = annealer.cool(start, Cooling(3, 1, splits=True), budget, [seed], archive_below=math.inf)
     assert sorted(order for tour in last.tours for order in tour.orders) == list(range(problem.orders))
     assert len(last.tours) <= problem.vehicles
-    assert annealer._state.cost + problem.depot_cost(last.tours) == pytest.approx(problem.cost(last.tours))
-    assert (annealer._state.broken == 0) == rb.check(instance, problem.to_plan(last.tours)).feasible
+    assert annealer._state.plan.cost + problem.depot_cost(last.tours) == pytest.approx(problem.cost(last.tours))
+    assert (annealer._state.penalties.broken == 0) == rb.check(instance, problem.to_plan(last.tours)).feasible
     checked = rb.check(instance, problem.to_plan(best.tours))
     assert checked.feasible == best.feasible
     assert not best.feasible or checked.cost == pytest.approx(best.cost)

@@ -9,6 +9,7 @@ import numpy as np
 from routebound.heuristics.plant import Plant
 from routebound.heuristics.rng import seeded
 from routebound.heuristics.search.budget import Budget
+from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.production.iteration import WEIGHT_PERIOD, Annealing, anneal
 from routebound.heuristics.search.production.patterns import Pattern, unit_prices
 from routebound.heuristics.search.production.reinsertion import LONGEST_WINDOW, Window, empty_window, reinsert
@@ -22,15 +23,15 @@ from routebound.heuristics.search.production.state import (
     settle,
 )
 from routebound.heuristics.search.tours import clear, read_rings
+from routebound.heuristics.search.weights import Adaptation
 from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.validation import Array
 from routebound.jit import Floats2, Ints, ints, jit, precompile
 
 _NEIGHBOURS = 60
-# Temperatures, as multiples of the spacing of customers.
-_HOT, _COLD = 2.0, 0.04
+_COOLING = Cooling(2.0, 0.04, quench=0)
+_ADAPTATION = Adaptation(first_target=0.6, strict_from=0.9, reach=15, steps=(0.02, 0.5))
 _PRESSED_SHARE = 0.4
-_FIRST_LENIENCE = 0.6
 
 
 @dataclass(frozen=True)
@@ -150,10 +151,9 @@ class Annealer:
         for iterations, progress in budget.slices():
             if progress > _PRESSED_SHARE:
                 self._state.fleet[:] = self._fleet
-            # However short the run, the weights must have time to cover their range.
-            step = min(0.5, max(0.02, 15 * WEIGHT_PERIOD / max(budget.amount * budget.rate, 1)))
-            lenience = _FIRST_LENIENCE * max(0, 1 - progress / 0.9)
-            anneal(self._annealing, iterations, self.spacing * _HOT * (_COLD / _HOT) ** progress, lenience, step)
+            target = _ADAPTATION.target(progress)
+            step = _ADAPTATION.step(budget.amount * budget.rate / WEIGHT_PERIOD, target)
+            anneal(self._annealing, iterations, self.spacing * _COOLING.temperature(progress), target, step)
 
     @property
     def load_weight(self) -> float:

@@ -8,7 +8,8 @@ from routebound.heuristics.rng import below, shuffle, uniform
 from routebound.heuristics.search.production.reinsertion import LONGEST_WINDOW, Window, reinsert
 from routebound.heuristics.search.production.relief import relieve
 from routebound.heuristics.search.production.state import State, is_visited, plant_cost, remove_visit, settle, spare
-from routebound.heuristics.search.routing.ruin import choose_string
+from routebound.heuristics.search.strings import choose_string
+from routebound.heuristics.search.weights import adapted
 from routebound.jit import Floats2, Ints, Ints2, Links, Record, jit
 
 _ONE_PERIOD_RATE = 0.4
@@ -108,20 +109,19 @@ def _keep_best(annealing: Annealing, cost: float) -> None:
 
 
 @jit
-def _adapt_weights(annealing: Annealing, lenience: float, step: float) -> None:
-    """Each route's weight moves so that it is overloaded for the share `lenience` of the time."""
+def _adapt_weights(annealing: Annealing, target: float, step: float) -> None:
     state = annealing.state
     state.penalty = 0.0
     for route in range(len(state.load_weight)):
         overload = max(-spare(state, route), 0.0)
         if state.tours.size[route]:
-            weight = state.load_weight[route] * (1 + step * ((overload > state.plant.epsilon) - lenience))
-            state.load_weight[route] = min(max(weight, annealing.lightest), annealing.heaviest)
+            weight, broken = state.load_weight[route], overload > state.plant.epsilon
+            state.load_weight[route] = adapted(weight, broken, target, step, annealing.lightest, annealing.heaviest)
         state.penalty += state.load_weight[route] * overload
 
 
 @jit
-def anneal(annealing: Annealing, iterations: int, temperature: float, lenience: float, step: float) -> None:
+def anneal(annealing: Annealing, iterations: int, temperature: float, target: float, step: float) -> None:
     state, rng, negligible = annealing.state, annealing.state.rng, 1e3 * annealing.state.plant.epsilon
     making, fault = plant_cost(state, annealing.made)
     for _ in range(iterations):
@@ -146,4 +146,4 @@ def anneal(annealing: Annealing, iterations: int, temperature: float, lenience: 
             _keep_best(annealing, state.cost + making)
         annealing.steps += 1
         if annealing.steps % WEIGHT_PERIOD == 0:
-            _adapt_weights(annealing, lenience, step)
+            _adapt_weights(annealing, target, step)

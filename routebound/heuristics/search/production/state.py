@@ -8,8 +8,8 @@ import numpy as np
 from routebound.heuristics.plant import Plant
 from routebound.heuristics.rng import Rng
 from routebound.heuristics.search.metric import build_metric
-from routebound.heuristics.search.routing.penalties import growth
 from routebound.heuristics.search.tours import Tours, commit, empty_tours, link, rollback, touch, unlink
+from routebound.heuristics.search.weights import growth
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.jit import Flags2, Floats, Floats2, Ints, Record, flags, inline, ints, jit
 

@@ -9,24 +9,29 @@ import numpy as np
 
 from routebound.heuristics.rng import seeded
 from routebound.heuristics.search.budget import Budget
-from routebound.heuristics.search.cooling import Cooling, lenience_at, weight_step
+from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.routing.archive import empty_archive, remember
+from routebound.heuristics.search.routing.data import Data
 from routebound.heuristics.search.routing.edges import lay_out
 from routebound.heuristics.search.routing.iteration import Annealing, anneal, keep_if_best
-from routebound.heuristics.search.routing.penalties import LEAST_ROUTE_WEIGHT, objective
 from routebound.heuristics.search.routing.rewire import rebuild
-from routebound.heuristics.search.routing.state import Data, State, empty_state, gather_loads
+from routebound.heuristics.search.routing.state import State, empty_state, gather_loads, objective
 from routebound.heuristics.search.tours import clear, commit, read_rings
+from routebound.heuristics.search.weights import Adaptation
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.jit import Ints, flags, ints, jit, precompile
+
+_ADAPTATION = Adaptation(first_target=0.2, strict_from=0.85, reach=60, steps=(0.005, 1), haste_when_strict=3)
+# As multiples of the spacing of customers, for each typical stop too many.
+_LEAST_ROUTE_WEIGHT, _LEAST_DEPOT_WEIGHT = 3.0, 0.9
 
 
 class Weights(NamedTuple):
     """Those of a route are listed for each of its orders, and are zero for orders outside the plan."""
 
     load: Array
-    time: Array
+    length: Array
     depot: Array
 
 
@@ -55,13 +60,13 @@ class Allowance(NamedTuple):
 
 @jit
 def _load_routes(state: State, sites: Ints, starts: Ints) -> None:
-    for customer in range(len(state.order_site)):
+    for customer in range(len(state.plan.order_site)):
         if state.data.owner[customer] == customer:
             gather_loads(state, customer)
     for route in range(len(starts) - 1):
         rebuild(state, route, sites, starts[route], starts[route + 1])
-        commit(state.tours)
-        lay_out(state.edges, route)
+        commit(state.plan.tours)
+        lay_out(state.plan.edges, route)
 
 
 class Annealer:
@@ -104,15 +109,17 @@ class Annealer:
         for iterations, share in budget.slices():
             progress = first + share * (final - first)
             adaptations = budget.amount * budget.rate / (final - first) / annealing.adapting_period
-            if not (lenience := lenience_at(progress)):
+            if not (target := _ADAPTATION.target(progress)):
                 # From here on weights only rise, which makes them no guide for a later run.
                 weights = weights or self._read_weights()
             temperature = cooling.temperature(progress) * self._data.spacing
-            anneal(annealing, iterations, temperature, lenience, weight_step(adaptations, lenience))
+            anneal(annealing, iterations, temperature, target, _ADAPTATION.step(adaptations, target))
             if on_best is not None:
                 on_best(annealing.best_cost + annealing.offset, self._best_tours)
         weights = weights or self._read_weights()
-        tours = self._read(state.tours.after, state.tours.node[state.tours.first_anchor :], state.order_site)
+        tours = self._read(
+            state.plan.tours.after, state.plan.tours.node[state.plan.tours.first_anchor :], state.plan.order_site
+        )
         last = Candidate(tours, start.depots, self._problem.depot_cost(tours) + objective(state), False, weights)
         if math.isinf(annealing.best_cost):
             return last, last
@@ -132,21 +139,21 @@ class Annealer:
 
     def _load(self, start: Candidate, splits: bool = False, allowance: Allowance | None = None) -> None:
         problem, data, state, annealing = self._problem, self._data, self._state, self._annealing
-        tours, depots = state.tours, np.array(start.depots)
+        tours, depots = state.plan.tours, np.array(start.depots)
         sites, starts = self._number_stops(start.tours)
         clear(tours)
-        state.edges.place[:] = 0
+        state.plan.edges.place[:] = 0
         tours.node[tours.first_anchor :][: len(start.tours)] = [tour.depot for tour in start.tours]
-        state.cost = state.penalty = state.routes_used = state.broken = 0
-        state.depot_load[:] = state.load_pain[:] = state.time_pain[:] = 0
-        state.vehicles, room, cost_outside = allowance or Allowance(problem.vehicles, problem.depot_capacities)
-        state.route_count = len(start.tours)
-        state.splits = problem.splits and (splits or bool((state.order_site != data.owner).any()))
+        state.plan.cost = state.penalties.total = state.plan.routes_used = state.penalties.broken = 0
+        state.plan.depot_load[:] = 0
+        state.scope.vehicles, room, cost_outside = allowance or Allowance(problem.vehicles, problem.depot_capacities)
+        state.plan.route_count = len(start.tours)
+        state.scope.splits = problem.splits and (splits or bool((state.plan.order_site != data.owner).any()))
         # An empty depot with no room must not count as overloaded by rounding errors.
-        state.depot_room[:] = room / problem.capacities[0] + 1e-11
-        state.depot_allowed[:] = np.isin(np.arange(problem.depots), depots)
-        state.home[:] = depots[problem.round_trips[:, depots].argmin(axis=1)]
-        state.remoteness[:] = problem.round_trips[np.arange(problem.orders), state.home]
+        state.scope.depot_room[:] = room / problem.capacities[0] + 1e-11
+        state.scope.depot_allowed[:] = np.isin(np.arange(problem.depots), depots)
+        state.scope.home[:] = depots[problem.round_trips[:, depots].argmin(axis=1)]
+        state.scope.remoteness[:] = problem.round_trips[np.arange(problem.orders), state.scope.home]
         self._set_weights(start)
         _load_routes(state, sites, starts)
         annealing.seeds = np.unique(data.owner[sites]).astype(int)
@@ -154,24 +161,26 @@ class Annealer:
         annealing.offset = cost_outside + problem.sunk_cost + float(problem.opening_costs[depots].sum())
         annealing.stale[:], annealing.is_stale[:] = np.arange(tours.nowhere), True
         annealing.stale_count, annealing.best_cost = tours.nowhere, math.inf
-        annealing.best_order_site[:] = state.order_site
+        annealing.best_order_site[:] = state.plan.order_site
         keep_if_best(annealing)
 
     def _set_weights(self, start: Candidate) -> None:
-        state, data = self._state, self._data
-        state.load_weight[:] = state.time_weight[:] = first = 2 * LEAST_ROUTE_WEIGHT * data.spacing
-        state.depot_weight[:] = first * data.stops_per_load
+        penalties, data = self._state.penalties, self._data
+        for limit in (penalties.load, penalties.length):
+            limit.violation[:], limit.least_weight = 0, _LEAST_ROUTE_WEIGHT * data.spacing
+            limit.weight[:] = first = 2 * limit.least_weight
+        penalties.depot.violation[:], penalties.depot.weight[:] = 0, first * data.stops_per_load
+        penalties.depot.least_weight = _LEAST_DEPOT_WEIGHT * data.spacing * data.stops_per_load
         if start.weights is not None:
             middles = [tour.orders[len(tour.orders) // 2] for tour in start.tours]
-            state.load_weight[: len(middles)] = start.weights.load[middles]
-            state.time_weight[: len(middles)] = start.weights.time[middles]
-            state.depot_weight[:] = start.weights.depot
+            penalties.load.weight[: len(middles)] = start.weights.load[middles]
+            penalties.length.weight[: len(middles)] = start.weights.length[middles]
+            penalties.depot.weight[:] = start.weights.depot
 
     def _read_weights(self) -> Weights:
-        state = self._state
-        routes = state.tours.route[self._data.owner]
-        load, time = (np.append(by_route, 0)[routes] for by_route in (state.load_weight, state.time_weight))
-        return Weights(load, time, state.depot_weight.copy())
+        penalties, routes = self._state.penalties, self._state.plan.tours.route[self._data.owner]
+        load, length = (np.append(limit.weight, 0)[routes] for limit in (penalties.load, penalties.length))
+        return Weights(load, length, penalties.depot.weight.copy())
 
     def _number_stops(self, tours: list[Tour]) -> tuple[Ints, Ints]:
         """The sites of all routes in a row, and where each route starts. Sets `order_site` to match."""
@@ -186,7 +195,7 @@ class Annealer:
                     stops_made[customer] += 1
                 order_site[order] = sites[-1]
             starts.append(len(sites))
-        self._state.order_site[:] = order_site
+        self._state.plan.order_site[:] = order_site
         return np.array(sites), np.array(starts)
 
     def _best_tours(self) -> list[Tour]:
@@ -194,7 +203,7 @@ class Annealer:
         return self._read(annealing.best_after, annealing.best_depot, annealing.best_order_site)
 
     def _read(self, after: Ints, depots: Ints, order_site: Ints) -> list[Tour]:
-        first = self._state.tours.first_anchor
+        first = self._state.plan.tours.first_anchor
         routes = np.flatnonzero(after[first:] < first)
         rings = read_rings(after, first + routes)
         if self._problem.splits:

@@ -36,14 +36,14 @@ def empty_archive(orders: int, routes: int) -> Archive:
 
 @jit
 def remember(archive: Archive, state: State, route: int, merit: float) -> None:
-    tours, data, entry = state.tours, state.data, archive.count
-    start, fits = archive.starts[entry], state.load_pain[route] + state.time_pain[route] == 0
+    tours, data, penalties, entry = state.plan.tours, state.data, state.penalties, archive.count
+    start, fits = archive.starts[entry], penalties.load.violation[route] + penalties.length.violation[route] == 0
     if not fits or not tours.size[route] or entry == len(archive.keys) or start + len(data.owner) > len(archive.orders):
         return
     end, key, site = start, np.int64(depot_of(tours, route)), tours.after[tours.first_anchor + route]
     while site < tours.first_anchor:
         for order in range(data.owner[site], data.owner[site] + data.order_count[site]):
-            if state.order_site[order] == site:
+            if state.plan.order_site[order] == site:
                 archive.orders[end], key, end = order, key ^ archive.order_keys[order], end + 1
         site = tours.after[site]
     slot = key & (len(archive.table) - 1)

@@ -3,15 +3,11 @@
 import numpy as np
 
 from routebound.heuristics.search.metric import arc
+from routebound.heuristics.search.routing.accounts import account, reprice
 from routebound.heuristics.search.routing.edges import VACANT, detours, open_block, set_head, set_tail, vacant_lane
-from routebound.heuristics.search.routing.penalties import (
-    account,
-    depot_price,
-    detour_price,
-    load_price,
-    lone_trip_price,
-    reprice,
-)
+from routebound.heuristics.search.routing.rules.depots import depot_price
+from routebound.heuristics.search.routing.rules.length import lone_length_price, with_length_price
+from routebound.heuristics.search.routing.rules.load import load_price
 from routebound.heuristics.search.routing.state import State, open_route
 from routebound.heuristics.search.tours import depot_of, touch
 from routebound.jit import inline, jit, unsigned
@@ -20,15 +16,20 @@ from routebound.jit.lanes import WIDTH, find, pick, smallest, spread, store, whe
 NO_PLACE = -(2**30)
 
 
+@inline
+def _lone_trip_price(state: State, trip: float) -> float:
+    return state.data.route_cost + trip + lone_length_price(state, trip)
+
+
 @jit
 def _cheapest_new_route(state: State, site: int, limit: float) -> tuple[float, int]:
-    data, home, node = state.data, state.home[site], state.tours.node[site]
-    surcharge = depot_price(state, home, state.site_loads[site, 0]) if data.depots > 1 else 0.0
-    least, best = lone_trip_price(state, state.remoteness[site]) + surcharge, home
+    data, home, node = state.data, state.scope.home[site], state.plan.tours.node[site]
+    surcharge = depot_price(state, home, state.plan.site_loads[site, 0]) if data.depots > 1 else 0.0
+    least, best = _lone_trip_price(state, state.scope.remoteness[site]) + surcharge, home
     for depot in range(data.depots if surcharge else 0):
-        if state.depot_allowed[depot]:
+        if state.scope.depot_allowed[depot]:
             trip = arc(data.metric, depot, node) + arc(data.metric, node, depot)
-            price = lone_trip_price(state, trip) + depot_price(state, depot, state.site_loads[site, 0])
+            price = _lone_trip_price(state, trip) + depot_price(state, depot, state.plan.site_loads[site, 0])
             least, best = (price, depot) if price < least else (least, best)
     return (least, ~best) if least < limit else (limit, NO_PLACE)
 
@@ -38,18 +39,19 @@ def stops_at(state: State, route: int, site: int) -> bool:
     """Whether the route already has one of the customer's earlier stops."""
     found = False
     for earlier in range(state.data.owner[site], site):
-        found |= state.placed_route[earlier] == route
+        found |= state.trial.placed_route[earlier] == route
     return found
 
 
 @inline
 def cheapest_edge(state: State, site: int, limit: float) -> tuple[float, int]:
     """Its price, with that of its block, and its place in the trial; if there is one below the limit."""
-    edges, node = state.edges, state.tours.node[site]
+    edges, node = state.plan.edges, state.plan.tours.node[site]
     least, chosen = spread(np.inf), spread(0.0)
     for block in range(edges.trial_blocks):
         if edges.price[block] < limit:
-            prices = detour_price(state, edges.route[block], detours(edges, block, node)) + edges.price[block]
+            detour = detours(edges, block, node)
+            prices = with_length_price(state, edges.route[block], detour, detour) + edges.price[block]
             least, chosen = where_below(prices, least, prices, least), where_below(prices, least, block, chosen)
     price = smallest(least)
     lane = find(least, price)
@@ -59,14 +61,16 @@ def cheapest_edge(state: State, site: int, limit: float) -> tuple[float, int]:
 @jit
 def best_place(state: State, site: int, limit: float) -> tuple[float, int]:
     """Its price, and its place in the trial; or ~depot for a new route, or NO_PLACE if none is below the limit."""
-    edges = state.edges
+    edges = state.plan.edges
     least, best = limit, NO_PLACE
-    if state.remoteness[site] < limit and state.routes_used < state.vehicles:
+    if state.scope.remoteness[site] < limit and state.plan.routes_used < state.scope.vehicles:
         least, best = _cheapest_new_route(state, site, limit)
     for block in range(edges.trial_blocks):
         route = edges.route[block]
-        barred = state.splits and stops_at(state, route, site)
-        edges.price[block] = np.inf if barred else load_price(state, route, site)
+        price = np.inf if state.scope.splits and stops_at(state, route, site) else load_price(state, route, site)
+        if state.data.depots > 1:
+            price += depot_price(state, depot_of(state.plan.tours, route), state.plan.site_loads[site, 0])
+        edges.price[block] = price
     price, place = cheapest_edge(state, site, least)
     return price, best if place == NO_PLACE else place
 
@@ -75,15 +79,15 @@ def best_place(state: State, site: int, limit: float) -> tuple[float, int]:
 def second_best_place(state: State, site: int, place: int, limit: float) -> int:
     """The best place but this one."""
     block, lane = place // WIDTH, place % WIDTH
-    cost, state.edges.cost[block, lane] = state.edges.cost[block, lane], VACANT
+    cost, state.plan.edges.cost[block, lane] = state.plan.edges.cost[block, lane], VACANT
     other = best_place(state, site, limit)[1]
-    state.edges.cost[block, lane] = cost
+    state.plan.edges.cost[block, lane] = cost
     return other
 
 
 @inline
 def put(state: State, site: int, place: int) -> None:
-    tours, edges, node = state.tours, state.edges, state.tours.node[site]
+    tours, edges, node = state.plan.tours, state.plan.edges, state.plan.tours.node[site]
     if place >= 0:
         block, lane = unsigned(place) // WIDTH, unsigned(place) % WIDTH
     else:
@@ -102,5 +106,9 @@ def put(state: State, site: int, place: int) -> None:
     touch(tours, route)
     account(state, route, site, 1, inward + onward - arc(tours.metric, tail, head))
     reprice(state, route)
-    state.placed[state.placed_count], state.placed_after[site], state.placed_route[site] = site, previous, route
-    state.placed_count += 1
+    state.trial.placed[state.trial.placed_count], state.trial.placed_after[site], state.trial.placed_route[site] = (
+        site,
+        previous,
+        route,
+    )
+    state.trial.placed_count += 1

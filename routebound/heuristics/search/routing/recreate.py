@@ -3,10 +3,9 @@
 import numpy as np
 
 from routebound.heuristics.rng import below, uniform
-from routebound.heuristics.search.routing.penalties import objective
 from routebound.heuristics.search.routing.placing import NO_PLACE, best_place, put, second_best_place
 from routebound.heuristics.search.routing.splitting import split_off
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.state import State, objective
 from routebound.jit import inline, jit
 from routebound.jit.lanes import WIDTH, find, load, smallest, store
 
@@ -20,8 +19,8 @@ _LEAST_DETOUR = 0.1
 def _insert(state: State, site: int, threshold: float, alone: bool) -> bool:
     while True:
         limit = threshold - objective(state)
-        price, place = (0.0, ~state.home[site]) if alone else best_place(state, site, limit)
-        part = split_off(state, site, price) if state.splits and price > 0 else NO_PLACE
+        price, place = (0.0, ~state.scope.home[site]) if alone else best_place(state, site, limit)
+        part = split_off(state, site, price) if state.scope.splits and price > 0 else NO_PLACE
         if part != NO_PLACE:
             place = part
         elif place >= 0 and uniform(state.rng) < _BLINK_RATE:
@@ -37,29 +36,29 @@ def _insert(state: State, site: int, threshold: float, alone: bool) -> bool:
 def _rank_customers(state: State) -> None:
     """At random, or the largest, farthest or nearest first."""
     draw = below(state.rng, 11)
-    for row in range(state.removed_count // WIDTH + 1):
-        store(state.ranks, row, np.inf)
-    for position in range(state.removed_count):
-        customer = state.removed[position]
+    for row in range(state.trial.removed_count // WIDTH + 1):
+        store(state.trial.ranks, row, np.inf)
+    for position in range(state.trial.removed_count):
+        customer = state.trial.removed[position]
         if draw < 4:
             rank = uniform(state.rng)
         elif draw < 8:
-            rank = -state.data.bulk[customer] * (1 + 1e-4 * uniform(state.rng))
+            rank = -state.data.largest_load[customer] * (1 + 1e-4 * uniform(state.rng))
         else:
-            rank = state.remoteness[customer] * (1 if draw == 10 else -1)
-        state.ranks[position // WIDTH, position % WIDTH] = rank
+            rank = state.scope.remoteness[customer] * (1 if draw == 10 else -1)
+        state.trial.ranks[position // WIDTH, position % WIDTH] = rank
 
 
 @inline
 def _next_customer(state: State) -> int:
-    row, least = 0, smallest(load(state.ranks, 0))
-    for other in range(1, state.removed_count // WIDTH + 1):
-        if smallest(load(state.ranks, other)) < least:
-            row, least = other, smallest(load(state.ranks, other))
-    ranks = load(state.ranks, row)
+    row, least = 0, smallest(load(state.trial.ranks, 0))
+    for other in range(1, state.trial.removed_count // WIDTH + 1):
+        if smallest(load(state.trial.ranks, other)) < least:
+            row, least = other, smallest(load(state.trial.ranks, other))
+    ranks = load(state.trial.ranks, row)
     lane = find(ranks, least)
-    state.ranks[row, lane] = np.inf
-    return state.removed[row * WIDTH + lane]
+    state.trial.ranks[row, lane] = np.inf
+    return state.trial.removed[row * WIDTH + lane]
 
 
 @jit
@@ -68,9 +67,13 @@ def recreate(state: State, threshold: float) -> bool:
     rng = state.rng
     _rank_customers(state)
     # Greedy insertion never starts a route unless it must, although one more can be better.
-    seeded = uniform(rng) < _NEW_ROUTE_RATE and state.routes_used < state.vehicles and state.removed_count > 1
-    for position in range(state.removed_count):
-        to_come = _LEAST_DETOUR * state.data.spacing * (state.removed_count - position - 1)
+    seeded = (
+        uniform(rng) < _NEW_ROUTE_RATE
+        and state.plan.routes_used < state.scope.vehicles
+        and state.trial.removed_count > 1
+    )
+    for position in range(state.trial.removed_count):
+        to_come = _LEAST_DETOUR * state.data.spacing * (state.trial.removed_count - position - 1)
         if not _insert(state, _next_customer(state), threshold - to_come, seeded and position == 0):
             return False
     return objective(state) < threshold

@@ -4,7 +4,8 @@ import numpy as np
 
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.penalties import depot_price, load_depot, reprice
+from routebound.heuristics.search.routing.accounts import book_route, reprice
+from routebound.heuristics.search.routing.rules.depots import depot_price
 from routebound.heuristics.search.routing.state import State
 from routebound.heuristics.search.tours import connect, depot_of, log, touch
 from routebound.jit import Ints, jit
@@ -13,20 +14,9 @@ _NEAREST_PARTNERS = 3
 
 
 @jit
-def book_route(state: State, route: int, sign: int) -> None:
-    """Add a whole route's cost and load to the totals, or take them out."""
-    data, tours, depot = state.data, state.tours, depot_of(state.tours, route)
-    used = sign * (tours.size[route] > 0)
-    state.cost += sign * tours.travel[route] + used * data.route_cost
-    state.routes_used += used
-    if data.depots > 1:
-        load_depot(state, depot, sign * tours.load[route, 0])
-
-
-@jit
 def rebuild(state: State, route: int, sites: Ints, start: int, end: int) -> None:
     """Make these sites the route, which must have been touched and taken out of the totals."""
-    tours = state.tours
+    tours = state.plan.tours
     previous = anchor = tours.first_anchor + route
     tours.size[route], tours.travel[route] = end - start, 0.0
     for product in range(tours.load.shape[1]):
@@ -40,7 +30,7 @@ def rebuild(state: State, route: int, sites: Ints, start: int, end: int) -> None
             log(tours, site)
             tours.route[site] = route
         for product in range(tours.load.shape[1] if position < end else 0):
-            tours.load[route, product] += state.site_loads[site, product]
+            tours.load[route, product] += state.plan.site_loads[site, product]
         previous = site
     book_route(state, route, 1)
     reprice(state, route)
@@ -49,7 +39,7 @@ def rebuild(state: State, route: int, sites: Ints, start: int, end: int) -> None
 @jit
 def _spell(state: State, sites: Ints, filled: int, start: int, forwards: bool) -> int:
     """Append the sites from `start` up to the depot."""
-    tours = state.tours
+    tours = state.plan.tours
     while start < tours.first_anchor:
         sites[filled], start = start, tours.after[start] if forwards else tours.before[start]
         filled += 1
@@ -73,18 +63,18 @@ def _spell_head(state: State, sites: Ints, filled: int, last: int) -> int:
 @jit
 def _repeats_a_customer(state: State, sites: Ints, start: int, end: int) -> bool:
     for position in range(start, end):
-        state.keys[state.data.owner[sites[position]]] = np.inf
+        state.trial.seen[state.data.owner[sites[position]]] = False
     for position in range(start, end):
-        if state.keys[state.data.owner[sites[position]]] == 0:
+        if state.trial.seen[state.data.owner[sites[position]]]:
             return True
-        state.keys[state.data.owner[sites[position]]] = 0.0
+        state.trial.seen[state.data.owner[sites[position]]] = True
     return False
 
 
 @jit
 def exchange_tails(state: State, seed: int, sites: Ints) -> None:
     """Join the head of the seed's route to the tail of a neighbour's, or to its head."""
-    tours, neighbours = state.tours, state.data.neighbours
+    tours, neighbours = state.plan.tours, state.data.neighbours
     near = seed
     for rank in range(below(state.rng, _NEAREST_PARTNERS), neighbours.shape[1]):
         near = neighbours[seed, rank]
@@ -105,7 +95,7 @@ def exchange_tails(state: State, seed: int, sites: Ints) -> None:
     else:
         middle = _spell(state, sites, middle, tours.after[other], True)
         end = _spell(state, sites, _spell_head(state, sites, middle, other), tours.after[one], True)
-    if state.splits and (
+    if state.scope.splits and (
         _repeats_a_customer(state, sites, 0, middle) or _repeats_a_customer(state, sites, middle, end)
     ):
         return
@@ -120,14 +110,14 @@ def exchange_tails(state: State, seed: int, sites: Ints) -> None:
 @jit
 def move_depot(state: State, route: int, sites: Ints) -> None:
     """Break the route's ring where some other allowed depot joins it most cheaply, give or take some noise."""
-    tours, metric = state.tours, state.tours.metric
+    tours, metric = state.plan.tours, state.plan.tours.metric
     anchor, size = tours.first_anchor + route, tours.size[route]
     _spell(state, sites, _spell(state, sites, 0, tours.after[anchor], True), tours.after[anchor], True)
     touch(tours, route)
     book_route(state, route, -1)
     least, best_depot, best_start = np.inf, depot_of(tours, route), 0
     for depot in range(state.data.depots):
-        if state.depot_allowed[depot] and depot != depot_of(tours, route):
+        if state.scope.depot_allowed[depot] and depot != depot_of(tours, route):
             price = uniform(state.rng) * (state.data.spacing + depot_price(state, depot, tours.load[route, 0]))
             for start in range(size):
                 last, first = tours.node[sites[start + size - 1]], tours.node[sites[start]]

@@ -14,12 +14,12 @@ def _keep_what_fits(state: State, site: int, route: int, moving: bool) -> int:
     data, customer, left = state.data, state.data.owner[site], 0
     for order in range(customer, customer + data.order_count[customer]):
         fits = True
-        for product in range(data.order_loads.shape[1] if state.order_site[order] == site else 0):
+        for product in range(data.order_loads.shape[1] if state.plan.order_site[order] == site else 0):
             load = data.order_loads[order, product]
-            fits &= load == 0 or state.tours.load[route, product] + load <= 1
+            fits &= load == 0 or state.plan.tours.load[route, product] + load <= 1
         left += not fits
         if moving and not fits:
-            state.order_site[order] = site + 1
+            state.plan.order_site[order] = site + 1
     return left
 
 
@@ -29,10 +29,10 @@ def split_off(state: State, site: int, whole_price: float) -> int:
 
     The other orders then pass to the next site.
     """
-    data, edges, customer = state.data, state.edges, state.data.owner[site]
+    data, edges, customer = state.data, state.plan.edges, state.data.owner[site]
     orders = 0
     for order in range(customer, customer + data.order_count[customer]):
-        orders += state.order_site[order] == site
+        orders += state.plan.order_site[order] == site
     if orders < 2:
         return NO_PLACE
     for block in range(edges.trial_blocks):
@@ -43,12 +43,12 @@ def split_off(state: State, site: int, whole_price: float) -> int:
     if place == NO_PLACE:
         return NO_PLACE
     # The stop claims its route, so that the rest looks elsewhere.
-    route = state.placed_route[site] = edges.route[place // WIDTH]
+    route = state.trial.placed_route[site] = edges.route[place // WIDTH]
     _keep_what_fits(state, site, route, True)
     gather_loads(state, customer)
     if best_place(state, site + 1, whole_price - price)[1] != NO_PLACE:
         return place
     for order in range(customer, customer + data.order_count[customer]):
-        state.order_site[order] = min(state.order_site[order], site)
+        state.plan.order_site[order] = min(state.plan.order_site[order], site)
     gather_loads(state, customer)
     return NO_PLACE

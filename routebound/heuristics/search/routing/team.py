@@ -9,8 +9,8 @@ import numpy as np
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import COLD, Cooling
 from routebound.heuristics.search.routing.annealer import Allowance, Annealer, Candidate, Weights
+from routebound.heuristics.search.routing.data import build_data
 from routebound.heuristics.search.routing.regions import around, depot_loads, divide
-from routebound.heuristics.search.routing.state import build_data
 from routebound.heuristics.search.threads import in_parallel
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Reporter, Run

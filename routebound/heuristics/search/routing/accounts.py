@@ -1,0 +1,55 @@
+"""Keeps the plan's cost and penalties in step with its routes."""
+
+from routebound.heuristics.search.routing.penalties import adapt
+from routebound.heuristics.search.routing.rules.depots import load_depot
+from routebound.heuristics.search.routing.rules.length import reprice_length
+from routebound.heuristics.search.routing.rules.load import reprice_load
+from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.tours import depot_of
+from routebound.jit import inline, jit
+
+
+@inline
+def reprice(state: State, route: int) -> None:
+    """Call after a change to the route's loads, size or travel."""
+    reprice_load(state, route)
+    reprice_length(state, route)
+
+
+@inline
+def account(state: State, route: int, site: int, sign: int, change: float) -> None:
+    """Enter a stop that is added or taken out, and the change in travel, in the totals of a touched route."""
+    data, tours = state.data, state.plan.tours
+    tours.size[route] += sign
+    tours.travel[route] += change
+    state.plan.cost += change
+    if tours.size[route] == (sign > 0):
+        state.plan.cost += sign * data.route_cost
+        state.plan.routes_used += sign
+    if data.depots > 1:
+        load_depot(state, depot_of(tours, route), sign * state.plan.site_loads[site, 0])
+    tours.load[route, 0] += sign * state.plan.site_loads[site, 0]
+    for product in range(1, tours.load.shape[1]):
+        tours.load[route, product] += sign * state.plan.site_loads[site, product]
+
+
+@jit
+def book_route(state: State, route: int, sign: int) -> None:
+    """Add a whole route's cost and load to the totals, or take them out."""
+    data, tours, depot = state.data, state.plan.tours, depot_of(state.plan.tours, route)
+    used = sign * (tours.size[route] > 0)
+    state.plan.cost += sign * tours.travel[route] + used * data.route_cost
+    state.plan.routes_used += used
+    if data.depots > 1:
+        load_depot(state, depot, sign * tours.load[route, 0])
+
+
+@jit
+def adapt_weights(state: State, target: float, step: float) -> None:
+    penalties, total = state.penalties, 0.0
+    for route in range(state.plan.route_count):
+        if state.plan.tours.size[route]:
+            total += adapt(penalties.load, route, target, step) + adapt(penalties.length, route, target, step)
+    for depot in range(state.data.depots if state.data.depots > 1 else 0):
+        total += adapt(penalties.depot, depot, target, step)
+    penalties.total = total

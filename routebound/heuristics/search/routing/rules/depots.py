@@ -1,0 +1,25 @@
+"""What a depot can ship."""
+
+from routebound.heuristics.search.routing.penalties import enter
+from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.weights import growth
+from routebound.jit import inline
+
+
+@inline
+def depot_price(state: State, depot: int, load: float) -> float:
+    """For shipping this much more."""
+    return state.penalties.depot.weight[depot] * growth(
+        state.plan.depot_load[depot], load, state.scope.depot_room[depot]
+    )
+
+
+@inline
+def load_depot(state: State, depot: int, load: float) -> None:
+    state.plan.depot_load[depot] += load
+    enter(
+        state.penalties,
+        state.penalties.depot,
+        depot,
+        max(state.plan.depot_load[depot] - state.scope.depot_room[depot], 0.0),
+    )
