@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from routebound.instances.prp import PRP
     from routebound.instances.storage import read, write
     from routebound.instances.tables.reading import from_tables
+    from routebound.instances.vehicle import Vehicle
     from routebound.reports import plots
     from routebound.reports.outputs import write_result
     from routebound.reports.summary import summary
@@ -34,6 +35,7 @@ __all__ = [
     "Result",
     "Route",
     "Stop",
+    "Vehicle",
     "bound",
     "check",
     "from_tables",
@@ -62,6 +64,7 @@ _HOMES = {
     "instances.mcvrp": ("MCVRP",),
     "instances.prp": ("PRP",),
     "instances.tables.reading": ("from_tables",),
+    "instances.vehicle": ("Vehicle",),
     "reports.outputs": ("write_result",),
     "reports.summary": ("summary",),
     "result": ("Result", "read_result"),

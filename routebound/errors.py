@@ -1,8 +1,10 @@
-"""The one exception that users are meant to catch."""
+"""The one exception that users are meant to catch, and warnings."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+_WARNING = "Warning: "
 
 
 class InputError(ValueError):
@@ -16,6 +18,15 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def warning(text: str) -> str:
+    """A note on something that probably makes the plan wrong for the user."""
+    return _WARNING + text
+
+
+def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(note for note in notes if note.startswith(_WARNING))
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from routebound.common.files import PathLike, decode, json_fields, parse_json, read_bytes, write_atomically
-from routebound.errors import InputError, located
+from routebound.errors import InputError, located, warnings_among
 from routebound.instances.formats.native import require_version
 from routebound.instances.formats.plans import RESULT_FORMAT, RESULT_VERSION
 from routebound.instances.plan import Plan
@@ -73,6 +73,11 @@ class Result:
     def gap(self) -> float | None:
         return relative_gap(self.cost, self.bound)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes on what probably makes the plan wrong for the user."""
+        return warnings_among(self.notes)
+
     def __str__(self) -> str:
         parts: list[str] = [self.status]
         parts += [f"{name} {value:,.2f}" for name in ("cost", "bound") if (value := getattr(self, name)) is not None]
@@ -81,11 +86,15 @@ class Result:
         return f"{self.instance or self.problem} by {self.method}: {', '.join(parts)}"
 
     def to_dict(self) -> dict[str, Any]:
-        document: dict[str, Any] = {"format": RESULT_FORMAT, "version": RESULT_VERSION}
+        # A reader of version 1 would drop vehicles and times without a word.
+        version = RESULT_VERSION if self.plan is not None and self.plan.has_rules else 1
+        document: dict[str, Any] = {"format": RESULT_FORMAT, "version": version}
         for name in (entry.name for entry in dataclasses.fields(self)):
             document[name] = getattr(self, name)
             if name == "bound":
                 document["gap"] = self.gap
+            if name == "interrupted":
+                document["warnings"] = list(self.warnings)
         return document | {
             "costs": dict(self.costs),
             "notes": list(self.notes),

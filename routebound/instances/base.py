@@ -1,20 +1,32 @@
 """What the three problems share: places, distances and the fleet."""
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Self, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from routebound.common.parameters import checked_number
-from routebound.errors import InputError, located, unknown
-from routebound.instances.validation import Array, Axis, as_array, numbers, text, truth
+from routebound.errors import InputError, located, unknown, warnings_among
+from routebound.instances.validation import Array, Axis, as_array, listed, numbers, require_within_limit, text, truth
 
-ROUNDINGS = {"none": "unrounded", "nearest": "rounded to the nearest whole number", "ceil100": "times 100, rounded up"}
+ROUNDINGS = {
+    "none": "unrounded",
+    "nearest": "rounded to the nearest whole number",
+    "ceil100": "times 100, rounded up",
+    "ceil": "rounded up to a whole number",
+    "floor": "rounded down to a whole number",
+    "tenths": "cut to one decimal",
+    "thousandths": "rounded to three decimals",
+}
 EARTH_RADIUS_KM = 6371.0088
 # The share by which a load or a length may pass its limit: sums of floats are not exact.
 TOLERANCE = 1e-9
+# A time may be late by this many minutes more, since no share of minute 0 is any allowance.
+TIME_TOLERANCE = 1e-6
+# Matrix services write the largest int64 for "no road", and spreadsheets then cut its digits.
+NO_ROAD = 9.2e18
 
 
 class Shared(TypedDict, total=False):
@@ -29,6 +41,7 @@ class Shared(TypedDict, total=False):
     vehicles: int | None
     name: str
     notes: Iterable[str]
+    details: Mapping[str, Iterable[object]] | None
 
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -48,11 +61,17 @@ class Instance:
     route_cost: float
     vehicles: int | None
     notes: tuple[str, ...] = dataclasses.field(compare=False)
+    details: Mapping[str, tuple[str, ...]]
 
     @property
     def origins(self) -> tuple[str, ...]:
         """Names of the places where routes start: the depots, or the plant."""
         raise NotImplementedError
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes on what will probably make a plan wrong for the user."""
+        return warnings_among(self.notes)
 
     @property
     def distance_rule(self) -> str:
@@ -67,12 +86,8 @@ class Instance:
 
     def differences(self, other: "Instance") -> list[str]:
         """Names of the fields in which two instances of one problem differ."""
-
-        def differs(mine: Any, theirs: Any) -> Any:
-            return not np.array_equal(mine, theirs) if isinstance(mine, np.ndarray) else np.any(mine != theirs)
-
         compared = (field.name for field in dataclasses.fields(self) if field.compare)
-        return [name for name in compared if differs(getattr(self, name), getattr(other, name))]
+        return [name for name in compared if not _same(getattr(self, name), getattr(other, name))]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and not self.differences(other)
@@ -84,7 +99,7 @@ class Instance:
         return f"<{type(self).__name__} {self.name!r} with {len(self.customers)} customers>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for value in state.values():
+        for value in (*state.values(), *state.get("measures", {}).values()):
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
         self._set(**state)
@@ -109,14 +124,38 @@ class Instance:
         self._set(
             name=text("name", given["name"]) if str(given.get("name") or "").strip() else "",
             coordinates=None if coordinates is None else _coordinates(coordinates, places, geographic),
-            distances=None if distances is None else _distances(distances, places),
+            distances=None if distances is None else road_matrix("distances", distances, places),
             geographic=geographic,
             rounding=rounding,
             distance_cost=float(numbers("distance_cost", given.get("distance_cost", 1), positive=True)),
             route_cost=float(numbers("route_cost", given.get("route_cost", 0))),
             vehicles=vehicles,
             notes=tuple(given.get("notes", ())),
+            details=_details(given.get("details"), len(self.customers)),
         )
+
+
+def _same(mine: Any, theirs: Any) -> bool:
+    if isinstance(mine, dict):
+        return mine.keys() == theirs.keys() and all(_same(mine[key], theirs[key]) for key in mine)
+    if isinstance(mine, np.ndarray) or isinstance(theirs, np.ndarray):
+        return np.array_equal(mine, theirs)
+    return bool(mine == theirs)
+
+
+def _details(given: Any, customers: int) -> dict[str, tuple[str, ...]]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"details: expected a list of texts under each heading, but got {given!r:.40}")
+    require_within_limit("details", len(given or ()))
+    details = {}
+    for heading, column in (given or {}).items():
+        field, cells = f"details, {text('details', heading)!r}", listed(column)
+        if len(cells) != customers:
+            raise InputError(f"{field}: there are {len(cells)} texts, but {customers} customers")
+        details[str(heading)] = tuple(
+            "" if cell is None or not str(cell).strip() else text(field, cell) for cell in cells
+        )
+    return details
 
 
 def _coordinates(values: ArrayLike, places: Sequence[str], geographic: bool) -> Array:
@@ -130,9 +169,17 @@ def _coordinates(values: ArrayLike, places: Sequence[str], geographic: bool) -> 
     return points
 
 
-def _distances(values: ArrayLike, places: Sequence[str]) -> Array:
-    matrix = as_array("distances", values)
+def road_matrix(field: str, values: ArrayLike, places: Sequence[str]) -> Array:
+    """Distances or durations, which are infinite where there is no road."""
+    matrix = as_array(field, values)
+    if matrix.ndim == 0:
+        matrix = np.full((len(places), len(places)), matrix)
     if matrix.ndim == 2:
         # No route stays in place, and files fill the diagonal with anything.
         np.fill_diagonal(matrix, 0)
-    return numbers("distances", matrix, Axis("origin", places), Axis("destination", places))
+    missing = ~(matrix < NO_ROAD)
+    matrix[missing] = 0
+    numbers(field, matrix, Axis("origin", places), Axis("destination", places))
+    matrix[missing] = np.inf
+    matrix.flags.writeable = False
+    return matrix

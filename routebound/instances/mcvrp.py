@@ -1,62 +1,66 @@
 """The data of multi-compartment routing."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Unpack
+from typing import Any, ClassVar, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from routebound.instances.base import Instance, Shared
-from routebound.instances.validation import Array, Axis, Names, demand_table, names, numbers, text, truth
+from routebound.instances.base import Instance
+from routebound.instances.routing import RoutingInstance, Rules
+from routebound.instances.validation import Axis, Names, demand_table, names, numbers, text, truth
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class MCVRP(Instance):
+class MCVRP(RoutingInstance):
     """Multi-compartment vehicle routing: one depot, and a compartment for each product.
 
     `demands` is customers x products (or one value a customer), and `capacities` has one value a
     product. `route_limit` caps a route's distance plus `service_time` for each stop. With `split`, a
-    customer's products may come on different vehicles; a single order is never divided.
+    customer's products may come on different vehicles. Customers who order nothing are visited only
+    with `visit_all`. `Rules` lists the arguments for time and fleets.
     """
 
     problem: ClassVar[str] = "mcvrp"
 
     depot: str
-    products: tuple[str, ...]
-    capacities: Array
-    route_limit: float | None
-    service_time: float
-    split: bool
+    visit_all: bool
 
     def __init__(
         self,
         *,
         demands: ArrayLike,
-        capacities: ArrayLike,
+        capacities: ArrayLike | None = None,
         route_limit: float | None = None,
         service_time: float = 0,
         split: bool = True,
         customers: Names = None,
         products: Names = None,
         depot: str = "depot",
-        **shared: Unpack[Shared],
+        visit_all: bool = False,
+        **rules: Unpack[Rules],
     ) -> None:
         table = demand_table(demands, "customers x products", dimensions=2)
         customer = Axis("customer", names("customers", customers, table.shape[0]))
         product = Axis("product", names("products", products, table.shape[1]))
-        limit = float(numbers("route_limit", route_limit, positive=True, unlimited=True))
         self._set(
             depot=text("depot", depot),
             customers=customer.names,
             products=product.names,
             demands=numbers("demands", table, customer, product),
-            capacities=numbers("capacities", capacities, product, positive=True),
-            route_limit=limit if np.isfinite(limit) else None,
-            service_time=float(numbers("service_time", service_time)),
-            split=truth("split", split),
+            visit_all=truth("visit_all", visit_all),
         )
-        self._set_shared(**shared)
+        self._set_routes(capacities, route_limit, service_time, split)
+        self._set_rules(**rules)
 
     @property
     def origins(self) -> tuple[str, ...]:
         return (self.depot,)
+
+    @property
+    def to_visit(self) -> Any:
+        return self.demands.any(axis=1) | self.visit_all
+
+    def differences(self, other: Instance) -> list[str]:
+        # Where everybody has ordered, `visit_all` changes nothing.
+        idle = ["visit_all"] if self.demands.any(axis=1).all() else []
+        return [name for name in super().differences(other) if name not in idle]

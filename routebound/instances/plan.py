@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from routebound.common.files import json_fields
+from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located
 from routebound.instances.validation import MAX_MAGNITUDE, text
 
@@ -15,19 +16,31 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Stop:
-    """`products` is for the MC-VRP, where None means all that is ordered; `quantities` is for the PRP."""
+    """`products` that are None mean all that is ordered. `quantities` are for the PRP, and for divided orders.
+
+    Service `starts` at that minute from midnight.
+    """
 
     customer: str
     products: tuple[str, ...] | None = None
     quantities: Mapping[str, float] | None = None
+    starts: float | None = None
 
 
 @dataclass(frozen=True)
 class Route:
-    """Stops in driving order, without the depot. Only LRP routes name their `depot`."""
+    """Stops in driving order, without the depot. Only LRP routes name their `depot`.
+
+    Routes with the same `vehicle` (a type) and `number` are one vehicle's trips, in order.
+    `tanks` names the product in each tank, with None for an empty one.
+    """
 
     stops: tuple[Stop, ...]
     depot: str | None = None
+    vehicle: str | None = None
+    number: int | None = None
+    leaves: float | None = None
+    tanks: tuple[str | None, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -38,14 +51,25 @@ class Period:
 
 @dataclass(frozen=True)
 class Plan:
-    """`routes` for the MC-VRP and the LRP; `periods` for the PRP."""
+    """`routes` and `unserved` customers for the MC-VRP and the LRP; `periods` for the PRP."""
 
     routes: tuple[Route, ...] = ()
     periods: tuple[Period, ...] = ()
+    unserved: tuple[str, ...] = ()
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether it speaks of vehicles, times, tanks, divided orders or customers left out."""
+        return bool(self.unserved) or any(
+            any(getattr(route, key) is not None for key in ("vehicle", "number", "leaves", "tanks"))
+            or any(stop.starts is not None or stop.quantities is not None for stop in route.stops)
+            for route in self.routes
+        )
 
     def to_dict(self) -> dict[str, Any]:
         if not self.periods:
-            return {"routes": [_route_to_dict(route) for route in self.routes]}
+            unserved = {"unserved": list(self.unserved)} if self.unserved else {}
+            return {"routes": [_route_to_dict(route) for route in self.routes]} | unserved
         return {
             "periods": [
                 {"production": _tidy(period.production), "routes": list(map(_route_to_dict, period.routes))}
@@ -64,7 +88,8 @@ class Plan:
         if "periods" in fields:
             return Plan(periods=_items(fields, "periods", _period))
         if "routes" in fields:
-            return Plan(routes=_items(fields, "routes", _route))
+            unserved = () if fields.get("unserved") is None else _items(fields, "unserved", _name)
+            return Plan(routes=_items(fields, "routes", _route), unserved=unserved)
         raise InputError('expected a "plan" with "routes" or "periods"')
 
 
@@ -85,8 +110,18 @@ def _route_to_dict(route: Route) -> dict[str, Any]:
             entry["products"] = list(stop.products)
         if stop.quantities is not None:
             entry["quantities"] = _tidy(stop.quantities)
+        if stop.starts is not None:
+            entry["starts"] = plain_number(stop.starts)
         stops.append(entry)
-    return {"stops": stops} if route.depot is None else {"depot": route.depot, "stops": stops}
+    fields = {
+        "vehicle": route.vehicle,
+        "number": route.number,
+        "depot": route.depot,
+        "leaves": None if route.leaves is None else plain_number(route.leaves),
+        "tanks": None if route.tanks is None else list(route.tanks),
+        "stops": stops,
+    }
+    return {key: value for key, value in fields.items() if value is not None}
 
 
 def _items(fields: dict[str, Any], key: str, convert: Callable[[Any], T]) -> tuple[T, ...]:
@@ -106,8 +141,26 @@ def _period(data: Any) -> Period:
 
 def _route(data: Any) -> Route:
     fields = json_fields(data, "a route")
-    depot = None if fields.get("depot") is None else text("depot", fields["depot"])
-    return Route(_items(fields, "stops", _stop), depot)
+    depot, vehicle = (None if fields.get(key) is None else text(key, fields[key]) for key in ("depot", "vehicle"))
+    with located("number"):
+        number = None if fields.get("number") is None else int(checked_number(fields["number"], 0, whole=True))
+    tanks = None
+    if fields.get("tanks") is not None:
+        tanks = _items(fields, "tanks", lambda name: None if name in (None, "") else _name(name))
+    return Route(_items(fields, "stops", _stop), depot, vehicle, number, _minute(fields, "leaves"), tanks)
+
+
+def _name(name: Any) -> str:
+    return text("name", name)
+
+
+def _minute(fields: dict[str, Any], key: str) -> float | None:
+    value = fields.get(key)
+    if value is not None and (
+        isinstance(value, bool) or not isinstance(value, Real) or not abs(cast(float, value)) < 1e30
+    ):
+        raise InputError(f'"{key}": expected minutes from midnight, but got {value!r:.40}')
+    return None if value is None else float(value)
 
 
 def _stop(data: Any) -> Stop:
@@ -115,8 +168,9 @@ def _stop(data: Any) -> Stop:
     has_products, has_quantities = (fields.get(key) is not None for key in ("products", "quantities"))
     return Stop(
         text("customer", fields.get("customer")),
-        _items(fields, "products", lambda name: text("name", name)) if has_products else None,
+        _items(fields, "products", _name) if has_products else None,
         _amounts(fields, "quantities") if has_quantities else None,
+        _minute(fields, "starts"),
     )
 
 

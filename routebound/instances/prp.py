@@ -32,6 +32,7 @@ class PRP(Instance):
     holding_costs: Array
     stock_limits: Array
     initial_stocks: Array
+    period_names: tuple[str, ...] | None
 
     def __init__(
         self,
@@ -48,12 +49,13 @@ class PRP(Instance):
         customers: Names = None,
         products: Names = None,
         plant: str = "plant",
+        period_names: Names = None,
         **shared: Unpack[Shared],
     ) -> None:
         table = demand_table(demands, "customers x products x periods", dimensions=3)
         customer = Axis("customer", names("customers", customers, table.shape[0]))
         product = Axis("product", names("products", products, table.shape[1]))
-        period = Axis("period", names("periods", None, table.shape[2]))
+        period = Axis("period", names("periods", period_names, table.shape[2]))
         place = Axis("place", (text("plant", plant), *customer.names))
 
         def by_place(field: str, values: ArrayLike | None, unlimited: bool = False) -> Array:
@@ -75,6 +77,7 @@ class PRP(Instance):
             holding_costs=by_place("holding_costs", holding_costs),
             stock_limits=by_place("stock_limits", stock_limits, unlimited=True),
             initial_stocks=by_place("initial_stocks", initial_stocks),
+            period_names=None if period_names is None else period.names,
         )
         self._set_shared(**shared)
 

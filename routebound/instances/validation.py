@@ -1,17 +1,19 @@
 """Turns what users pass into read-only arrays and names, or says exactly what is wrong."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from routebound.errors import InputError
+from routebound.errors import InputError, located, unknown
 
 Array = NDArray[np.float64]
 Names = Iterable[object] | None
 
 LIMITS = {"customers": 100_000, "depots": 1_000, "products": 1_000, "periods": 1_000}
+# These describe the business, so dividing the problem would not help.
+_FIXED_LIMITS = {"vehicle types": 1_000, "tanks": 16, "measures": 20, "details": 1_000}
 MAX_DEMAND_CELLS = 20_000_000
 # Beyond this, floats no longer tell whole numbers apart once they are summed.
 MAX_MAGNITUDE = 1e15
@@ -23,8 +25,10 @@ class Axis(NamedTuple):
 
 
 def require_within_limit(kind: str, count: int) -> None:
-    if count > LIMITS[kind]:
-        raise InputError(f"{count:,} {kind} is more than the limit of {LIMITS[kind]:,}; divide the problem into parts")
+    limit = (LIMITS | _FIXED_LIMITS)[kind]
+    if count > limit:
+        advice = "; divide the problem into parts" if kind in LIMITS else ""
+        raise InputError(f"{count:,} {kind} is more than the limit of {limit:,}{advice}")
 
 
 def require_demand_fits(*shape: int) -> None:
@@ -82,6 +86,52 @@ def numbers(
             raise InputError(f"{field}{place}: {rule}, but is {array[index]:g}")
     array.flags.writeable = False
     return array
+
+
+def spans(field: str, values: Any, *axes: Axis) -> Array:
+    """A start and an end in minutes, for each entry of `axes`. None is an open end, or a pair of them."""
+    if axes and isinstance(values, list | tuple):
+        values = [(None, None) if pair is None else pair for pair in values]
+    array = as_array(field, values)
+    if array.shape != (*(len(axis.names) for axis in axes), 2):
+        each = "".join(f" for each of {len(axis.names)} {axis.kind}s, depots first" for axis in axes)
+        got = " x ".join(map(str, array.shape)) or "1"
+        raise InputError(f"{field}: expected a start and an end in minutes{each}, but got {got} values")
+    array = np.where(np.isnan(array), (0, np.inf), array)
+    starts = numbers(f"{field} (start)", array[..., 0], *axes)
+    array[..., 1] = numbers(f"{field} (end)", array[..., 1], *axes, unlimited=True)
+    for at in np.flatnonzero(starts > array[..., 1]).tolist():
+        start, end = array.reshape(-1, 2)[at]
+        place = "".join(f", {axis.kind} {axis.names[at]!r}" for axis in axes)
+        raise InputError(
+            f"{field}{place}: ends at minute {end:g}, before it starts at minute {start:g}; "
+            "past midnight, minutes count on from 1,440"
+        )
+    array.flags.writeable = False
+    return array
+
+
+def by_name(field: str, values: Any, axis: Axis, missing: Any) -> Any:
+    """A mapping by name as a list in the order of `axis`. Anything else is left as it is."""
+    if not isinstance(values, Mapping):
+        return values
+    given = {str(name): value for name, value in values.items()}
+    with located(field):
+        selection(given, axis)
+    return [given.get(name, missing) for name in axis.names]
+
+
+def listed(given: Any) -> list[Any]:
+    """Several names, or one alone."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def selection(given: Iterable[object], axis: Axis) -> tuple[str, ...]:
+    """Some of the names of `axis`, in its order."""
+    chosen = {str(name) for name in listed(given)}
+    for name in sorted(chosen.difference(axis.names)):
+        raise unknown(axis.kind, name, axis.names)
+    return tuple(name for name in axis.names if name in chosen)
 
 
 def demand_table(demands: ArrayLike, layout: str, dimensions: int) -> Array:

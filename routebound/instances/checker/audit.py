@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -122,12 +122,19 @@ class Audit:
             assert self._points is not None
             measure = _haversine if instance.geographic else _straight_line
             raw = measure(self._points[start], self._points[end])
-        if instance.rounding == "nearest":
-            return float(math.floor(raw + 0.5))
-        if instance.rounding == "ceil100":
-            # 100 * 0.07 is a hair above 7 in floats.
-            return float(math.ceil(100 * raw - 1e-9))
-        return raw
+        return raw if raw == math.inf else float(_ROUNDED[instance.rounding](raw))
+
+
+# The 1e-9: 100 * 0.07 is a hair above 7 in floats.
+_ROUNDED: dict[str, Callable[[float], float]] = {
+    "none": lambda raw: raw,
+    "nearest": lambda raw: math.floor(raw + 0.5),
+    "ceil100": lambda raw: math.ceil(100 * raw - 1e-9),
+    "ceil": lambda raw: math.ceil(raw - 1e-9),
+    "floor": lambda raw: math.floor(raw + 1e-9),
+    "tenths": lambda raw: math.floor(10 * raw + 1e-9) / 10,
+    "thousandths": lambda raw: math.floor(1000 * raw + 0.5) / 1000,
+}
 
 
 def _straight_line(start: Sequence[float], end: Sequence[float]) -> float:

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,25 @@ from routebound.instances.lrp import LRP
 from routebound.instances.mcvrp import MCVRP
 from routebound.instances.plan import plain_number
 from routebound.instances.prp import PRP
+from routebound.instances.vehicle import Vehicle
 
 FORMAT = "routebound-instance"
-VERSION = 1
+VERSION = 2
 
 PROBLEMS: dict[str, type[MCVRP | LRP | PRP]] = {"mcvrp": MCVRP, "lrp": LRP, "prp": PRP}
-_REQUIRED = {
-    "mcvrp": ("demands", "capacities"),
-    "lrp": ("demands", "capacity", "opening_costs"),
-    "prp": ("demands", "capacity"),
+_REQUIRED = {"mcvrp": ("demands",), "lrp": ("demands",), "prp": ("demands", "capacity")}
+# What version 1 holds, in the order in which it is written.
+_SHARED = "name customers demands coordinates distances geographic rounding distance_cost route_cost vehicles notes"
+_FIRST_FIELDS = {
+    problem: f"{_SHARED} {own}".split()
+    for problem, own in {
+        "mcvrp": "depot products capacities route_limit service_time split",
+        "lrp": "depots capacity depot_capacities opening_costs forced_open forced_closed",
+        "prp": "plant products capacity production_capacity production_times unit_costs setup_costs "
+        "holding_costs stock_limits initial_stocks",
+    }.items()
 }
+_FIRST_ROUNDINGS = ("none", "nearest", "ceil100")
 
 
 def is_native(text: str) -> bool:
@@ -62,17 +72,36 @@ def read_native(text: str) -> Instance:
 
 
 def write_native(instance: Instance) -> str:
-    fields: dict[str, Any] = {"format": FORMAT, "version": VERSION, "problem": instance.problem}
-    fields |= {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}
+    """As version 1 if that can hold it."""
+    first = _FIRST_FIELDS[instance.problem]
+    added = [field.name for field in dataclasses.fields(instance) if field.name not in first]
+    added = [name for name in added if _says_something(instance, name)]
+    all_roads = instance.distances is None or np.isfinite(instance.distances).all()
+    version = 1 if not added and all_roads and instance.rounding in _FIRST_ROUNDINGS else VERSION
+    fields: dict[str, Any] = {"format": FORMAT, "version": version, "problem": instance.problem}
+    fields |= {name: getattr(instance, name) for name in (*first, *added)}
     entries = (f' "{key}": {json.dumps(_plain(value), ensure_ascii=False)}' for key, value in fields.items())
     return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def _says_something(instance: Instance, field: str) -> bool:
+    value = getattr(instance, field)
+    if field == "visit_all":
+        return bool(value and not instance.demands.any(axis=1).all())
+    if field in ("products", "split"):
+        return value not in (("1",), True)
+    return isinstance(value, np.ndarray) or bool(value)
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
     if isinstance(value, float):
         return None if value == np.inf else plain_number(value)
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Vehicle):
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
     return value

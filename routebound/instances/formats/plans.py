@@ -13,7 +13,7 @@ from routebound.instances.plan import Plan, Route, Stop
 from routebound.instances.validation import LIMITS
 
 RESULT_FORMAT = "routebound-result"
-RESULT_VERSION = 1
+RESULT_VERSION = 2
 
 
 def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:

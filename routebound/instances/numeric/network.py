@@ -8,11 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from routebound.instances.base import EARTH_RADIUS_KM, Instance
+from routebound.instances.routing import RoutingInstance
 from routebound.instances.validation import Array
 
 Indices = NDArray[np.intp]
 
 _BLOCK_CELLS = 2_000_000
+# A rounded distance is floor(distance * scale + shift) / divisor. The 1e-9: 100 * 0.07 is a hair above 7 in floats.
+GRIDS = {
+    "nearest": (1.0, 0.5, 1.0),
+    "ceil100": (100.0, 1 - 1e-9, 1.0),
+    "ceil": (1.0, 1 - 1e-9, 1.0),
+    "floor": (1.0, 1e-9, 1.0),
+    "tenths": (10.0, 1e-9, 10.0),
+    "thousandths": (1000.0, 0.5, 1000.0),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +44,12 @@ class Network:
             points *= EARTH_RADIUS_KM
         elif instance.coordinates is not None:
             points[:, :2] = instance.coordinates
-        return Network(points, instance.distances, instance.geographic, instance.rounding, instance.distance_cost)
+        network = Network(points, instance.distances, instance.geographic, instance.rounding, instance.distance_cost)
+        durations = instance.durations if isinstance(instance, RoutingInstance) else None
+        if durations is not None and np.isinf(durations).any():
+            distances = replace(network, rounding="none", rate=1.0).matrix
+            return replace(network, given=np.where(np.isinf(durations), np.inf, distances))
+        return network
 
     def __len__(self) -> int:
         return len(self.points)
@@ -53,10 +68,13 @@ class Network:
             distance = np.sqrt(sum((axis[tails] - axis[heads]) ** 2 for axis in axes))
             if self.spherical:
                 distance = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(distance / (2 * EARTH_RADIUS_KM), 1))
-        if self.rounding == "nearest":
-            distance = np.floor(distance + 0.5)
-        elif self.rounding == "ceil100":
-            distance = np.abs(np.ceil(100 * distance - 1e-9))
+        if self.rounding != "none":
+            scale, shift, divisor = GRIDS[self.rounding]
+            if self.rounding.startswith("ceil"):
+                # Adding the shift would carry a large whole number over to the next.
+                distance = np.abs(np.ceil(scale * distance - 1e-9))
+            else:
+                distance = np.floor(scale * distance + shift) / divisor
         return np.asarray(self.rate * distance)
 
     def blocks(self, nodes: Indices) -> list[Indices]:
@@ -77,8 +95,18 @@ class Network:
 
     @cached_property
     def integral(self) -> bool:
-        whole = self.rounding != "none" or (self.given is not None and is_whole(self.given))
-        return whole and self.rate.is_integer()
+        whole = self.rounding in GRIDS and GRIDS[self.rounding][2] == 1
+        return (whole or (self.given is not None and is_whole(self.given))) and self.rate.is_integer()
+
+    @property
+    def metric(self) -> bool:
+        """Whether the triangle inequality is sure to hold."""
+        return self.given is None and self.rounding in ("none", "ceil", "ceil100")
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether there is a road between every two nodes."""
+        return self.given is None or bool(np.isfinite(self.given).all())
 
     def nearest(self, first: int, count: int) -> Indices:
         """For each node from `first` on, the `count` closest others among them, closest first."""
@@ -96,6 +124,8 @@ class Network:
             both_ways = self.between(rows[:, None], nodes)
             if not self.symmetric:
                 both_ways += self.between(nodes, rows[:, None])
+            # A node must not tie with those to which it has no road.
+            both_ways[np.isinf(both_ways)] = np.finfo(float).max
             both_ways[np.arange(len(rows)), rows - first] = np.inf
             some = np.sort(np.argpartition(both_ways, count - 1, axis=1)[:, :count], axis=1)
             order = np.argsort(np.take_along_axis(both_ways, some, axis=1), axis=1, kind="stable")
