@@ -1,56 +1,124 @@
-"""The table of methods. Entries are import paths, so that a solve loads only what it runs."""
+"""The table of methods. Each has a loader with imports of its own, so that a solve loads only what it runs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from pkgutil import resolve_name
-from typing import Any
+from functools import partial
 
 from routebound.errors import InputError, unknown
+from routebound.runtime.run import Method
+
+# A method, and the classes of its parameters.
+Loaded = tuple[Method, list[type]]
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A `Method`, and the classes of its parameters."""
-
-    solver: str
-    parameters: tuple[str, ...] = ()
+    load: Callable[[], Loaded]
     improves: bool = True
     takes_model: bool = False
 
-    def load(self) -> tuple[Any, list[type]]:
-        solver, *groups = (resolve_name(f"routebound.{path}") for path in (self.solver, *self.parameters))
-        return solver, groups
+
+def _auto_routing() -> Loaded:
+    from routebound.hybrid.portfolio import auto
+
+    return auto, _search_routing()[1]
 
 
-_MCVRP_MA = ("heuristics.papers.mcvrp.memetic:MemeticParameters",)
-_LRP_MA = ("heuristics.papers.lrp.memetic:MemeticParameters",)
-_PRP_STARTS = ("heuristics.papers.prp.memetic:StartParameters",)
-_PRP_MA = (*_PRP_STARTS, "heuristics.papers.prp.memetic:MemeticParameters")
-_MIP = ("models.parameters:ModelParameters",)
-_HYBRID = (*_MIP, "hybrid.warm_start:HybridParameters")
-_SEARCH = ("hybrid.routing.search:SearchParameters",)
+def _auto_production() -> Loaded:
+    from routebound.hybrid.portfolio import auto
+
+    return auto, []
+
+
+def _search_routing() -> Loaded:
+    from routebound.hybrid.routing.search import SearchParameters, search_routes
+
+    return search_routes, [SearchParameters]
+
+
+def _search_production() -> Loaded:
+    from routebound.hybrid.production.search import search_production
+
+    return search_production, []
+
+
+def _memetic_mcvrp() -> Loaded:
+    from routebound.heuristics.papers.mcvrp.memetic import MemeticParameters, solve_memetic
+
+    return solve_memetic, [MemeticParameters]
+
+
+def _memetic_lrp() -> Loaded:
+    from routebound.heuristics.papers.lrp.memetic import MemeticParameters, solve_memetic
+
+    return solve_memetic, [MemeticParameters]
+
+
+def _memetic_prp() -> Loaded:
+    from routebound.heuristics.papers.prp.memetic import MemeticParameters, StartParameters, solve_memetic
+
+    return solve_memetic, [StartParameters, MemeticParameters]
+
+
+def _tabu_mcvrp() -> Loaded:
+    from routebound.heuristics.papers.mcvrp.tabu import TabuParameters, solve_tabu
+
+    return solve_tabu, [TabuParameters]
+
+
+def _construct_mcvrp() -> Loaded:
+    from routebound.heuristics.papers.mcvrp.construct import solve_construct
+
+    return solve_construct, []
+
+
+def _construct_lrp() -> Loaded:
+    from routebound.heuristics.papers.lrp.memetic import solve_construct
+
+    return solve_construct, []
+
+
+def _construct_prp() -> Loaded:
+    from routebound.heuristics.papers.prp.memetic import StartParameters, solve_construct
+
+    return solve_construct, [StartParameters]
+
+
+def _exact() -> Loaded:
+    from routebound.hybrid.portfolio import exact
+    from routebound.models.parameters import ModelParameters
+
+    return exact, [ModelParameters]
+
+
+def _hybrid(load_memetic: Callable[[], Loaded]) -> Loaded:
+    from routebound.hybrid.warm_start import HybridParameters, hybrid
+    from routebound.models.parameters import ModelParameters
+
+    memetic, groups = load_memetic()
+    return partial(hybrid, memetic), [*groups, ModelParameters, HybridParameters]
+
 
 METHODS: dict[tuple[str, str], Entry] = {
-    ("auto", "mcvrp"): Entry("hybrid.portfolio:auto_routing", _SEARCH),
-    ("auto", "lrp"): Entry("hybrid.portfolio:auto_routing", _SEARCH),
-    ("auto", "prp"): Entry("hybrid.portfolio:auto_production"),
-    ("search", "mcvrp"): Entry("hybrid.routing.search:search_routes", _SEARCH),
-    ("search", "lrp"): Entry("hybrid.routing.search:search_routes", _SEARCH),
-    ("search", "prp"): Entry("hybrid.production.search:search_production"),
-    ("ma", "mcvrp"): Entry("heuristics.papers.mcvrp.memetic:solve_memetic", _MCVRP_MA),
-    ("ma", "lrp"): Entry("heuristics.papers.lrp.memetic:solve_memetic", _LRP_MA),
-    ("ma", "prp"): Entry("heuristics.papers.prp.memetic:solve_memetic", _PRP_MA),
-    ("tabu", "mcvrp"): Entry(
-        "heuristics.papers.mcvrp.tabu:solve_tabu", ("heuristics.papers.mcvrp.tabu:TabuParameters",)
-    ),
-    ("construct", "mcvrp"): Entry("heuristics.papers.mcvrp.construct:solve_construct", improves=False),
-    ("construct", "lrp"): Entry("heuristics.papers.lrp.memetic:solve_construct", improves=False),
-    ("construct", "prp"): Entry("heuristics.papers.prp.memetic:solve_construct", _PRP_STARTS, improves=False),
-    ("exact", "mcvrp"): Entry("hybrid.portfolio:exact_routing", _MIP, takes_model=True),
-    ("exact", "lrp"): Entry("hybrid.portfolio:exact_routing", _MIP, takes_model=True),
-    ("exact", "prp"): Entry("hybrid.portfolio:exact_production", _MIP, takes_model=True),
-    ("hybrid", "mcvrp"): Entry("hybrid.warm_start:hybrid_mcvrp", _MCVRP_MA + _HYBRID, takes_model=True),
-    ("hybrid", "lrp"): Entry("hybrid.warm_start:hybrid_lrp", _LRP_MA + _HYBRID, takes_model=True),
-    ("hybrid", "prp"): Entry("hybrid.warm_start:hybrid_prp", _PRP_MA + _HYBRID, takes_model=True),
+    ("auto", "mcvrp"): Entry(_auto_routing),
+    ("auto", "lrp"): Entry(_auto_routing),
+    ("auto", "prp"): Entry(_auto_production),
+    ("search", "mcvrp"): Entry(_search_routing),
+    ("search", "lrp"): Entry(_search_routing),
+    ("search", "prp"): Entry(_search_production),
+    ("ma", "mcvrp"): Entry(_memetic_mcvrp),
+    ("ma", "lrp"): Entry(_memetic_lrp),
+    ("ma", "prp"): Entry(_memetic_prp),
+    ("tabu", "mcvrp"): Entry(_tabu_mcvrp),
+    ("construct", "mcvrp"): Entry(_construct_mcvrp, improves=False),
+    ("construct", "lrp"): Entry(_construct_lrp, improves=False),
+    ("construct", "prp"): Entry(_construct_prp, improves=False),
+    ("exact", "mcvrp"): Entry(_exact, takes_model=True),
+    ("exact", "lrp"): Entry(_exact, takes_model=True),
+    ("exact", "prp"): Entry(_exact, takes_model=True),
+    ("hybrid", "mcvrp"): Entry(partial(_hybrid, _memetic_mcvrp), takes_model=True),
+    ("hybrid", "lrp"): Entry(partial(_hybrid, _memetic_lrp), takes_model=True),
+    ("hybrid", "prp"): Entry(partial(_hybrid, _memetic_prp), takes_model=True),
 }
 
 

@@ -2,10 +2,9 @@
 
 import hashlib
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from pkgutil import resolve_name
 from typing import Any
 
 from routebound import api, methods
@@ -40,14 +39,14 @@ class Case:
 class Job:
     """`method` is a method's name or "bound", with any parameters after it, as in "ma:start=S1:neighbours=0".
 
-    `limits` are further arguments of `solve`. `solver` names a function to call instead, with this job.
+    `limits` are further arguments of `solve`. `solver` is a function to call instead, with this job.
     """
 
     case: Case
     method: str
     seed: int
     limits: Mapping[str, Any] = field(default_factory=dict)
-    solver: str = f"{__name__}:solve_job"
+    solver: Callable[["Job"], Result] | None = None
 
     @cached_property
     def key(self) -> str:
@@ -97,7 +96,7 @@ def solve_job(job: Job) -> Result:
 
 def execute(job: Job) -> Record:
     """In a process of its own, so that a crash fails this run alone."""
-    with Child(f"{__name__}:serve") as child:
+    with Child(_serve) as child:
         child.channel.send(job)
         try:
             record: Record | None = child.channel.receive(2 * job.limits.get("time_limit", 30) + _GRACE_SECONDS)
@@ -106,10 +105,10 @@ def execute(job: Job) -> Record:
     return record or {"error": "it did not end in time"}
 
 
-def serve(channel: Channel) -> None:
+def _serve(channel: Channel) -> None:
     job = channel.receive()
     try:
-        channel.send({"result": resolve_name(job.solver)(job).to_dict(), "peak_mb": _peak_megabytes()})
+        channel.send({"result": (job.solver or solve_job)(job).to_dict(), "peak_mb": _peak_megabytes()})
     except InputError as error:
         channel.send({"error": str(error)})
 

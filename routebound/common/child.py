@@ -14,12 +14,9 @@ import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from pkgutil import resolve_name
 from typing import IO, Any, Self
 
-_BOOT = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import routebound.common.child as c; c.serve(sys.argv[2])"
-)
+_BOOT = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import routebound.common.child as c; c.serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -72,13 +69,13 @@ class Channel:
 
 
 class Child:
-    """Runs `target`, given as "module:function", with a Channel as its argument."""
+    """Runs `target`, a function at the top of a module, with a Channel as its argument."""
 
-    def __init__(self, target: str) -> None:
+    def __init__(self, target: Callable[[Channel], None]) -> None:
         self._errors = tempfile.TemporaryFile()
         # In a session of its own, Ctrl-C reaches only the parent, which then decides.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, json.dumps([str(path) for path in sys.path]), target],
+            [sys.executable, "-P", "-c", _BOOT, json.dumps([str(path) for path in sys.path])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
@@ -87,6 +84,7 @@ class Child:
         )
         assert self._process.stdin is not None and self._process.stdout is not None
         self.channel = Channel(self._process.stdout, self._process.stdin, lambda: None)
+        self.channel.send(target)
 
     def failure(self) -> ChildFailed:
         """Why the process ended, once the channel has closed."""
@@ -109,13 +107,13 @@ class Child:
         self._errors.close()
 
 
-def serve(target: str) -> None:
+def serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Whatever a library prints must stay out of the channel.
     os.dup2(2, 1)
     channel = Channel(incoming, outgoing, on_close=lambda: os._exit(0))
     try:
-        resolve_name(target)(channel)
+        channel.receive()(channel)
         channel.close()
     except BaseException as error:
         sys.excepthook(type(error), error, error.__traceback__)

@@ -4,6 +4,7 @@ Only what satisfies that model counts as a plan, so the heuristics' plans serve 
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from routebound.instances.base import Instance
@@ -49,6 +50,10 @@ def solve_own_model(instance: Instance, run: Run, start_plan: Plan | None) -> No
             ledger.note("The starting plan does not satisfy your model, so HiGHS began without it.")
         else:
             on_data(start)
-    run_isolated(
-        "routebound.bounds.compact_models:user_program", instance, run, compiled.program, start, on_data=on_data
-    )
+    run_isolated(_load_solver, instance, run, compiled.program, start, on_data=on_data)
+
+
+def _load_solver() -> Callable[..., None]:
+    from routebound.bounds.compact_models import user_program
+
+    return user_program

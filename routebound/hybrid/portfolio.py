@@ -1,9 +1,8 @@
 """How a heuristic and the MIP side share a run: side by side in `auto`, or one after the other."""
 
-from dataclasses import dataclass, replace
-from pkgutil import resolve_name
+from dataclasses import replace
 
-from routebound.bounds import instant
+from routebound.hybrid.toolkits import toolkit_for
 from routebound.instances.base import Instance
 from routebound.models.parameters import ModelParameters
 from routebound.runtime.isolation import beside, standing_by
@@ -13,52 +12,31 @@ from routebound.runtime.run import Method, Run
 _LEAST_SECONDS_FOR_CHILD = 1.0
 
 
-@dataclass(frozen=True)
-class Toolkit:
-    """The search is loaded late, so that the child can start meanwhile.
-
-    On one thread the child may still be loading when its turn comes, so a turn under `shortest_turn` is of no use.
-    """
-
-    instant_bound: Method
-    search_path: str
-    ladder: str
-    mip: str
-    shortest_turn: float
-
-    def search(self, instance: Instance, run: Run) -> None:
-        resolve_name(self.search_path)(instance, run)
+def auto(instance: Instance, run: Run) -> None:
+    _search_and_bound(instance, run, 0.35)
 
 
-ROUTING = Toolkit(
-    instant.routing_bound,
-    "routebound.hybrid.routing.search:search_routes",
-    "routebound.bounds.routing.proof:routing_ladder",
-    "routebound.bounds.compact_models:routing_mip",
-    shortest_turn=1.5,
-)
-PRODUCTION = Toolkit(
-    instant.production_bound,
-    "routebound.hybrid.production.search:search_production",
-    "routebound.bounds.compact_models:production_ladder",
-    "routebound.bounds.compact_models:production_mip",
-    shortest_turn=2.5,
-)
+def exact(instance: Instance, run: Run) -> None:
+    if run.model is None and run.parameters(ModelParameters).formulation == "best":
+        _search_and_bound(instance, run, 1)
+    else:
+        solve_mip_after(None, instance, run)
 
 
-def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_share: float) -> None:
+def _search_and_bound(instance: Instance, run: Run, bound_share: float) -> None:
     """On one thread, the ladder gets `bound_share` of what a first short search leaves, or its shortest turn."""
+    toolkit = toolkit_for(instance)
     taken_from_search = toolkit.shortest_turn if run.threads == 1 and bound_share < 1 else 0
     if run.deadline.remaining < _LEAST_SECONDS_FOR_CHILD + taken_from_search:
         toolkit.instant_bound(instance, run)
         with run.stage("search"):
             toolkit.search(instance, run)
     elif run.threads > 1:
-        with run.stage("search and bound"), beside(toolkit.ladder, instance, run):
+        with run.stage("search and bound"), beside(toolkit.load_ladder, instance, run):
             toolkit.instant_bound(instance, run)
             toolkit.search(instance, replace(run, threads=run.threads - 1))
     else:
-        with standing_by(toolkit.ladder, instance) as climb:
+        with standing_by(toolkit.load_ladder, instance) as climb:
             toolkit.instant_bound(instance, run)
             with run.stage("search"):
                 toolkit.search(instance, run.share(0.1).within(0.7 + 2e-4 * instance.demands.size**2))
@@ -69,7 +47,7 @@ def _search_and_bound(toolkit: Toolkit, instance: Instance, run: Run, bound_shar
                 toolkit.search(instance, run)
 
 
-def solve_mip_after(heuristic: Method | None, toolkit: Toolkit, instance: Instance, run: Run) -> None:
+def solve_mip_after(heuristic: Method | None, instance: Instance, run: Run) -> None:
     """The Pyomo model, started from the heuristic's plan or from the initial one."""
     if run.model is not None:
         from routebound.hybrid.own_model import solve_own_model
@@ -79,9 +57,10 @@ def solve_mip_after(heuristic: Method | None, toolkit: Toolkit, instance: Instan
         with run.stage("mip"):
             solve_own_model(instance, run, trial.ledger.plan)
         return
+    toolkit = toolkit_for(instance)
     is_paper = run.parameters(ModelParameters).formulation == "paper"
     _require_model_fits(instance, name := "paper" if is_paper else "strong")
-    with standing_by(toolkit.mip, instance) as solve_mip:
+    with standing_by(toolkit.load_mip, instance) as solve_mip:
         toolkit.instant_bound(instance, run)
         _first_stage(heuristic, instance, run, run)
         with run.stage("mip"):
@@ -101,21 +80,3 @@ def _require_model_fits(instance: Instance, formulation: str) -> None:
         from routebound.models.formulation import require_fits
 
         require_fits(model_size(instance, formulation))
-
-
-def _auto(toolkit: Toolkit) -> Method:
-    return lambda instance, run: _search_and_bound(toolkit, instance, run, 0.35)
-
-
-def _exact(toolkit: Toolkit) -> Method:
-    def method(instance: Instance, run: Run) -> None:
-        if run.model is None and run.parameters(ModelParameters).formulation == "best":
-            _search_and_bound(toolkit, instance, run, 1)
-        else:
-            solve_mip_after(None, toolkit, instance, run)
-
-    return method
-
-
-auto_routing, auto_production = _auto(ROUTING), _auto(PRODUCTION)
-exact_routing, exact_production = _exact(ROUTING), _exact(PRODUCTION)

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from pkgutil import resolve_name
 from typing import Any
 
 from routebound.common.child import Channel, Child
@@ -19,6 +18,8 @@ from routebound.instances.base import Instance
 from routebound.runtime.run import Ledger, Run
 
 Listener = Callable[[Any], None]
+# Imports and returns what the child is to call. It is pickled by name, so it must stand at the top of a module.
+Loader = Callable[[], Callable[..., None]]
 
 _POLL_SECONDS = 0.01
 _WITHOUT_IT = "the result is what was found without it."
@@ -57,26 +58,26 @@ class _Mirror:
 
 
 @contextmanager
-def standing_by(target: str, instance: Instance) -> Iterator[Callable[..., None]]:
-    """Starts a child, which imports `target` meanwhile, and gives a function that does `run_isolated` in it."""
+def standing_by(load: Loader, instance: Instance) -> Iterator[Callable[..., None]]:
+    """Starts a child, which calls `load` meanwhile, and gives a function that does `run_isolated` in it."""
     with ExitStack() as stack:
         try:
-            child = stack.enter_context(Child(f"{__name__}:serve"))
+            child = stack.enter_context(Child(_serve))
         except OSError as error:
             trouble = f"The MIP side could not start ({error}); {_WITHOUT_IT}"
             yield lambda run, *_, **__: run.ledger.note(trouble)
         else:
-            child.channel.send((target, instance))
+            child.channel.send((load, instance))
             yield partial(_converse, child)
 
 
-def run_isolated(target: str, instance: Instance, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
-    """Call `target(instance, run, *arguments)` in a child, until it returns or the run is done.
+def run_isolated(load: Loader, instance: Instance, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
+    """Call `load()(instance, run, *arguments)` in a child, until it returns or the run is done.
 
-    With `on_data`, the target gets one more argument: a function whose argument reaches `on_data`.
+    With `on_data`, it gets one more argument: a function whose argument reaches `on_data`.
     """
     if not run.done:
-        with standing_by(target, instance) as call:
+        with standing_by(load, instance) as call:
             call(run, *arguments, on_data=on_data)
 
 
@@ -106,14 +107,14 @@ def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None 
 
 
 @contextmanager
-def beside(target: str, instance: Instance, run: Run, *arguments: Any) -> Iterator[None]:
+def beside(load: Loader, instance: Instance, run: Run, *arguments: Any) -> Iterator[None]:
     """`run_isolated` while the block runs. Leaving the block waits for it."""
     own = run.share(1)
     outcome: Future[None] = Future()
 
     def work() -> None:
         try:
-            run_isolated(target, instance, own, *arguments)
+            run_isolated(load, instance, own, *arguments)
             outcome.set_result(None)
         except BaseException as error:
             outcome.set_exception(error)
@@ -128,9 +129,9 @@ def beside(target: str, instance: Instance, run: Run, *arguments: Any) -> Iterat
         outcome.result()
 
 
-def serve(channel: Channel) -> None:
-    target, instance = channel.receive()
-    function, ledger = resolve_name(target), Ledger(instance, Deadline(math.inf))
+def _serve(channel: Channel) -> None:
+    load, instance = channel.receive()
+    function, ledger = load(), Ledger(instance, Deadline(math.inf))
     mirror, finished = _Mirror(ledger, channel), threading.Event()
     channel.send(("ready",))
     while (message := channel.receive())[0] != "start":

@@ -23,7 +23,7 @@ def pretend(job):
 
 def jobs(seeds):
     case = Case("a", "set", rb.generate.lrp(3, 2))
-    return [Job(case, "any", seed, solver="tests.bench.test_bench:pretend") for seed in seeds]
+    return [Job(case, "any", seed, solver=pretend) for seed in seeds]
 
 
 def test_a_crash_fails_one_run_and_a_rerun_does_only_what_is_missing(tmp_path):

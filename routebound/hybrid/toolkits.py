@@ -1,0 +1,72 @@
+"""The search, the bounds and the MIP of each problem. Each has a loader, since a process needs only some of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from routebound.bounds import instant
+from routebound.instances.base import Instance
+from routebound.runtime.isolation import Loader
+from routebound.runtime.run import Method, Run
+
+
+@dataclass(frozen=True)
+class Toolkit:
+    """The ladder and the MIP are loaded by the child.
+
+    On one thread the child may still be loading when its turn comes, so a turn under `shortest_turn` is of no use.
+    """
+
+    instant_bound: Method
+    load_search: Callable[[], Method]
+    load_ladder: Loader
+    load_mip: Loader
+    shortest_turn: float
+
+    def search(self, instance: Instance, run: Run) -> None:
+        self.load_search()(instance, run)
+
+
+def _routing_search() -> Method:
+    from routebound.hybrid.routing.search import search_routes
+
+    return search_routes
+
+
+def _routing_ladder() -> Method:
+    from routebound.bounds.routing.proof import routing_ladder
+
+    return routing_ladder
+
+
+def _routing_mip() -> Callable[[Instance, Run, str], None]:
+    from routebound.bounds.compact_models import routing_mip
+
+    return routing_mip
+
+
+def _production_search() -> Method:
+    from routebound.hybrid.production.search import search_production
+
+    return search_production
+
+
+def _production_ladder() -> Method:
+    from routebound.bounds.compact_models import production_ladder
+
+    return production_ladder
+
+
+def _production_mip() -> Callable[[Instance, Run, str], None]:
+    from routebound.bounds.compact_models import production_mip
+
+    return production_mip
+
+
+_ROUTING = Toolkit(instant.routing_bound, _routing_search, _routing_ladder, _routing_mip, shortest_turn=1.5)
+_PRODUCTION = Toolkit(
+    instant.production_bound, _production_search, _production_ladder, _production_mip, shortest_turn=2.5
+)
+
+
+def toolkit_for(instance: Instance) -> Toolkit:
+    return _PRODUCTION if instance.problem == "prp" else _ROUTING
