@@ -51,6 +51,34 @@ def _evidence_for(delimiter: str, sample: str) -> tuple[int, int]:
     return max(((widths.count(width), width) for width in set(widths)), default=(0, 0))
 
 
+def is_table(text: str) -> bool:
+    """Whether the text has rows of cells with a line of words among the first."""
+    try:
+        rows = grid_from_text(text[:20_000].rsplit("\n", 1)[0] if len(text) > 20_000 else text).rows
+    except InputError:
+        return False
+    widths = [len(row) for row in rows if any(map(str.strip, row))]
+    return any(
+        sum(cell.strip()[:1].isalpha() for cell in row) > 1 and 2 * sum(width > 1 for width in widths) > len(widths)
+        for row in rows[:30]
+    )
+
+
+def grids_from_path(path: Path, encoding: str | None, notes: list[str]) -> dict[str, Grid]:
+    """The tables of a workbook, of a CSV file or of a folder of them."""
+    if path.is_dir():
+        return grids_from_folder(path, encoding, notes)
+    if is_workbook(data := read_bytes(path)):
+        return grids_from_workbook(data)
+    text = decode(data, encoding)
+    notes += text.notes
+    return {path.stem: grid_from_text(text.content)}
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def grids_from_folder(folder: Path, encoding: str | None, notes: list[str]) -> dict[str, Grid]:
     grids = {}
     for path in sorted(folder.iterdir()):
