@@ -3,9 +3,11 @@
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from routebound.errors import InputError, warnings_among
 
 NO_PLAN, USAGE, INTERRUPTED = 1, 2, 130
 
@@ -18,6 +20,34 @@ def notify(message: str) -> None:
 
 def complain(message: str) -> None:
     notify(f"error: {message}")
+
+
+def refuse_warnings(notes: Iterable[str]) -> None:
+    """What --strict does."""
+    if found := warnings_among(notes):
+        raise InputError(f"--strict allows no warnings. {' '.join(found)}")
+
+
+def fetch_roads(instance: Any, url: str, quiet: bool = False) -> Any:
+    """Shows its progress on one line of a terminal, and elsewhere in a line for each tenth."""
+    from routebound.instances.roads import with_roads
+
+    redrawn, shown = sys.stderr.isatty(), 0
+
+    def show(done: int, total: int) -> None:
+        nonlocal shown
+        line = f"Fetching roads: {done:,} of {total:,} pairs of places"
+        if redrawn:
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+        elif 10 * done // total > shown:
+            shown = 10 * done // total
+            notify(line)
+
+    try:
+        return with_roads(instance, url, on_progress=None if quiet else show)
+    finally:
+        if redrawn and not quiet:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 @contextmanager
