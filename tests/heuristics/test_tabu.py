@@ -4,7 +4,8 @@ import pytest
 import routebound as rb
 from routebound.heuristics.papers.giant_tour import moves, routes
 from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
-from routebound.heuristics.papers.mcvrp import tabu_memory, tabu_steps
+from routebound.heuristics.papers.mcvrp import iteration
+from routebound.heuristics.papers.mcvrp import memory as tabu_memory
 from routebound.heuristics.papers.mcvrp.tabu import TabuParameters, build_tabu
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 
@@ -14,7 +15,7 @@ INSTANCE = rb.generate.random_cvrp(20)
 def started(*trips):
     tabu = build_tabu(build_graph(RoutingProblem.of(INSTANCE), 0), TabuParameters())
     _, genes, starts = Solution.of([Tour(0, list(trip)) for trip in trips])
-    tabu_steps.restart_from(tabu, tabu_steps.Memo(genes=genes, starts=starts), 7)
+    iteration.restart_from(tabu, iteration.Memo(genes=genes, starts=starts), 7)
     return tabu
 
 
@@ -26,7 +27,7 @@ def test_a_penalty_rises_after_ten_violations_and_falls_after_ten_without():
     tabu = feasible_start()
     weight, seen = tabu.load_weight, []
     for violated in [True] * 10 + [False] * 9 + [True] + [False] * 20:
-        tabu_steps.adjust(tabu, weight, violated)
+        iteration.adjust(tabu, weight, violated)
         seen.append(weight.value)
     assert [seen[at] for at in (8, 9, 28, 29, 39)] == pytest.approx([1, 1.3, 1.3, 1, 1 / 1.3])
 
@@ -34,7 +35,7 @@ def test_a_penalty_rises_after_ten_violations_and_falls_after_ten_without():
 def test_the_tenure_adapts_within_its_limits():
     tabu, seen = feasible_start(), []
     for improved in [True] * 3 + [False] * 200:
-        tabu_steps.adapt_tenure(tabu, improved)
+        iteration.adapt_tenure(tabu, improved)
         seen.append(tabu.tenure)
     assert [seen[at] for at in (0, 2, 11, 12, -1)] == [6, 5, 5, 6, 15]
 
@@ -58,24 +59,24 @@ def test_no_solution_is_visited_twice():
     tabu, seen = feasible_start(), []
     tabu.split_period = 10**6
     for _ in range(300):
-        tabu_steps.advance(tabu, 1)
+        iteration.advance(tabu, 1)
         seen.append(tabu.memory.signature)
     assert len(set(seen)) == len(seen)
 
 
 def test_the_most_violated_route_loses_its_last_30_percent():
     tabu = started(range(3), range(3, 20))
-    tabu_steps.split_worst_route(tabu)
+    iteration.split_worst_route(tabu)
     assert sorted(size for size in tabu.routes.size[: tabu.routes.rows] if size) == [3, 5, 12]
 
 
 def test_a_restart_goes_to_a_feasible_solution_not_visited_and_forgets_it():
     tabu, costs = feasible_start(), []
     for _ in range(60):
-        tabu_steps.advance(tabu, 1)
+        iteration.advance(tabu, 1)
         costs.append(routes.totals(tabu.routes)[0])
     promised = tabu.unvisited.cost
-    tabu_steps.restart_from(tabu, tabu.unvisited, 7)
+    iteration.restart_from(tabu, tabu.unvisited, 7)
     assert routes.totals(tabu.routes) == pytest.approx((promised, 0, 0))
     assert not np.isclose(costs, promised, rtol=1e-12).any()
     assert tabu.unvisited.cost == np.inf

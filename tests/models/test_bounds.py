@@ -16,8 +16,7 @@ from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.edge_lp import Handover, climb_edges
 from routebound.bounds.routing.ladder import climb
 from routebound.bounds.routing.one_product import one_product_relaxation
-from routebound.bounds.routing.partitioning import pool
-from routebound.bounds.routing.partitioning import proof as pool_proof
+from routebound.bounds.routing.partitioning import pool, ryan_foster
 from routebound.bounds.routing.pricing.labels import EXACT
 from routebound.bounds.routing.pricing.pricer import Pricer
 from routebound.instances.numeric.production import ProductionProblem
@@ -85,7 +84,7 @@ def test_branching_and_enumeration_find_and_prove_the_optimum(instance):
 @pytest.mark.parametrize("instance", ROUTING)
 def test_splitting_a_pool_loses_no_plan(instance, monkeypatch):
     # With no cuts, the splits have all the work to do.
-    monkeypatch.setattr(pool_proof, "_ROUTES_FOR_MIP", 0)
+    monkeypatch.setattr(ryan_foster, "_ROUTES_FOR_MIP", 0)
     monkeypatch.setattr(branching.BranchAndPrice, "_branching_column", lambda *_: None)
     monkeypatch.setattr(Generation, "_separate", lambda *_: [])
     monkeypatch.setattr(pool, "_FEW_ROUTES", math.inf)
@@ -105,7 +104,7 @@ def test_every_way_up_the_ladder_proves_the_same_optimum(seed, monkeypatch):
     problem, direct, by_cuts = RoutingProblem.of(instance), new_run(instance), new_run(instance)
     BranchAndPrice(problem, climb_edges(problem, direct), direct).climb()
     monkeypatch.setattr(branching.BranchAndPrice, "_try_to_close", lambda *_: False)
-    monkeypatch.setattr(pool_proof, "_ROUTES_FOR_MIP", 5)
+    monkeypatch.setattr(ryan_foster, "_ROUTES_FOR_MIP", 5)
     BranchAndPrice(problem, Handover([]), by_cuts, ascend(problem, by_cuts)).climb()
     for run in (direct, by_cuts):
         assert run.ledger.settled and not run.ledger.notes

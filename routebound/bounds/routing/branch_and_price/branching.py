@@ -16,8 +16,8 @@ from routebound.bounds.routing.branch_and_price.master import Box
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.partitioning.pool import Pool
-from routebound.bounds.routing.partitioning.proof import Prover
 from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.partitioning.ryan_foster import Prover
 from routebound.bounds.routing.pricing.enumeration import enumerate_routes
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Run

@@ -1,7 +1,7 @@
 """Whether a label is needless, because another at its node does as well on every way home."""
 
 from routebound.bounds.routing.cuts.subset_row import toll
-from routebound.bounds.routing.pricing.ceilings import lower_ceilings
+from routebound.bounds.routing.pricing.buckets import lower_ceilings
 from routebound.bounds.routing.pricing.fronts import enter, lanes_within
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT, TABLED_MEMORIES, Labels
 from routebound.jit import inline

@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import toll
-from routebound.bounds.routing.pricing.ceilings import ROWS
+from routebound.bounds.routing.pricing.buckets import ROWS
 from routebound.bounds.routing.pricing.fronts import Fronts, clear_fronts, empty_fronts, enter, lanes_within
 from routebound.bounds.routing.pricing.labels import Labels, memory_at, remembers
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints, jit, unsigned

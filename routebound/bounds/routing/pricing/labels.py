@@ -8,7 +8,7 @@ one. So every real route is an ng-route, and the cheapest ng-route bounds them a
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import WORDS, Tolls
-from routebound.bounds.routing.pricing.ceilings import Ceilings, empty_ceilings
+from routebound.bounds.routing.pricing.buckets import Ceilings, empty_ceilings
 from routebound.bounds.routing.pricing.fronts import Fronts, empty_fronts
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints

@@ -7,9 +7,9 @@ import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import Tolls, make_tolls
 from routebound.bounds.routing.partitioning.rows import RouteTable
-from routebound.bounds.routing.pricing.ceilings import ROWS
+from routebound.bounds.routing.pricing.buckets import ROWS
+from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import empty_completions, empty_joins, index_completions, join
-from routebound.bounds.routing.pricing.labelling import set_labels
 from routebound.bounds.routing.pricing.labels import EXACT, Labels, Visits, empty_labels
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods, has_forbidden_cycle
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem

@@ -7,8 +7,8 @@ from routebound.common.parameters import number
 from routebound.heuristics.papers.giant_tour.graph import Graph, Solution, build_graph
 from routebound.heuristics.papers.giant_tour.routes import empty_routes
 from routebound.heuristics.papers.mcvrp.construct import Evaluator, merge, product_solutions
-from routebound.heuristics.papers.mcvrp.tabu_memory import empty_memory
-from routebound.heuristics.papers.mcvrp.tabu_steps import Memo, Tabu, Weight, advance, restart_from
+from routebound.heuristics.papers.mcvrp.iteration import Memo, Tabu, Weight, advance, restart_from
+from routebound.heuristics.papers.mcvrp.memory import empty_memory
 from routebound.instances.mcvrp import MCVRP
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.plan import Plan

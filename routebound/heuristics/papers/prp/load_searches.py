@@ -15,7 +15,7 @@ from routebound.heuristics.papers.prp.individual import (
     read_route,
     remove_stop,
 )
-from routebound.heuristics.papers.prp.loads import movable, shift_cost
+from routebound.heuristics.papers.prp.load_adjustment import movable, shift_cost
 from routebound.heuristics.papers.prp.route_searches import random_route
 from routebound.heuristics.rng import below, uniform
 from routebound.jit import jit

@@ -1,8 +1,8 @@
 """The nine local searches in sequence, and their blind use to diversify (Sections 4.8 and 4.9)."""
 
 from routebound.heuristics.papers.prp.individual import UNVISITED, Individual, copy, evaluate, update_shipments
+from routebound.heuristics.papers.prp.load_adjustment import adjust_loads, update_prices
 from routebound.heuristics.papers.prp.load_searches import empty_vehicle, relocate_customer, shift_first_load
-from routebound.heuristics.papers.prp.loads import adjust_loads, update_prices
 from routebound.heuristics.papers.prp.lot_sizing import replan
 from routebound.heuristics.papers.prp.route_searches import (
     random_route,

@@ -9,7 +9,7 @@ from routebound.heuristics.papers.prp.individual import (
     evaluate,
     update_shipments,
 )
-from routebound.heuristics.papers.prp.loads import adjust_loads, leeway, update_prices
+from routebound.heuristics.papers.prp.load_adjustment import adjust_loads, leeway, update_prices
 from routebound.heuristics.papers.prp.lot_sizing import repair_capacity, repair_plant_shortage, repair_surplus
 from routebound.jit import Flags, jit
 

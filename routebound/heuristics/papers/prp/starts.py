@@ -11,7 +11,7 @@ from routebound.heuristics.papers.prp.individual import (
     update_shipments,
     write_route,
 )
-from routebound.heuristics.papers.prp.loads import adjust_loads
+from routebound.heuristics.papers.prp.load_adjustment import adjust_loads
 from routebound.heuristics.papers.prp.lot_sizing import lot_for_lot, repair_capacity, wagner_whitin
 from routebound.heuristics.rng import shuffle, uniform
 from routebound.jit import jit

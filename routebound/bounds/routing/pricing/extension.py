@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import pass_tolls
-from routebound.bounds.routing.pricing.ceilings import cell_below, clear_ceilings, lower_ceilings
+from routebound.bounds.routing.pricing.buckets import cell_below, clear_ceilings, lower_ceilings
 from routebound.bounds.routing.pricing.dominance import enter_as_rival, is_dominated
 from routebound.bounds.routing.pricing.fronts import clear_fronts
 from routebound.bounds.routing.pricing.labels import (

@@ -4,7 +4,7 @@ import numpy as np
 
 from routebound.heuristics.papers.giant_tour.moves import MOVE_PAIR, apply, cost_change, excess_change, propose
 from routebound.heuristics.papers.giant_tour.routes import NONE, Routes, load, store, totals
-from routebound.heuristics.papers.mcvrp.tabu_memory import Memory, forbid_edges, is_tabu, mark_visited
+from routebound.heuristics.papers.mcvrp.memory import Memory, forbid_edges, is_tabu, mark_visited
 from routebound.jit import Ints, Record, jit
 
 
