@@ -96,7 +96,7 @@ def test_splitting_a_pool_loses_no_plan(instance, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_every_way_up_the_ladder_proves_the_same_optimum(seed, monkeypatch):
-    # Beyond brute force, and with enough of a gap for triples and for enumeration in steps.
+    # Beyond brute force, and with enough of a gap for subset rows and for enumeration in steps.
     if seed % 2:
         instance = rb.generate.lrp(18, 3, seed=seed)
     else:

@@ -1,11 +1,11 @@
-"""Labelling and enumeration against a plain list of all routes, at random prices and with random triples."""
+"""Labelling and enumeration against a plain list of all routes, at random prices and with random subset rows."""
 
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from routebound.bounds.routing.cuts.subset_row import Triple, make_tolls, pair_counts
+from routebound.bounds.routing.cuts.subset_row import SubsetRow, make_penalties, pair_counts
 from routebound.bounds.routing.partitioning.rows import RouteTable
 from routebound.bounds.routing.pricing import neighbourhoods
 from routebound.bounds.routing.pricing.enumeration import enumerate_routes
@@ -23,20 +23,20 @@ def priced_case(seed, monkeypatch, remembered, **limits):
     )
     problem, rng = RoutingProblem.of(instance), np.random.default_rng(seed)
     pricer, nodes = Pricer(problem, neighbourhoods.nearest_neighbourhoods(problem)), len(problem.network)
-    triples = []
+    subset_rows = []
     # Over 64, so that they take more than one word.
     for _ in range(rng.choice([0, 5, 70])):
         orders, memory = rng.choice(problem.orders, 3, replace=False), rng.random(nodes) < 0.6
         memory[problem.order_nodes[orders]] = True
-        triples.append(Triple(tuple(orders), memory))
+        subset_rows.append(SubsetRow(tuple(orders), memory))
     arcs = problem.network.matrix
-    tolls = rng.random(len(triples)) * 4 * arcs.mean() / (len(triples) + 5)
+    penalties = rng.random(len(subset_rows)) * 4 * arcs.mean() / (len(subset_rows) + 5)
     rewards = rng.uniform(-0.2, 2, problem.orders) * arcs.mean()
-    prices = Prices(0, arcs, rewards, make_tolls(triples, tolls, pricer.covers, nodes))
+    prices = Prices(0, arcs, rewards, make_penalties(subset_rows, penalties, pricer.covers, nodes))
 
     def reduced_costs(table):
         earned = rewards @ table.incidence(problem.orders)
-        return table.costs(problem) - problem.route_cost - earned + tolls @ pair_counts(problem, triples, table)
+        return table.costs(problem) - problem.route_cost - earned + penalties @ pair_counts(problem, subset_rows, table)
 
     return instance, pricer, prices, reduced_costs
 
@@ -45,7 +45,7 @@ def as_table(pricer, routes):
     return RouteTable.of([Tour(0, [order for at in visits for order in pricer.visit_orders[at]]) for visits in routes])
 
 
-def bulks(pricer, routes):
+def consumptions(pricer, routes):
     problem = pricer.problem
     travel = as_table(pricer, routes).costs(problem) - problem.route_cost
     return travel / problem.route_limit + [pricer.visits.uses[list(visits)].sum() for visits in routes]
@@ -75,15 +75,15 @@ def test_exact_pricing_misses_no_route_and_every_pricing_states_true_costs(seed,
     _, pricer, prices, reduced_costs = priced_case(seed, monkeypatch, remembered)
     routes = all_routes(pricer)
     truth = reduced_costs(as_table(pricer, routes))
-    for blur in (COST_ONLY, 0.1, EXACT):
-        columns, least_rate = pricer.price(prices, blur, 100)
+    for tolerance in (COST_ONLY, 0.1, EXACT):
+        columns, least_rate = pricer.price(prices, tolerance, 100)
         table = as_table(pricer, [column.visits for _, column in columns])
         assert reduced_costs(table) == pytest.approx([cost for cost, _ in columns])
         assert not pricer.disallows(table).any()
-        assert (least_rate is None) == (blur != EXACT)
+        assert (least_rate is None) == (tolerance != EXACT)
     best = min((cost for cost, _ in columns), default=0)
     assert best <= truth.min() + 1e-9
-    assert least_rate <= (truth / bulks(pricer, routes)).min() + 1e-9
+    assert least_rate <= (truth / consumptions(pricer, routes)).min() + 1e-9
     if remembered == 8:
         assert best == pytest.approx(min(truth.min(), 0))
 
@@ -92,7 +92,7 @@ def test_exact_pricing_misses_no_route_and_every_pricing_states_true_costs(seed,
 def test_the_rate_from_pricing_by_time_alone_holds_for_every_route(seed, monkeypatch):
     _, pricer, prices, reduced_costs = priced_case(seed, monkeypatch, 3, route_limit=60, service_time=2)
     by_time, routes = Pricer(pricer.problem, pricer.visits.neighbourhoods, time_only=True), all_routes(pricer)
-    rates = reduced_costs(as_table(pricer, routes)) / bulks(by_time, routes)
+    rates = reduced_costs(as_table(pricer, routes)) / consumptions(by_time, routes)
     assert by_time.price(prices, EXACT, 0).least_rate <= rates.min() + 1e-9
 
 

@@ -9,8 +9,9 @@ from routebound.bounds.routing.cuts.capacity import Cut
 from routebound.bounds.routing.edge_lp import MOST_NODES, climb_edges
 from routebound.bounds.routing.one_product import one_product_relaxation
 from routebound.bounds.routing.pricing import enumeration, neighbourhoods
+from routebound.bounds.routing.pricing.completion_bounds import index_completions
 from routebound.bounds.routing.pricing.extension import set_labels
-from routebound.bounds.routing.pricing.joining import index_completions, join
+from routebound.bounds.routing.pricing.joining import join
 from routebound.bounds.routing.pricing.pricer import count_visits
 from routebound.instances.base import Instance
 from routebound.instances.numeric.routing import RoutingProblem

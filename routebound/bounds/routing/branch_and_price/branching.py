@@ -188,10 +188,10 @@ class BranchAndPrice:
 
     def _solve_pool(self, branch: _Branch, relaxation: Relaxation, routes: RouteTable, target: float) -> None:
         assert relaxation.duals is not None
-        cuts, _, triples, _ = self._master.cuts.priced(relaxation.duals[self._master.partition.rows :])
+        cuts, _, subset_rows, _ = self._master.cuts.priced(relaxation.duals[self._master.partition.rows :])
         pool = Pool(self._master.partition, routes, target, branch.box)
         pool.add_cuts(cuts)
-        pool.add_triples(sorted({triple.orders for triple in triples}))
+        pool.add_subset_rows(sorted({subset_row.orders for subset_row in subset_rows}))
 
         def on_bound(bound: float) -> None:
             self._lift(branch, min(bound, target), ENUMERATION)

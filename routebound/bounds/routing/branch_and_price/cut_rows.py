@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from routebound.bounds.routing.cuts.capacity import Cut, reliefs
-from routebound.bounds.routing.cuts.subset_row import Triple, pair_counts
+from routebound.bounds.routing.cuts.subset_row import SubsetRow, pair_counts
 from routebound.bounds.routing.partitioning.rows import RouteTable
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 
 
 class CutRows:
-    """Each row is at least its entry in `needs`, so a triple's is negated. It never changes once made."""
+    """Each row is at least its entry in `needs`, so a subset row's is negated. It never changes once made."""
 
-    def __init__(self, problem: RoutingProblem, rows: Iterable[Cut | Triple] = ()) -> None:
+    def __init__(self, problem: RoutingProblem, rows: Iterable[Cut | SubsetRow] = ()) -> None:
         self._problem, self.rows = problem, list(rows)
         self.cuts = [row for row in self.rows if isinstance(row, Cut)]
-        self.triples = [row for row in self.rows if isinstance(row, Triple)]
+        self.subset_rows = [row for row in self.rows if isinstance(row, SubsetRow)]
         self._is_cut = np.array([isinstance(row, Cut) for row in self.rows], dtype=bool)
         self._members = np.array([cut.members for cut in self.cuts], dtype=bool).reshape(-1, len(problem.network))
         self.needs = np.array([row.routes if isinstance(row, Cut) else -1 for row in self.rows], dtype=float)
@@ -29,11 +29,11 @@ class CutRows:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def priced(self, duals: Array) -> tuple[list[Cut], Array, list[Triple], Array]:
-        """The cuts with a positive dual and those duals; then the same for the triples."""
-        of_cuts, of_triples = duals[self._is_cut], duals[~self._is_cut]
-        cuts, triples = list(compress(self.cuts, of_cuts > 0)), list(compress(self.triples, of_triples > 0))
-        return cuts, of_cuts[of_cuts > 0], triples, of_triples[of_triples > 0]
+    def priced(self, duals: Array) -> tuple[list[Cut], Array, list[SubsetRow], Array]:
+        """The cuts with a positive dual and those duals; then the same for the subset rows."""
+        of_cuts, of_subset_rows = duals[self._is_cut], duals[~self._is_cut]
+        cuts, subset_rows = list(compress(self.cuts, of_cuts > 0)), list(compress(self.subset_rows, of_subset_rows > 0))
+        return cuts, of_cuts[of_cuts > 0], subset_rows, of_subset_rows[of_subset_rows > 0]
 
     def order_entries(self) -> Array:
         """Rows x orders: the entries of a route that serves one order, from no depot in particular."""
@@ -50,5 +50,5 @@ class CutRows:
             counts = np.add.reduceat(entering, table.starts[:-1] + np.arange(len(table)), dtype=np.int16)
             counts[table.depots[:, None] == [cut.depot for cut in self.cuts]] = 0
             entries[self._is_cut] = counts.T
-        entries[~self._is_cut] = -pair_counts(self._problem, self.triples, table)
+        entries[~self._is_cut] = -pair_counts(self._problem, self.subset_rows, table)
         return entries

@@ -10,7 +10,7 @@ from routebound.bounds.routing.ascent.subgradient import Ascent
 from routebound.bounds.routing.branch_and_price.master import Box, Master, Snapshot, route_flows
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.cuts.capacity import Cut, separate
-from routebound.bounds.routing.cuts.subset_row import MOST_TRIPLES, Triple, separate_triples
+from routebound.bounds.routing.cuts.subset_row import MOST_SUBSET_ROWS, SubsetRow, separate_subset_rows
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
 from routebound.bounds.routing.pricing.neighbourhoods import forbid_cycles, nearest_neighbourhoods
@@ -20,7 +20,7 @@ from routebound.instances.validation import Array
 from routebound.runtime.run import Run
 from routebound.solver.highs import Optimum
 
-_BLUR = 0.1
+_LOOSE = 0.1
 _LEAST_GAIN = 2e-4
 _FEW_LABELS = 40_000
 _SMOOTHING = 0.8
@@ -49,7 +49,7 @@ class Generation:
         self.master = Master(self.pricer)
         self._visit_of = {orders: visit for visit, orders in enumerate(self.pricer.visit_orders)}
         self._by_time = Pricer(problem, self._neighbourhoods, time_only=True) if self.pricer.is_led_by_time else None
-        self._last_yield, self._sharpness = _GOOD_YIELD, 0
+        self._last_yield, self._strictness = _GOOD_YIELD, 0
         self._is_covering = True
         if ascent is not None and ascent.bound > handover.bound:
             self._centre, self._later_cuts = self._follow_ascent(ascent), handover.cuts
@@ -108,7 +108,7 @@ class Generation:
     def relax(self, box: Box, on_bound: Callable[[float], None], cut_rounds: int, thorough: bool = False) -> Relaxation:
         """Converge, add cuts and converge again, while that lifts the bound.
 
-        If `thorough`, also with what makes pricing slower: triples, and larger neighbourhoods.
+        If `thorough`, also with what makes pricing slower: subset rows, and larger neighbourhoods.
         """
         master, run = self.master, self._run
         master.set_box(box)
@@ -139,30 +139,32 @@ class Generation:
                 break
         return best
 
-    def _separate(self, solved: Snapshot, thorough: bool) -> list[Cut | Triple]:
+    def _separate(self, solved: Snapshot, thorough: bool) -> list[Cut | SubsetRow]:
         problem, known, most = self.problem, solved.cuts, 30 + self.problem.customers // 3
         flows = route_flows(problem, solved.routes, solved.weights, solved.counts[: problem.depots])
-        found: list[Cut | Triple] = [*separate(problem, flows, {cut.key for cut in known.cuts}, most)]
+        found: list[Cut | SubsetRow] = [*separate(problem, flows, {cut.key for cut in known.cuts}, most)]
         if thorough:
-            most = min(most, MOST_TRIPLES - len(known.triples))
-            found += separate_triples(problem, solved.routes, solved.weights, known.triples, most)
+            most = min(most, MOST_SUBSET_ROWS - len(known.subset_rows))
+            found += separate_subset_rows(problem, solved.routes, solved.weights, known.subset_rows, most)
         return found
 
     def _converge(self, on_bound: Callable[[float], None]) -> Relaxation:
         master, run, best = self.master, self._run, Relaxation(-np.inf)
-        self._last_yield, self._sharpness = _GOOD_YIELD, 0
+        self._last_yield, self._strictness = _GOOD_YIELD, 0
         while not run.done:
             optimum = master.solve(run.deadline)
             if optimum is None:
                 return Relaxation(np.inf) if master.infeasible else best
             # Only exact pricing gives a bound, so it cannot wait for convergence when time is short.
             hurry = run.deadline.remaining < 0.25 * run.deadline.seconds and self._is_covering
-            blurs = [EXACT] if hurry else [COST_ONLY, EXACT] if self._in_use.is_plain else [COST_ONLY, _BLUR, EXACT]
-            columns = self._price(optimum, best, blurs)
+            tolerances = (
+                [EXACT] if hurry else [COST_ONLY, EXACT] if self._in_use.is_plain else [COST_ONLY, _LOOSE, EXACT]
+            )
+            columns = self._price(optimum, best, tolerances)
             on_bound(best.bound)
             if self.is_pruned(best.bound):
                 break
-            has_converged = not columns or optimum.value - best.bound <= self._tolerance(optimum.value)
+            has_converged = not columns or optimum.value - best.bound <= self._convergence_gap(optimum.value)
             if not master.raise_caps(optimum, 1 - len(columns) / (60 + self.problem.orders)) and has_converged:
                 if not master.raise_penalty_if_needed(optimum):
                     best.snapshot = master.snapshot(optimum)
@@ -171,44 +173,46 @@ class Generation:
             master.add_columns(columns)
         return best
 
-    def _tolerance(self, value: float) -> float:
+    def _convergence_gap(self, value: float) -> float:
         """Close to the cutoff, the last decimals decide."""
         return float(np.clip(0.02 * (self.cutoff() - value), 2e-8 * abs(value), 3e-4 * abs(value)))
 
-    def _price(self, optimum: Optimum, best: Relaxation, blurs: list[float]) -> list[Column]:
+    def _price(self, optimum: Optimum, best: Relaxation, tolerances: list[float]) -> list[Column]:
         """Price at duals smoothed towards the recent ones (Neame 2000), and at the LP's own if that fails.
 
-        It starts with the blur that worked last, and goes on to sharper ones until it has enough.
+        It starts with the dominance tolerance that worked last, and goes on to stricter ones until it has enough.
         """
         centre, found = optimum.duals if self._centre is None else self._centre, dict[Column, None]()
         most = _SMOOTHING * min(1, self._last_yield / _GOOD_YIELD)
-        for sharpness in range(min(self._sharpness, len(blurs) - 1), len(blurs)):
-            enough = 1 if blurs[sharpness] == EXACT else 6 if sharpness else _GOOD_YIELD
+        for strictness in range(min(self._strictness, len(tolerances) - 1), len(tolerances)):
+            enough = 1 if tolerances[strictness] == EXACT else 6 if strictness else _GOOD_YIELD
             for smoothing in (most, 0) if most > 0.2 and self._centre is not None else (0,):
                 duals = optimum.duals + smoothing * (centre - optimum.duals)
-                found |= dict.fromkeys(self._price_at(duals, best, blurs[sharpness]))
+                found |= dict.fromkeys(self._price_at(duals, best, tolerances[strictness]))
                 if len(found) >= enough:
                     # Duals at which pricing finds much are far from the optimum.
                     is_far, self._last_yield = len(found) > _GOOD_YIELD, len(found)
                     self._centre = optimum.duals + _SMOOTHING * (centre - optimum.duals) if is_far else duals
-                    self._sharpness = max(0, sharpness - (is_far or (blurs[sharpness] == EXACT and len(blurs) > 2)))
+                    self._strictness = max(
+                        0, strictness - (is_far or (tolerances[strictness] == EXACT and len(tolerances) > 2))
+                    )
                     return list(found)
         self._centre = optimum.duals
         return []
 
-    def _price_at(self, duals: Array, best: Relaxation, blur: float) -> list[Column]:
+    def _price_at(self, duals: Array, best: Relaxation, tolerance: float) -> list[Column]:
         master, pricer = self.master, self._in_use
         (value, _), most = master.lagrangian(duals), 30 + self.problem.orders
         while not self._run.done:
             offers = list(master.prices(duals))
-            priced = [pricer.price(prices, blur, 10 + 2 * most // len(offers)) for prices in offers]
+            priced = [pricer.price(prices, tolerance, 10 + 2 * most // len(offers)) for prices in offers]
             ranked = sorted(pair for found in priced for pair in found.columns if pair[0] < -1e-9 * abs(value))
             columns = master.unknown(column for _, column in ranked)[:most]
-            if blur == EXACT and all(found.least_rate is not None for found in priced):
+            if tolerance == EXACT and all(found.least_rate is not None for found in priced):
                 value = pricer.bound(value, min((found.least_rate or 0 for found in priced), default=0))
                 if value > best.bound:
                     best.bound, best.duals = value, duals
-            elif blur == EXACT and len(columns) < 10 and pricer.try_harder():
+            elif tolerance == EXACT and len(columns) < 10 and pricer.try_harder():
                 continue
             return columns
         return []

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from routebound.bounds.routing.branch_and_price.cut_rows import CutRows
 from routebound.bounds.routing.cuts.capacity import Cut, Flows, crossing_prices
-from routebound.bounds.routing.cuts.subset_row import Triple, make_tolls
+from routebound.bounds.routing.cuts.subset_row import SubsetRow, make_penalties
 from routebound.bounds.routing.partitioning.rows import Partition, RouteTable, dual_value, least_over_box
 from routebound.bounds.routing.pricing.pricer import Column, Pricer, Prices
 from routebound.common.deadline import Deadline
@@ -111,7 +111,7 @@ class Master:
             self._columns |= dict.fromkeys(fresh)
             self._table = RouteTable.joined([self._table, table])
 
-    def add_cuts(self, cuts: Sequence[Cut | Triple]) -> None:
+    def add_cuts(self, cuts: Sequence[Cut | SubsetRow]) -> None:
         if not cuts:
             return
         fresh, spare = CutRows(self.problem, cuts), np.zeros((len(cuts), self.problem.depots))
@@ -189,8 +189,8 @@ class Master:
     def prices(self, duals: Array) -> Iterator[Prices]:
         """For each depot that can have routes."""
         problem, partition, nodes = self.problem, self.partition, len(self.problem.network)
-        cuts, cut_duals, triples, triple_duals = self.cuts.priced(duals[partition.rows :])
-        tolls = make_tolls(triples, triple_duals, self._pricer.covers, nodes)
+        cuts, cut_duals, subset_rows, subset_row_duals = self.cuts.priced(duals[partition.rows :])
+        penalties = make_penalties(subset_rows, subset_row_duals, self._pricer.covers, nodes)
         common = problem.network.matrix - crossing_prices(cuts, cut_duals, nodes)
         cut_depots, upper = np.array([cut.depot for cut in cuts]), self.box.upper
         for depot in np.flatnonzero(np.minimum(upper[: problem.depots], upper[problem.depots : -1]) > 0).tolist():
@@ -199,7 +199,7 @@ class Master:
             arcs[depot] += half_a_route
             arcs[:, depot] += half_a_route
             load_dual = duals[partition.load_rows[depot]] * np.isfinite(problem.depot_capacities[depot])
-            yield Prices(depot, arcs, duals[: problem.orders] + load_dual * partition.order_loads, tolls)
+            yield Prices(depot, arcs, duals[: problem.orders] + load_dual * partition.order_loads, penalties)
 
 
 def route_flows(problem: RoutingProblem, table: RouteTable, weights: Array, opened: Array) -> Flows:

@@ -25,7 +25,7 @@ class _Search(Record):
     flow: Floats
     degree: Floats
     loads: Floats2
-    bulk: Floats
+    consumption: Floats
     noise: Floats
     depot_room: float
     opened: float
@@ -80,7 +80,7 @@ def _best_move(search: _Search, adds: bool, drops: bool, load_weight: float, shi
     chosen, least = -1, np.inf
     for place in range(search.near_count):
         node = unsigned(search.near[place])
-        change = search.degree[node] - 2 * search.tie[node] - load_weight * search.bulk[node]
+        change = search.degree[node] - 2 * search.tie[node] - load_weight * search.consumption[node]
         change = (-change if search.inside[node] else change) + search.noise[node + shift]
         if change < least and (drops if search.inside[node] else adds) and search.free_from[node] <= search.steps:
             chosen, least = node, change
@@ -142,7 +142,7 @@ def promising_sets(
         flow=flow.data,
         degree=degree,
         loads=loads,
-        bulk=loads.max(axis=1),
+        consumption=loads.max(axis=1),
         noise=rng.uniform(0, 0.02, 2 * nodes),
         depot_room=depot_room,
         opened=opened,

@@ -16,18 +16,18 @@ from routebound.jit import Flags, Flags2, Floats, Floats2, Ints, Ints2, Record, 
 from routebound.jit.lanes import lowest_bit
 
 WORDS = 5
-MOST_TRIPLES = 64 * WORDS
+MOST_SUBSET_ROWS = 64 * WORDS
 _VIOLATED = 0.05
 
 
-class Triple(NamedTuple):
+class SubsetRow(NamedTuple):
     orders: tuple[int, ...]
     memory: Flags
 
 
 @jit
-def _find_triples(shares: Floats2, together: Floats2, weights: Floats, triples: Ints2, excess: Floats) -> None:
-    """For each order, the triple with it that routes cover twice or more with the most weight."""
+def _find_subset_rows(shares: Floats2, together: Floats2, weights: Floats, subset_rows: Ints2, excess: Floats) -> None:
+    """For each order, the three with it that routes cover twice or more with the most weight."""
     for a in range(len(together)):
         for b in range(a + 1, len(together)):
             for c in range(b + 1, len(together)):
@@ -39,30 +39,32 @@ def _find_triples(shares: Floats2, together: Floats2, weights: Floats, triples: 
                 for member in (a, b, c):
                     if covered - 1 > excess[member]:
                         excess[member] = covered - 1
-                        triples[member, 0], triples[member, 1], triples[member, 2] = a, b, c
+                        subset_rows[member, 0], subset_rows[member, 1], subset_rows[member, 2] = a, b, c
                         break
 
 
-def violated_triples(orders: int, used: RouteTable, weights: Array) -> Ints2:
+def violated_subset_rows(orders: int, used: RouteTable, weights: Array) -> Ints2:
     """The most violated first."""
     shares = np.minimum(used.incidence(orders).toarray(order="C"), 1)
-    triples, excess = ints(orders, 3), np.full(orders, _VIOLATED)
-    _find_triples(shares, (shares * weights) @ shares.T, weights, triples, excess)
-    return triples[np.argsort(-excess, kind="stable")[: (excess > _VIOLATED).sum()]]
+    subset_rows, excess = ints(orders, 3), np.full(orders, _VIOLATED)
+    _find_subset_rows(shares, (shares * weights) @ shares.T, weights, subset_rows, excess)
+    return subset_rows[np.argsort(-excess, kind="stable")[: (excess > _VIOLATED).sum()]]
 
 
-def order_sets(triples: Any, orders: int) -> Any:
-    """Triples x orders."""
-    members = np.asarray(triples, dtype=np.intp).ravel()
-    return sparse.csr_array((np.ones(len(members)), members, np.arange(0, len(members) + 1, 3)), (len(triples), orders))
+def order_sets(subset_rows: Any, orders: int) -> Any:
+    """Subset rows x orders."""
+    members = np.asarray(subset_rows, dtype=np.intp).ravel()
+    return sparse.csr_array(
+        (np.ones(len(members)), members, np.arange(0, len(members) + 1, 3)), (len(subset_rows), orders)
+    )
 
 
-def separate_triples(
-    problem: RoutingProblem, used: RouteTable, weights: Array, known: list[Triple], most: int
-) -> list[Triple]:
+def separate_subset_rows(
+    problem: RoutingProblem, used: RouteTable, weights: Array, known: list[SubsetRow], most: int
+) -> list[SubsetRow]:
     """Each with just the memory that these routes need to count, and what it had before."""
-    memories, found, turns = dict(known), list[Triple](), ints(problem.orders)
-    for members in violated_triples(problem.orders, used, weights):
+    memories, found, turns = dict(known), list[SubsetRow](), ints(problem.orders)
+    for members in violated_subset_rows(problem.orders, used, weights):
         # Cuts that are spread over the orders lift the bound more than many in one place.
         if len(found) >= most or turns[members].max() >= 3:
             continue
@@ -76,32 +78,32 @@ def separate_triples(
             own = places[routes == route]
             closest = np.diff(own).argmin()
             memory[problem.order_nodes[used.orders[own[closest] : own[closest + 1]]]] = True
-        found.append(Triple(orders, memory))
+        found.append(SubsetRow(orders, memory))
     return found
 
 
 @jit
 def _count_pairs(members: Flags2, remembered: Flags2, starts: Ints, orders: Ints, counts: Ints2) -> None:
-    for triple in range(len(members)):
+    for subset_row in range(len(members)):
         for route in range(len(starts) - 1):
             odd = False
             for order in orders[starts[route] : starts[route + 1]]:
-                counts[triple, route] += odd and members[triple, order]
-                odd = remembered[triple, order] and odd != members[triple, order]
+                counts[subset_row, route] += odd and members[subset_row, order]
+                odd = remembered[subset_row, order] and odd != members[subset_row, order]
 
 
-def pair_counts(problem: RoutingProblem, triples: list[Triple], table: RouteTable) -> Ints2:
-    """Triples x routes."""
-    counts = ints(len(triples), len(table))
-    if triples:
-        members = order_sets([triple.orders for triple in triples], problem.orders).toarray() > 0
-        remembered = np.array([triple.memory[problem.order_nodes] for triple in triples])
+def pair_counts(problem: RoutingProblem, subset_rows: list[SubsetRow], table: RouteTable) -> Ints2:
+    """Subset rows x routes."""
+    counts = ints(len(subset_rows), len(table))
+    if subset_rows:
+        members = order_sets([subset_row.orders for subset_row in subset_rows], problem.orders).toarray() > 0
+        remembered = np.array([subset_row.memory[problem.order_nodes] for subset_row in subset_rows])
         _count_pairs(members, remembered, table.starts, table.orders, counts)
     return counts
 
 
-class Tolls(Record):
-    """The cuts as a path meets them. It has a bit for each cut of which it has met an odd number of orders.
+class SubsetRowPenalties(Record):
+    """The duals of the cuts, as penalties on a path. It has a bit for each cut of which it has met an odd number of orders.
 
     `toggled` (visit x word) has the bits that a visit flips, and `kept` (node x word) those that outlast a node.
     """
@@ -116,32 +118,34 @@ def _packed(bits: Any) -> Ints2:
     return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<i8")
 
 
-def make_tolls(triples: list[Triple], prices: Array, covers: Flags2, nodes: int) -> tuple[Tolls, Array]:
+def make_penalties(
+    subset_rows: list[SubsetRow], prices: Array, covers: Flags2, nodes: int
+) -> tuple[SubsetRowPenalties, Array]:
     """Also what each visit pays for the pairs that it has by itself."""
-    members = np.array([triple.orders for triple in triples], dtype=np.intp).reshape(-1, 3)
+    members = np.array([subset_row.orders for subset_row in subset_rows], dtype=np.intp).reshape(-1, 3)
     counts = covers[:, members].sum(axis=2)
-    memories = np.array([triple.memory for triple in triples], dtype=bool).reshape(-1, nodes)
-    return Tolls(price=prices, toggled=_packed(counts % 2), kept=_packed(memories.T)), counts // 2 @ prices
+    memories = np.array([subset_row.memory for subset_row in subset_rows], dtype=bool).reshape(-1, nodes)
+    return SubsetRowPenalties(price=prices, toggled=_packed(counts % 2), kept=_packed(memories.T)), counts // 2 @ prices
 
 
 @inline
-def toll(tolls: Tolls, odd: Ints, other: Ints, flip: int) -> float:
+def penalty_of(penalties: SubsetRowPenalties, odd: Ints, other: Ints, flip: int) -> float:
     """The price of the cuts with a bit in both; or, if `flip` is -1, in the first alone."""
     total = 0.0
-    for word in range(tolls.kept.shape[1]):
+    for word in range(penalties.kept.shape[1]):
         bits = odd[word] & (other[word] ^ flip)
         while bits:
-            total += tolls.price[64 * word + lowest_bit(bits)]
+            total += penalties.price[64 * word + lowest_bit(bits)]
             bits &= bits - 1
     return total
 
 
 @inline
-def pass_tolls(tolls: Tolls, before: Ints, visit: int, node: int, after: Ints) -> float:
+def pay_penalties(penalties: SubsetRowPenalties, before: Ints, visit: int, node: int, after: Ints) -> float:
     """Write a path's bits after a visit, and say what it pays there."""
-    for word in range(tolls.kept.shape[1]):
-        after[word] = before[word] & tolls.kept[node, word] ^ tolls.toggled[visit, word]
-    return toll(tolls, before, tolls.toggled[visit], 0)
+    for word in range(penalties.kept.shape[1]):
+        after[word] = before[word] & penalties.kept[node, word] ^ penalties.toggled[visit, word]
+    return penalty_of(penalties, before, penalties.toggled[visit], 0)
 
 
-KERNELS = (_find_triples, _count_pairs)
+KERNELS = (_find_subset_rows, _count_pairs)

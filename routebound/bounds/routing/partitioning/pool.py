@@ -11,7 +11,7 @@ from scipy import sparse
 
 from routebound.bounds.routing.branch_and_price.master import Box, route_flows
 from routebound.bounds.routing.cuts.capacity import Cut, reliefs, separate
-from routebound.bounds.routing.cuts.subset_row import order_sets, violated_triples
+from routebound.bounds.routing.cuts.subset_row import order_sets, violated_subset_rows
 from routebound.bounds.routing.partitioning.rows import Partition, RouteTable, dual_value, least_over_box
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import Tour
@@ -59,12 +59,12 @@ class Pool:
         self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
         self._known = self._known | {cut.key for cut in cuts}
 
-    def add_triples(self, triples: Any) -> None:
+    def add_subset_rows(self, subset_rows: Any) -> None:
         """Here their memory has no limit."""
-        if len(triples):
+        if len(subset_rows):
             orders = self._problem.orders
-            twice = (order_sets(triples, orders) @ self.table.incidence(orders) >= 2).astype(float)
-            self._append_rows(np.zeros((len(triples), self._partition.counts)), twice, -np.inf, 1)
+            twice = (order_sets(subset_rows, orders) @ self.table.incidence(orders) >= 2).astype(float)
+            self._append_rows(np.zeros((len(subset_rows), self._partition.counts)), twice, -np.inf, 1)
 
     def _new_lp(self, routes: Any) -> tuple[LinearProgram, Any]:
         """Over these routes. Also the program's column for each of its own, or -1 for an artificial one."""
@@ -140,11 +140,11 @@ class Pool:
                 return
             flows = route_flows(self._problem, table, weights, optimum.solution[: self._problem.depots])
             cuts = separate(self._problem, flows, self._known, 20)
-            triples = violated_triples(self._problem.orders, table, weights)
-            if not cuts and not len(triples):
+            subset_rows = violated_subset_rows(self._problem.orders, table, weights)
+            if not cuts and not len(subset_rows):
                 return
             self.add_cuts(cuts)
-            self.add_triples(triples)
+            self.add_subset_rows(subset_rows)
 
     def _keep_most_promising(self, count: int) -> float:
         """Says from which cost on the dropped routes could matter."""

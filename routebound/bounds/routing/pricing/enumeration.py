@@ -6,10 +6,10 @@ it in place of another leaves any plan feasible and no dearer.
 
 import numpy as np
 
-from routebound.bounds.routing.cuts.subset_row import pass_tolls
+from routebound.bounds.routing.cuts.subset_row import pay_penalties
 from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.pricing.completion_bounds import Completions, least_completion, measure_room
 from routebound.bounds.routing.pricing.fronts import lanes_within
-from routebound.bounds.routing.pricing.joining import Completions, least_completion, measure_room
 from routebound.bounds.routing.pricing.pricer import Pricer, Prices
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
 from routebound.runtime.run import Run
@@ -105,7 +105,7 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
     slot = _slot(paths, draft, True)
     if paths.table[slot] and paths.travel[paths.table[slot]] <= travel:
         return
-    paid = pass_tolls(visits.tolls, paths.odd[source], visit, node, paths.odd[draft])
+    paid = pay_penalties(visits.penalties, paths.odd[source], visit, node, paths.odd[draft])
     paths.reduced[draft] = paths.reduced[source] + backward.arrival[tail, node] - visits.prize[visit] + paid
     if not _can_finish(paths, draft):
         return
@@ -172,7 +172,7 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
         travel=np.zeros(most),
         reduced=np.zeros(most),
         used=np.zeros((most, pricer.visits.uses.shape[1])),
-        odd=ints(most, pricer.visits.tolls.kept.shape[1]),
+        odd=ints(most, pricer.visits.penalties.kept.shape[1]),
         orders=ints(most, bits.shape[1]),
         table=ints(2 ** (most.bit_length() + 1)),
         on_path=flags(len(prices.arcs)),

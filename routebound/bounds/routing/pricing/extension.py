@@ -1,9 +1,9 @@
-"""Grows the ng-paths from one depot, in rounds of rising bulk."""
+"""Grows the ng-paths from one depot, in rounds of rising consumption."""
 
 import numpy as np
 
-from routebound.bounds.routing.cuts.subset_row import pass_tolls
-from routebound.bounds.routing.pricing.buckets import cell_below, clear_ceilings, lower_ceilings
+from routebound.bounds.routing.cuts.subset_row import pay_penalties
+from routebound.bounds.routing.pricing.buckets import cell_below, clear_buckets, lower_thresholds
 from routebound.bounds.routing.pricing.dominance import enter_as_rival, is_dominated
 from routebound.bounds.routing.pricing.fronts import clear_fronts
 from routebound.bounds.routing.pricing.labels import (
@@ -31,7 +31,7 @@ def _draft(labels: Labels, source: int, visit: int) -> bool:
         if used > visits.limit:
             return False
         labels.used[draft, resource] = used
-    paid = pass_tolls(visits.tolls, labels.odd[source], visit, node, labels.odd[draft])
+    paid = pay_penalties(visits.penalties, labels.odd[source], visit, node, labels.odd[draft])
     labels.cost[draft] = labels.cost[source] + labels.arrival[node, tail] - visits.prize[visit] + paid
     labels.node[draft], labels.memory[draft] = node, memory_at(labels, source, node)
     return True
@@ -49,31 +49,37 @@ def _total(used: Floats) -> float:
 def _keep_draft(labels: Labels, source: int, visit: int) -> None:
     visits, label = labels.visits, labels.count
     node, used = labels.node[label], labels.used[label]
-    labels.visit[label], labels.parent[label], labels.bulk[label] = visit, source, _total(used)
+    labels.visit[label], labels.parent[label], labels.consumption[label] = visit, source, _total(used)
     labels.older[label], labels.newest[node] = labels.newest[node], label
-    if labels.blur == COST_ONLY:
+    if labels.tolerance == COST_ONLY:
         labels.cheapest[node, 0] = label
-        lower_ceilings(labels.ceilings, node, used, 0.0, labels.cost[label])
+        lower_thresholds(labels.buckets, node, used, 0.0, labels.cost[label])
     else:
         enter_as_rival(labels, label)
     labels.count += 1
     if used[visits.lead] <= labels.reach:
-        labels.cell[label] = cell_below(labels.ceilings, used, 0.75)
-        turn = min(max(int(np.ceil(labels.bulk[label] / labels.step - 1e-9)), labels.round), ROUNDS)
+        labels.cell[label] = cell_below(labels.buckets, used, 0.75)
+        turn = min(max(int(np.ceil(labels.consumption[label] / labels.step - 1e-9)), labels.round), ROUNDS)
         labels.next_waiting[label], labels.waiting[turn] = labels.waiting[turn], label
 
 
 @jit
-def _extend_to(labels: Labels, visit: int, bulkiest: float) -> None:
-    """Offer this visit the growing paths that it has not seen yet, up to some bulk."""
-    visits, grid, position, drafts = labels.visits, labels.ceilings, labels.cursor[visit], 0
+def _extend_to(labels: Labels, visit: int, most_consumed: float) -> None:
+    """Offer this visit the growing paths that it has not seen yet, up to some consumption."""
+    visits, grid, position, drafts = labels.visits, labels.buckets, labels.cursor[visit], 0
     node, prize, shift = visits.node[visit], visits.prize[visit], cell_below(grid, visits.uses[visit], 0.25)
-    arrival, ceilings, beyond = labels.arrival[node], grid.cost[node], grid.beyond
-    growing, bulks, costs, nodes, cells = labels.growing, labels.bulk, labels.cost, labels.node, labels.cell
-    while position < labels.growing_count and bulks[unsigned(growing[position])] <= bulkiest:
+    arrival, thresholds, beyond = labels.arrival[node], grid.cost[node], grid.beyond
+    growing, consumptions, costs, nodes, cells = (
+        labels.growing,
+        labels.consumption,
+        labels.cost,
+        labels.node,
+        labels.cell,
+    )
+    while position < labels.growing_count and consumptions[unsigned(growing[position])] <= most_consumed:
         source = unsigned(growing[position])
-        ceiling = ceilings[unsigned(min(cells[source] + shift, beyond))]
-        if costs[source] + arrival[unsigned(nodes[source])] - prize < ceiling and not remembers(labels, source, node):
+        threshold = thresholds[unsigned(min(cells[source] + shift, beyond))]
+        if costs[source] + arrival[unsigned(nodes[source])] - prize < threshold and not remembers(labels, source, node):
             if _draft(labels, source, visit) and not is_dominated(labels, labels.count, 1):
                 labels.drafts[drafts], labels.draft_cost[source] = source, costs[labels.count]
                 drafts += 1
@@ -97,32 +103,37 @@ def _end_round(labels: Labels) -> None:
         labels.waiting[turn] = labels.next_waiting[label]
         # With travel time, a later label may have come by a shorter way.
         labels.growing_count += not (labels.visits.timed and is_dominated(labels, label, label + 1))
-    sort_by(labels.growing[first:], labels.growing_count - first, labels.bulk)
+    sort_by(labels.growing[first:], labels.growing_count - first, labels.consumption)
 
 
 @jit
-def set_labels(labels: Labels, depot: int, blur: float, reach: float, most: int) -> bool:
-    """Grow paths that use up to `reach` of the lead resource, the least bulky first. False if over `most`."""
-    visits, labels.blur, labels.reach, labels.most = labels.visits, blur, reach, min(most, len(labels.cost) - 1)
+def set_labels(labels: Labels, depot: int, tolerance: float, reach: float, most: int) -> bool:
+    """Grow paths that use up to `reach` of the lead resource, the least consuming first. False if over `most`."""
+    visits, labels.tolerance, labels.reach, labels.most = (
+        labels.visits,
+        tolerance,
+        reach,
+        min(most, len(labels.cost) - 1),
+    )
     labels.node[0], labels.growing[0], labels.count, labels.growing_count = depot, 0, 1, 1
     clear_fronts(labels.fronts)
-    clear_ceilings(labels.ceilings, blur != COST_ONLY)
+    clear_buckets(labels.buckets, tolerance != COST_ONLY)
     for node in range(len(labels.newest)):
         labels.newest[node] = 0
-        for memory in range(1 if blur == COST_ONLY else TABLED_MEMORIES):
+        for memory in range(1 if tolerance == COST_ONLY else TABLED_MEMORIES):
             labels.cheapest[node, memory] = 0
     for visit in range(len(visits.node)):
         labels.cursor[visit] = 0 if visits.prize[visit] > -np.inf else len(labels.cost)
     for turn in range(ROUNDS + 1):
         labels.waiting[turn] = 0
-    rounds = ROUNDS if blur == EXACT else ROUNDS // 4
+    rounds = ROUNDS if tolerance == EXACT else ROUNDS // 4
     labels.step, labels.round, busy = labels.used.shape[1] / rounds, 0, True
     while (busy or labels.round <= rounds + 1) and labels.count < labels.most:
         labels.round, busy = labels.round + 1, False
         for visit in range(len(visits.node)):
             if labels.cursor[visit] < labels.growing_count:
-                busy, bulkiest = True, labels.round * labels.step - _total(visits.uses[visit]) + 1e-12
-                if labels.bulk[labels.growing[labels.cursor[visit]]] <= bulkiest:
-                    _extend_to(labels, visit, bulkiest)
+                busy, most_consumed = True, labels.round * labels.step - _total(visits.uses[visit]) + 1e-12
+                if labels.consumption[labels.growing[labels.cursor[visit]]] <= most_consumed:
+                    _extend_to(labels, visit, most_consumed)
         _end_round(labels)
     return labels.count < labels.most

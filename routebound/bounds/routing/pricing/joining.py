@@ -2,33 +2,18 @@
 
 import numpy as np
 
-from routebound.bounds.routing.cuts.subset_row import toll
-from routebound.bounds.routing.pricing.buckets import ROWS
-from routebound.bounds.routing.pricing.fronts import Fronts, clear_fronts, empty_fronts, enter, lanes_within
+from routebound.bounds.routing.cuts.subset_row import penalty_of
+from routebound.bounds.routing.pricing.completion_bounds import Completions, least_completion, measure_room
+from routebound.bounds.routing.pricing.fronts import lanes_within
 from routebound.bounds.routing.pricing.labels import Labels, memory_at, remembers
-from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints, jit, unsigned
+from routebound.jit import Floats, Floats2, Ints2, Record, inline, ints, jit, unsigned
 from routebound.jit.lanes import lowest_bit
-from routebound.jit.sorting import sort_by
 
 _KEPT_PER_NODE = 3
 
 
-class Completions(Record):
-    """The backward labels of each node, cheapest first, in the blocks from `first[node]` on.
-
-    `least` is node x row: the least cost of those that use no more of the lead resource.
-    """
-
-    labels: Labels
-    fronts: Fronts
-    first: Ints
-    least: Floats2
-    order: Ints
-    room: Floats
-
-
 class Joins(Record):
-    """The best few routes for each node where the halves meet, and the least cost per unit of bulk.
+    """The best few routes for each node where the halves meet, and the least cost per unit of consumption.
 
     `stride` is the most of the lead resource that a visit to a node uses.
     """
@@ -41,59 +26,11 @@ class Joins(Record):
     patience: int = 0
 
 
-def empty_completions(labels: Labels) -> Completions:
-    nodes, (size, resources) = len(labels.newest), labels.used.shape
-    return Completions(
-        labels=labels,
-        fronts=empty_fronts(nodes, resources, size),
-        first=ints(nodes + 1),
-        least=np.zeros((nodes, ROWS + 1)),
-        order=ints(size),
-        room=np.zeros(resources),
-    )
-
-
 def empty_joins(labels: Labels) -> Joins:
     visits, shape = labels.visits, (len(labels.newest), _KEPT_PER_NODE)
     stride = np.where(np.isin(np.arange(shape[0]), visits.node), 0, np.inf)
     np.maximum.at(stride, visits.node, visits.uses[:, visits.lead])
     return Joins(stride=stride, forward=ints(*shape), backward=ints(*shape), cost=np.zeros(shape))
-
-
-@jit
-def index_completions(completions: Completions) -> None:
-    labels, fronts, order = completions.labels, completions.fronts, completions.order
-    clear_fronts(fronts)
-    for node in range(len(labels.newest)):
-        completions.first[node], least = fronts.count, completions.least[node]
-        order[0], label, count = 0, labels.newest[node], int(node == labels.node[0])
-        while label:
-            order[count], label, count = label, labels.older[label], count + 1
-        sort_by(order, count, labels.cost)
-        for row in range(ROWS + 1):
-            least[row] = np.inf
-        for label in order[:count]:
-            enter(fronts, node, label, labels.memory[label], labels.cost[label], labels.used[label])
-            row = int(labels.used[label, labels.visits.lead] * ROWS)
-            least[row] = min(least[row], labels.cost[label])
-        for row in range(ROWS):
-            least[row + 1] = min(least[row + 1], least[row])
-    completions.first[len(labels.newest)] = fronts.count
-
-
-@inline
-def least_completion(completions: Completions, node: int, lead_used: float) -> float:
-    row = max(0, int((completions.labels.visits.limit - lead_used) * ROWS + 1e-9))
-    return completions.least[unsigned(node), unsigned(row)]
-
-
-@inline
-def measure_room(completions: Completions, used: Floats, duration: float) -> None:
-    """Set `room` to what is left after a path that has `used` this, and an arc of this duration."""
-    visits, room = completions.labels.visits, completions.room
-    for resource in range(len(used)):
-        room[resource] = visits.limit - used[resource]
-    room[-1] -= duration if visits.timed else 0.0
 
 
 @inline
@@ -125,9 +62,15 @@ def _join_at(joins: Joins, forward: Labels, front: int, completions: Completions
         lanes = lanes_within(fronts, block, cutoff - so_far, memory, completions.room)
         while lanes:
             back = fronts.label[block, lowest_bit(lanes)]
-            cost = so_far + backward.cost[back] + toll(forward.visits.tolls, forward.odd[front], backward.odd[back], 0)
+            cost = (
+                so_far
+                + backward.cost[back]
+                + penalty_of(forward.visits.penalties, forward.odd[front], backward.odd[back], 0)
+            )
             if cost < cutoff:
-                joins.least_rate = min(joins.least_rate, cost / (forward.bulk[front] + backward.bulk[back]))
+                joins.least_rate = min(
+                    joins.least_rate, cost / (forward.consumption[front] + backward.consumption[back])
+                )
                 _record(joins, node, front, back, cost)
             lanes, joins.patience = lanes & (lanes - 1), joins.patience - 1
 
@@ -152,7 +95,7 @@ def join(joins: Joins, forward: Labels, completions: Completions, patience: int)
             used += forward.duration[node, tail] if is_time_lead else 0.0
             if used < still_growing:
                 continue
-            cutoff = max(dearest, joins.least_rate * forward.bulk[front]) if joins.patience > 0 else dearest
+            cutoff = max(dearest, joins.least_rate * forward.consumption[front]) if joins.patience > 0 else dearest
             if forward.cost[front] + arrival[tail] + least_completion(completions, node, used) < cutoff:
                 if not remembers(forward, front, node):
                     _join_at(joins, forward, front, completions, node, cutoff)

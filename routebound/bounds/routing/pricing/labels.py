@@ -7,8 +7,8 @@ one. So every real route is an ng-route, and the cheapest ng-route bounds them a
 
 import numpy as np
 
-from routebound.bounds.routing.cuts.subset_row import WORDS, Tolls
-from routebound.bounds.routing.pricing.buckets import Ceilings, empty_ceilings
+from routebound.bounds.routing.cuts.subset_row import WORDS, SubsetRowPenalties
+from routebound.bounds.routing.pricing.buckets import Buckets, empty_buckets
 from routebound.bounds.routing.pricing.fronts import Fronts, empty_fronts
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints
@@ -30,7 +30,7 @@ class Visits(Record):
     node: Ints
     uses: Floats2
     prize: Floats
-    tolls: Tolls
+    penalties: SubsetRowPenalties
     scales: Floats
     neighbourhoods: Neighbourhoods
     timed: bool
@@ -41,7 +41,7 @@ class Visits(Record):
 class Labels(Record):
     """`arrival` and `duration` are head x tail. Label 0 is the empty path at the depot.
 
-    A label's `bulk` is the sum of what it uses. It is `waiting`, in a chain, for the round of that bulk.
+    A label's `consumption` is the sum of what it uses. It is `waiting`, in a chain, for the round of that sum.
     `cheapest` is node x memory, for the first bits: the cheapest label there that remembers no more.
     """
 
@@ -53,7 +53,7 @@ class Labels(Record):
     parent: Ints
     memory: Ints
     cost: Floats
-    bulk: Floats
+    consumption: Floats
     used: Floats2
     odd: Ints2
     cell: Ints
@@ -61,7 +61,7 @@ class Labels(Record):
     newest: Ints
     fronts: Fronts
     cheapest: Ints2
-    ceilings: Ceilings
+    buckets: Buckets
     waiting: Ints
     next_waiting: Ints
     growing: Ints
@@ -69,7 +69,7 @@ class Labels(Record):
     limits: Floats
     drafts: Ints
     draft_cost: Floats
-    blur: float = EXACT
+    tolerance: float = EXACT
     reach: float = 0.0
     most: int = 0
     count: int = 0
@@ -89,7 +89,7 @@ def empty_labels(visits: Visits, duration: Floats2, capacity: int) -> Labels:
         parent=ints(size),
         memory=ints(size),
         cost=np.zeros(size),
-        bulk=np.zeros(size),
+        consumption=np.zeros(size),
         used=np.zeros((size, visits.uses.shape[1])),
         odd=ints(size, WORDS),
         cell=ints(size),
@@ -97,7 +97,7 @@ def empty_labels(visits: Visits, duration: Floats2, capacity: int) -> Labels:
         newest=ints(nodes),
         fronts=empty_fronts(nodes, visits.uses.shape[1], size),
         cheapest=ints(nodes, TABLED_MEMORIES),
-        ceilings=empty_ceilings(nodes, visits.scales, visits.lead),
+        buckets=empty_buckets(nodes, visits.scales, visits.lead),
         waiting=ints(ROUNDS + 1),
         next_waiting=ints(size),
         growing=ints(size),

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.bounds.routing.cuts.subset_row import Tolls, make_tolls
+from routebound.bounds.routing.cuts.subset_row import SubsetRowPenalties, make_penalties
 from routebound.bounds.routing.partitioning.rows import RouteTable
 from routebound.bounds.routing.pricing.buckets import ROWS
+from routebound.bounds.routing.pricing.completion_bounds import empty_completions, index_completions
 from routebound.bounds.routing.pricing.extension import set_labels
-from routebound.bounds.routing.pricing.joining import empty_completions, empty_joins, index_completions, join
+from routebound.bounds.routing.pricing.joining import empty_joins, join
 from routebound.bounds.routing.pricing.labels import EXACT, Labels, Visits, empty_labels
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods, has_forbidden_cycle
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
@@ -29,16 +30,16 @@ class Column(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """For one depot's routes: reduced costs of arcs (tail x head), the reward for each order, and the tolls."""
+    """For one depot's routes: reduced costs of arcs (tail x head), the reward for each order, the subset rows."""
 
     depot: int
     arcs: Array
     orders: Array
-    tolls: tuple[Tolls, Array]
+    penalties: tuple[SubsetRowPenalties, Array]
 
 
 class Priced(NamedTuple):
-    """No route's reduced cost is below `least_rate` times its bulk. None if that was not established."""
+    """No route's reduced cost is below `least_rate` times its consumption. None if that was not established."""
 
     columns: list[tuple[float, Column]]
     least_rate: float | None
@@ -67,7 +68,9 @@ class Pricer:
         shares = np.zeros((problem.orders, 0)) if time_only else np.unique(order_shares(problem), axis=1)
         self.visits = self._describe_visits(shares, neighbourhoods)
         # No plan has more stops than orders.
-        self._bulk_without_travel = float(shares.sum() + problem.orders * problem.service_time / problem.route_limit)
+        self._consumption_without_travel = float(
+            shares.sum() + problem.orders * problem.service_time / problem.route_limit
+        )
         duration = problem.network.matrix / problem.route_limit
         self.forward = empty_labels(self.visits, duration.T, _MOST_LABELS)
         self.backward = self.forward if problem.network.symmetric else empty_labels(self.visits, duration, _MOST_LABELS)
@@ -87,7 +90,7 @@ class Pricer:
             node=problem.order_nodes[[orders[0] for orders in self.visit_orders]],
             uses=uses,
             prize=np.zeros(len(loads)),
-            tolls=make_tolls([], np.zeros(0), self.covers, nodes)[0],
+            penalties=make_penalties([], np.zeros(0), self.covers, nodes)[0],
             scales=demand.max() / np.maximum(demand, demand.max() / 4) if demand.any() else demand,
             neighbourhoods=neighbourhoods,
             timed=timed,
@@ -107,13 +110,13 @@ class Pricer:
         return cycling if self._time_only else cycling | routes.overloaded(self.problem)
 
     def bound(self, value: float, least_rate: float) -> float:
-        """A plan costs at least the duals' `value` plus the rate times its bulk, and travels at most its cost."""
-        return (value + least_rate * self._bulk_without_travel) / (1 - least_rate / self.problem.route_limit)
+        """A plan costs at least the duals' `value` plus the rate times its consumption. Its travel is less."""
+        return (value + least_rate * self._consumption_without_travel) / (1 - least_rate / self.problem.route_limit)
 
     @property
     def is_plain(self) -> bool:
         """Whether dominance by cost alone is nearly exact."""
-        return self.visits.uses.shape[1] == 1 and not self.visits.timed and not len(self.visits.tolls.price)
+        return self.visits.uses.shape[1] == 1 and not self.visits.timed and not len(self.visits.penalties.price)
 
     def try_harder(self) -> bool:
         """Allow more labels, if there is room. At poor duals, a small limit keeps a pricing short."""
@@ -121,7 +124,7 @@ class Pricer:
         return self.effort > former
 
     def _set_prices(self, prices: Prices, *, all_visits: bool = False) -> None:
-        self.visits.tolls, paid_alone = prices.tolls
+        self.visits.penalties, paid_alone = prices.penalties
         prizes = self.covers @ prices.orders - paid_alone
         if self.problem.splits and not all_visits:
             # Dropping a second order that earns nothing is never better than leaving it out.
@@ -130,13 +133,15 @@ class Pricer:
         self.backward.arrival[:] = prices.arcs
         self.forward.arrival[:] = prices.arcs.T
 
-    def price(self, prices: Prices, blur: float, most: int) -> Priced:
+    def price(self, prices: Prices, tolerance: float, most: int) -> Priced:
         """With up to `most` columns."""
         self._set_prices(prices)
         sides, joins = [self.forward] + [self.backward] * (self.backward is not self.forward), self._joins
-        finished = [set_labels(side, prices.depot, blur, BOUND_SLACK / 2, self.effort) for side in sides]
+        finished = [set_labels(side, prices.depot, tolerance, BOUND_SLACK / 2, self.effort) for side in sides]
         index_completions(self.completions)
-        complete = join(joins, self.forward, self.completions, 200 * self.effort * (blur == EXACT and all(finished)))
+        complete = join(
+            joins, self.forward, self.completions, 200 * self.effort * (tolerance == EXACT and all(finished))
+        )
         best = np.argsort(joins.cost, axis=None, kind="stable")[: min(most, (joins.cost < 0).sum())]
         columns = []
         for place in best.tolist():
@@ -150,18 +155,18 @@ class Pricer:
     def find_completions(self, prices: Prices, gap: float, most: int) -> bool:
         """Fill `completions` with the backward paths of all routes within the gap, unless they are over `most`."""
         self._set_prices(prices, all_visits=True)
-        forward, allowance = self.forward, self.backward.ceilings.allowance
+        forward, cost_limit = self.forward, self.backward.buckets.cost_limit
         if not set_labels(forward, prices.depot, EXACT, BOUND_SLACK / 2, most):
             return False
         # Once a path has used over half, the cheapest way to its start is among the forward labels.
-        starts = np.full(allowance.shape, np.inf)
+        starts = np.full(cost_limit.shape, np.inf)
         rows = (forward.used[: forward.count, self.visits.lead] * ROWS).astype(np.intp)
         np.minimum.at(starts, (forward.node[: forward.count], rows), forward.cost[: forward.count])
         starts = np.minimum.accumulate(starts, axis=1)
         for row in range(ROWS // 2 + 1, ROWS + 1):
-            allowance[:, row] = gap - (starts[:, ROWS - row, None] + prices.arcs).min(axis=0)
+            cost_limit[:, row] = gap - (starts[:, ROWS - row, None] + prices.arcs).min(axis=0)
         complete = set_labels(self.backward, prices.depot, EXACT, BOUND_SLACK, min(most, 20_000 + 4 * forward.count))
-        allowance[:] = np.inf
+        cost_limit[:] = np.inf
         if complete:
             index_completions(self.completions)
         return complete
