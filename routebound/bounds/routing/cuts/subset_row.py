@@ -103,7 +103,7 @@ def pair_counts(problem: RoutingProblem, subset_rows: list[SubsetRow], table: Ro
 
 
 class SubsetRowPenalties(Record):
-    """The duals of the cuts, as penalties on a path. It has a bit for each cut of which it has met an odd number of orders.
+    """The cuts' duals, as penalties on a path. It has a bit for each cut with an odd number of orders met.
 
     `toggled` (visit x word) has the bits that a visit flips, and `kept` (node x word) those that outlast a node.
     """

@@ -1,0 +1,25 @@
+import math
+
+import pytest
+
+from routebound.bounds.routing.branch_and_price import branching
+from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
+from routebound.bounds.routing.branch_and_price.generation import Generation
+from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.partitioning import pool, ryan_foster
+from routebound.instances.numeric.routing import RoutingProblem
+from tests.bounds.cases import ROUTING
+from tests.support import new_run, optimum
+
+
+@pytest.mark.parametrize("instance", ROUTING)
+def test_splitting_a_pool_loses_no_plan(instance, monkeypatch):
+    # With no cuts, the splits have all the work to do.
+    monkeypatch.setattr(ryan_foster, "_ROUTES_FOR_MIP", 0)
+    monkeypatch.setattr(branching.BranchAndPrice, "_branching_column", lambda *_: None)
+    monkeypatch.setattr(Generation, "_separate", lambda *_: [])
+    monkeypatch.setattr(pool, "_FEW_ROUTES", math.inf)
+    run = new_run(instance)
+    BranchAndPrice(RoutingProblem.of(instance), Handover([]), run).climb()
+    assert not run.ledger.notes
+    assert run.ledger.bound == pytest.approx(optimum(instance))
