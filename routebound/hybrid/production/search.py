@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from routebound.heuristics.missing_roads import with_stand_ins
 from routebound.heuristics.papers.prp.memetic import StartParameters, solve_construct
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.production.annealer import Candidate
@@ -31,7 +32,7 @@ def _possible_visits(problem: ProductionProblem) -> int:
 
 
 def search_production(instance: PRP, run: Run) -> None:
-    problem, budget = ProductionProblem.of(instance), Budget.of(run)
+    problem, budget = with_stand_ins(ProductionProblem.of(instance)), Budget.of(run)
     size = _possible_visits(problem)
     if size < 16 and not budget.counted:
         # A tiny instance is done long before any time limit.

@@ -8,6 +8,7 @@ import numpy as np
 
 from routebound.common.parameters import number
 from routebound.heuristics.clustering import cluster_and_route
+from routebound.heuristics.missing_roads import drives_stand_in, least_stand_in, with_stand_ins
 from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
 from routebound.heuristics.papers.giant_tour.local_search import LocalSearch
 from routebound.heuristics.papers.giant_tour.population import Population
@@ -46,7 +47,7 @@ class _Evaluator:
 
 
 def solve_construct(instance: LRP, run: Run) -> None:
-    problem = RoutingProblem.of(instance)
+    problem = with_stand_ins(RoutingProblem.of(instance))
     evaluator = _Evaluator(problem, MemeticParameters())
     run.ledger.offer(problem.to_plan(_drop_depots(evaluator, run).tours()))
 
@@ -65,12 +66,12 @@ def _drop_depots(evaluator: _Evaluator, run: Run) -> Solution:
         if smaller.cost >= best.cost:
             break
         best = smaller
-    return evaluator.of_start(best.tours(), improve=False)
+    return evaluator.of_start(best.tours(), improve=drives_stand_in(evaluator.problem.network, best.cost))
 
 
 def solve_memetic(instance: LRP, run: Run) -> None:
     settings = run.parameters(MemeticParameters)
-    problem = RoutingProblem.of(instance)
+    problem = with_stand_ins(RoutingProblem.of(instance))
     evaluator = _Evaluator(problem, settings)
     reporter, rng = Reporter(run), Random(run.seed)
 
@@ -115,7 +116,8 @@ def _populate(evaluator: _Evaluator, kept: list[Solution], run: Run, rng: Random
         for router in islice(cycle(ROUTERS), tries)
     )
     members = [*kept, evaluator.of_start(next(starts), improve=True)]
-    population = Population(settings.cost_spacing * (members[0].cost % evaluator.graph.penalty) or 1e-12, rng)
+    on_real_roads = members[0].cost % evaluator.graph.penalty % least_stand_in(problem.network)
+    population = Population(settings.cost_spacing * on_real_roads or 1e-12, rng)
     for member in members:
         population.add(member)
     for tours in starts:

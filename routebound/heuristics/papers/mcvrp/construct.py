@@ -5,6 +5,7 @@ from random import Random
 
 import numpy as np
 
+from routebound.heuristics.missing_roads import drives_stand_in, with_stand_ins
 from routebound.heuristics.papers.giant_tour.graph import Graph, Solution, build_graph
 from routebound.heuristics.papers.giant_tour.local_search import LocalSearch
 from routebound.heuristics.papers.mcvrp.split import Splitter
@@ -15,6 +16,8 @@ from routebound.jit import Ints
 from routebound.runtime.run import Run
 
 Trips = list[list[int]]
+
+_NEIGHBOURS = 20
 
 
 class Evaluator:
@@ -29,10 +32,14 @@ class Evaluator:
 
 
 def solve_construct(instance: MCVRP, run: Run) -> None:
-    problem = RoutingProblem.of(instance)
+    problem = with_stand_ins(RoutingProblem.of(instance))
     graph = build_graph(problem)
     genes = merge(graph, product_solutions(problem))
-    run.ledger.offer(problem.to_plan(Evaluator(graph)(genes).tours()))
+    built = Evaluator(graph)(genes)
+    if drives_stand_in(problem.network, built.cost):
+        # The paper has every road. Its local search is what gets around missing ones.
+        built = Evaluator(build_graph(problem, _NEIGHBOURS))(genes, improve=True)
+    run.ledger.offer(problem.to_plan(built.tours()))
 
 
 def product_solutions(problem: RoutingProblem) -> list[Trips]:

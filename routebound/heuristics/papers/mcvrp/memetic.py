@@ -7,6 +7,7 @@ from random import Random
 import numpy as np
 
 from routebound.common.parameters import number, one_of
+from routebound.heuristics.missing_roads import mean_road, with_stand_ins
 from routebound.heuristics.papers.giant_tour.graph import Graph, Solution, build_graph
 from routebound.heuristics.papers.giant_tour.population import Population
 from routebound.heuristics.papers.mcvrp.construct import Evaluator, diverse_chromosomes
@@ -33,7 +34,7 @@ class MemeticParameters:
 
 def solve_memetic(instance: MCVRP, run: Run) -> None:
     settings = run.parameters(MemeticParameters)
-    problem = RoutingProblem.of(instance)
+    problem = with_stand_ins(RoutingProblem.of(instance))
     graph = build_graph(problem, settings.neighbours)
     evaluate, reporter, rng = Evaluator(graph), Reporter(run), Random(run.seed)
 
@@ -52,7 +53,7 @@ def solve_memetic(instance: MCVRP, run: Run) -> None:
 def _first_population(problem: RoutingProblem, graph: Graph, evaluate: Evaluator, run: Run, rng: Random) -> Population:
     settings = run.parameters(MemeticParameters)
     # Delta is meant for costs in the hundreds; in much smaller units it would leave room for no one.
-    typical_cost = graph.costs[0, 1:].sum() + graph.route_cost
+    typical_cost = problem.customers * mean_road(problem.network, graph.costs[0, 1:]) + graph.route_cost
     population = Population(min(settings.cost_spacing, 1e-3 * typical_cost) or 1e-12, rng)
     if run.ledger.plan is not None:
         population.add(Solution.of(problem.to_tours(run.ledger.plan), run.ledger.cost))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from routebound.common.parameters import number
+from routebound.heuristics.missing_roads import with_stand_ins
 from routebound.heuristics.papers.giant_tour.graph import Graph, Solution, build_graph
 from routebound.heuristics.papers.giant_tour.routes import empty_routes
 from routebound.heuristics.papers.mcvrp.construct import Evaluator, merge, product_solutions
@@ -39,7 +40,7 @@ class TabuParameters:
 
 def solve_tabu(instance: MCVRP, run: Run) -> None:
     settings = run.parameters(TabuParameters)
-    problem = RoutingProblem.of(instance)
+    problem = with_stand_ins(RoutingProblem.of(instance))
     graph = build_graph(problem, settings.neighbours)
     tabu, reporter = build_tabu(graph, settings), Reporter(run)
 

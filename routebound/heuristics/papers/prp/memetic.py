@@ -8,6 +8,7 @@ from itertools import chain, cycle, product
 import numpy as np
 
 from routebound.common.parameters import number, some_of
+from routebound.heuristics.missing_roads import least_stand_in, with_stand_ins
 from routebound.heuristics.papers.prp.crossovers import CROSSOVERS
 from routebound.heuristics.papers.prp.individual import Individual, adopt, empty_individual, fitness, to_schedule
 from routebound.heuristics.papers.prp.local_search import SEARCHES, improve
@@ -20,6 +21,8 @@ from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.prp import PRP
 from routebound.jit import Flags
 from routebound.runtime.run import Reporter, Run
+
+_ROUNDS_FOR_ROADS = 50
 
 
 @dataclass(frozen=True)
@@ -55,15 +58,31 @@ def _switches(names: Sequence[str], chosen: Sequence[str]) -> Flags:
 
 
 def solve_construct(instance: PRP, run: Run) -> None:
-    problem = ProductionProblem.of(instance)
+    problem = with_stand_ins(ProductionProblem.of(instance))
     individual = empty_individual(build_plant(problem), seeded(run.seed))
     settings, rng, reporter = run.parameters(StartParameters), np.random.default_rng(run.seed), Reporter(run)
     for routing, lot_sizing in product(settings.routing_starts, settings.lot_starts):
         start(individual, routing, lot_sizing, rng)
+        if individual.violations == 0 and _drives_stand_in(problem, individual):
+            _avoid_stand_ins(problem, individual, run)
         if individual.violations == 0:
             reporter.report(individual.cost, lambda: problem.to_plan(to_schedule(individual)), now=True)
         if run.done:
             break
+
+
+def _drives_stand_in(problem: ProductionProblem, individual: Individual) -> bool:
+    least = least_stand_in(problem.network)
+    return individual.cost >= least and problem.travel_cost(to_schedule(individual)) >= least
+
+
+def _avoid_stand_ins(problem: ProductionProblem, individual: Individual, run: Run) -> None:
+    """The paper has every road. Its local searches are what gets around missing ones."""
+    backup = empty_individual(individual.plant, individual.rng)
+    for _ in range(_ROUNDS_FOR_ROADS):
+        improve(individual, backup, _switches(SEARCHES, SEARCHES), problem.nodes, False)
+        if run.done or not _drives_stand_in(problem, individual):
+            return
 
 
 class _Evolution:
@@ -109,7 +128,7 @@ class _Evolution:
 
 
 def solve_memetic(instance: PRP, run: Run) -> None:
-    problem = ProductionProblem.of(instance)
+    problem = with_stand_ins(ProductionProblem.of(instance))
     evolution, reporter = _Evolution(problem, run), Reporter(run)
     tree, restart_after = evolution.tree, run.parameters(MemeticParameters).restart_after
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from routebound.heuristics.missing_roads import least_stand_in, mean_road
 from routebound.heuristics.plant import Plant
 from routebound.heuristics.rng import seeded
 from routebound.heuristics.search.budget import Budget
@@ -84,20 +85,21 @@ class Annealer:
 
     def __init__(self, problem: ProductionProblem, plant: Plant) -> None:
         precompile(anneal, _load_stops, _serve_strays)
-        self._problem, costs = problem, problem.network.matrix
+        self._problem, network, costs = problem, problem.network, problem.network.matrix
         nearest = np.column_stack([np.arange(1, problem.nodes), problem.network.nearest(1, _NEIGHBOURS)])
         hops = costs[nearest[:, :1], nearest[:, 1:6]]
         self.spacing = next(
             float(scale)
-            for scale in (hops.mean() if hops.size else 0, costs.mean(), problem.route_cost, 1)
+            for scale in (mean_road(network, hops), mean_road(network, costs), problem.route_cost, 1)
             if scale > 0
         )
         trips = problem.needed[:, -1].sum() / problem.capacity
-        self.width = int(min(problem.vehicles, 2 * trips + 2))
+        # Missing roads can call for more routes than the loads do.
+        self.width = int(min(problem.vehicles, 2 * trips + 2 if np.isinf(least_stand_in(network)) else np.inf))
         self._state = state = empty_state(problem, plant, self.width, seeded(0))
         drop = max(float(problem.net_demands.sum()) / (problem.nodes - 1) / problem.periods, 1e-9)
         holding = float(problem.holding_costs.mean())
-        self._first_weight = 2 * float(self.spacing / drop + holding + costs[0].mean() / problem.capacity)
+        self._first_weight = 2 * float(self.spacing / drop + holding + mean_road(network, costs[0]) / problem.capacity)
         self.prohibitive = 20 * (self._first_weight + problem.route_cost / drop) + problem.periods * float(
             problem.holding_costs.max()
         )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from routebound.heuristics.missing_roads import least_stand_in
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags2, Ints
@@ -30,7 +31,9 @@ class Pattern:
 
 
 def has_dear_vehicles(problem: ProductionProblem) -> bool:
-    return bool(problem.route_cost > 2 * problem.network.matrix[0, 1:].mean())
+    """Never where roads are missing, since a route more may then be the only way to a customer."""
+    network = problem.network
+    return bool(np.isinf(least_stand_in(network)) and problem.route_cost > 2 * network.matrix[0, 1:].mean())
 
 
 def setup_changes(pattern: Pattern) -> Iterator[Pattern]:

@@ -1,0 +1,88 @@
+"""Finite stand-ins for missing roads, so that kernels can add and subtract costs.
+
+A stand-in costs more than any plan on real roads, so a search gets rid of it first. Entries such as 1e15 get
+one too: in a running total they would swallow every real cost.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from routebound.instances.numeric.network import Network
+from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.validation import Array
+
+Problem = TypeVar("Problem", RoutingProblem, ProductionProblem)
+
+
+@dataclass(frozen=True, eq=False)
+class _PatchedNetwork(Network):
+    least_stand_in: float = np.inf
+
+
+def least_stand_in(network: Network) -> float:
+    """Arcs from this cost on are not to be driven. Infinite if the network has no stand-ins."""
+    return network.least_stand_in if isinstance(network, _PatchedNetwork) else np.inf
+
+
+def drives_stand_in(network: Network, cost: float) -> bool:
+    """Whether a plan of this cost may have to be rid of a stand-in yet."""
+    return cost >= least_stand_in(network)
+
+
+def mean_road(network: Network, costs: Array) -> float:
+    """The mean of some arcs' costs, without the stand-ins. If that leaves none, the mean of all real roads."""
+    least = least_stand_in(network)
+    if np.isinf(least) or not costs.size:
+        return float(costs.mean()) if costs.size else 0.0
+    real = costs[costs < least]
+    return float((real if real.size else network.matrix[network.matrix < least]).mean())
+
+
+def with_stand_ins(problem: Problem) -> Problem:
+    """The problem itself if it needs none. A plan on real roads costs the same in both."""
+    if problem.network.given is None:
+        return problem
+    costs, (depots, arcs, others) = problem.network.matrix, _plan_limits(problem)
+    least = _above_every_plan(costs, depots, arcs, others)
+    if costs.max() <= least:
+        return problem
+    # Dear roads keep their order and stay below missing ones, since a plan may have to drive one.
+    dear = least * np.minimum(1 + np.log2(np.maximum(costs / least, 1)) / 64, 2)
+    patched = np.where(costs <= least, costs, np.where(np.isinf(costs), 4 * least, dear))
+    network = _PatchedNetwork(problem.network.points, patched, False, "none", 1.0, least_stand_in=least)
+    return replace(problem, network=network)
+
+
+def _plan_limits(problem: Problem) -> tuple[int, int, float]:
+    """The depots, the most arcs in a plan, and the most that a plan can save on anything but travel."""
+    if isinstance(problem, RoutingProblem):
+        others = problem.opening_costs.sum() + problem.vehicles * problem.route_cost
+        return problem.depots, 2 * problem.orders, float(others)
+    # One drop, made and held as dearly as can be.
+    holding = problem.periods * problem.largest_drops.max(axis=(0, 1)) @ problem.holding_costs.max(axis=0)
+    return 1, 2 * problem.nodes, float(problem.periods * (problem.route_cost + problem.setup_costs.sum()) + holding)
+
+
+def _above_every_plan(costs: Array, depots: int, arcs: int, others: float) -> float:
+    """Real roads are those that it takes to reach every place, and all that cost less than a plan on those."""
+    longest = _bottleneck(costs, depots)
+    while True:
+        least = (2 * arcs * longest + 2 * others) or 1.0
+        longest, former = float(costs.max(where=costs <= least, initial=0)), longest
+        if longest <= former:
+            return least
+
+
+def _bottleneck(costs: Array, depots: int) -> float:
+    """The dearest arc that cannot be avoided on the way to some customer or back."""
+    dearest = 0.0
+    for way in (costs, costs.T):
+        reached, entry = np.arange(len(costs)) < depots, way[:depots].min(axis=0)
+        while np.isfinite(cheapest := entry.min(where=~reached, initial=np.inf)):
+            dearest = max(dearest, float(cheapest))
+            fresh = ~reached & (entry <= dearest)
+            reached, entry = reached | fresh, np.minimum(entry, way[fresh].min(axis=0))
+    return dearest
