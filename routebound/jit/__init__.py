@@ -4,7 +4,7 @@ Kernels never allocate: Python makes their arrays. That lets numba drop referenc
 otherwise costs more than a move evaluation.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast, get_type_hints
 
 from numba.core import event
@@ -23,6 +23,7 @@ from routebound.jit.record import (
     Links,
     Links2,
     Record,
+    Switch,
     flags,
     ints,
     numba_type,
@@ -40,6 +41,7 @@ __all__ = [
     "Links",
     "Links2",
     "Record",
+    "Switch",
     "flags",
     "inline",
     "ints",
@@ -67,14 +69,16 @@ def inline(function: Function) -> Function:
     return _compiled(function, inlined=True)
 
 
-def precompile(*kernels: Any) -> None:
+def precompile(*kernels: Any, like: Sequence[Record] = ()) -> None:
     """Compile now, for the annotated types, what a solve may or may not come to call.
 
-    Otherwise a run that happens to end early would leave the wait to some later one.
+    Otherwise a run that happens to end early would leave the wait to some later one. Records with
+    switches are taken to be `like` the given ones.
     """
+    given = {type(record): record._numba_type_ for record in like}
     for kernel in kernels:
         hints = get_type_hints(kernel.py_func, include_extras=True)
-        kernel.compile(tuple(numba_type(hint) for name, hint in hints.items() if name != "return"))
+        kernel.compile(tuple(given.get(hint) or numba_type(hint) for name, hint in hints.items() if name != "return"))
 
 
 class _StopTheClock(event.Listener):

@@ -7,7 +7,8 @@ times over. Here a callee stops at LLVM's intermediate form, and only what Pytho
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba.core import codegen, compiler, types
+from numba.core import codegen, compiler, compiler_machinery, ir, types, untyped_passes
+from numba.core.ir_utils import build_definitions
 from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
 
@@ -33,13 +34,36 @@ class _CalleeLibrary(_Library):
         self._finalized = True
 
 
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _SwitchOff(compiler_machinery.FunctionPass):
+    """Makes constants of the switches that are off in the arguments' types, so that numba prunes their branches."""
+
+    _name = "switch_off"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        off = {name for kind in state.args for name in getattr(kind, "switches_off", ())}
+        for block in state.func_ir.blocks.values():
+            for statement in block.find_insts(ir.Assign):
+                value = statement.value
+                if isinstance(value, ir.Expr) and value.op == "getattr" and value.attr in off:
+                    statement.value = ir.Const(False, value.loc)
+        state.func_ir._definitions = build_definitions(state.func_ir.blocks)
+        return True
+
+
 class _Compiler(compiler.Compiler):
     def define_pipelines(self) -> Any:
         state = self.state
         kind = _CalleeLibrary if state.flags.no_compile else _Library
         state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
-        return super().define_pipelines()
+        (pipeline,) = super().define_pipelines()
+        pipeline.add_pass_after(_SwitchOff, untyped_passes.WithLifting)
+        pipeline.finalize()
+        return [pipeline]
 
 
 class _Callee(CPUDispatcher):

@@ -1,7 +1,7 @@
 """Sixteen single-precision numbers that a kernel works on at once.
 
 LLVM does not vectorise loops this short, so the vectors are spelled out. It maps them to whatever the
-processor has. Arithmetic, `max`, `np.sqrt`, `np.floor` and `np.ceil` work on them, also mixed with numbers.
+processor has. Arithmetic, `min`, `max`, `np.sqrt`, `np.floor` and `np.ceil` work on them, also mixed with numbers.
 """
 
 import operator
@@ -79,6 +79,7 @@ _define(operator.add, 2, ir.IRBuilder.fadd)
 _define(operator.sub, 2, ir.IRBuilder.fsub)
 _define(operator.mul, 2, ir.IRBuilder.fmul)
 _define(max, 2, lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))
+_define(min, 2, lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y))
 _define(np.sqrt, 1, _llvm_function("sqrt"))
 _define(np.floor, 1, _llvm_function("floor"))
 _define(np.ceil, 1, _llvm_function("ceil"))

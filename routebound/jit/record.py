@@ -4,6 +4,9 @@ A named tuple of arrays is copied at every call, and a structref needs reference
 compiled constructor. A record is a row of 8-byte slots: a scalar takes one, a nested record takes its
 address, and an array takes its address and its shape. Kernels may assign the scalars and write into
 the arrays; only Python may replace an array, and never while a kernel runs.
+
+A `Switch` is a flag that never changes. If all of a record's are off, its kernels are compiled without the
+branches that test them. They are told apart by name, so no other attribute may share a switch's.
 """
 
 import struct
@@ -29,9 +32,16 @@ Links2 = Annotated[NDArray[np.int64], types.uint32[:, ::1]]
 Flags = Annotated[NDArray[np.bool_], types.boolean[::1]]
 Flags2 = Annotated[NDArray[np.bool_], types.boolean[:, ::1]]
 
+Switch = Annotated[bool, types.boolean]
+
 unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
-_SCALARS = {int: (types.int64, "q"), float: (types.float64, "d"), bool: (types.boolean, "?")}
+_SCALARS: dict[Any, tuple[Any, str]] = {
+    int: (types.int64, "q"),
+    float: (types.float64, "d"),
+    bool: (types.boolean, "?"),
+}
+_SCALARS[Switch] = _SCALARS[bool]
 _SLOT = ir.IntType(64)
 
 
@@ -53,8 +63,8 @@ def numba_type(hint: Any) -> Any:
 class _RecordType(types.Type):
     mutable = True
 
-    def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
-        self.fields = fields
+    def __init__(self, name: str, fields: dict[str, tuple[int, Any]], switches_off: frozenset[str]) -> None:
+        self.fields, self.switches_off = fields, switches_off
         super().__init__(name)
 
 
@@ -77,7 +87,7 @@ class _ReferenceField:
 
     def __set__(self, record: Any, value: Any) -> None:
         if isinstance(self._kind, _RecordType):
-            if value._numba_type_ != self._kind:
+            if type(value)._numba_type_ != self._kind:
                 raise TypeError(f"{self._name} must be a {self._kind}")
             words = [value._address]
         else:
@@ -94,6 +104,7 @@ class Record:
     """Subclass it like a dataclass. Scalars may have defaults."""
 
     _numba_type_: ClassVar[_RecordType]
+    _switches: ClassVar[frozenset[str]]
     _defaults: ClassVar[dict[str, Any]]
     _size: ClassVar[int]
 
@@ -109,8 +120,8 @@ class Record:
                 setattr(cls, name, _ReferenceField(name, slot, kind))
             fields[name] = (slot, kind)
             slot += 1 + getattr(kind, "ndim", 0)
-        cls._size = slot
-        cls._numba_type_ = _RecordType(f"{cls.__module__}.{cls.__name__}", fields)
+        cls._size, cls._switches = slot, frozenset(name for name in fields if hints[name] == Switch)
+        cls._numba_type_ = _RecordType(f"{cls.__module__}.{cls.__name__}", fields, frozenset())
 
     def __init__(self, **values: Any) -> None:
         values = self._defaults | values
@@ -121,6 +132,16 @@ class Record:
         self._address = self._slots.ctypes.data
         for name, value in values.items():
             setattr(self, name, value)
+        self._specialise(values)
+
+    def _specialise(self, values: dict[str, Any]) -> None:
+        """A record whose switches are off has a type of its own, and so has any that holds it."""
+        general = self._numba_type_
+        held = {name: value._numba_type_ for name, value in values.items() if isinstance(value, Record)}
+        own = frozenset() if any(values[name] for name in self._switches) else self._switches
+        if off := own.union(*(kind.switches_off for kind in held.values())):
+            fields = {name: (slot, held.get(name, kind)) for name, (slot, kind) in general.fields.items()}
+            vars(self)["_numba_type_"] = _RecordType(f"{general.name} without {sorted(off)}", fields, off)
 
     def __reduce__(self) -> Any:
         raise TypeError("a record holds addresses, so it cannot be copied or pickled")

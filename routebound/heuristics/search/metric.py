@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from routebound.instances.base import EARTH_RADIUS_KM
-from routebound.instances.numeric.network import Network
+from routebound.instances.numeric.network import GRIDS, Network
 from routebound.jit import Floats2, Record, inline
 from routebound.jit.lanes import Lanes, Singles2
 
@@ -24,7 +24,12 @@ class Metric(Record):
     symmetric: bool
     spherical: bool
     to_nearest: bool
-    to_hundredths: bool
+    # The other roundings, as in GRIDS.
+    upwards: bool
+    downwards: bool
+    scale: float
+    shift: float
+    grain: float
     rate: float
 
 
@@ -32,12 +37,13 @@ def build_metric(network: Network, spacing: float = 0) -> Metric:
     """`spacing` is the cost of a typical hop between neighbours."""
     most = _MOST_TABULATED_ON_SPHERE if network.spherical else _MOST_TABULATED
     tabulated = network.given is not None or len(network) <= most
+    scale, shift, divisor = GRIDS.get(network.rounding, (1.0, 0.0, 1.0))
     centred = np.zeros((len(network), 2))
     flat = network.given is None and not network.spherical
     if flat:
         centred = network.points - np.median(network.points, axis=0)
         extent = float(np.abs(centred).max())
-        flat = extent > 1e-9 and extent * network.rate * (100 if network.rounding == "ceil100" else 1) < 1e4 * spacing
+        flat = extent > 1e-9 and extent * network.rate * scale / divisor < 1e4 * spacing
     return Metric(
         table=network.matrix if tabulated else np.zeros((0, 0)),
         points=network.points,
@@ -47,7 +53,11 @@ def build_metric(network: Network, spacing: float = 0) -> Metric:
         symmetric=network.symmetric,
         spherical=network.spherical,
         to_nearest=network.rounding == "nearest",
-        to_hundredths=network.rounding == "ceil100",
+        upwards=network.rounding.startswith("ceil"),
+        downwards=network.rounding != "none",
+        scale=scale,
+        shift=shift,
+        grain=1 / divisor,
         rate=network.rate,
     )
 
@@ -57,8 +67,10 @@ def rounded(metric: Metric, distance: Lanes) -> Lanes:
     """The cost of a distance, or of lanes of them."""
     if metric.to_nearest:
         distance = np.floor(distance + 0.5)
-    elif metric.to_hundredths:
-        distance = np.ceil(100.0 * distance - 1e-9)
+    elif metric.upwards:
+        distance = np.ceil(metric.scale * distance - 1e-9)
+    elif metric.downwards:
+        distance = np.floor(metric.scale * distance + metric.shift) * metric.grain
     return metric.rate * distance
 
 

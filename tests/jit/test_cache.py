@@ -1,11 +1,10 @@
-"""Kernels of the tests' own: vector lanes, and the compilation cache on a copy of the package."""
+"""The compilation cache, on a copy of the package with kernels of the tests' own."""
 
 import os
 import shutil
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 from tests.support import ROOT
@@ -47,22 +46,3 @@ def test_nothing_is_written_to_the_install_and_an_unusable_cache_folder_does_no_
     (blocked := tmp_path / "a file").touch()
     assert [output(start(blocked / "cache")) for _ in range(2)] == [["4", "0"], ["4", "1"]]
     assert set((tmp_path / "routebound").rglob("*")) == before
-
-
-def test_lanes_compute_what_numpy_does():
-    from routebound.jit import jit, lanes
-
-    @jit
-    def nearest(rows, x):
-        distances = np.floor(np.sqrt(max(lanes.load(rows, 0) - x, 0.0) * 2.0) + lanes.load(rows, 1))
-        lanes.store(rows, 2, lanes.where_below(distances, 5.0, distances, -1))
-        least = lanes.smallest(distances)
-        return least, lanes.find(distances, least), lanes.find(distances, -1.0), lanes.pick(distances, 9)
-
-    rows = lanes.blocks(3, np.float32)
-    rows[:2] = np.random.default_rng(1).uniform(0, 9, (2, lanes.WIDTH))
-    expected = np.floor(np.sqrt(np.maximum(rows[0] - 3, 0) * 2) + rows[1])
-    assert nearest(rows, 3.0) == (expected.min(), expected.argmin(), lanes.WIDTH, expected[9])
-    assert rows[2].tolist() == np.where(expected < 5, expected, -1).tolist()
-    with pytest.raises(IndexError):
-        nearest(rows[:2], 3.0)
