@@ -18,6 +18,8 @@ from typing import IO, Any, Self
 
 _BOOT = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import routebound.common.child as c; c.serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Each side sends this before its first message. Python may print anything while it starts, and that is skipped.
+_GREETING = b"\0routebound channel\0\n"
 
 
 class ChildFailed(RuntimeError):
@@ -27,9 +29,11 @@ class ChildFailed(RuntimeError):
 class Channel:
     """Messages both ways. Threads do the reading and writing, so that neither side ever blocks."""
 
-    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes], on_close: Callable[[], None]) -> None:
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes], on_close: Callable[[Exception | None], None]) -> None:
         self._inbox: queue.Queue[Any] = queue.Queue()
         self._outbox: queue.Queue[bytes | None] = queue.Queue()
+        self._outbox.put(_GREETING)
+        self.garbled: Exception | None = None
         self._writer = threading.Thread(target=self._write, args=(outgoing,), daemon=True)
         self._writer.start()
         threading.Thread(target=self._read, args=(incoming, on_close), daemon=True).start()
@@ -52,14 +56,20 @@ class Channel:
         self._outbox.put(None)
         self._writer.join()
 
-    def _read(self, incoming: IO[bytes], on_close: Callable[[], None]) -> None:
+    def _read(self, incoming: IO[bytes], on_close: Callable[[Exception | None], None]) -> None:
         try:
-            with suppress(EOFError, OSError, pickle.UnpicklingError), incoming:
+            with incoming:
+                while (line := incoming.readline()) and not line.endswith(_GREETING):
+                    pass
                 while True:
                     self._inbox.put(pickle.load(incoming))
+        except (EOFError, OSError):
+            pass
+        except Exception as error:
+            self.garbled = error
         finally:
             self._inbox.put(EOFError)
-            on_close()
+            on_close(self.garbled)
 
     def _write(self, outgoing: IO[bytes]) -> None:
         with suppress(OSError), outgoing:
@@ -73,21 +83,23 @@ class Child:
 
     def __init__(self, target: Callable[[Channel], None]) -> None:
         self._errors = tempfile.TemporaryFile()
-        # In a session of its own, Ctrl-C reaches only the parent, which then decides.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT, json.dumps([str(path) for path in sys.path])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
             env=os.environ | _ONE_THREAD,
-            start_new_session=True,
+            **_apart_from_ctrl_c(),
         )
         assert self._process.stdin is not None and self._process.stdout is not None
-        self.channel = Channel(self._process.stdout, self._process.stdin, lambda: None)
+        self.channel = Channel(self._process.stdout, self._process.stdin, lambda _: None)
         self.channel.send(target)
 
     def failure(self) -> ChildFailed:
         """Why the process ended, once the channel has closed."""
+        if self.channel.garbled is not None:
+            # It may well be alive, and waiting for an answer.
+            return ChildFailed(f"its message could not be read: {self.channel.garbled}")
         code = self._process.wait()
         self._errors.seek(0)
         lines = self._errors.read().decode(errors="replace").strip().splitlines()
@@ -107,11 +119,21 @@ class Child:
         self._errors.close()
 
 
+def _apart_from_ctrl_c() -> dict[str, Any]:
+    """So that Ctrl-C reaches only the parent, which then decides."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
 def serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Whatever a library prints must stay out of the channel.
     os.dup2(2, 1)
-    channel = Channel(incoming, outgoing, on_close=lambda: os._exit(0))
+    # On Windows, loading a library such as OpenBLAS hangs while a thread is blocked on standard input.
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    channel = Channel(incoming, outgoing, on_close=_leave)
     try:
         channel.receive()(channel)
         channel.close()
@@ -119,4 +141,11 @@ def serve() -> None:
         sys.excepthook(type(error), error, error.__traceback__)
         sys.stderr.flush()
         os._exit(1)
+    os._exit(0)
+
+
+def _leave(garbled: Exception | None) -> None:
+    """The parent has gone, or has sent what cannot be read here."""
+    if garbled is not None:
+        print(f"{type(garbled).__name__}: {garbled}", file=sys.stderr, flush=True)
     os._exit(0)
