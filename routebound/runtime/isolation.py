@@ -15,6 +15,7 @@ from typing import Any
 from routebound.common.child import Channel, Child
 from routebound.common.deadline import Deadline, clock
 from routebound.instances.base import Instance
+from routebound.runtime.failures import note_failure
 from routebound.runtime.run import Ledger, Run
 
 Listener = Callable[[Any], None]
@@ -64,8 +65,8 @@ def standing_by(load: Loader, instance: Instance) -> Iterator[Callable[..., None
         try:
             child = stack.enter_context(Child(_serve))
         except OSError as error:
-            trouble = f"The MIP side could not start ({error}); {_WITHOUT_IT}"
-            yield lambda run, *_, **__: run.ledger.note(trouble)
+            failure, trouble = error, f"The MIP side could not start ({error}); {_WITHOUT_IT}"
+            yield lambda run, *_, **__: note_failure(run.ledger, failure, trouble)
         else:
             child.channel.send((load, instance))
             yield partial(_converse, child)
@@ -100,7 +101,8 @@ def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None 
             elif kind == "data" and on_data is not None:
                 on_data(*content)
     except EOFError:
-        run.ledger.note(f"The MIP side stopped early ({child.failure()}); {_WITHOUT_IT}")
+        failure = child.failure()
+        note_failure(run.ledger, failure, f"The MIP side stopped early ({failure}); {_WITHOUT_IT}")
     finally:
         if compiling:
             clock.resume()

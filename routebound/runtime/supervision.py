@@ -7,8 +7,10 @@ from collections.abc import Callable
 
 from routebound.common.deadline import clock
 from routebound.errors import InputError
+from routebound.instances.plan import Plan
 from routebound.result import Progress
-from routebound.runtime.run import Run
+from routebound.runtime.failures import in_words, note_failure
+from routebound.runtime.run import Ledger, Run
 
 Listener = Callable[[Progress], None]
 
@@ -24,7 +26,7 @@ def supervise(
 ) -> bool:
     """Says if Ctrl-C ended the work."""
     failures: list[BaseException] = []
-    finished = threading.Event()
+    finished, given = threading.Event(), run.ledger.plan
 
     def guarded() -> None:
         try:
@@ -49,12 +51,21 @@ def supervise(
         run.deadline.cancel()
         interrupted |= _wait_briefly(finished, interrupted)
     for failure in failures:
-        if not isinstance(failure, MemoryError):
-            raise failure
-        if run.ledger.plan is None and run.ledger.bound is None:
-            raise InputError("there is not enough memory for this method; --method search needs the least")
-        run.ledger.note("Memory ran out, so the solve ended early.")
+        _keep_the_plan(run.ledger, failure, given)
     return interrupted
+
+
+def _keep_the_plan(ledger: Ledger, failure: BaseException, given: Plan | None) -> None:
+    """Raises the failure if nothing would be lost by that."""
+    if isinstance(failure, MemoryError):
+        if ledger.plan is None and ledger.bound is None:
+            raise InputError("there is not enough memory for this method; --method search needs the least")
+        ledger.note("Memory ran out, so the solve ended early.")
+    elif ledger.plan is None or (isinstance(failure, InputError) and ledger.plan is given):
+        raise failure
+    else:
+        note = f"The solve ended early on an error ({in_words(failure)}); this is the best checked plan until then."
+        note_failure(ledger, failure, note)
 
 
 @atexit.register
