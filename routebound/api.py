@@ -14,12 +14,14 @@ from routebound.common.parameters import checked_number, resolve
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
 from routebound.instances.checker import check
+from routebound.instances.doubts import instance_doubts, plan_doubts
 from routebound.instances.formats.plans import read_plan
 from routebound.instances.infeasibility import plain_infeasibility
 from routebound.instances.mcvrp import MCVRP
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.plan import Plan
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
+from routebound.runtime.failures import in_words, note_failure
 from routebound.runtime.run import Ledger, Method, Run
 from routebound.runtime.supervision import Listener, supervise
 
@@ -170,6 +172,14 @@ def _warn(notice: str) -> None:
     logging.getLogger("routebound").warning(notice)
 
 
+def _doubts(instance: Instance, ledger: Ledger) -> list[str]:
+    try:
+        return instance_doubts(instance) + ([] if ledger.checked is None else plan_doubts(instance, ledger.checked))
+    except Exception as failure:
+        note_failure(ledger, failure, f"The search for doubtful data ended on an error ({in_words(failure)}).")
+        return ledger.notes[-1:]
+
+
 def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Result:
     ledger = run.ledger
     with ledger.lock:
@@ -192,7 +202,7 @@ def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Res
         costs={} if checked is None else checked.costs,
         avoidable_cost=None if checked is None else checked.avoidable_cost,
         interrupted=interrupted,
-        notes=(*instance.notes, *ledger.notes),
+        notes=tuple(dict.fromkeys([*instance.notes, *ledger.notes, *_doubts(instance, ledger)])),
         stages=tuple(ledger.stages),
         history=(*ledger.history, final),
         plan=plan,
