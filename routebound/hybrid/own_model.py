@@ -4,56 +4,122 @@ Only what satisfies that model counts as a plan, so the heuristics' plans serve 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
+from routebound.instances.validation import Array
 from routebound.models.catalog import formulation_of
 from routebound.result import OPTIMALITY_GAP
 from routebound.runtime.isolation import run_isolated
 from routebound.runtime.run import Run
+from routebound.solver.highs import Program
 from routebound.solver.pyomo_arrays import CompiledModel
 
 SOURCE = "your model"
+_NO_START = "The starting plan does not satisfy your model, so HiGHS began without it."
 
 
-def solve_own_model(instance: Instance, run: Run, start_plan: Plan | None) -> None:
-    """Afterwards the model's variables hold the best solution."""
-    formulation, ledger = formulation_of(run.model, instance), run.ledger
-    compiled, start = CompiledModel(run.model), None
-    objective = run.model.component("objective")
-    has_our_objective = objective is not None and objective.active and objective.is_minimizing()
-    has_our_objective = has_our_objective and objective.expr is run.model.component("total_cost")
-    ledger.note("Status and bound refer to your model, with its added constraints.")
-    if not has_our_objective:
-        ledger.note("Your model has its own objective, so there is no bound on the plan's cost.")
-    best = math.inf
+class OwnModel:
+    """A model that cannot be solved is refused on creation, before any time goes into a start."""
 
-    def on_data(data: Any) -> None:
-        nonlocal best
-        if isinstance(data, float):
-            # A constraint can make the model pay for more than its plan costs, such as an idle depot.
-            comparable = has_our_objective and (ledger.plan is None or best <= ledger.cost * (1 + OPTIMALITY_GAP))
-            if comparable or data == math.inf:
-                ledger.raise_bound(data, SOURCE)
-        elif (value := compiled.program.value(data)) <= best:
-            compiled.assign(data)
-            if ledger.offer(formulation.get_plan(), always=True):
-                best = value
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self._instance, self._run, self._ledger = instance, run, run.ledger
+        self._formulation = formulation_of(run.model, instance)
+        self._compiled = CompiledModel(run.model)
+        self._minimises_cost = self._formulation.minimises_cost()
+        self._best: Array | None = None
+        self._best_value, self._bound = math.inf, -math.inf
+        self._ledger.note("Status and bound refer to your model, with its added constraints.")
+        if not self._minimises_cost:
+            self._ledger.note("Your model has its own objective, so there is no bound on the plan's cost.")
+
+    def solve(self, starts: Sequence[Plan]) -> None:
+        """Afterwards the model's variables hold the best solution."""
+        incomplete = []
+        for plan in starts:
+            self._formulation.set_plan(plan)
+            if (values := self._compiled.values()) is not None:
+                self._take_solution(values)
             else:
-                ledger.note("Your model allows plans that break the instance's rules; these were left out.")
+                incomplete.append(self._with_our_decisions_fixed())
+        self._restore_best()
+        self._compiled.give_every_variable_a_value()
+        program = self._compiled.program
+        run_isolated(_load_solver, self._instance, self._run, program, self._best, incomplete, on_data=self._take)
 
-    if start_plan is not None:
-        formulation.set_plan(start_plan)
-        if (start := compiled.values()) is None:
-            ledger.note("The starting plan does not satisfy your model, so HiGHS began without it.")
+    def _with_our_decisions_fixed(self) -> Program:
+        """What is left is to find values for the variables that the user added."""
+        program, variables = self._compiled.program, self._compiled.variables
+        values = self._compiled.present_values()
+        fixed = np.zeros(len(values), dtype=bool)
+        fixed[: len(variables)] = [self._formulation.declares(variable) for variable in variables]
+        fixed &= program.integer
+        whole = np.clip(values, program.lower, program.upper)
+        return replace(
+            program, lower=np.where(fixed, whole, program.lower), upper=np.where(fixed, whole, program.upper)
+        )
+
+    def _take(self, data: Any) -> None:
+        if isinstance(data, float):
+            self._bound = max(self._bound, data)
+            self._enter_bound()
         else:
-            on_data(start)
-    run_isolated(_load_solver, instance, run, compiled.program, start, on_data=on_data)
+            self._take_solution(data)
+
+    def _enter_bound(self) -> None:
+        # A constraint can make the model pay for more than its plan costs, such as an idle depot.
+        pays_for_plan = self._best is None or self._best_value <= self._ledger.cost * (1 + OPTIMALITY_GAP)
+        if self._bound == math.inf or (self._minimises_cost and pays_for_plan):
+            self._ledger.raise_bound(self._bound, SOURCE)
+
+    def _take_solution(self, solution: Array) -> None:
+        if (value := self._compiled.program.value(solution)) > self._best_value:
+            return
+        self._compiled.assign(solution)
+        plan = self._formulation.get_plan()
+        with self._ledger.lock:
+            self._ledger.bound = self._ledger.bound_source = None
+            if self._ledger.offer(plan, always=True):
+                self._best, self._best_value = solution, value
+            else:
+                self._ledger.note("Your model allows plans that break the instance's rules; these were left out.")
+                self._restore_best()
+            self._enter_bound()
+
+    def _restore_best(self) -> None:
+        if self._best is not None:
+            self._compiled.assign(self._best)
 
 
 def _load_solver() -> Callable[..., None]:
+    return _complete_and_solve
+
+
+def _complete_and_solve(
+    instance: Instance,
+    run: Run,
+    program: Program,
+    start: Array | None,
+    incomplete: Sequence[Program],
+    send: Callable[[Any], None],
+) -> None:
+    """In the child. Each of `incomplete` is the program with a starting plan fixed, so its bounds mean nothing."""
     from routebound.bounds.compact_models import user_program
 
-    return user_program
+    starts = [] if start is None else [start]
+
+    def keep_solution(data: Any) -> None:
+        if not isinstance(data, float):
+            starts.append(data)
+            send(data)
+
+    for restricted in incomplete:
+        user_program(instance, run.share(0.2), restricted, None, keep_solution)
+    if incomplete and not starts:
+        run.ledger.note(_NO_START)
+    user_program(instance, run, program, min(starts, key=program.value, default=None), send)

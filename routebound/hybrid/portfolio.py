@@ -1,10 +1,12 @@
 """How a heuristic and the MIP side share a run: side by side in `auto`, or one after the other."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from routebound.hybrid.toolkits import toolkit_for
 from routebound.instances.base import Instance
 from routebound.models.parameters import ModelParameters
+from routebound.runtime.failures import in_words, note_failure
 from routebound.runtime.isolation import beside, standing_by
 from routebound.runtime.run import Method, Run
 
@@ -12,15 +14,28 @@ from routebound.runtime.run import Method, Run
 _LEAST_SECONDS_FOR_CHILD = 1.0
 
 
+class Heuristic(NamedTuple):
+    """What finds the MIP's start, and the name of its stage."""
+
+    name: str
+    method: Method
+
+
 def auto(instance: Instance, run: Run) -> None:
     _search_and_bound(instance, run, 0.35)
 
 
 def exact(instance: Instance, run: Run) -> None:
-    if run.model is None and run.parameters(ModelParameters).formulation == "best":
+    if run.model is not None:
+        _solve_own_model(Heuristic("search", _search_briefly), instance, run)
+    elif run.parameters(ModelParameters).formulation == "best":
         _search_and_bound(instance, run, 1)
     else:
         solve_mip_after(None, instance, run)
+
+
+def _search_briefly(instance: Instance, run: Run) -> None:
+    toolkit_for(instance).search(instance, run.share(0.1).within(0.7 + 2e-4 * instance.demands.size**2))
 
 
 def _search_and_bound(instance: Instance, run: Run, bound_share: float) -> None:
@@ -39,7 +54,7 @@ def _search_and_bound(instance: Instance, run: Run, bound_share: float) -> None:
         with standing_by(toolkit.load_ladder, instance) as climb:
             toolkit.instant_bound(instance, run)
             with run.stage("search"):
-                toolkit.search(instance, run.share(0.1).within(0.7 + 2e-4 * instance.demands.size**2))
+                _search_briefly(instance, run)
             with run.stage("bound"):
                 climb(run.within(max(bound_share * run.deadline.remaining, toolkit.shortest_turn)))
         if not run.done:
@@ -47,30 +62,36 @@ def _search_and_bound(instance: Instance, run: Run, bound_share: float) -> None:
                 toolkit.search(instance, run)
 
 
-def solve_mip_after(heuristic: Method | None, instance: Instance, run: Run) -> None:
+def solve_mip_after(heuristic: Heuristic | None, instance: Instance, run: Run) -> None:
     """The Pyomo model, started from the heuristic's plan or from the initial one."""
-    if run.model is not None:
-        from routebound.hybrid.own_model import solve_own_model
-
-        trial = run.apart(instance)
-        _first_stage(heuristic, instance, run, trial)
-        with run.stage("mip"):
-            solve_own_model(instance, run, trial.ledger.plan)
+    if heuristic is not None and run.model is not None:
+        _solve_own_model(heuristic, instance, run)
         return
     toolkit = toolkit_for(instance)
     is_paper = run.parameters(ModelParameters).formulation == "paper"
     _require_model_fits(instance, name := "paper" if is_paper else "strong")
     with standing_by(toolkit.load_mip, instance) as solve_mip:
         toolkit.instant_bound(instance, run)
-        _first_stage(heuristic, instance, run, run)
+        if heuristic is not None:
+            with run.stage(heuristic.name):
+                heuristic.method(instance, run)
         with run.stage("mip"):
             solve_mip(run, name)
 
 
-def _first_stage(heuristic: Method | None, instance: Instance, run: Run, trial: Run) -> None:
-    if heuristic is not None:
-        with run.stage("ma"):
-            heuristic(instance, trial)
+def _solve_own_model(heuristic: Heuristic, instance: Instance, run: Run) -> None:
+    """The heuristic does not know the model, so the initial plan may satisfy it where a better one does not."""
+    from routebound.hybrid.own_model import OwnModel
+
+    model, trial = OwnModel(instance, run), run.apart(instance)
+    with run.stage(heuristic.name):
+        try:
+            heuristic.method(instance, trial)
+        except Exception as failure:
+            note_failure(run.ledger, failure, f"The search for a start ended early on an error ({in_words(failure)}).")
+    found = None if trial.ledger.plan is run.start else trial.ledger.plan
+    with run.stage("mip"):
+        model.solve([plan for plan in (run.start, found) if plan is not None])
 
 
 def _require_model_fits(instance: Instance, formulation: str) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from routebound.common.parameters import number
-from routebound.hybrid.portfolio import solve_mip_after
+from routebound.hybrid.portfolio import Heuristic, solve_mip_after
 from routebound.instances.base import Instance
 from routebound.runtime.run import Method, Run
 
@@ -17,4 +17,4 @@ def hybrid(memetic: Method, instance: Instance, run: Run) -> None:
     def for_its_share(instance: Instance, run: Run) -> None:
         memetic(instance, run.share(run.parameters(HybridParameters).ma_share))
 
-    solve_mip_after(for_its_share, instance, run)
+    solve_mip_after(Heuristic("ma", for_its_share), instance, run)

@@ -1,7 +1,6 @@
 """Pyomo formulations, to read, extend, solve and export."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from routebound.common.files import PathLike, write_atomically
@@ -20,10 +19,9 @@ def build(instance: Instance, formulation: str = "strong") -> Any:
 
 def write(model: Any, path: PathLike) -> None:
     """Write a Pyomo model as .lp or .mps, with its own names for rows and columns."""
+    from routebound.models.export import model_file
+
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{path}: a model is written as .lp or .mps")
-    with TemporaryDirectory() as folder:
-        draft = Path(folder, f"model{suffix}")
-        model.write(str(draft), io_options={"symbolic_solver_labels": True})
-        write_atomically(path, draft.read_bytes())
+    write_atomically(path, model_file(model, suffix))

@@ -1,9 +1,11 @@
 """What every formulation offers, and the small tools that keep them close to their mathematics."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 
 from routebound.common.memory import available_memory
 from routebound.errors import InputError
@@ -27,6 +29,7 @@ class Formulation:
         self.model: Any = pyo.ConcreteModel(name=instance.problem)
         # Kept on the model, so that it follows the model through clone().
         self.model._formulation = self
+        self._assigned: set[str] = set()
 
     def set_plan(self, plan: Plan) -> None:
         """Give every variable its value in this feasible plan."""
@@ -35,7 +38,18 @@ class Formulation:
     def get_plan(self) -> Plan:
         raise NotImplementedError
 
+    def declares(self, variable: Any) -> bool:
+        """Whether `set_plan` gives this variable its value, as it does not one that the user added."""
+        return variable.parent_block() is self.model and variable.parent_component().local_name in self._assigned
+
+    def minimises_cost(self) -> bool:
+        """Whether the active objective is still a plan's cost. `total_cost` itself may have been changed."""
+        (objective,) = self.model.component_data_objects(pyo.Objective, active=True)
+        ours, theirs = _coefficients(self._cost), _coefficients(int(objective.sense) * objective.expr)
+        return ours.keys() == theirs.keys() and all(math.isclose(ours[key], theirs[key], rel_tol=1e-12) for key in ours)
+
     def _minimise(self, cost: Any) -> None:
+        self._cost = cost
         self.model.total_cost = pyo.Expression(expr=cost)
         self.model.objective = pyo.Objective(expr=self.model.total_cost)
 
@@ -51,10 +65,18 @@ class Formulation:
 
     def _assign(self, values: Mapping[str, Mapping[Any, float]]) -> None:
         """By variable name and index. All that is not mentioned becomes zero, or its lower bound."""
+        self._assigned.update(values)
         for name, given in values.items():
             for index, variable in self.model.component(name).items():
                 if not variable.fixed:
                     variable.set_value(float(given.get(index, variable.lb or 0)), skip_validation=True)
+
+
+def _coefficients(expression: Any) -> dict[int | None, float]:
+    """By the identity of each variable. The constant is under None."""
+    linear = generate_standard_repn(expression, quadratic=False)
+    terms = [*zip(map(id, linear.linear_vars), linear.linear_coefs, strict=True), (None, linear.constant)]
+    return {key: coefficient for key, coefficient in terms if coefficient}
 
 
 def total(terms: Iterable[Any]) -> Any:

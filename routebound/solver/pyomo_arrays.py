@@ -11,49 +11,72 @@ from scipy import sparse
 from routebound.errors import InputError
 from routebound.instances.validation import Array
 from routebound.solver.highs import Program
+from routebound.solver.plain_mip import TOLERANCE, as_plain_mip
 
 
 class CompiledModel:
     """A model's `program`, and the way between its columns and the model's variables."""
 
     def __init__(self, model: Any) -> None:
+        self._model = model
         try:
-            mixed = StandardFormFormat.MIXED_STANDARD_FORM
-            form = LinearStandardFormCompiler().write(model, format=mixed, set_sense=pyo.minimize)
+            with as_plain_mip(model):
+                mixed = StandardFormFormat.MIXED_STANDARD_FORM
+                form = LinearStandardFormCompiler().write(model, format=mixed, set_sense=pyo.minimize)
+                self.variables: list[Any] = form.columns
+                self.program = _program(form)
         except InfeasibleConstraintException:
-            one = np.ones(1)
-            self.variables: list[Any] = []
-            self.program = Program(one, 0 * one, 0 * one, one < 0, sparse.csc_array([one]), one, one)
-            return
+            self.variables, self.program = [], _without_variables(0, feasible=False)
+        except InputError:
+            raise
         except ValueError as error:
             raise InputError(f"the model must be linear: {' '.join(str(error).split())}") from None
-        if form.c.shape[0] != 1:
-            raise InputError(f"the model must have one active objective, but has {form.c.shape[0]}")
-        self.variables = form.columns
-        bounds = np.array([variable.bounds for variable in self.variables], dtype=float).reshape(-1, 2)
-        sides, limits = np.array([row.bound_type for row in form.rows]), np.asarray(form.rhs, dtype=float)
-        self.program = Program(
-            costs=form.c.toarray()[0].astype(float),
-            lower=np.nan_to_num(bounds[:, 0], nan=-np.inf, neginf=-np.inf),
-            upper=np.nan_to_num(bounds[:, 1], nan=np.inf, posinf=np.inf),
-            integer=np.array([variable.is_integer() for variable in self.variables], dtype=bool),
-            matrix=form.A,
-            row_lower=np.where(sides <= 0, limits, -np.inf),
-            row_upper=np.where(sides >= 0, limits, np.inf),
-            offset=float(form.c_offset[0]),
-        )
+
+    def present_values(self) -> Array:
+        values = np.zeros(len(self.program.costs))
+        values[: len(self.variables)] = [variable.value or 0.0 for variable in self.variables]
+        return values
 
     def values(self) -> Array | None:
         """The variables' present values, if they make a feasible solution."""
-        program = self.program
-        values = np.array([variable.value or 0.0 for variable in self.variables])
-        if len(values) != len(program.costs):
-            return None
-        activity, slack = program.matrix @ values, 1e-6
-        rows_hold = ((program.row_lower - slack <= activity) & (activity <= program.row_upper + slack)).all()
-        bounds_hold = ((program.lower - slack <= values) & (values <= program.upper + slack)).all()
-        return values if rows_hold and bounds_hold else None
+        program, values = self.program, self.present_values()
+        activity = program.matrix @ values
+        rows_hold = (program.row_lower - TOLERANCE <= activity) & (activity <= program.row_upper + TOLERANCE)
+        bounds_hold = (program.lower - TOLERANCE <= values) & (values <= program.upper + TOLERANCE)
+        are_whole = np.abs(values - np.round(values))[program.integer] <= TOLERANCE
+        return values if rows_hold.all() and bounds_hold.all() and are_whole.all() else None
 
     def assign(self, solution: Array) -> None:
-        for variable, value in zip(self.variables, solution.tolist(), strict=True):
+        for variable, value in zip(self.variables, solution.tolist(), strict=False):
             variable.set_value(value, skip_validation=True)
+
+    def give_every_variable_a_value(self) -> None:
+        """Also those that no row uses, so that the user can fix them all."""
+        for variable in self._model.component_data_objects(pyo.Var):
+            if variable.value is None:
+                variable.set_value(next((end for end in variable.bounds if end is not None), 0), skip_validation=True)
+
+
+def _program(form: Any) -> Program:
+    if form.c.shape[0] != 1:
+        raise InputError(f"the model must have one active objective, but has {form.c.shape[0]}")
+    if not form.columns:
+        return _without_variables(float(form.c_offset[0]), feasible=True)
+    bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)
+    sides, limits = np.array([row.bound_type for row in form.rows]), np.asarray(form.rhs, dtype=float)
+    return Program(
+        costs=form.c.toarray()[0].astype(float),
+        lower=np.nan_to_num(bounds[:, 0], nan=-np.inf, neginf=-np.inf),
+        upper=np.nan_to_num(bounds[:, 1], nan=np.inf, posinf=np.inf),
+        integer=np.array([variable.is_integer() for variable in form.columns], dtype=bool),
+        matrix=form.A,
+        row_lower=np.where(sides <= 0, limits, -np.inf),
+        row_upper=np.where(sides >= 0, limits, np.inf),
+        offset=float(form.c_offset[0]),
+    )
+
+
+def _without_variables(cost: float, *, feasible: bool) -> Program:
+    """HiGHS takes no empty model, so this has one column, held at zero."""
+    zero, needed = np.zeros(1), np.full(1, float(not feasible))
+    return Program(zero, zero, zero, zero > 0, sparse.csc_array([[1.0]]), needed, needed, cost)

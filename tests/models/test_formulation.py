@@ -44,3 +44,26 @@ def test_a_start_that_overproduces_is_trimmed_and_accepted():
     formulation.set_plan(plan)
     assert CompiledModel(formulation.model).values() is not None
     assert pyo.value(formulation.model.objective) == 4 + 10
+
+
+def restate(model):
+    model.objective.deactivate()
+    model.mine = pyo.Objective(expr=-model.total_cost, sense=pyo.maximize)
+
+
+@pytest.mark.parametrize(
+    ("change", "is_cost"),
+    [
+        (restate, True),
+        (lambda model: model.open[0].fix(1), True),
+        (lambda model: setattr(model, "total_cost", model.total_cost.__iadd__(1)), False),
+        (lambda model: setattr(model, "total_cost", model.total_cost.__imul__(2)), False),
+        (lambda model: model.total_cost.set_value(model.total_cost.expr + 1e-3 * model.open[0]), False),
+        (lambda model: model.objective.set_value(model.total_cost + model.serve[0, 3]), False),
+        (lambda model: model.objective.set_sense(pyo.maximize), False),
+    ],
+)
+def test_any_change_of_the_objective_is_noticed_also_in_a_clone(change, is_cost):
+    model = rb.models.build(rb.generate.lrp(3, 2)).clone()
+    change(model)
+    assert model._formulation.minimises_cost() == is_cost
