@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from routebound.instances.mcvrp import MCVRP
     from routebound.instances.plan import Period, Plan, Route, Stop
     from routebound.instances.prp import PRP
+    from routebound.instances.roads import with_roads
     from routebound.instances.storage import read, write
     from routebound.instances.tables.reading import from_tables
     from routebound.instances.vehicle import Vehicle
@@ -47,6 +48,7 @@ __all__ = [
     "read_result",
     "solve",
     "summary",
+    "with_roads",
     "write",
     "write_result",
 ]
@@ -63,6 +65,7 @@ _HOMES = {
     "instances.lrp": ("LRP",),
     "instances.mcvrp": ("MCVRP",),
     "instances.prp": ("PRP",),
+    "instances.roads": ("with_roads",),
     "instances.tables.reading": ("from_tables",),
     "instances.vehicle": ("Vehicle",),
     "reports.outputs": ("write_result",),

@@ -6,6 +6,8 @@ import pytest
 # Every kernel runs with its indices checked. The cache keeps this code apart from the unchecked.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Or a solve that fails after its first plan would pass a test.
+os.environ["ROUTEBOUND_DEBUG"] = "1"
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -61,7 +61,7 @@ class Instance:
     route_cost: float
     vehicles: int | None
     notes: tuple[str, ...] = dataclasses.field(compare=False)
-    details: Mapping[str, tuple[str, ...]]
+    details: Mapping[str, tuple[str, ...]] = dataclasses.field(compare=False)
 
     @property
     def origins(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from routebound.instances.checker.audit import figure
 from routebound.instances.lrp import LRP
 from routebound.instances.mcvrp import MCVRP
 from routebound.instances.numeric.network import Network
-from routebound.instances.numeric.routing import BOUND_SLACK
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.prp import PRP
 
 _MOST_REASONS = 20
@@ -21,6 +21,10 @@ _MOST_NODES_FOR_SHORTCUTS = 3000
 
 
 def plain_infeasibility(instance: Instance) -> list[str]:
+    if isinstance(instance, LRP) and len(instance.forced_closed) == len(instance.depots):
+        return ["every depot is forced closed"]
+    if getattr(instance, "fleet", None) or (instance.problem != "prp" and RoutingProblem.of(instance).rules):
+        return []
     return list(islice(_REASONS[instance.problem](instance), _MOST_REASONS))
 
 

@@ -1,6 +1,6 @@
 """The data of production routing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Unpack
 
 import numpy as np
@@ -32,7 +32,7 @@ class PRP(Instance):
     holding_costs: Array
     stock_limits: Array
     initial_stocks: Array
-    period_names: tuple[str, ...] | None
+    period_names: tuple[str, ...] | None = field(compare=False)
 
     def __init__(
         self,

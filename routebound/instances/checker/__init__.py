@@ -5,14 +5,14 @@ from typing import Any
 
 from routebound.errors import InputError
 from routebound.instances.base import Instance
-from routebound.instances.checker.audit import Check, RouteFacts
+from routebound.instances.checker.audit import Check, Compartment, RouteFacts
 from routebound.instances.checker.production import check_prp
-from routebound.instances.checker.routing import check_lrp, check_mcvrp
+from routebound.instances.checker.routing import check_routing
 from routebound.instances.plan import Plan
 
-__all__ = ["Check", "RouteFacts", "check"]
+__all__ = ["Check", "Compartment", "RouteFacts", "check"]
 
-_CHECKERS: dict[str, Any] = {"mcvrp": check_mcvrp, "lrp": check_lrp, "prp": check_prp}
+_CHECKERS: dict[str, Any] = {"mcvrp": check_routing, "lrp": check_routing, "prp": check_prp}
 
 
 def check(instance: Instance, plan: Plan | Mapping[str, Any]) -> Check:

@@ -5,15 +5,30 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 from routebound.instances.base import EARTH_RADIUS_KM, TOLERANCE, Instance
 from routebound.instances.plan import Route, Stop
 from routebound.instances.validation import Array
+from routebound.instances.vehicle import Vehicle
+
+
+class Compartment(NamedTuple):
+    """A fixed compartment, a tank or the space between two walls. An empty tank has no `product`."""
+
+    size: float
+    product: str | None
+    amount: float
 
 
 @dataclass(frozen=True)
 class RouteFacts:
-    """One driven route. `legs` are its distances, the way home included; `drops` are by stop and product."""
+    """One driven route. `legs` are its distances, the way home included; `drops` are by stop and product.
+
+    In routing, `vehicle` is its type with the instance's defaults filled in, and has no name unless there is a fleet.
+    `fill` is the load's share of its tightest limit. Times are minutes from midnight, if the instance is timed.
+    `paid_minutes` run to its return from its leaving, or from the return of the vehicle's trip before it.
+    """
 
     number: int
     period: int | None
@@ -22,6 +37,30 @@ class RouteFacts:
     nodes: tuple[int, ...]
     legs: tuple[float, ...]
     drops: tuple[tuple[float, ...], ...]
+    vehicle: Vehicle | None = None
+    vehicle_number: int | None = None
+    trip: int = 1
+    compartments: tuple[Compartment, ...] = ()
+    measures: Mapping[str, float] = field(default_factory=dict, hash=False)
+    fill: float | None = None
+    leaves: float | None = None
+    arrivals: tuple[float, ...] = ()
+    starts: tuple[float, ...] = ()
+    ends: tuple[float, ...] = ()
+    returns: float | None = None
+    paid_minutes: float = 0.0
+
+    @property
+    def minutes(self) -> float | None:
+        return None if self.leaves is None or self.returns is None else self.returns - self.leaves
+
+    @property
+    def cost(self) -> float | None:
+        """In routing, its travel and hours, and the vehicle's own cost on its first trip."""
+        if self.vehicle is None:
+            return None
+        fixed = (self.vehicle.route_cost or 0.0) * (self.trip == 1) + self.vehicle.hour_cost * self.paid_minutes / 60
+        return math.inf if self.distance == math.inf else fixed + (self.vehicle.distance_cost or 0.0) * self.distance
 
     @property
     def distance(self) -> float:
@@ -34,13 +73,17 @@ class RouteFacts:
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """`costs` by component and `violations` in words. For the PRP, `stocks` is periods x places x products."""
+    """`costs` by component and `violations` in words. For the PRP, `stocks` is periods x places x products.
+
+    `unserved` are the customers left out at their price. A plan that drives a missing road costs infinitely much.
+    """
 
     costs: Mapping[str, float]
     violations: tuple[str, ...]
     avoidable_cost: float | None = None
     routes: tuple[RouteFacts, ...] = field(default=(), repr=False)
     stocks: Array | None = field(default=None, repr=False)
+    unserved: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def cost(self) -> float:
@@ -62,6 +105,32 @@ def figure(value: float) -> str:
     return f"{value:,.10g}" if abs(value) < 1e10 else f"{value:,.0f}"
 
 
+def clock(minute: float) -> str:
+    """Minutes from midnight as a time of day."""
+    if minute < 0:
+        return f"minute {figure(minute)}"
+    day, rest = divmod(round(minute), 24 * 60)
+    return f"{rest // 60:02}:{rest % 60:02}" + (f" on day {day + 1}" if day else "")
+
+
+def minutes(length: float) -> str:
+    shown = figure(round(length, 1)) if length >= 1 else f"{length:.2g}"
+    return f"{shown} minute{'s' * (shown != '1')}"
+
+
+def listing(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def period_label(instance: Instance, number: int) -> str:
+    names = getattr(instance, "period_names", None)
+    return f"period {number}" if names is None else f"period {names[number - 1]!r}"
+
+
+def overload(load: float, capacity: float, holder: str = "the vehicle") -> str:
+    return f"carries {figure(load)}, but {holder} holds {figure(capacity)}: {figure(load - capacity)} too much"
+
+
 class Audit:
     def __init__(self, instance: Instance) -> None:
         self.violations: list[str] = []
@@ -69,6 +138,8 @@ class Audit:
         self.customer_index = {name: index for index, name in enumerate(instance.customers)}
         self._instance = instance
         self._points = None if instance.coordinates is None else instance.coordinates.tolist()
+        self._durations = getattr(instance, "durations", None)
+        self._rounded = _ROUNDED[instance.rounding]
 
     def known_stops(self, route: Route, label: str) -> list[tuple[int, Stop]]:
         """The route's stops with their customers' indices. Unknown and repeated customers are violations."""
@@ -81,8 +152,14 @@ class Audit:
         return [(index[stop.customer], stop) for stop in route.stops if stop.customer in index]
 
     def drive(
-        self, number: int, origin: int, drops: Sequence[tuple[int, Sequence[float]]], period: int | None = None
+        self,
+        number: int,
+        origin: int,
+        drops: Sequence[tuple[int, Sequence[float]]],
+        period: int | None = None,
+        **more: Any,
     ) -> RouteFacts:
+        """The facts of a route, to which `more` adds. Driving where there is no road is a violation."""
         origins = self._instance.origins
         nodes = (origin, *(len(origins) + customer for customer, _ in drops), origin)
         facts = RouteFacts(
@@ -93,36 +170,32 @@ class Audit:
             nodes=nodes,
             legs=tuple(self._distance(start, end) for start, end in pairwise(nodes)),
             drops=tuple(tuple(amounts) for _, amounts in drops),
+            **more,
         )
-        self.routes.append(facts)
+        if math.inf in facts.legs:
+            label = f"route {number}" if period is None else f"{period_label(self._instance, period)}, route {number}"
+            for (start, end), leg in zip(
+                pairwise((facts.origin, *facts.customers, facts.origin)), facts.legs, strict=True
+            ):
+                if leg == math.inf:
+                    self.violations.append(f"{label} drives from {start!r} to {end!r}, but there is no road")
         return facts
-
-    def limit_load(self, label: str, load: float, capacity: float, holder: str = "the vehicle") -> None:
-        if exceeds(load, capacity):
-            self.violations.append(
-                f"{label} carries {figure(load)}, but {holder} holds {figure(capacity)}: "
-                f"{figure(load - capacity)} too much"
-            )
 
     def limit_fleet(self, label: str, used: int) -> None:
         if self._instance.vehicles is not None and used > self._instance.vehicles:
             self.violations.append(f"{label} has {used} routes, but the fleet is {self._instance.vehicles}")
 
-    def transport_costs(self) -> dict[str, float]:
-        return {
-            "travel": self._instance.distance_cost * math.fsum(route.distance for route in self.routes),
-            "vehicles": self._instance.route_cost * len(self.routes),
-        }
-
     def _distance(self, start: int, end: int) -> float:
         instance = self._instance
+        if self._durations is not None and self._durations[start, end] == math.inf:
+            return math.inf
         if instance.distances is not None:
             raw = float(instance.distances[start, end])
         else:
             assert self._points is not None
             measure = _haversine if instance.geographic else _straight_line
             raw = measure(self._points[start], self._points[end])
-        return raw if raw == math.inf else float(_ROUNDED[instance.rounding](raw))
+        return raw if raw == math.inf else float(self._rounded(raw))
 
 
 # The 1e-9: 100 * 0.07 is a hair above 7 in floats.

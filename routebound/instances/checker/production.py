@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from routebound.instances.base import TOLERANCE
-from routebound.instances.checker.audit import Audit, Check, exceeds, figure
+from routebound.instances.checker.audit import Audit, Check, exceeds, figure, overload, period_label
 from routebound.instances.plan import Period, Plan
 from routebound.instances.prp import PRP
 from routebound.instances.validation import Array
@@ -25,7 +25,7 @@ def check_prp(instance: PRP, plan: Plan) -> Check:
     slack = TOLERANCE * (np.vstack([consumed.sum(axis=0), consumed]) + instance.initial_stocks)
     stock = instance.initial_stocks.copy()
     for index, period in enumerate(periods):
-        label = f"period {index + 1}"
+        label = period_label(instance, index + 1)
         made[index] = _amounts(instance, audit, f"{label} makes", period.production)
         used, available = made[index] @ instance.production_times, instance.production_capacity[index]
         if exceeds(used, available):
@@ -45,7 +45,9 @@ def check_prp(instance: PRP, plan: Plan) -> Check:
         "setups": float(((made > 0) @ instance.setup_costs).sum()),
         "plant stock": float(holding[0]),
         "customer stock": float(holding[1:].sum()),
-    } | audit.transport_costs()
+        "travel": instance.distance_cost * math.fsum(route.distance for route in audit.routes),
+        "vehicles": instance.route_cost * len(audit.routes),
+    }
     lacking = np.maximum(consumed - instance.initial_stocks[1:], 0).sum(axis=0) - instance.initial_stocks[0]
     avoidable = math.fsum(costs.values()) - float(np.maximum(lacking, 0) @ instance.unit_costs)
     return Check(costs, tuple(audit.violations), avoidable, tuple(audit.routes), stocks)
@@ -63,9 +65,9 @@ def _amounts(instance: PRP, audit: Audit, action: str, given: Mapping[str, float
 def _drive_routes(instance: PRP, audit: Audit, number: int, period: Period) -> Array:
     delivered = np.zeros(instance.demands.shape[:2])
     visits: Counter[int] = Counter()
-    driven = 0
+    driven, when = 0, period_label(instance, number)
     for position, route in enumerate(period.routes, start=1):
-        label, drops = f"period {number}, route {position}", []
+        label, drops = f"{when}, route {position}", []
         for customer, stop in audit.known_stops(route, label):
             action = f"{label} brings customer {stop.customer!r}"
             amounts = _amounts(instance, audit, action, stop.quantities or {})
@@ -74,11 +76,14 @@ def _drive_routes(instance: PRP, audit: Audit, number: int, period: Period) -> A
         if drops:
             driven += 1
             visits.update({customer for customer, _ in drops})
-            audit.limit_load(label, math.fsum(audit.drive(position, 0, drops, number).loads), instance.capacity)
+            load = math.fsum(amount for _, amounts in drops for amount in amounts)
+            audit.routes.append(audit.drive(position, 0, drops, number, fill=load / instance.capacity))
+            if exceeds(load, instance.capacity):
+                audit.violations.append(f"{label} {overload(load, instance.capacity)}")
     for customer, count in visits.items():
         if count > 1:
-            audit.violations.append(f"period {number} has customer {instance.customers[customer]!r} on {count} routes")
-    audit.limit_fleet(f"period {number}", driven)
+            audit.violations.append(f"{when} has customer {instance.customers[customer]!r} on {count} routes")
+    audit.limit_fleet(when, driven)
     return delivered
 
 

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance
 from routebound.instances.formats import archetti, multiproduct, native, orlib, prodhon, prp, schneider, vrplib
-from routebound.instances.tables.book import NAME
-from routebound.instances.tables.sheet import key
+from routebound.instances.tables.sources import is_table
 
 
 class Format(NamedTuple):
@@ -51,7 +50,7 @@ def detect(text: str) -> str:
     if not text.strip():
         raise InputError("the file is empty")
     found = next((name for name, candidate in FORMATS.items() if candidate.matches(text)), None)
-    if found in (None, *_BARE_NUMBERS) and any(map(_is_table_header, text[:20_000].split("\n")[:30])):
+    if found in (None, *_BARE_NUMBERS) and is_table(text):
         return TABLES
     if found is not None:
         return found
@@ -59,8 +58,3 @@ def detect(text: str) -> str:
     raise InputError(
         f"not in a known format ({', '.join(FORMATS)}), nor a table with a column 'name'; it begins with {start!r:.50}"
     )
-
-
-def _is_table_header(line: str) -> bool:
-    labels = [key(cell.strip(" \"'")) for cell in re.split(r"[,;\t|]", line)]
-    return len(labels) > 2 and not set(labels).isdisjoint(NAME)

@@ -1,0 +1,162 @@
+"""Between the solvers' tours and plans in the user's names."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from routebound.errors import InputError
+from routebound.instances.numeric.slack import BOUND_SLACK
+from routebound.instances.numeric.timing import Timing
+from routebound.instances.plan import Plan, Route, Stop
+
+if TYPE_CHECKING:
+    from routebound.instances.numeric.routing import RoutingProblem
+
+
+class Tour(NamedTuple):
+    """A route: its depot and its orders in driving order. Orders of one customer are adjacent.
+
+    `kind` indexes the fleet. A `reloaded` tour is the next trip of the vehicle that drove the tour before it.
+    """
+
+    depot: int
+    orders: Sequence[int]
+    kind: int = 0
+    reloaded: bool = False
+
+
+class Names(NamedTuple):
+    """What only a plan needs. `vehicles` is empty without a fleet, and `clock` is set even where no time binds."""
+
+    nodes: list[str]
+    order_products: list[tuple[str, ...] | None]
+    shows_depot: bool
+    products: tuple[str, ...]
+    vehicles: list[str]
+    divided_orders: frozenset[int]
+    clock: Timing | None
+
+
+def days(tours: Iterable[Tour]) -> list[list[Tour]]:
+    """The trips of each vehicle that drives at all."""
+    grouped: list[list[Tour]] = []
+    for tour in tours:
+        if not (tour.reloaded and grouped):
+            grouped.append([])
+        if len(tour.orders):
+            grouped[-1].append(tour)
+    return [day for day in grouped if day]
+
+
+def to_plan(problem: "RoutingProblem", tours: Iterable[Tour]) -> Plan:
+    names, order_nodes = problem.names, problem.order_nodes.tolist()
+    if not problem.rules:
+        tours = (Tour(depot, orders) for depot, orders, *_ in tours)
+    routes: list[Route] = []
+    used: Counter[int] = Counter()
+    for day in days(tours):
+        depot, _, kind, _ = day[0]
+        used[kind] += 1
+        trips = [
+            Route(_stops(problem, order_nodes, tour), names.nodes[tour.depot] if names.shows_depot else None)
+            for tour in day
+        ]
+        if names.vehicles:
+            trips = [
+                replace(trip, vehicle=names.vehicles[kind], number=used[kind], tanks=_tanks(problem, tour))
+                for trip, tour in zip(trips, day, strict=True)
+            ]
+        if names.clock is not None:
+            times = names.clock.schedule(problem.fleet[kind], depot, [problem.stops(tour.orders) for tour in day])
+            trips = [_timed(trip, at.leaves, at.starts) for trip, at in zip(trips, times, strict=True)]
+        routes += trips
+    optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
+    served = {stop.customer for route in routes for stop in route.stops} if len(optional) else set()
+    return Plan(tuple(routes), unserved=tuple(names.nodes[at] for at in optional if names.nodes[at] not in served))
+
+
+def _stops(problem: "RoutingProblem", order_nodes: list[int], tour: Tour) -> tuple[Stop, ...]:
+    names = problem.names
+    at_node: dict[int, list[int]] = {}
+    for order in tour.orders:
+        at_node.setdefault(order_nodes[order], []).append(order)
+    stops = []
+    for node, dropped in at_node.items():
+        products = tuple(name for order in sorted(dropped) for name in names.order_products[order] or ())
+        if names.divided_orders and not names.divided_orders.isdisjoint(dropped):
+            amounts = zip(names.products, problem.order_demands[dropped].sum(axis=0).tolist(), strict=True)
+            quantities = {name: _tidy(amount) for name, amount in amounts if amount}
+            stops.append(Stop(names.nodes[node], tuple(quantities) if products else None, quantities))
+        else:
+            stops.append(Stop(names.nodes[node], products or None))
+    return tuple(stops)
+
+
+def _tanks(problem: "RoutingProblem", tour: Tour) -> tuple[str | None, ...] | None:
+    vehicle = problem.fleet[tour.kind]
+    contents = vehicle.fill_tanks(problem.order_demands[list(tour.orders)].sum(axis=0)) if len(vehicle.tanks) else None
+    return None if contents is None else tuple(None if at is None else problem.names.products[at] for at in contents)
+
+
+def _timed(trip: Route, leaves: float, starts: list[float]) -> Route:
+    if not np.isfinite([leaves, *starts]).all():
+        return trip
+    stops = zip(trip.stops, map(_tidy, starts), strict=True)
+    timed = tuple(Stop(stop.customer, stop.products, stop.quantities, start) for stop, start in stops)
+    return replace(trip, stops=timed, leaves=_tidy(leaves))
+
+
+def _tidy(value: float) -> float:
+    """Without the noise of sums, so that 362.5 is not written 362.49999999999994."""
+    return float(f"{value:.14g}")
+
+
+def to_tours(problem: "RoutingProblem", plan: Plan) -> list[Tour]:
+    names, first_order = problem.names, problem.first_order.tolist()
+    customer_node = {name: node for node, name in enumerate(names.nodes) if node >= problem.depots}
+    waiting = set(names.divided_orders)
+    vehicles: dict[object, list[Tour]] = {}
+    for position, route in enumerate(plan.routes):
+        orders = []
+        for stop in route.stops:
+            node = customer_node[stop.customer]
+            own = range(first_order[node], first_order[node + 1])
+            wanted = stop.products if stop.quantities is None else _brought(stop)
+            for order in own:
+                products = names.order_products[order]
+                if order not in names.divided_orders and (not products or wanted is None or products[0] in wanted):
+                    orders.append(order)
+            if waiting:
+                orders += _parts(problem, stop, [order for order in own if order in waiting], waiting)
+        if orders:
+            kind = names.vehicles.index(route.vehicle) if route.vehicle in names.vehicles else 0
+            depot = names.nodes.index(route.depot) if names.shows_depot and route.depot else problem.fleet[kind].depot
+            known = problem.fleet[kind].reloads and route.number is not None
+            day = vehicles.setdefault((kind, route.number) if known else position, [])
+            day.append(Tour(depot or 0, orders, kind, bool(day)))
+    tours = [tour for day in vehicles.values() for tour in day]
+    served = {stop.customer for route in plan.routes for stop in route.stops} if waiting else set()
+    for name in sorted(served.intersection(names.nodes[problem.order_nodes[order]] for order in waiting)):
+        raise InputError(f"the plan divides the order of customer {name!r} otherwise than into full loads and a rest")
+    return tours
+
+
+def _brought(stop: Stop) -> tuple[str, ...]:
+    quantities = stop.quantities or {}
+    return tuple(name for name in (*(stop.products or ()), *quantities) if quantities.get(name, 1) > 0)
+
+
+def _parts(problem: "RoutingProblem", stop: Stop, candidates: list[int], waiting: set[int]) -> list[int]:
+    """The parts of divided orders that make up the stop's quantities. They are then no longer waiting."""
+    given, brought = stop.quantities or {}, _brought(stop)
+    left = np.array([given.get(name, np.inf if name in brought else 0) for name in problem.names.products])
+    left, taken = left * BOUND_SLACK, []
+    for order in sorted(candidates, key=lambda order: -problem.order_demands[order].sum()):
+        if (problem.order_demands[order] <= left).all():
+            left = left - problem.order_demands[order]
+            taken.append(order)
+    waiting.difference_update(taken)
+    return taken
