@@ -6,9 +6,10 @@ import routebound as rb
 from routebound.common.deadline import Deadline
 from routebound.runtime.run import Ledger, Run
 from tests.support.optima import distances, optimum, partitions
+from tests.support.rich import KINDS, tiny_rich
 from tests.support.tiny import TINY, tiny_lrp, tiny_mcvrp, tiny_prp
 
-__all__ = ["TINY", "distances", "optimum", "partitions", "tiny_lrp", "tiny_mcvrp", "tiny_prp"]
+__all__ = ["KINDS", "TINY", "distances", "optimum", "partitions", "tiny_lrp", "tiny_mcvrp", "tiny_prp", "tiny_rich"]
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"

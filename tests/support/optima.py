@@ -7,12 +7,23 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 from scipy.optimize import linprog
 
+from tests.support.routing_optima import routing_optimum
+
+_ROUNDED = {
+    "none": lambda exact: exact,
+    "nearest": lambda exact: np.floor(exact + 0.5),
+    "tenths": lambda exact: np.floor(10 * exact + 1e-9) / 10,
+    "thousandths": lambda exact: np.round(exact, 3),
+    "ceil100": lambda exact: np.ceil(np.round(100 * exact, 9)),
+    "ceil": np.ceil,
+    "floor": np.floor,
+}
+
 
 def distances(instance):
     if instance.distances is not None:
-        return instance.distances
-    exact = np.linalg.norm(instance.coordinates[:, None] - instance.coordinates, axis=2)
-    return np.floor(exact + 0.5) if instance.rounding == "nearest" else exact
+        return _ROUNDED[instance.rounding](instance.distances)
+    return _ROUNDED[instance.rounding](np.linalg.norm(instance.coordinates[:, None] - instance.coordinates, axis=2))
 
 
 def partitions(items):
@@ -33,51 +44,6 @@ def _shortest_tours(instance):
         return min(sum(matrix[arc] for arc in pairwise((depot, *order, depot))) for order in permutations(nodes))
 
     return shortest
-
-
-def _mcvrp_optimum(instance):
-    shortest, demands = _shortest_tours(instance), instance.demands
-    wanted = [[(customer, kind) for kind in np.flatnonzero(row)] for customer, row in enumerate(demands)]
-    units = (
-        [(order,) for orders in wanted for order in orders]
-        if instance.split
-        else [tuple(orders) for orders in wanted if orders]
-    )
-
-    @cache
-    def cost(block):
-        load, nodes = np.zeros(demands.shape[1]), frozenset(unit[0][0] + 1 for unit in block)
-        for order in (order for unit in block for order in unit):
-            load[order[1]] += demands[order]
-        too_long = shortest(0, nodes) + instance.service_time * len(nodes) > (instance.route_limit or math.inf) + 1e-9
-        if too_long or (load > instance.capacities + 1e-9).any():
-            return math.inf
-        return instance.route_cost + instance.distance_cost * shortest(0, nodes)
-
-    plans = (blocks for blocks in partitions(units) if len(blocks) <= (instance.vehicles or math.inf))
-    return min(sum(map(cost, blocks)) for blocks in plans)
-
-
-def _lrp_optimum(instance):
-    shortest, first, best = _shortest_tours(instance), len(instance.depots), math.inf
-    usable = [at for at, name in enumerate(instance.depots) if name not in instance.forced_closed]
-    forced = {instance.depots.index(name) for name in instance.forced_open}
-    for blocks in partitions(list(range(len(instance.customers)))):
-        loads = [instance.demands[list(block)].sum() for block in blocks]
-        if max(loads) > instance.capacity + 1e-9 or len(blocks) > (instance.vehicles or math.inf):
-            continue
-        for homes in product(usable, repeat=len(blocks)):
-            if (np.bincount(homes, loads, first) <= instance.depot_capacities + 1e-9).all():
-                travel = sum(
-                    shortest(home, tuple(first + at for at in block)) for home, block in zip(homes, blocks, strict=True)
-                )
-                best = min(
-                    best,
-                    travel
-                    + instance.route_cost * len(blocks)
-                    + instance.opening_costs[list(forced | set(homes))].sum(),
-                )
-    return best
 
 
 def _prp_optimum(instance):
@@ -137,4 +103,6 @@ def _flow_cost(instance, routes, setups):
 @cache
 def optimum(instance):
     """Infinite if there is no plan."""
-    return float({"mcvrp": _mcvrp_optimum, "lrp": _lrp_optimum, "prp": _prp_optimum}[instance.problem](instance))
+    return float(
+        _prp_optimum(instance) if instance.problem == "prp" else routing_optimum(instance, distances(instance))
+    )

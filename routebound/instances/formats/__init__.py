@@ -1,6 +1,5 @@
 """The table of text formats for instances, and their detection."""
 
-import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
