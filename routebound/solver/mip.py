@@ -6,7 +6,7 @@ from typing import Any
 from routebound.common.deadline import Deadline
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
-from routebound.solver.highs import LinearProgram, Outcome, Program, solve_mip
+from routebound.solver.highs import Outcome, Program, solve_lp, solve_mip
 
 SOURCE = "MIP"
 # Past this many rows, simplex is too slow for the first LP.
@@ -23,7 +23,7 @@ def solve_program(
     """Solutions come with their continuous part solved again, which clears HiGHS's tolerances out of it."""
 
     def polished(solution: Array) -> None:
-        optimum = LinearProgram(program.with_integers_fixed(solution)).solve(Deadline(run.deadline.remaining + 0.2))
+        optimum = solve_lp(program.with_integers_fixed(solution), Deadline(run.deadline.remaining + 0.2))
         on_solution(solution if optimum is None else optimum.solution)
 
     options: dict[str, Any] = {"mip_lp_solver": "ipm"} if len(program.row_lower) > _LARGE else {}

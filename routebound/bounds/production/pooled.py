@@ -13,7 +13,9 @@ from routebound.common.deadline import Deadline
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.production.needs import forced_deliveries, whole_trips
-from routebound.solver.highs import LinearProgram, Program, matrix_of
+from routebound.solver.equilibration import equilibrate
+from routebound.solver.highs import LinearProgram, Program, matrix_of, solve_lp
+from routebound.solver.objective import Objective
 
 # Customers are pooled by holding cost, and each pool pays that of its cheapest.
 _POOLS = 4
@@ -32,6 +34,7 @@ class PooledModel:
         self._pools, self._routes = columns[4:], columns.size + np.arange(periods)
         self.program = self._build()
         self._lp: LinearProgram | None = None
+        self._scale = 1.0
 
     def _build(self) -> Program:
         problem, count = self._problem, self._routes[-1] + 1
@@ -53,7 +56,7 @@ class PooledModel:
             matrix=matrix_of(entries, (len(row_lower), count)),
             row_lower=row_lower,
             row_upper=row_upper,
-            offset=first_stock_cost(problem) + radial_cost(problem),
+            offset=first_stock_cost(problem) + (travel if np.isfinite(travel := radial_cost(problem)) else 0),
         )
 
     def _rows(self) -> tuple[list[tuple[Any, Any, Any]], Array, Array]:
@@ -93,11 +96,18 @@ class PooledModel:
             whole_trips(self._problem, loads), np.round(solution[self._routes])
         ).astype(int)
 
+    def _new_lp(self, deadline: Deadline) -> LinearProgram:
+        """It only rates patterns, so a cost far above the whole optimum need not be exact."""
+        least = solve_lp(self.program, deadline)
+        objective = Objective.of(self.program, 1 if least is None else least.value)
+        self._scale, scaled = objective.scale, equilibrate(objective.scaled, relax=False)
+        return LinearProgram(scaled.program, typical_cost=1)
+
     def estimate(self, setups: Any, fleet: Any, deadline: Deadline) -> float:
         """Either may be None, and is then free and fractional. Infinite if they cannot meet the demand."""
-        self._lp = self._lp or LinearProgram(self.program)
+        self._lp = self._lp or self._new_lp(deadline)
         for columns, values in ((self._setup.ravel(), setups), (self._routes, fleet)):
             bounds = (self.program.lower[columns], self.program.upper[columns])
             self._lp.bound_columns(columns, *(bounds if values is None else [np.ravel(values).astype(float)] * 2))
         optimum = self._lp.solve(deadline)
-        return np.inf if optimum is None else optimum.value
+        return np.inf if optimum is None else optimum.value / self._scale

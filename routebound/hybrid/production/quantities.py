@@ -12,7 +12,7 @@ import numpy as np
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.validation import Array
-from routebound.solver.highs import LinearProgram, Program, matrix_of, solve_mip
+from routebound.solver.highs import Program, matrix_of, solve_lp, solve_mip
 
 
 class Quantities(NamedTuple):
@@ -92,7 +92,7 @@ class QuantityModel:
         return self.program.with_integers_fixed(values)
 
     def solve(self, setups: Any, deadline: Deadline) -> Quantities | None:
-        if (optimum := LinearProgram(self._with_setups(setups)).solve(deadline)) is None:
+        if (optimum := solve_lp(self._with_setups(setups), deadline)) is None:
             return None
         problem, self._solution = self._problem, optimum.solution
         periods = problem.periods
