@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.numeric.production import ProductionProblem, difference
 from routebound.instances.validation import Array
 from routebound.models.production.needs import ROUNDING_MARGIN, round_trips, whole_trips
 
 
 def radial_cost(problem: ProductionProblem) -> float:
     """A route costs at least the round trip to any of its stops, so also their average by load."""
-    return float(round_trips(problem) @ problem.needed[:, -1].sum(axis=1) / problem.capacity)
+    loads = problem.needed[:, -1].sum(axis=1)
+    return float(round_trips(problem)[loads > 0] @ loads[loads > 0] / problem.capacity)
 
 
 def first_stock_cost(problem: ProductionProblem) -> float:
@@ -19,8 +20,8 @@ def first_stock_cost(problem: ProductionProblem) -> float:
 
 def counting_bound(problem: ProductionProblem) -> float:
     """Unavoidable production and first stocks, lots for one pooled stock, and the fewest, fullest trips."""
-    net = problem.needed.sum(axis=0) - problem.initial_stocks[0]
-    to_make = np.diff(np.maximum(net, 0), axis=0, prepend=0)
+    net = difference(problem.needed.sum(axis=0), problem.initial_stocks[0])
+    to_make = np.minimum(problem.net_demands.sum(axis=0), np.maximum(net, 0))
     holding = problem.holding_costs.min(axis=0)
     first_stocks = first_stock_cost(problem) + np.maximum(-net, 0).sum(axis=0) @ holding
     transport = radial_cost(problem) + problem.route_cost * whole_trips(problem, problem.needed[:, -1].sum())

@@ -92,7 +92,7 @@ class ProductionProblem:
     @cached_property
     def shortfall(self) -> Array:
         """Demand so far less the first stock: the stock is what has been delivered so far, less this."""
-        return self.demands.cumsum(axis=1) - self.initial_stocks[:, None]
+        return difference(self.demands.cumsum(axis=1), self.initial_stocks[:, None])
 
     @cached_property
     def needed(self) -> Array:
@@ -102,7 +102,7 @@ class ProductionProblem:
     @cached_property
     def net_demands(self) -> Array:
         """The demand that the first stocks do not cover."""
-        return np.diff(self.needed, axis=1, prepend=0)
+        return np.minimum(self.demands, self.needed)
 
     @cached_property
     def room(self) -> Array:
@@ -124,7 +124,12 @@ class ProductionProblem:
     @cached_property
     def largest_drops(self) -> Array:
         """The most that some optimal plan delivers at one stop."""
-        return np.minimum(self.room - (self.needed - self.net_demands), self.capacity)
+        # This is `room` less what was needed before, but a difference of sums would lose a small demand.
+        fits = self.net_demands + np.minimum(self.shortfall, 0) + self.stock_limits[:, None]
+        useful = self.net_demands[:, ::-1].cumsum(axis=1)[:, ::-1] + self.initial_stocks[0]
+        drops = np.minimum(np.maximum(np.minimum(fits, useful), self.net_demands), self.capacity)
+        drops[0] = 0
+        return drops
 
     def without_surplus(self, schedule: Schedule) -> Schedule:
         """The same plan, less whatever it makes and never uses. It then keeps to `room` and `largest_lots`."""
@@ -193,6 +198,11 @@ class ProductionProblem:
                 drop = stop.quantities or {}
                 delivered[customer_node[stop.customer], index] = [drop.get(name, 0.0) for name in products]
         return Schedule(made / self.unit, delivered / self.unit, routes)
+
+
+def difference(first: Array, second: Array) -> Array:
+    """Of two sums, and zero if only rounding tells them apart: a stock of 0.3 does cover 0.1 and 0.2."""
+    return np.where(np.abs(first - second) <= 1e-12 * first, 0, first - second)
 
 
 def _without_noise(amounts: Array, unit: float) -> Array:

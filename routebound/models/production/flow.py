@@ -31,21 +31,21 @@ class ProductionFlowModel(VisitModel):
     def enter_and_leave(self, m: Any) -> Iterator[Any]:
         for k, t in product(self.nodes, self.periods):
             visits = m.visit[k, t] if k else m.routes[t]
-            yield total(m.drive[i, k, t] for i in self.nodes if i != k) == visits
-            yield total(m.drive[k, i, t] for i in self.nodes if i != k) == visits
+            yield total(m.drive[i, k, t] for i in self.into[k]) == visits
+            yield total(m.drive[k, i, t] for i in self.out_of[k]) == visits
 
     def unload_at_each_stop(self, m: Any) -> Iterator[Any]:
         """A subtour can then deliver nothing, and is no part of the plan."""
         for k, t in m.visit:
-            onward = total(m.carry[k, i, t] for i in self.customers if i != k)
-            yield total(m.carry[i, k, t] for i in self.nodes if i != k) - onward == self._drop(k, t)
+            onward = total(m.carry[k, i, t] for i in self.out_of[k] if i)
+            yield total(m.carry[i, k, t] for i in self.into[k]) - onward == self._drop(k, t)
 
     def vehicle_capacity(self, m: Any) -> Iterator[Any]:
         return (m.carry[i, k, t] <= self.problem.capacity * m.drive[i, k, t] for i, k, t in m.carry)
 
     def no_two_cycles(self, m: Any) -> Iterator[Any]:
         for i, k, t in m.drive:
-            if i and k:
+            if i and k and (k, i, t) in m.drive:
                 yield m.drive[i, k, t] + m.drive[k, i, t] <= m.visit[i, t]
 
     def _set_transport(self, schedule: Schedule) -> None:

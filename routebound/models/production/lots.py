@@ -4,7 +4,7 @@ Nodes (0 is the plant), periods and products are counted from 0. Quantities are 
 `model.unit`, which is 1 unless the instance's own numbers are very large or very small.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import permutations, product
 from typing import Any
@@ -22,6 +22,13 @@ def entries(values: Any) -> dict[Any, float]:
     return dict(np.ndenumerate(values))
 
 
+def _grouped(nodes: range, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
+    groups: list[list[int]] = [[] for _ in nodes]
+    for node, other in pairs:
+        groups[node].append(other)
+    return groups
+
+
 class LotSizingModel(Formulation):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -37,7 +44,17 @@ class LotSizingModel(Formulation):
 
     @cached_property
     def arcs(self) -> list[tuple[int, int]]:
-        return list(permutations(self.nodes, 2))
+        """Only where there is a road."""
+        costs = self.problem.network.matrix
+        return [(i, k) for i, k in permutations(self.nodes, 2) if costs[i, k] < np.inf]
+
+    @cached_property
+    def into(self) -> list[list[int]]:
+        return _grouped(self.nodes, ((k, i) for i, k in self.arcs))
+
+    @cached_property
+    def out_of(self) -> list[list[int]]:
+        return _grouped(self.nodes, self.arcs)
 
     def _received(self, i: int, t: int, p: int) -> Any:
         raise NotImplementedError

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.numeric.production import ProductionProblem, difference
 from routebound.instances.validation import Array
 
 # Against rounding errors in quotients that are about to be rounded up.
@@ -19,18 +19,25 @@ def whole_trips(problem: ProductionProblem, loads: Any) -> Any:
     return np.ceil(loads / problem.capacity - ROUNDING_MARGIN)
 
 
+def _lacking(problem: ProductionProblem, first: int, last: int) -> Array:
+    """Node x product: what must arrive in these periods, even after the fullest possible stock."""
+    if not first:
+        return problem.needed[:, last]
+    # From the periods' own demands, since a difference of running totals would lose a small one.
+    fits = np.maximum(np.minimum(problem.shortfall[:, first - 1], 0) + problem.stock_limits, 0)
+    return np.maximum(difference(problem.net_demands[:, first : last + 1].sum(axis=1), fits), 0)
+
+
 def forced_deliveries(problem: ProductionProblem) -> Iterator[tuple[int, int, Array]]:
     """First and last period, and what must be delivered in them even if all stocks are full before, by product."""
     for first in range(problem.periods):
-        before = problem.room[:, first - 1] if first else 0
         for last in range(first, min(first + _LONGEST_WINDOW, problem.periods) if first else problem.periods):
-            yield first, last, np.maximum(problem.needed[:, last] - before, 0).sum(axis=0)
+            yield first, last, _lacking(problem, first, last).sum(axis=0)
 
 
 def visits_needed(problem: ProductionProblem, first: int, last: int) -> Indices:
     """For each node, in these periods, even if it enters them with the fullest possible stock."""
-    lacking = np.maximum(problem.needed[:, last] - (problem.room[:, first - 1] if first else 0), 0)
-    largest = problem.largest_drops[:, first : last + 1].max(axis=1)
+    lacking, largest = _lacking(problem, first, last), problem.largest_drops[:, first : last + 1].max(axis=1)
     by_product = np.divide(lacking, largest, out=np.zeros_like(lacking), where=largest > 0).max(axis=1)
     return np.ceil(np.maximum(by_product, lacking.sum(axis=1) / problem.capacity) - ROUNDING_MARGIN).astype(np.intp)
 
@@ -50,7 +57,7 @@ def fewest_visits(problem: ProductionProblem) -> Iterator[tuple[int, int, int, i
 
 
 def round_trips(problem: ProductionProblem) -> Array:
-    """No route through a node costs less."""
+    """No route through a node costs less. Infinite if there is none."""
     network = problem.network
     if problem.nodes > _MOST_NODES_FOR_PATHS:
         return np.zeros(problem.nodes)

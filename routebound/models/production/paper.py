@@ -33,19 +33,20 @@ class ProductionPaperModel(LotSizingModel):
     def _received(self, i: int, t: int, p: int) -> Any:
         return total(self.model.q[p, v, i, t] for v in self.fleet)
 
-    def _others(self, node: int) -> Iterator[int]:
-        return (other for other in self.nodes if other != node)
+    def _net_inflow(self, flow: Any, index: tuple[int, ...], k: int, t: int) -> Any:
+        arriving = total(flow[*index, i, k, t] for i in self.into[k])
+        return arriving - total(flow[*index, k, i, t] for i in self.out_of[k])
 
     def flow_at_customers(self, m: Any) -> Iterator[Any]:
         """(7)"""
         for p, v, k, t in m.q:
-            yield total(m.r[p, v, i, k, t] - m.r[p, v, k, i, t] for i in self._others(k)) == m.q[p, v, k, t]
+            yield self._net_inflow(m.r, (p, v), k, t) == m.q[p, v, k, t]
 
     def flow_at_plant(self, m: Any) -> Iterator[Any]:
         """(8)"""
         for p, t in product(self.products, self.periods):
-            pairs = product(self.fleet, self.customers)
-            yield total(m.r[p, v, 0, k, t] - m.r[p, v, k, 0, t] - m.q[p, v, k, t] for v, k in pairs) == 0
+            delivered = total(m.q[p, v, k, t] for v, k in product(self.fleet, self.customers))
+            yield total(self._net_inflow(m.r, (p, v), 0, t) for v in self.fleet) + delivered == 0
 
     def vehicle_capacity(self, m: Any) -> Iterator[Any]:
         """(9)"""
@@ -54,17 +55,17 @@ class ProductionPaperModel(LotSizingModel):
 
     def one_route_a_vehicle(self, m: Any) -> Iterator[Any]:
         """(10)"""
-        return (total(m.z[v, 0, k, t] for k in self.customers) <= 1 for v, t in product(self.fleet, self.periods))
+        return (total(m.z[v, 0, k, t] for k in self.out_of[0]) <= 1 for v, t in product(self.fleet, self.periods))
 
     def continuity(self, m: Any) -> Iterator[Any]:
         """(11)"""
         for v, k, t in product(self.fleet, self.nodes, self.periods):
-            yield total(m.z[v, i, k, t] - m.z[v, k, i, t] for i in self._others(k)) == 0
+            yield self._net_inflow(m.z, (v,), k, t) == 0
 
     def one_visit_a_period(self, m: Any) -> Iterator[Any]:
         """(12)"""
         for k, t in product(self.customers, self.periods):
-            yield total(m.z[v, i, k, t] for v in self.fleet for i in self._others(k)) <= 1
+            yield total(m.z[v, i, k, t] for v in self.fleet for i in self.into[k]) <= 1
 
     def _set_transport(self, schedule: Schedule) -> None:
         z, r, q = {}, {}, {}

@@ -2,6 +2,7 @@
 with its valid inequalities it is the base of the default model."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,18 @@ import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.validation import Array
 from routebound.models.formulation import total
 from routebound.models.production.lots import LotSizingModel
 from routebound.models.production.needs import fewest_visits, forced_deliveries, round_trips, whole_trips
 
 # Longer windows add many rows and little to the bound.
 _WINDOW = 4
+
+
+def _finite(costs: Any) -> Any:
+    """Where there is no road, the relaxation lets a visit go free."""
+    return np.where(np.isinf(costs), 0, costs).tolist()
 
 
 class VisitModel(LotSizingModel):
@@ -32,6 +39,12 @@ class VisitModel(LotSizingModel):
         self._complete(self._declare_travel() + problem.route_cost * total(model.routes.values()))
         self._require(self.deliver_only_on_visits, self.stock_or_visit, self.enough_visits, self.enough_trips)
         self._require(self.stock_or_setup)
+
+    @cached_property
+    def _first_stock_left(self) -> Array:
+        """At the start of each period."""
+        problem = self.problem
+        return np.concatenate([problem.initial_stocks[:, None], np.maximum(-problem.shortfall[:, :-1], 0)], axis=1)
 
     def _declare_travel(self) -> Any:
         """Adds what stands for the routes, and gives their cost."""
@@ -51,7 +64,7 @@ class VisitModel(LotSizingModel):
 
     def travel_by_load(self, m: Any) -> Iterator[Any]:
         """A route costs at least the round trip to any of its stops, so also their average by load."""
-        trips = round_trips(self.problem).tolist()
+        trips = _finite(round_trips(self.problem))
         for t in self.periods:
             yield m.travel[t] >= total(trips[i] / self.problem.capacity * self._drop(i, t) for i in self.customers)
 
@@ -59,10 +72,10 @@ class VisitModel(LotSizingModel):
         """Each stop pays half of its two shortest edges, and each route half of its two at the plant."""
         edges = np.minimum(self.problem.network.matrix, self.problem.network.matrix.T)
         edges = np.column_stack([edges + np.diag(np.full(len(edges), np.inf)), edges[:, 0]])
-        halves = np.partition(edges[1:], 1, axis=1)[:, :2].mean(axis=1).tolist()
+        halves = _finite(np.partition(edges[1:], 1, axis=1)[:, :2].mean(axis=1))
         for t in self.periods:
             stops = total(half * m.visit[i, t] for i, half in enumerate(halves, start=1))
-            yield m.travel[t] >= stops + float(edges[1:, 0].min()) * m.routes[t]
+            yield m.travel[t] >= stops + _finite(edges[1:, 0].min()) * m.routes[t]
 
     def deliver_only_on_visits(self, m: Any) -> Iterator[Any]:
         largest = self.problem.largest_drops
@@ -75,7 +88,7 @@ class VisitModel(LotSizingModel):
         problem = self.problem
         for i, t, p in m.deliver:
             # What is left of the first stock does not count, nor the demand that it covers.
-            spare = self._stock_before(i, t, p) - float(max(0, problem.demands[i, t, p] - problem.shortfall[i, t, p]))
+            spare = self._stock_before(i, t, p) - float(self._first_stock_left[i, t, p])
             for last in range(t, min(t + _WINDOW, problem.periods)):
                 rest = problem.net_demands[i, t : last + 1, p][::-1].cumsum()[::-1].tolist()
                 if problem.net_demands[i, last, p] > 0:
@@ -84,7 +97,7 @@ class VisitModel(LotSizingModel):
     def stock_or_setup(self, m: Any) -> Iterator[Any]:
         """The same for the plant, whose stock counts together with all the customers'."""
         problem, net = self.problem, self.problem.net_demands.sum(axis=0)
-        unused = np.maximum(problem.demands - problem.shortfall, 0)[1:].sum(axis=0)
+        unused = self._first_stock_left[1:].sum(axis=0)
         for t, p in m.make:
             spare = total(self._stock_before(i, t, p) for i in self.nodes) - float(unused[t, p])
             for last in range(t, problem.periods):
