@@ -56,17 +56,20 @@ def with_stand_ins(problem: Problem) -> Problem:
     return replace(problem, network=network)
 
 
-def _plan_limits(problem: Problem) -> tuple[int, int, float]:
-    """The depots, the most arcs in a plan, and the most that a plan can save on anything but travel."""
+def _plan_limits(problem: Problem) -> tuple[int, float, float]:
+    """The depots, the most arcs in a plan (times their dearest rate), and the most that it pays besides."""
     if isinstance(problem, RoutingProblem):
-        others = problem.opening_costs.sum() + problem.vehicles * problem.route_cost
-        return problem.depots, 2 * problem.orders, float(others)
+        fleet, prices = problem.fleet, problem.unserved_costs[np.isfinite(problem.unserved_costs)]
+        others = problem.opening_costs.sum() + problem.vehicles * max(kind.route_cost for kind in fleet) + prices.sum()
+        pace = 0 if problem.timing is None else problem.timing.minutes_per_cost
+        dearest_rate = max(1, *(kind.rate + kind.minute_cost * pace for kind in fleet))
+        return problem.depots, 2 * problem.orders * dearest_rate, float(others)
     # One drop, made and held as dearly as can be.
     holding = problem.periods * problem.largest_drops.max(axis=(0, 1)) @ problem.holding_costs.max(axis=0)
     return 1, 2 * problem.nodes, float(problem.periods * (problem.route_cost + problem.setup_costs.sum()) + holding)
 
 
-def _above_every_plan(costs: Array, depots: int, arcs: int, others: float) -> float:
+def _above_every_plan(costs: Array, depots: int, arcs: float, others: float) -> float:
     """Real roads are those that it takes to reach every place, and all that cost less than a plan on those."""
     longest = _bottleneck(costs, depots)
     while True:

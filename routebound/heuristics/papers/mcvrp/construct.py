@@ -17,7 +17,7 @@ from routebound.runtime.run import Run
 
 Trips = list[list[int]]
 
-_NEIGHBOURS = 20
+_NEIGHBOURS, _TRIES = 20, 100
 
 
 class Evaluator:
@@ -34,12 +34,22 @@ class Evaluator:
 def solve_construct(instance: MCVRP, run: Run) -> None:
     problem = with_stand_ins(RoutingProblem.of(instance))
     graph = build_graph(problem)
-    genes = merge(graph, product_solutions(problem))
-    built = Evaluator(graph)(genes)
+    built = Evaluator(graph)(merge(graph, product_solutions(problem)))
     if drives_stand_in(problem.network, built.cost):
-        # The paper has every road. Its local search is what gets around missing ones.
-        built = Evaluator(build_graph(problem, _NEIGHBOURS))(genes, improve=True)
+        built = _without_stand_ins(problem, built, run)
     run.ledger.offer(problem.to_plan(built.tours()))
+
+
+def _without_stand_ins(problem: RoutingProblem, built: Solution, run: Run) -> Solution:
+    """The paper has every road. Its local search gets around missing ones, from CH's tour or else a random one."""
+    evaluate, rng = Evaluator(build_graph(problem, _NEIGHBOURS)), np.random.default_rng(run.seed)
+    best = evaluate(built.genes, improve=True)
+    for _ in range(_TRIES):
+        if run.done or not drives_stand_in(problem.network, best.cost):
+            break
+        genes = np.argsort(rng.permutation(len(problem.network))[problem.order_nodes], kind="stable")
+        best = min(best, evaluate(genes, improve=True), key=lambda solution: solution.cost)
+    return best
 
 
 def product_solutions(problem: RoutingProblem) -> list[Trips]:
