@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from routebound.bounds.routing.relaxation import without_rules
+from routebound.instances.numeric.network import GRIDS
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 
@@ -14,6 +16,9 @@ def round_up(problem: RoutingProblem, bound: float) -> float:
 
 
 def counting_bound(problem: RoutingProblem) -> float:
+    problem = without_rules(problem)
+    if not problem.orders:
+        return problem.sunk_cost
     opening = np.sort(problem.opening_costs)[: problem.fewest_depots].sum()
     fixed = problem.sunk_cost + opening + problem.route_cost * problem.fewest_routes
     customers = np.arange(problem.depots, len(problem.network))
@@ -27,7 +32,7 @@ def _both_ways(problem: RoutingProblem, depot: int, customers: np.ndarray) -> Ar
 
 
 def _degree_bound(problem: RoutingProblem, legs: Array) -> float:
-    """Each stop pays half of its two arcs, and each route half of its first and last."""
+    """Each stop pays half of its two arcs, unless it is left out, and each route half of its first and last."""
     network, first = problem.network, problem.depots
     customers, to_depot = np.arange(first, len(network)), legs.min(axis=0)
     options = [to_depot, to_depot]
@@ -36,7 +41,7 @@ def _degree_bound(problem: RoutingProblem, legs: Array) -> float:
     elif len(customers) > 1:
         costs = network.matrix[first:, first:] + np.diag(np.full(len(customers), np.inf))
         options += [np.minimum(costs.min(axis=0), costs.min(axis=1))] * 2
-    stops = np.sort(options, axis=0)[:2].sum()
+    stops = np.minimum(np.sort(options, axis=0)[:2].sum(axis=0), 2 * problem.unserved_costs[first:]).sum()
     # A customer begins one route at most for each of its orders.
     ends = np.sort(np.repeat(to_depot, 2 * np.diff(problem.first_order)[first:]))
     return float(stops + ends[: 2 * problem.fewest_routes].sum()) / 2
@@ -45,18 +50,21 @@ def _degree_bound(problem: RoutingProblem, legs: Array) -> float:
 def _radial_bound(problem: RoutingProblem, direct: Array) -> float:
     """A route costs at least the round trip to any of its stops, so also their average by load."""
     network = problem.network
-    if network.given is None and network.rounding != "nearest":
-        # Rounding up adds less than one unit, and only straight lines are sure to be shortest.
-        trips = 2 * np.maximum(direct - network.rate * (network.rounding == "ceil100"), 0)
+    # Only straight lines are sure to be shortest. Rounding adds at most `up` to an arc, and saves at most `down`.
+    _, shift, divisor = GRIDS.get(network.rounding, (1, 0, np.inf))
+    up, down = network.rate * shift / divisor, network.rate * (1 - shift) / divisor
+    if network.metric:
+        trips = 2 * np.maximum(direct - up, 0)
     elif len(network) * problem.depots <= _MOST_NODES_FOR_PATHS:
         depots = range(problem.depots)
         both_ways = [network.shortest_paths(at) + network.shortest_paths(at, homeward=True) for at in depots]
         trips = np.min(both_ways, axis=0)[problem.depots :]
     elif network.given is None:
-        # Rounding to the nearest saves at most half a unit an arc.
         loads = np.sort((problem.order_demands / problem.capacities).sum(axis=1)).cumsum()
         arcs = np.searchsorted(loads, len(problem.capacities) * BOUND_SLACK, side="right") + 1
-        trips = np.maximum(2 * direct - network.rate * (1 + arcs / 2), 0)
+        trips = np.maximum(2 * (direct - up) - arcs * down, 0)
     else:
         return 0.0
-    return float((trips @ problem.node_demands[problem.depots :] / (problem.capacities * BOUND_SLACK)).max())
+    shares = problem.node_demands[problem.depots :] / (problem.capacities * BOUND_SLACK)
+    costs = np.where(shares > 0, trips[:, None], 0) * shares
+    return float(np.minimum(costs, problem.unserved_costs[problem.depots :, None]).sum(axis=0).max())

@@ -12,7 +12,9 @@ from scipy import sparse
 
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.cuts.capacity import NO_DEPOT, Cut, Flows, crossing_prices, make_cut, reliefs, separate
+from routebound.bounds.routing.magnitudes import capped, cost_cap
 from routebound.bounds.routing.partitioning.rows import dual_value
+from routebound.bounds.routing.relaxation import without_rules
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
@@ -33,7 +35,7 @@ class Handover(NamedTuple):
 
 
 class EdgeLP:
-    """Columns are the depots' opening, a shortfall that keeps the LP feasible, then the edges.
+    """Columns are the depots' opening, a shortfall that keeps the LP feasible, customers left out, then the edges.
 
     Rows are each customer's visits, its balance (if costs are asymmetric, edges are arcs), the fleet,
     the route limit summed over all routes, two covers of the demand by depots, then the cuts.
@@ -55,31 +57,36 @@ class EdgeLP:
         self._tails, self._heads = np.zeros(0, np.intp), np.zeros(0, np.intp)
         self._priced_in = np.zeros((nodes, nodes), dtype=bool)
         self._idle = np.zeros(0, np.intp)
+        self._optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
+        self._first_edge = depots + 1 + len(self._optional)
         self._start_program(visits)
 
     def _start_program(self, visits: Array) -> None:
         problem, nodes, depots = self.problem, len(visits), self.problem.depots
-        demand = problem.order_demands.sum()
+        demand, needs_depot = problem.required_demands[:, 0].sum(), min(problem.fewest_depots, 1)
         shares = np.minimum(problem.depot_capacities * BOUND_SLACK / demand, 1) if demand else np.ones(depots)
         self._lower = np.concatenate(
-            [visits > 0, np.zeros(nodes), [problem.fewest_routes, -np.inf, 1, problem.fewest_depots]]
+            [visits > 0, np.zeros(nodes), [problem.fewest_routes, -np.inf, needs_depot, problem.fewest_depots]]
         )
         self._upper = np.concatenate([visits, np.zeros(nodes), [problem.vehicles, 0, np.inf, np.inf]])
         self._opening_rows = np.zeros((len(self._lower), depots))
         self._opening_rows[-2:] = [shares, np.ones(depots)]
         shortfall = self._lower.copy()
         shortfall[-3] = 0
-        typical = float(self._costs[0].mean())
-        penalty = 10 * (nodes * self._costs.max() + problem.opening_costs.sum()) + 1
+        prices = problem.unserved_costs[self._optional]
+        dearest = max(self._costs.max(), prices.max(initial=0))
+        penalty = 10 * (nodes * dearest + problem.opening_costs.sum()) or 1.0
+        left_out = sparse.eye_array(len(shortfall), format="csc")[:, self._optional]
         program = Program(
-            costs=np.append(problem.opening_costs, penalty),
-            lower=np.zeros(depots + 1),
-            upper=np.ones(depots + 1),
-            integer=np.zeros(depots + 1, dtype=bool),
-            matrix=sparse.csc_array(np.column_stack([self._opening_rows, shortfall])),
+            costs=np.concatenate([problem.opening_costs, [penalty], prices]),
+            lower=np.zeros(self._first_edge),
+            upper=np.ones(self._first_edge),
+            integer=np.zeros(self._first_edge, dtype=bool),
+            matrix=sparse.hstack([sparse.csc_array(np.column_stack([self._opening_rows, shortfall])), left_out]),
             row_lower=self._lower,
             row_upper=self._upper,
         )
+        typical = float(max(dearest, problem.opening_costs.max())) / 4
         self._lp = LinearProgram(program, typical_cost=typical, presolve="off")
         wanted = np.zeros_like(self._priced_in)
         wanted[np.arange(depots, nodes)[:, None], problem.network.nearest(depots, _NEAREST)] = True
@@ -91,7 +98,7 @@ class EdgeLP:
         """What an edge adds to all routes' length, in route limits, less what it adds to their number."""
         problem, ends = self.problem, self._ends[tails] + self._ends[heads]
         length = problem.network.matrix[tails, heads] + problem.service_time * (1 - ends)
-        return np.asarray(length / (problem.route_limit * BOUND_SLACK) - ends)
+        return np.asarray(np.minimum(length / (problem.route_limit * BOUND_SLACK), 2) - ends)
 
     def _cut_entries(self, cuts: list[Cut], tails: Any, heads: Any) -> Any:
         members = np.array([cut.members for cut in cuts], dtype=bool).reshape(-1, len(self._ends))
@@ -121,7 +128,7 @@ class EdgeLP:
 
     def _add_cuts(self, cuts: list[Cut]) -> None:
         needs = np.array([cut.routes for cut in cuts], dtype=float)
-        fixed = np.column_stack([reliefs(cuts, self.problem.depots), needs])
+        fixed = np.column_stack([reliefs(cuts, self.problem.depots), needs, np.zeros((len(cuts), len(self._optional)))])
         self._lp.add_rows(
             sparse.hstack([sparse.csr_array(fixed), self._cut_entries(cuts, self._tails, self._heads)]), needs, np.inf
         )
@@ -155,12 +162,15 @@ class EdgeLP:
                 reduced[cut.members, cut.depot] += dual / 2
         opening = problem.opening_costs - fixed @ self._opening_rows - cut_duals @ reliefs(self.cuts, problem.depots)
         value += np.minimum(opening, 0).sum() + (np.minimum(reduced, 0) * self._limits).sum()
+        value += np.minimum(problem.unserved_costs[self._optional] - fixed[self._optional], 0).sum()
         return float(value + problem.sunk_cost), reduced
 
     def _flows(self, optimum: Optimum) -> Flows:
         depots, shape = self.problem.depots, self._costs.shape
-        used = np.flatnonzero(optimum.solution[depots + 1 :] > 1e-9)
-        flow = sparse.csr_array((optimum.solution[depots + 1 + used], (self._tails[used], self._heads[used])), shape)
+        used = np.flatnonzero(optimum.solution[self._first_edge :] > 1e-9)
+        flow = sparse.csr_array(
+            (optimum.solution[self._first_edge + used], (self._tails[used], self._heads[used])), shape
+        )
         return Flows(flow + flow.T, optimum.solution[:depots])
 
     def climb(self, run: Run) -> Handover:
@@ -190,6 +200,7 @@ class EdgeLP:
 
 
 def climb_edges(problem: RoutingProblem, run: Run) -> Handover:
-    if len(problem.network) > MOST_NODES or run.done:
+    """For any problem. Its cuts hold with every rule."""
+    if len(problem.network) > MOST_NODES or run.done or not problem.orders:
         return Handover([])
-    return EdgeLP(problem).climb(run)
+    return EdgeLP(capped(without_rules(problem), cost_cap(problem, run.ledger))).climb(run)

@@ -39,7 +39,10 @@ def climb(instance: Instance, run: Run) -> list[Cut]:
     problem = RoutingProblem.of(instance)
     if len(problem.network) > MOST_NODES:
         return []
-    prices_routes, ascent = count_visits(problem) <= _MOST_VISITS, None
+    prices_routes, ascent = (
+        count_visits(problem) <= _MOST_VISITS and not problem.rules and problem.network.complete,
+        None,
+    )
     if problem.customers >= _FEWEST_FOR_ASCENT:
         ascent = ascend(problem, run.share(float(np.interp(problem.customers, (200, 600), (0.1, 0.5)))))
     handover = climb_edges(problem, run.share(0.1 if prices_routes else 0.15 if problem.splits else 1))

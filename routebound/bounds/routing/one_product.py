@@ -11,6 +11,7 @@ import numpy as np
 from routebound.common.deadline import Deadline
 from routebound.instances.base import Instance
 from routebound.instances.mcvrp import MCVRP
+from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.plan import Plan, Route, Stop
 from routebound.runtime.run import Ledger, Run
 
@@ -32,14 +33,27 @@ class _RelaxedLedger(Ledger):
 
 def one_product_relaxation(instance: Instance, run: Run) -> tuple[MCVRP, Run] | None:
     """The relaxed instance, and a run whose bounds count for the real one. None where it does not apply."""
-    if not isinstance(instance, MCVRP) or instance.distances is not None or instance.rounding == "nearest":
+    problem = RoutingProblem.of(instance)
+    if not isinstance(instance, MCVRP) or problem.rules or not problem.network.metric:
         return None
-    shares = instance.demands / instance.capacities
+    shares = instance.demands / problem.capacities
     if not instance.split or np.unique(shares, axis=1).shape[1] < 2:
         return None
     lead = int(np.argmax(shares.sum(axis=0)))
-    tokens = _TOKEN_SHARE * (shares.any(axis=1) & (shares[:, lead] == 0))
-    relaxed = instance.replace(demands=shares[:, lead] + tokens, capacities=1 + tokens.sum(), products=None)
+    tokens = _TOKEN_SHARE * (instance.to_visit & (shares[:, lead] == 0))
+    relaxed = MCVRP(
+        demands=shares[:, lead] + tokens,
+        capacities=1 + tokens.sum(),
+        customers=instance.customers,
+        coordinates=instance.coordinates,
+        geographic=instance.geographic,
+        rounding=instance.rounding,
+        distance_cost=problem.network.rate,
+        route_cost=problem.route_cost,
+        route_limit=instance.route_limit,
+        service_time=instance.service_time,
+        vehicles=problem.vehicles,
+    )
     ledger = _RelaxedLedger(relaxed, run.deadline, run.ledger)
     if (plan := run.ledger.plan) is not None:
         ledger.offer(_one_stop_each(plan, instance.products[lead]))

@@ -10,6 +10,8 @@ import numpy as np
 
 from routebound.bounds.routing.ascent.q_routes import find_rates, new_walks
 from routebound.bounds.routing.counting import round_up
+from routebound.bounds.routing.magnitudes import capped, cost_cap
+from routebound.bounds.routing.relaxation import without_rules
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
@@ -18,6 +20,7 @@ SOURCE = "dual ascent"
 _STEPS = 300
 _FIRST_STEP, _LAST_STEP = 0.1, 0.002
 _LOCATION_STEPS = 20
+_OUTLIER = 100
 
 
 class Ascent(NamedTuple):
@@ -56,21 +59,24 @@ class _Location:
     @property
     def served(self) -> Array:
         """Depot x customer: a fractional solution."""
+        if self._problem.depots == 1:
+            return self._served
         return np.asarray(self._served / np.maximum(self._served.sum(axis=0), 1e-300))
 
-    def bound(self, costs: Array, progress: float) -> float:
-        """`costs` is depot x customer."""
-        problem, best = self._problem, -np.inf
+    def bound(self, costs: Array, prizes: Array, progress: float) -> float:
+        """`costs` is depot x customer, and is paid on top of the prize."""
+        problem, best, to_leave = self._problem, -np.inf, self._problem.unserved_costs[self._problem.depots :] - prizes
         if problem.depots == 1:
-            return float(problem.opening_costs[0] + costs.sum())
+            self._served += 0.3 * ((costs < to_leave) - self._served)
+            return float(problem.opening_costs[0] * problem.fewest_depots + np.minimum(costs, to_leave).sum())
         if self._climber is None:
             room = np.clip(problem.depot_capacities[:, None], self._demands, self._demands.sum()) + 1e-300
             openings = self._demands / room * problem.opening_costs[:, None]
             self._climber = _Climber((costs + openings).min(axis=0), self._reach + 0.3 * openings.min(axis=0))
         for _ in range(_LOCATION_STEPS):
             value, served = self._open_what_pays(costs - self._climber.prices)
-            best = max(best, value + self._climber.prices.sum())
-            self._climber.step(1 - served.sum(axis=0), progress)
+            best = max(best, value + np.minimum(self._climber.prices, to_leave).sum())
+            self._climber.step((self._climber.prices < to_leave) - served.sum(axis=0), progress)
             self._served += (served - self._served) / _LOCATION_STEPS
         return float(best)
 
@@ -90,22 +96,28 @@ class _Location:
 
 def ascend(problem: RoutingProblem, run: Run) -> Ascent | None:
     """None where it does not apply: each customer must have just one stop."""
-    if problem.splits or problem.customers < 3 or run.done or (walks := new_walks(problem)) is None:
+    if problem.splits or problem.customers < 3 or run.done:
+        return None
+    problem = capped(without_rules(problem), cost_cap(problem, run.ledger))
+    if (walks := new_walks(problem)) is None:
         return None
     first, matrix, best, next_bound = problem.depots, problem.network.matrix, None, 0
     legs = np.minimum(matrix[:first, first:], matrix[first:, :first].T) + problem.route_cost / 2
     hops, trips = walks.near_costs[:, :2].mean(axis=1), 2 * legs.min(axis=0) * walks.weight / walks.capacity
+    # A customer at the end of a road would otherwise start from the cost of a missing one.
+    hops, trips = (np.minimum(costs, _OUTLIER * np.median(costs) or np.inf) for costs in (hops, trips))
     walks.prize[:], reach = 0.7 * hops + trips, hops + hops.mean() + 0.1 * trips
     climber, location, rates = _Climber(walks.prize, reach), _Location(problem, reach), np.zeros(legs.shape)
     for step in range(_STEPS + 1):
         # The last bound should be done by the deadline.
         progress = min(1, max(step / _STEPS, run.deadline.elapsed / max(0.9 * run.deadline.seconds, 1e-9)))
         all_arcs, walks.visits[:] = progress == 1 or step == next_bound, 0
-        for depot, served in enumerate(location.served):
+        wanted = location.served.sum(axis=0) if np.isfinite(problem.unserved_costs).any() else 1
+        for depot, served in enumerate(location.served.copy()):
             if all_arcs or step % 10 == 0 or served.sum() > 1:
                 walks.legs, walks.rate, walks.served = legs[depot], rates[depot], served
                 find_rates(walks, all_arcs)
-        bound = problem.sunk_cost + walks.prize.sum() + location.bound(walks.weight * rates, progress)
+        bound = problem.sunk_cost + walks.prize.sum() + location.bound(walks.weight * rates, walks.prize, progress)
         if all_arcs:
             run.ledger.raise_bound(round_up(problem, bound), SOURCE)
             next_bound += min(5 + step // 2, 50)
@@ -113,5 +125,5 @@ def ascend(problem: RoutingProblem, run: Run) -> Ascent | None:
                 best = Ascent(bound, walks.prize + walks.weight * rates.min(axis=0), reach)
         if progress == 1 or run.ledger.settled:
             break
-        climber.step(1 - walks.visits, progress)
+        climber.step(wanted - walks.visits, progress)
     return best

@@ -45,11 +45,17 @@ class Flows(NamedTuple):
     from_depot: list[Any] | None = None
 
 
+def required_shares(problem: RoutingProblem) -> Array:
+    """`vehicle_shares`, with none for a customer that may be left out."""
+    return np.asarray(problem.vehicle_shares * np.isinf(problem.unserved_costs)[:, None])
+
+
 def make_cut(problem: RoutingProblem, members: Flags, depot: int = NO_DEPOT) -> Cut:
-    routes = max(1, int(np.ceil(problem.vehicle_shares[members].sum(axis=0).max())))
+    required = members & np.isinf(problem.unserved_costs)
+    routes = max(int(required.any()), int(np.ceil(problem.vehicle_shares[required].sum(axis=0).max())))
     if depot == NO_DEPOT:
         return Cut(members, routes)
-    beyond = max(0.0, problem.node_demands[members, 0].sum() - problem.depot_capacities[depot] * BOUND_SLACK)
+    beyond = max(0.0, problem.node_demands[required, 0].sum() - problem.depot_capacities[depot] * BOUND_SLACK)
     return Cut(members, routes, depot, routes - int(np.ceil(beyond / (problem.capacities[0] * BOUND_SLACK))))
 
 
@@ -68,7 +74,7 @@ def _searched_sets(problem: RoutingProblem, flow: Any, depot: int, opened: float
     return promising_sets(
         inner,
         flow @ (nodes != depot).astype(float),
-        problem.vehicle_shares,
+        required_shares(problem),
         nodes[problem.depots :],
         depot_room=np.inf if depot == NO_DEPOT else problem.depot_capacities[depot] / problem.capacities[0],
         opened=opened,
@@ -92,8 +98,8 @@ def _component_sets(problem: RoutingProblem, flow: Any) -> Any:
 
 def _violations(problem: RoutingProblem, sets: Any, flow: Any, depot: int, opened: float) -> Array:
     outside = ~sets & (np.arange(sets.shape[1]) != depot)
-    loads = sets @ problem.vehicle_shares
-    needed = np.maximum(1, np.ceil(loads.max(axis=1)))
+    loads = sets @ required_shares(problem)
+    needed = np.maximum(sets @ np.isinf(problem.unserved_costs), np.ceil(loads.max(axis=1)))
     beyond = np.maximum(0, loads[:, 0] - problem.depot_capacities[depot] / problem.capacities[0])
     return np.asarray(needed - opened * (needed - np.ceil(beyond)) - ((sets @ flow) * outside).sum(axis=1) / 2)
 

@@ -129,7 +129,9 @@ def dual_value(duals: Array, lower: Array, upper: Array) -> float:
     """The rows' part of a Lagrangian bound. Duals of the wrong sign are set to zero, in place."""
     limits = np.where(duals > 0, lower, upper)
     duals[~np.isfinite(limits)] = 0
-    return float(duals @ np.where(duals == 0, 0, limits))
+    terms = duals * np.where(duals == 0, 0, limits)
+    # Great duals that cancel out leave a rounding error, here and in the reduced costs.
+    return float(terms.sum() - 1e-14 * (np.abs(terms).sum() + np.abs(duals).max(initial=0)))
 
 
 def least_over_box(reduced: Array, lower: Array, upper: Array) -> float:

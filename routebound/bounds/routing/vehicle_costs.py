@@ -1,0 +1,58 @@
+"""What a route costs with each vehicle type, as a sum over its arcs. Only waiting is left unpaid."""
+
+from typing import Any
+
+import numpy as np
+
+from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.validation import Array
+
+
+def arc_minutes(problem: RoutingProblem, tails: Any, heads: Any) -> Array:
+    """Driving, and half of the stop at each end."""
+    assert problem.timing is not None
+    stops = problem.timing.stop_minutes
+    return np.where(tails == heads, 0, problem.timing.between(tails, heads) + (stops[tails] + stops[heads]) / 2)
+
+
+def arc_costs(problem: RoutingProblem, kind: int, tails: Any, heads: Any) -> Array:
+    """Infinite where there is no road."""
+    vehicle, costs = problem.fleet[kind], problem.network.between(tails, heads)
+    if not problem.rules:
+        return costs
+    costs = vehicle.rate * costs if vehicle.rate else np.where(np.isinf(costs), np.inf, 0)
+    return costs + vehicle.minute_cost * arc_minutes(problem, tails, heads) if vehicle.minute_cost else costs
+
+
+def cost_matrix(problem: RoutingProblem, kind: int) -> Array:
+    vehicle, nodes = problem.fleet[kind], np.arange(len(problem.network))
+    if not problem.rules or (vehicle.rate == 1 and not vehicle.minute_cost):
+        return problem.network.matrix
+    return arc_costs(problem, kind, nodes[:, None], nodes)
+
+
+def trip_cost(problem: RoutingProblem, kind: int) -> float:
+    """A vehicle that reloads is paid once, whatever its trips."""
+    vehicle = problem.fleet[kind]
+    return problem.route_cost if not problem.rules else 0.0 if vehicle.reloads else vehicle.route_cost
+
+
+def longest_day(problem: RoutingProblem, kind: int) -> float:
+    """In minutes, from first leaving to last returning."""
+    vehicle = problem.fleet[kind]
+    if problem.timing is None:
+        return np.inf
+    opens, closes = problem.timing.windows[slice(problem.depots) if vehicle.depot is None else [vehicle.depot]].T
+    hours = (np.minimum(closes, vehicle.shift[1]) - np.maximum(opens, vehicle.shift[0])).max()
+    return max(0.0, min(float(hours), vehicle.max_minutes)) * BOUND_SLACK + BOUND_MINUTES
+
+
+def vehicle_use(problem: RoutingProblem, kind: int) -> tuple[float, float]:
+    """The share of a vehicle that a trip takes up, and each of its `arc_minutes` besides."""
+    vehicle, day = problem.fleet[kind], longest_day(problem, kind)
+    if not vehicle.reloads:
+        return 1.0, 0.0
+    if np.isinf(day):
+        return 1 / problem.orders, 0.0
+    return vehicle.reload_minutes / (day + vehicle.reload_minutes), 1 / (day + vehicle.reload_minutes)
