@@ -8,7 +8,8 @@ import routebound as rb
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.metric import arc, build_metric
-from routebound.heuristics.search.routing.annealer import Annealer, Candidate
+from routebound.heuristics.search.routing.annealer import Annealer
+from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.data import build_data
 from routebound.heuristics.search.routing.starts import savings_start
 from routebound.instances.numeric.network import Network

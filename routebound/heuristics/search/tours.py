@@ -53,7 +53,7 @@ def empty_tours(metric: Metric, site_nodes: Indices, routes: int, products: int)
         edge=np.zeros(sites),
         size=ints(routes + 1),
         travel=np.zeros(routes),
-        load=np.zeros((routes, products)),
+        load=np.zeros((routes + 1, products)),
         first_anchor=len(site_nodes),
         nowhere=routes,
         logged_site=ints(log),

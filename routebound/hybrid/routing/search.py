@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from routebound.heuristics.missing_roads import with_stand_ins
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import COLD, HOT, Cooling
-from routebound.heuristics.search.routing.annealer import Candidate
+from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.depot_sets import DepotSets
 from routebound.heuristics.search.routing.location import distinct, screen, within
-from routebound.heuristics.search.routing.starts import savings_start
 from routebound.heuristics.search.routing.team import Team
 from routebound.heuristics.search.threads import for_all_threads
 from routebound.instances.base import Instance
@@ -20,6 +20,7 @@ _MOST_CUSTOMERS_TO_RECOMBINE = 650
 _ARCHIVED_ROUTES = 200_000
 _MOST_REPLICAS = 16
 _SCREENING_SHARE = 0.25
+_FEWEST_SETS_UNDER_RULES = 8
 _RACING_MARGIN = 0.06
 
 
@@ -29,7 +30,11 @@ class SearchParameters:
 
 
 def search_routes(instance: Instance, run: Run) -> None:
-    problem = RoutingProblem.of(instance)
+    problem = with_stand_ins(RoutingProblem.of(instance))
+    if not len(problem.required_demands):
+        run.ledger.offer(problem.to_plan([]))
+    if not problem.vehicles:
+        return
     recombines = (
         run.parameters(SearchParameters).set_partitioning and 8 < problem.customers <= _MOST_CUSTOMERS_TO_RECOMBINE
     )
@@ -44,11 +49,12 @@ def search_routes(instance: Instance, run: Run) -> None:
 class _Search:
     def __init__(self, team: Team, budget: Budget, recombines: bool) -> None:
         self._team, self._budget, self._recombines = team, budget, recombines
-        self._problem = team.problem
+        self._problem, self._splits_early = team.problem, team.data.has_flexible_compartments
 
     def run(self) -> None:
         team, budget = self._team, self._budget
-        leader = self._choose_depots() if self._problem.depots > 1 else self._probe((0,))
+        has_choice = self._problem.depots > 1 and self._problem.opening_costs.any()
+        leader = self._choose_depots() if has_choice else self._probe(tuple(range(self._problem.depots)))
         # With little time for its size, a plan gains most from one run, and not from too hot a start.
         effort = self._iterations_left() / self._problem.customers
         share, hot = np.interp(effort, (3000, 20_000), (1, 0.55)), HOT * min(1, (effort / 3000) ** 0.5)
@@ -67,7 +73,7 @@ class _Search:
         """Past some length, one long run gains less than the best of several."""
         team, size = self._team, self._problem.customers
         # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole.
-        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=not self._best(start).feasible)
+        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=self._splits_early or not self._best(start).feasible)
         runs = int(budget.amount * budget.rate * team.run.threads / (size * (6 * size + 4500)))
         if runs >= 2:
             team.cool_each(for_all_threads([start] * min(runs, _MOST_REPLICAS), team.run.threads), cooling, budget)
@@ -83,11 +89,14 @@ class _Search:
     def _probe(self, depots: tuple[int, ...]) -> Candidate:
         """A first plan, soon, and a measure of the engine's speed."""
         team, problem, initial = self._team, self._problem, self._team.run.ledger.plan
-        start = Candidate(savings_start(problem, depots), depots)
+        start = team.start(depots) or team.start(tuple(range(problem.depots)))
+        assert start is not None
         team.consider(team.annealers[0].evaluate(start))
         if initial is not None:
             tours = problem.to_tours(initial)
-            team.consider(team.annealers[0].evaluate(Candidate(tours, tuple(sorted({tour.depot for tour in tours})))))
+            team.consider(
+                team.annealers[0].evaluate(Candidate(tours, tuple(sorted({tour.depot for tour in tours})) or depots))
+            )
         team.cool_each([start], Cooling(0.3, 0.05, splits=False), self._budget.take(0.02))
         return self._best(start)
 
@@ -96,7 +105,8 @@ class _Search:
         sets, rng = DepotSets(self._problem, team.data.spacing), np.random.default_rng(team.run.seed)
         first = sets.promising(400, budget.take(0.04).steps(worth=20 * size, most=400), rng)
         probed = self._probe(first[0])
-        count = int(np.clip(_SCREENING_SHARE * self._iterations_left() / (100 * size), 1, 200))
+        fewest = _FEWEST_SETS_UNDER_RULES if self._problem.rules else 1
+        count = int(np.clip(_SCREENING_SHARE * self._iterations_left() / (100 * size), fewest, 200))
         racers = [*screen(team, sets, first, count, budget.take(_SCREENING_SHARE)), self._best(probed)]
         width, margin = min(16, max(2, count // 4)), _RACING_MARGIN
         while len(racers := self._contenders(racers, width, margin)) > 1 and width > 1 and not team.run.done:
@@ -105,7 +115,7 @@ class _Search:
         return self._best(racers[0])
 
     def _contenders(self, racers: list[Candidate], width: int, margin: float) -> list[Candidate]:
-        ranked = distinct(racers)
+        ranked = distinct(self._problem, racers)
         dearest = within(self._problem, ranked[0], margin)
         return [racer for racer in ranked[:width] if racer.cost <= dearest or racer is self._team.best]
 

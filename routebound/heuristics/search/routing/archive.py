@@ -1,22 +1,27 @@
-"""The good routes met during a search, each set of orders once, for set partitioning to recombine."""
+"""The good days of a vehicle met during a search, each set of orders once, for set partitioning to recombine."""
 
 import numpy as np
 
+from routebound.heuristics.search.routing.fleet import NONE
+from routebound.heuristics.search.routing.rules.load import driven_by
 from routebound.heuristics.search.routing.state import State
 from routebound.heuristics.search.tours import depot_of
-from routebound.jit import Floats, Ints, Record, ints, jit
+from routebound.instances.numeric.routing import Tour
+from routebound.jit import Flags, Floats, Ints, Record, flags, inline, ints, jit
 
 
 class Archive(Record):
-    """Route r has the orders from starts[r] up to starts[r + 1]. `merit` is the best plan it was seen in."""
+    """Day d has the orders from starts[d] up to starts[d + 1]. `merit` is the best plan it was seen in."""
 
     order_keys: Ints
     table: Ints
     keys: Ints
     depots: Ints
+    kinds: Ints
     starts: Ints
     orders: Ints
-    travel: Floats
+    begins_trip: Flags
+    costs: Floats
     merit: Floats
     count: int = 0
 
@@ -27,35 +32,76 @@ def empty_archive(orders: int, routes: int) -> Archive:
         table=ints(2 ** (routes.bit_length() + 1)),
         keys=ints(routes),
         depots=ints(routes),
+        kinds=ints(routes),
         starts=ints(routes + 1),
         orders=ints(16 * routes + orders),
-        travel=np.zeros(routes),
+        begins_trip=flags(16 * routes + orders),
+        costs=np.zeros(routes),
         merit=np.zeros(routes),
     )
 
 
+def tours_of(archive: Archive, day: int) -> list[Tour]:
+    span = slice(*archive.starts[day : day + 2])
+    trips = np.split(archive.orders[span], np.flatnonzero(archive.begins_trip[span])[1:])
+    depot, kind = int(archive.depots[day]), int(archive.kinds[day])
+    return [Tour(depot, orders.tolist(), kind, number > 0) for number, orders in enumerate(trips)]
+
+
+@inline
+def _begins_a_sound_day(state: State, route: int) -> bool:
+    penalties, roster = state.penalties, state.plan.roster
+    if not state.data.has_roster or not state.plan.tours.size[route]:
+        return bool(state.plan.tours.size[route] > 0)
+    vehicle = roster.vehicle[route]
+    violation = penalties.lateness.violation[vehicle] + penalties.overtime.violation[vehicle]
+    return bool(roster.first_trip[vehicle] == route and violation + penalties.range.violation[vehicle] == 0)
+
+
+@inline
+def _spell_day(archive: Archive, state: State, route: int) -> tuple[int, int]:
+    """Write its orders after the last entry's. Gives their end, or NONE if a trip breaks a rule; and their key."""
+    tours, data, end = state.plan.tours, state.data, archive.starts[archive.count]
+    key = depot_of(tours, route) + data.depots * driven_by(state, route)
+    while route != NONE:
+        if state.penalties.load.violation[route] + state.penalties.length.violation[route] > 0:
+            return NONE, key
+        first, site = end, tours.after[tours.first_anchor + route]
+        while site < tours.first_anchor:
+            for order in range(data.owner[site], data.owner[site] + data.order_count[site]):
+                if state.plan.order_site[order] == site:
+                    archive.orders[end], archive.begins_trip[end] = order, end == first
+                    key, end = key ^ archive.order_keys[order], end + 1
+            site = tours.after[site]
+        route = state.plan.roster.next_trip[route] if data.has_reloads else NONE
+    return end, key
+
+
 @jit
 def remember(archive: Archive, state: State, route: int, merit: float) -> None:
-    tours, data, penalties, entry = state.plan.tours, state.data, state.penalties, archive.count
-    start, fits = archive.starts[entry], penalties.load.violation[route] + penalties.length.violation[route] == 0
-    if not fits or not tours.size[route] or entry == len(archive.keys) or start + len(data.owner) > len(archive.orders):
+    """The day that begins with this route, if there is one and it keeps the rules."""
+    plan, entry, start = state.plan, archive.count, archive.starts[archive.count]
+    is_full = entry == len(archive.keys) or start + len(state.data.owner) > len(archive.orders)
+    if is_full or not _begins_a_sound_day(state, route):
         return
-    end, key, site = start, np.int64(depot_of(tours, route)), tours.after[tours.first_anchor + route]
-    while site < tours.first_anchor:
-        for order in range(data.owner[site], data.owner[site] + data.order_count[site]):
-            if state.plan.order_site[order] == site:
-                archive.orders[end], key, end = order, key ^ archive.order_keys[order], end + 1
-        site = tours.after[site]
+    end, key = _spell_day(archive, state, route)
+    if end == NONE:
+        return
+    cost = plan.tours.travel[route] + state.data.route_cost
+    if state.data.has_roster:
+        cost = plan.roster.cost[plan.roster.vehicle[route]]
     slot = key & (len(archive.table) - 1)
     while archive.table[slot] and archive.keys[archive.table[slot] - 1] != key:
         slot = (slot + 1) & (len(archive.table) - 1)
     if not archive.table[slot]:
-        archive.table[slot], archive.keys[entry], archive.depots[entry] = entry + 1, key, depot_of(tours, route)
-        archive.starts[entry + 1], archive.travel[entry], archive.merit[entry] = end, tours.travel[route], merit
+        archive.table[slot], archive.keys[entry], archive.starts[entry + 1] = entry + 1, key, end
+        archive.depots[entry], archive.kinds[entry] = depot_of(plan.tours, route), driven_by(state, route)
+        archive.costs[entry], archive.merit[entry] = cost, merit
         archive.count += 1
     entry = archive.table[slot] - 1
-    archive.merit[entry] = min(archive.merit[entry], merit)
-    if tours.travel[route] < archive.travel[entry] and archive.starts[entry + 1] - archive.starts[entry] == end - start:
-        archive.travel[entry] = tours.travel[route]
+    archive.merit[entry], first = min(archive.merit[entry], merit), archive.starts[entry]
+    if cost < archive.costs[entry] and archive.starts[entry + 1] - first == end - start:
+        archive.costs[entry] = cost
         for offset in range(end - start):
-            archive.orders[archive.starts[entry] + offset] = archive.orders[start + offset]
+            archive.orders[first + offset] = archive.orders[start + offset]
+            archive.begins_trip[first + offset] = archive.begins_trip[start + offset]

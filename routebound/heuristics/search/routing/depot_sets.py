@@ -51,13 +51,15 @@ class DepotSets:
 
     def __init__(self, problem: RoutingProblem, spacing: float) -> None:
         self._problem = problem
-        demands, capacity = problem.order_demands[:, 0], problem.capacities[0]
-        self._demand, self._largest = float(demands.sum()), float(demands.max())
-        self._room = np.clip(problem.depot_capacities, 1e-12 * capacity, self._demand + capacity)
+        demands, capacity = problem.order_demands.sum(axis=1), problem.capacities.sum()
+        required = problem.required_demands.sum(axis=1)
+        self._demand, self._largest = float(required.sum()), float(required.max(initial=0))
+        self._room = np.clip(problem.depot_capacities, 1e-12 * capacity, demands.sum() + capacity)
         stride = math.ceil(problem.orders / _MOST_SAMPLED)
         sample = demands[::stride]
         self._demands = sample * (self._demand / sample.sum() if sample.any() else 1)
-        radial = problem.round_trips[::stride] * np.maximum(sample / capacity, 1 / problem.orders)[:, None]
+        rate = float(np.median([kind.rate for kind in problem.fleet]))
+        radial = rate * problem.round_trips[::stride] * np.maximum(sample / capacity, 1 / problem.orders)[:, None]
         self._costs = np.ascontiguousarray(np.hypot(radial, 0.5 * spacing) * problem.orders / len(sample))
         self._step = float(self._costs.mean() / max(self._demands.mean(), 1e-12 * capacity)) / 2
         self._work = np.zeros((2, problem.depots))
@@ -114,7 +116,7 @@ class DepotSets:
         return [depots for depots in ranked if self.estimate(depots) < math.inf] or [everything]
 
     def _random_set(self, rng: np.random.Generator) -> DepotSet:
-        return self._filled(self._free, rng.uniform(1, 1.5, len(self._room)))
+        return self._filled(self._free, rng.uniform(1, 1.5, len(self._room))) or (int(rng.integers(len(self._room))),)
 
     def _filled(self, chosen: set[int], dislike: Array) -> DepotSet:
         """Adds the depots that are cheapest for the capacity that is still missing, until the demand is held."""

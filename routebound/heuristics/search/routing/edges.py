@@ -65,7 +65,7 @@ def empty_edges(tours: Tours) -> Edges:
         price=np.zeros(first),
         place=ints(len(tours.node)),
         spare_blocks=np.arange(count - spare, count),
-        scratch=blocks(1, np.float32),
+        scratch=blocks(2, np.float32),
         first_block=first,
         spare_count=spare,
     )
@@ -183,15 +183,14 @@ def _distances(edges: Edges, x: Lanes, y: Lanes, node: int) -> Lanes:
 
 
 @inline
-def detours(edges: Edges, block: int, node: int) -> Lanes:
-    """In single precision: good enough to choose a place, but not for the accounts."""
+def legs(edges: Edges, block: int, node: int) -> tuple[Lanes, Lanes]:
+    """The costs from each edge's tail to the node, and on to its head."""
     tours, metric = edges.tours, edges.tours.metric
     if metric.flat:
         inward = _distances(edges, load(edges.tail_x, block), load(edges.tail_y, block), node)
-        onward = _distances(edges, load(edges.head_x, block), load(edges.head_y, block), node)
-        return inward + onward - load(edges.cost, block)
+        return inward, _distances(edges, load(edges.head_x, block), load(edges.head_y, block), node)
     for lane in range(WIDTH):
         if metric.tabulated or edges.cost[block, lane] > VACANT:
-            tail, head = tours.node[edges.tail[block, lane]], edges.head[block, lane]
-            edges.scratch[0, lane] = arc(metric, tail, node) + arc(metric, node, head)
-    return load(edges.scratch, 0) - load(edges.cost, block)
+            edges.scratch[0, lane] = arc(metric, tours.node[edges.tail[block, lane]], node)
+            edges.scratch[1, lane] = arc(metric, node, edges.head[block, lane])
+    return load(edges.scratch, 0), load(edges.scratch, 1)

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from routebound.heuristics.rng import below, uniform
-from routebound.heuristics.search.routing.accounts import adapt_weights, reprice
+from routebound.heuristics.search.routing.accounts import adapt_weights, reprice, reprice_day
 from routebound.heuristics.search.routing.archive import Archive, remember
 from routebound.heuristics.search.routing.edges import lay_out
+from routebound.heuristics.search.routing.fleet import NONE, kind_of, restore_days
+from routebound.heuristics.search.routing.reassign import change_kind, move_day, move_trip
 from routebound.heuristics.search.routing.recreate import recreate
 from routebound.heuristics.search.routing.rewire import exchange_tails, move_depot
 from routebound.heuristics.search.routing.ruin import ruin
@@ -18,6 +20,11 @@ from routebound.jit import Flags, Ints, Links, Record, inline, jit
 
 _DEPOT_RATE = 0.03
 _TAIL_RATE = 0.05
+_KIND_RATE = 0.05
+_TRIP_RATE = 0.1
+
+# The plan's cost, its penalties and its number of routes.
+Totals = tuple[float, float, int]
 
 
 class Annealing(Record):
@@ -30,6 +37,8 @@ class Annealing(Record):
     best_after: Links
     best_depot: Links
     best_order_site: Links
+    best_kind: Ints
+    best_next_trip: Ints
     is_stale: Flags
     stale: Links
     has_depot_choice: bool = False
@@ -50,6 +59,9 @@ def keep_if_best(annealing: Annealing) -> None:
     for entry in range(annealing.stale_count):
         route = annealing.stale[entry]
         annealing.is_stale[route], annealing.best_depot[route] = False, depot_of(tours, route)
+        if state.data.has_roster:
+            annealing.best_kind[route] = kind_of(state.plan.roster, route)
+            annealing.best_next_trip[route] = state.plan.roster.next_trip[route]
         site = tours.first_anchor + route
         for _ in range(tours.size[route] + 1):
             annealing.best_after[site], site = tours.after[site], tours.after[site]
@@ -61,13 +73,13 @@ def keep_if_best(annealing: Annealing) -> None:
 
 
 @inline
-def _moves_a_stop(state: State) -> bool:
+def _moves_a_stop(state: State, penalty: float) -> bool:
     moved = state.trial.placed_count + state.trial.taken_count > 2 * state.trial.removed_count
     for entry in range(state.trial.placed_count):
         moved |= (
             state.trial.placed_route[state.trial.placed[entry]] != state.plan.tours.route[state.trial.placed[entry]]
         )
-    return moved
+    return moved or (state.data.has_roster and state.penalties.total < 0.999 * penalty)
 
 
 @jit
@@ -75,6 +87,8 @@ def _accept(annealing: Annealing, changed: bool) -> None:
     state, tours = annealing.state, annealing.state.plan.tours
     for entry in range(state.trial.taken_count):
         splice_out(tours, state.trial.taken[entry])
+        if state.data.has_optional_customers:
+            state.plan.edges.place[state.trial.taken[entry]] = 0
     for entry in range(state.trial.placed_count):
         splice_in(tours, state.trial.placed[entry], state.trial.placed_after[state.trial.placed[entry]])
     merit = objective(state) + annealing.offset
@@ -105,33 +119,69 @@ def _undo(state: State, rewired: int) -> None:
         gather_loads(state, customer)
     touched = tours.touched_count
     rollback(tours)
+    if data.has_roster:
+        restore_days(state.plan.roster)
+        for entry in range(state.plan.roster.touched_count):
+            reprice_day(state, state.plan.roster.touched[entry])
     for entry in range(touched):
         reprice(state, tours.touched[entry])
     for entry in range(rewired):
         lay_out(state.plan.edges, tours.touched[entry])
 
 
+@inline
+def save_totals(state: State) -> Totals:
+    return state.plan.cost, state.penalties.total, state.plan.routes_used
+
+
+@inline
+def conclude(annealing: Annealing, accepted: bool, changed: bool, rewired: int, former: Totals) -> None:
+    state = annealing.state
+    if accepted:
+        _accept(annealing, changed)
+    else:
+        _undo(state, rewired)
+        state.plan.cost, state.penalties.total, state.plan.routes_used = former
+    if state.data.has_roster:
+        state.plan.roster.touched_count = 0
+
+
+@inline
+def _rewire(annealing: Annealing, seed: int) -> None:
+    """Now and then, a change that strings cannot make. The ruin that follows can repair its damage."""
+    state, data, scratch = annealing.state, annealing.state.data, annealing.scratch
+    route, draw = state.plan.tours.route[seed], uniform(state.rng)
+    if data.has_optional_customers and route == state.plan.tours.nowhere:
+        return
+    if draw > 1 - _TAIL_RATE:
+        exchange_tails(state, seed, scratch)
+    elif draw < _DEPOT_RATE and annealing.has_depot_choice:
+        if not data.has_roster:
+            move_depot(state, route, NONE, scratch)
+        elif data.fleet.depot[kind_of(state.plan.roster, route)] == NONE:
+            move_day(state, state.plan.roster.vehicle[route], NONE, scratch)
+    elif data.has_kinds and draw < _DEPOT_RATE + _KIND_RATE:
+        change_kind(state, seed, scratch)
+    elif data.has_reloads and draw > 1 - _TAIL_RATE - _TRIP_RATE:
+        move_trip(state, route, scratch)
+
+
 @jit
 def anneal(annealing: Annealing, iterations: int, temperature: float, target: float, step: float) -> None:
     state, tours, rng = annealing.state, annealing.state.plan.tours, annealing.state.rng
     for _ in range(iterations):
-        cost, penalty, routes_used = state.plan.cost, state.penalties.total, state.plan.routes_used
-        seed, draw = annealing.seeds[below(rng, len(annealing.seeds))], uniform(rng)
-        if draw < _DEPOT_RATE and annealing.has_depot_choice:
-            move_depot(state, tours.route[seed], annealing.scratch)
-        elif draw > 1 - _TAIL_RATE:
-            exchange_tails(state, seed, annealing.scratch)
+        cost, penalty, _ = former = save_totals(state)
+        seed = annealing.seeds[below(rng, len(annealing.seeds))]
+        _rewire(annealing, seed)
         rewired = tours.touched_count
         for entry in range(rewired):
             lay_out(state.plan.edges, tours.touched[entry])
         ruin(state, seed, annealing.stops, annealing.scratch)
         passed = recreate(state, cost + penalty - temperature * math.log(1 - uniform(rng)))
         changed = abs(state.plan.cost - cost) > 1e-10 * cost
-        if passed and (changed or rewired or _moves_a_stop(state)):
-            _accept(annealing, changed)
-        else:
-            _undo(state, rewired)
-            state.plan.cost, state.penalties.total, state.plan.routes_used = cost, penalty, routes_used
+        conclude(
+            annealing, passed and (changed or rewired > 0 or _moves_a_stop(state, penalty)), changed, rewired, former
+        )
         annealing.until_adapting -= 1
         if annealing.until_adapting <= 0:
             annealing.until_adapting = annealing.adapting_period

@@ -8,9 +8,8 @@ import numpy as np
 
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
-from routebound.heuristics.search.routing.annealer import Candidate
+from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.depot_sets import DepotSet, DepotSets
-from routebound.heuristics.search.routing.starts import savings_start
 from routebound.heuristics.search.routing.team import Team
 from routebound.instances.numeric.routing import RoutingProblem
 
@@ -30,12 +29,14 @@ def screen(team: Team, sets: DepotSets, first: list[DepotSet], count: int, budge
     for left in range(rounds + 1, 0, -1):
         if not waiting or team.run.done:
             break
-        starts = [Candidate(savings_start(team.problem, depots), depots) for depots in waiting]
-        share = len(starts) / max(count - len(tried), len(starts))
-        tried |= zip(waiting, team.cool_each(starts, Cooling(1.0, 0.1), budget.take(share)), strict=True)
+        starts = [start for start in map(team.start, waiting) if start is not None]
+        tried |= {depots: Candidate([], depots) for depots in waiting}
+        share = len(waiting) / max(count - len(tried) + len(waiting), len(waiting))
+        for cooled in team.cool_each(starts, Cooling(1.0, 0.1), budget.take(share)) if starts else ():
+            tried[cooled.depots] = cooled
         size = math.ceil((count - len(tried)) / max(left - 1, 1))
         waiting = _next_sets(team.problem, sets, first, tried, size)
-    return distinct(list(tried.values()))
+    return distinct(team.problem, [each for each in tried.values() if each.cost < math.inf])
 
 
 def _next_sets(
@@ -43,24 +44,23 @@ def _next_sets(
 ) -> list[DepotSet]:
     """The estimate errs alike for similar sets, so a leader's own error corrects its neighbours'."""
     leaders = heapq.nsmallest(_LEADERS, tried, key=lambda depots: tried[depots].cost)
-    errors = [tried[leader].cost - sets.estimate(leader) for leader in leaders]
+    errors = [np.nan_to_num(tried[leader].cost - sets.estimate(leader), posinf=0) for leader in leaders]
     expected = {depots: sets.estimate(depots) + max(errors) for depots in first}
     for leader, error in zip(leaders, errors, strict=True):
         for depots in sets.neighbours(leader):
             expected[depots] = min(sets.estimate(depots) + error, expected.get(depots, math.inf))
-    dearest = within(problem, tried[leaders[0]], _SCREENING_MARGIN)
+    # The estimate knows nothing of time or vehicle types, so with those it only ranks.
+    dearest = math.inf if problem.rules else within(problem, tried[leaders[0]], _SCREENING_MARGIN)
     hopeful = (depots for depots, value in expected.items() if depots not in tried and value <= dearest)
     return heapq.nsmallest(count, hopeful, key=expected.__getitem__)
 
 
-def distinct(candidates: list[Candidate]) -> list[Candidate]:
-    """The cheapest for each set of depots that is really used, cheapest first."""
+def distinct(problem: RoutingProblem, candidates: list[Candidate]) -> list[Candidate]:
+    """The cheapest for each set of depots that is really used or costs nothing, cheapest first."""
     best: dict[DepotSet, Candidate] = {}
     for candidate in sorted(candidates, key=lambda each: each.cost):
-        used = (
-            tuple(np.unique([tour.depot for tour in candidate.tours]).tolist())
-            if candidate.feasible
-            else candidate.depots
-        )
-        best.setdefault(used, replace(candidate, depots=used))
+        used = {tour.depot for tour in candidate.tours}
+        kept = [depot for depot in candidate.depots if depot in used or not problem.opening_costs[depot]]
+        depots = tuple(kept) if candidate.feasible and kept else candidate.depots
+        best.setdefault(depots, replace(candidate, depots=depots))
     return list(best.values())

@@ -4,6 +4,8 @@ Each route and each depot has weights of its own. With one weight for all, the t
 the limits hard everywhere.
 """
 
+from typing import Any
+
 import numpy as np
 
 from routebound.heuristics.search.weights import adapted
@@ -12,10 +14,12 @@ from routebound.jit.lanes import Lanes
 
 _LINEAR_PART = 0.7
 _WEIGHT_RANGE = 1e9
+# The weight, in spacings, at which a route that is yet to be opened is expected to break a rule.
+LAST_RESORT = 1000.0
 
 
 class Limit(Record):
-    """By route, or by depot."""
+    """By route, by vehicle or by depot."""
 
     violation: Floats
     weight: Floats
@@ -25,16 +29,21 @@ class Limit(Record):
 class Penalties(Record):
     load: Limit
     length: Limit
+    lateness: Limit
+    overtime: Limit
+    range: Limit
     depot: Limit
     total: float = 0.0
     broken: int = 0
 
 
-def empty_penalties(routes: int, depots: int) -> Penalties:
-    def limit(count: int) -> Limit:
-        return Limit(violation=np.zeros(count), weight=np.zeros(count))
+BY_ROUTE, BY_VEHICLE = ("load", "length"), ("lateness", "overtime", "range")
 
-    return Penalties(load=limit(routes), length=limit(routes), depot=limit(depots))
+
+def empty_penalties(routes: int, depots: int) -> Penalties:
+    counts = dict.fromkeys(BY_ROUTE + BY_VEHICLE, routes + 1) | {"depot": depots}
+    limits: Any = {name: Limit(violation=np.zeros(count), weight=np.zeros(count)) for name, count in counts.items()}
+    return Penalties(**limits)
 
 
 @inline

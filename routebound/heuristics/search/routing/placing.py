@@ -3,35 +3,20 @@
 import numpy as np
 
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.accounts import account, reprice
-from routebound.heuristics.search.routing.edges import VACANT, detours, open_block, set_head, set_tail, vacant_lane
+from routebound.heuristics.search.routing.accounts import account, reprice, reprice_day
+from routebound.heuristics.search.routing.edges import VACANT, legs, set_head, set_tail, vacant_lane
+from routebound.heuristics.search.routing.fleet import NONE, kind_of
+from routebound.heuristics.search.routing.kinds import best_idle_kind, take_best_kind
+from routebound.heuristics.search.routing.opening import NO_PLACE, cheapest_new_route, may_open_below, open_route
 from routebound.heuristics.search.routing.rules.depots import depot_price
-from routebound.heuristics.search.routing.rules.length import lone_length_price, with_length_price
+from routebound.heuristics.search.routing.rules.length import with_length_price
 from routebound.heuristics.search.routing.rules.load import load_price
-from routebound.heuristics.search.routing.state import State, open_route
+from routebound.heuristics.search.routing.rules.times import schedule_stop, time_price
+from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.timetable import driving, driving_in_lanes
 from routebound.heuristics.search.tours import depot_of, touch
 from routebound.jit import inline, jit, unsigned
-from routebound.jit.lanes import WIDTH, find, pick, smallest, spread, store, where_below
-
-NO_PLACE = -(2**30)
-
-
-@inline
-def _lone_trip_price(state: State, trip: float) -> float:
-    return state.data.route_cost + trip + lone_length_price(state, trip)
-
-
-@jit
-def _cheapest_new_route(state: State, site: int, limit: float) -> tuple[float, int]:
-    data, home, node = state.data, state.scope.home[site], state.plan.tours.node[site]
-    surcharge = depot_price(state, home, state.plan.site_loads[site, 0]) if data.depots > 1 else 0.0
-    least, best = _lone_trip_price(state, state.scope.remoteness[site]) + surcharge, home
-    for depot in range(data.depots if surcharge else 0):
-        if state.scope.depot_allowed[depot]:
-            trip = arc(data.metric, depot, node) + arc(data.metric, node, depot)
-            price = _lone_trip_price(state, trip) + depot_price(state, depot, state.plan.site_loads[site, 0])
-            least, best = (price, depot) if price < least else (least, best)
-    return (least, ~best) if least < limit else (limit, NO_PLACE)
+from routebound.jit.lanes import WIDTH, Lanes, find, load, pick, smallest, spread, where_below
 
 
 @inline
@@ -44,14 +29,41 @@ def stops_at(state: State, route: int, site: int) -> bool:
 
 
 @inline
+def _route_price(state: State, route: int, site: int) -> float:
+    """The part of a stop's price that is the same all along the route."""
+    data, plan = state.data, state.plan
+    if (state.scope.splits and stops_at(state, route, site)) or (data.has_roster and not plan.tours.size[route]):
+        return np.inf
+    price = load_price(state, route, site)
+    if data.has_kinds and price > 0:
+        price = max(price - best_idle_kind(state, plan.roster.vehicle[route], route, site)[0], 1e-300)
+    if data.depots > 1:
+        price += depot_price(state, depot_of(plan.tours, route), plan.site_loads[site, 0])
+    return price
+
+
+@inline
+def _edge_prices(state: State, block: int, site: int) -> Lanes:
+    """In single precision: good enough to choose a place, but not for the accounts."""
+    data, edges, node = state.data, state.plan.edges, state.plan.tours.node[site]
+    route, (inward, onward) = edges.route[block], legs(edges, block, node)
+    prices = detours = inward + onward - load(edges.cost, block)
+    if data.has_roster:
+        prices = detours * data.fleet.rate[kind_of(state.plan.roster, route)]
+    if data.has_times:
+        inward, onward = driving_in_lanes(state.trial.times, edges, block, node, inward, onward)
+        prices = prices + time_price(state, route, block, site, inward, onward)
+    return with_length_price(state, route, detours, prices) + edges.price[block]
+
+
+@inline
 def cheapest_edge(state: State, site: int, limit: float) -> tuple[float, int]:
     """Its price, with that of its block, and its place in the trial; if there is one below the limit."""
-    edges, node = state.plan.edges, state.plan.tours.node[site]
+    edges = state.plan.edges
     least, chosen = spread(np.inf), spread(0.0)
     for block in range(edges.trial_blocks):
         if edges.price[block] < limit:
-            detour = detours(edges, block, node)
-            prices = with_length_price(state, edges.route[block], detour, detour) + edges.price[block]
+            prices = _edge_prices(state, block, site)
             least, chosen = where_below(prices, least, prices, least), where_below(prices, least, block, chosen)
     price = smallest(least)
     lane = find(least, price)
@@ -62,40 +74,35 @@ def cheapest_edge(state: State, site: int, limit: float) -> tuple[float, int]:
 def best_place(state: State, site: int, limit: float) -> tuple[float, int]:
     """Its price, and its place in the trial; or ~depot for a new route, or NO_PLACE if none is below the limit."""
     edges = state.plan.edges
-    least, best = limit, NO_PLACE
-    if state.scope.remoteness[site] < limit and state.plan.routes_used < state.scope.vehicles:
-        least, best = _cheapest_new_route(state, site, limit)
     for block in range(edges.trial_blocks):
         route = edges.route[block]
-        price = np.inf if state.scope.splits and stops_at(state, route, site) else load_price(state, route, site)
-        if state.data.depots > 1:
-            price += depot_price(state, depot_of(state.plan.tours, route), state.plan.site_loads[site, 0])
-        edges.price[block] = price
-    price, place = cheapest_edge(state, site, least)
-    return price, best if place == NO_PLACE else place
+        is_known = state.data.has_roster and block > 0 and edges.route[block - 1] == route
+        edges.price[block] = edges.price[block - 1] if is_known else _route_price(state, route, site)
+    price, place = cheapest_edge(state, site, limit)
+    # A new route wins a tie.
+    limit = limit if place == NO_PLACE else price * (1 + 1e-15)
+    if may_open_below(state, site, limit):
+        new_price, new_place = cheapest_new_route(state, site, limit, NONE)
+        if new_place != NO_PLACE:
+            return new_price, new_place
+    return price, place
 
 
 @inline
 def second_best_place(state: State, site: int, place: int, limit: float) -> int:
     """The best place but this one."""
-    block, lane = place // WIDTH, place % WIDTH
-    cost, state.plan.edges.cost[block, lane] = state.plan.edges.cost[block, lane], VACANT
+    edges, block, lane = state.plan.edges, place // WIDTH, place % WIDTH
+    cost, edges.cost[block, lane] = edges.cost[block, lane], VACANT
     other = best_place(state, site, limit)[1]
-    state.plan.edges.cost[block, lane] = cost
+    edges.cost[block, lane] = cost
     return other
 
 
 @inline
 def put(state: State, site: int, place: int) -> None:
-    tours, edges, node = state.plan.tours, state.plan.edges, state.plan.tours.node[site]
-    if place >= 0:
-        block, lane = unsigned(place) // WIDTH, unsigned(place) % WIDTH
-    else:
-        route = open_route(state, ~place)
-        block, lane = open_block(edges, route), 0
-        store(edges.cost, block, VACANT)
-        set_tail(edges, block, lane, tours.first_anchor + route)
-        set_head(edges, block, lane, depot_of(tours, route), 0.0)
+    tours, edges, trial, node = state.plan.tours, state.plan.edges, state.trial, state.plan.tours.node[site]
+    slot = unsigned(place if place >= 0 else open_route(state, ~place, site) * WIDTH)
+    block, lane = slot // WIDTH, slot % WIDTH
     route, previous, head = edges.route[block], edges.tail[block, lane], edges.head[block, lane]
     tail = tours.node[previous]
     inward, onward = arc(tours.metric, tail, node), arc(tours.metric, node, head)
@@ -106,9 +113,12 @@ def put(state: State, site: int, place: int) -> None:
     touch(tours, route)
     account(state, route, site, 1, inward + onward - arc(tours.metric, tail, head))
     reprice(state, route)
-    state.trial.placed[state.trial.placed_count], state.trial.placed_after[site], state.trial.placed_route[site] = (
-        site,
-        previous,
-        route,
-    )
-    state.trial.placed_count += 1
+    if state.data.has_times:
+        inward, onward = driving(trial.times, tail, node, inward), driving(trial.times, node, head, onward)
+        schedule_stop(state, route, site, previous, new_block * WIDTH + new_lane, inward, onward)
+    if state.data.has_roster:
+        reprice_day(state, state.plan.roster.vehicle[route])
+    if state.data.has_kinds and state.penalties.load.violation[route] > 0:
+        take_best_kind(state, state.plan.roster.vehicle[route])
+    trial.placed[trial.placed_count], trial.placed_after[site], trial.placed_route[site] = site, previous, route
+    trial.placed_count += 1

@@ -3,7 +3,10 @@
 import numpy as np
 
 from routebound.heuristics.rng import below, uniform
-from routebound.heuristics.search.routing.placing import NO_PLACE, best_place, put, second_best_place
+from routebound.heuristics.search.routing.fleet import NONE
+from routebound.heuristics.search.routing.kinds import savings_in_kinds, settle_kinds
+from routebound.heuristics.search.routing.opening import NO_PLACE, cheapest_new_route, may_open_below
+from routebound.heuristics.search.routing.placing import best_place, put, second_best_place
 from routebound.heuristics.search.routing.splitting import split_off
 from routebound.heuristics.search.routing.state import State, objective
 from routebound.jit import inline, jit
@@ -11,22 +14,42 @@ from routebound.jit.lanes import WIDTH, find, load, smallest, store
 
 _BLINK_RATE = 0.01
 _NEW_ROUTE_RATE = 0.02
+_RANDOM_SPLIT_RATE = 0.03
+_EARLY_SETTLING_RATE = 0.3
+_BONUS_RATE, _BONUS = 0.5, 2.0
 # What each customer still out is expected to add at least, as a share of the spacing.
 _LEAST_DETOUR = 0.1
 
 
 @inline
-def _insert(state: State, site: int, threshold: float, alone: bool) -> bool:
+def _place_alone(state: State, site: int) -> int:
+    if not state.data.has_roster:
+        return ~state.scope.home[site]
+    kind = below(state.rng, len(state.plan.roster.idle)) if uniform(state.rng) < 0.5 else NONE
+    return cheapest_new_route(state, site, np.inf, kind)[1]
+
+
+@inline
+def insert(state: State, site: int, threshold: float, worth: float, alone: bool, splits: bool) -> bool:
+    """Serve the customer wholly, or leave it out if it is optional and has no place for less than it is `worth`."""
+    customer = site
     while True:
         limit = threshold - objective(state)
-        price, place = (0.0, ~state.scope.home[site]) if alone else best_place(state, site, limit)
-        part = split_off(state, site, price) if state.scope.splits and price > 0 else NO_PLACE
+        if state.data.has_optional_customers and site == customer:
+            limit = min(limit, worth)
+        price, place = (0.0, _place_alone(state, site)) if alone else best_place(state, site, limit)
+        if state.data.has_roster and state.trial.splits_at_random and not alone:
+            price = limit
+        part = split_off(state, site, price) if splits and price > 0 else NO_PLACE
         if part != NO_PLACE:
             place = part
-        elif place >= 0 and uniform(state.rng) < _BLINK_RATE:
+        elif place >= 0 and uniform(state.rng) < _BLINK_RATE and threshold < np.inf:
             place = second_best_place(state, site, place, limit)
         if place != NO_PLACE:
             put(state, site, place)
+        elif state.data.has_optional_customers and site == customer and worth < np.inf:
+            state.plan.cost += state.data.unserved_costs[customer]
+            return True
         if part == NO_PLACE:
             return place != NO_PLACE
         site += 1
@@ -34,19 +57,25 @@ def _insert(state: State, site: int, threshold: float, alone: bool) -> bool:
 
 @inline
 def _rank_customers(state: State) -> None:
-    """At random, or the largest, farthest or nearest first."""
-    draw = below(state.rng, 11)
-    for row in range(state.trial.removed_count // WIDTH + 1):
-        store(state.trial.ranks, row, np.inf)
-    for position in range(state.trial.removed_count):
-        customer = state.trial.removed[position]
+    """At random; or the largest, farthest or nearest first; or by their windows."""
+    trial, times = state.trial, state.trial.times
+    draw = below(state.rng, 15 if state.data.has_times else 11)
+    for row in range(trial.removed_count // WIDTH + 1):
+        store(trial.ranks, row, np.inf)
+    for position in range(trial.removed_count):
+        customer = trial.removed[position]
         if draw < 4:
             rank = uniform(state.rng)
         elif draw < 8:
             rank = -state.data.largest_load[customer] * (1 + 1e-4 * uniform(state.rng))
+        elif state.data.has_times and draw > 10:
+            opens, closes = times.opens[customer], times.closes[customer]
+            rank = (opens if draw == 11 else -closes if draw == 12 else closes - opens) * (
+                1 + 1e-2 * uniform(state.rng)
+            )
         else:
             rank = state.scope.remoteness[customer] * (1 if draw == 10 else -1)
-        state.trial.ranks[position // WIDTH, position % WIDTH] = rank
+        trial.ranks[position // WIDTH, position % WIDTH] = rank
 
 
 @inline
@@ -61,19 +90,39 @@ def _next_customer(state: State) -> int:
     return state.trial.removed[row * WIDTH + lane]
 
 
+@inline
+def _hope_in_kinds(state: State) -> float:
+    """Vehicles either shrink now and grow as they fill, or keep their room. Then they may still save this much."""
+    if uniform(state.rng) >= _EARLY_SETTLING_RATE:
+        return savings_in_kinds(state)
+    settle_kinds(state)
+    return 0.0
+
+
 @jit
 def recreate(state: State, threshold: float) -> bool:
     """Gives up, and says so, as soon as the plan is not going to come in below the threshold."""
-    rng = state.rng
+    data, rng, count = state.data, state.rng, state.trial.removed_count
     _rank_customers(state)
     # Greedy insertion never starts a route unless it must, although one more can be better.
-    seeded = (
-        uniform(rng) < _NEW_ROUTE_RATE
-        and state.plan.routes_used < state.scope.vehicles
-        and state.trial.removed_count > 1
+    seeded = uniform(rng) < _NEW_ROUTE_RATE and may_open_below(state, 0, np.inf) and (count > 1 or data.has_roster)
+    hope = _hope_in_kinds(state) if data.has_kinds else 0.0
+    least_detour, bonus = _LEAST_DETOUR * data.spacing, 0.0
+    if data.has_optional_customers:
+        # Customers who are not worth a detour alone may be worth one together.
+        least_detour, bonus = 0.0, _BONUS * data.spacing * uniform(rng) * (uniform(rng) < _BONUS_RATE)
+    at_random = (
+        below(rng, count) if data.has_roster and state.scope.splits and uniform(rng) < _RANDOM_SPLIT_RATE else -1
     )
-    for position in range(state.trial.removed_count):
-        to_come = _LEAST_DETOUR * state.data.spacing * (state.trial.removed_count - position - 1)
-        if not _insert(state, _next_customer(state), threshold - to_come, seeded and position == 0):
+    for position in range(count):
+        customer, to_come = _next_customer(state), least_detour * (count - position - 1)
+        worth = (
+            data.unserved_costs[customer] + bonus * (1 - position / count) if data.has_optional_customers else np.inf
+        )
+        if data.has_roster:
+            state.trial.splits_at_random = position == at_random
+        if not insert(state, customer, threshold + hope - to_come, worth, seeded and position == 0, state.scope.splits):
             return False
+    if data.has_kinds:
+        settle_kinds(state)
     return objective(state) < threshold

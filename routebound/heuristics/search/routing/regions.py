@@ -4,27 +4,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from routebound.instances.numeric.routing import RoutingProblem, Tour
-from routebound.instances.validation import Array
+from routebound.instances.numeric.network import Indices
+from routebound.instances.numeric.routing import RoutingProblem, Tour, days
 
 
 def _linked(problem: RoutingProblem, tours: Sequence[Tour]) -> list[list[Tour]]:
-    """Groups of routes, such that a split customer's stay together."""
+    """Groups of routes, such that a vehicle's stay together and in order, and so do a split customer's."""
     if not problem.splits:
-        return [[tour] for tour in tours]
+        return [list(day) for day in days(tours)]
     nodes = problem.order_nodes.tolist()
     groups: dict[int, list[Tour]] = {}
     group_of: dict[int, int] = {}
-    for index, tour in enumerate(tours):
-        met = sorted({group_of[nodes[order]] for order in tour.orders if nodes[order] in group_of})
-        groups[index] = [tour, *(other for group in met for other in groups.pop(group))]
+    for index, day in enumerate(days(tours)):
+        met = sorted({group_of[nodes[order]] for tour in day for order in tour.orders if nodes[order] in group_of})
+        groups[index] = [*day, *(other for group in met for other in groups.pop(group))]
         group_of.update((nodes[order], index) for member in groups[index] for order in member.orders)
     return list(groups.values())
 
 
-def depot_loads(problem: RoutingProblem, tours: Sequence[Tour]) -> Array:
-    loads = [problem.order_demands[list(tour.orders), 0].sum() for tour in tours]
-    return np.bincount([tour.depot for tour in tours], loads, problem.depots).astype(float)
+def nearest_region(neighbours: Indices, regions: Sequence[Sequence[Tour]], orders: Indices) -> Indices:
+    """For each of these orders, the region that serves its nearest served neighbour; or else the first."""
+    if not len(orders):
+        return orders
+    region_of = np.full(len(neighbours), -1)
+    for number, region in enumerate(regions):
+        region_of[[order for tour in region for order in tour.orders]] = number
+    near = np.column_stack([region_of[neighbours[orders]], np.zeros_like(orders)])
+    return near[np.arange(len(orders)), (near >= 0).argmax(axis=1)]
 
 
 def around(problem: RoutingProblem, tours: Sequence[Tour], node: int, customers: float) -> list[Tour]:

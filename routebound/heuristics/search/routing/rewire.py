@@ -5,6 +5,7 @@ import numpy as np
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.metric import arc
 from routebound.heuristics.search.routing.accounts import book_route, reprice
+from routebound.heuristics.search.routing.fleet import NONE
 from routebound.heuristics.search.routing.rules.depots import depot_price
 from routebound.heuristics.search.routing.state import State
 from routebound.heuristics.search.tours import connect, depot_of, log, touch
@@ -85,7 +86,7 @@ def exchange_tails(state: State, seed: int, sites: Ints) -> None:
         return
     one = seed if uniform(state.rng) < 0.5 else tours.before[seed]
     other = near if uniform(state.rng) < 0.5 else tours.before[near]
-    crossed = tours.metric.symmetric and uniform(state.rng) < 0.5
+    crossed = tours.metric.symmetric and not state.data.has_times and uniform(state.rng) < 0.5
     middle = _spell_head(state, sites, 0, one)
     if crossed:
         middle = _spell(state, sites, middle, other, False)
@@ -108,8 +109,11 @@ def exchange_tails(state: State, seed: int, sites: Ints) -> None:
 
 
 @jit
-def move_depot(state: State, route: int, sites: Ints) -> None:
-    """Break the route's ring where some other allowed depot joins it most cheaply, give or take some noise."""
+def move_depot(state: State, route: int, wanted: int, sites: Ints) -> None:
+    """Break the route's ring where the depot joins it most cheaply; under time rules, where it is broken now.
+
+    If `wanted` is NONE, any other allowed depot will do, and noise helps to choose.
+    """
     tours, metric = state.plan.tours, state.plan.tours.metric
     anchor, size = tours.first_anchor + route, tours.size[route]
     _spell(state, sites, _spell(state, sites, 0, tours.after[anchor], True), tours.after[anchor], True)
@@ -117,9 +121,9 @@ def move_depot(state: State, route: int, sites: Ints) -> None:
     book_route(state, route, -1)
     least, best_depot, best_start = np.inf, depot_of(tours, route), 0
     for depot in range(state.data.depots):
-        if state.scope.depot_allowed[depot] and depot != depot_of(tours, route):
+        if depot == wanted or (wanted == NONE and state.scope.depot_allowed[depot] and depot != depot_of(tours, route)):
             price = uniform(state.rng) * (state.data.spacing + depot_price(state, depot, tours.load[route, 0]))
-            for start in range(size):
+            for start in range(1 if state.data.has_times else size):
                 last, first = tours.node[sites[start + size - 1]], tours.node[sites[start]]
                 cost = price + arc(metric, last, depot) + arc(metric, depot, first) - arc(metric, last, first)
                 if cost < least:

@@ -1,10 +1,12 @@
 """Removes strings of stops from neighbouring routes."""
 
-from routebound.heuristics.rng import uniform
+from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.accounts import account, reprice
+from routebound.heuristics.search.routing.accounts import account, reprice, reprice_day
 from routebound.heuristics.search.routing.edges import VACANT, begin_trial, block_of, bring, in_trial, locate, set_head
-from routebound.heuristics.search.routing.state import State, gather_loads
+from routebound.heuristics.search.routing.fleet import NONE, drop_trip, set_kind, touch_day
+from routebound.heuristics.search.routing.rules.times import schedule_day
+from routebound.heuristics.search.routing.state import State, gather_loads, is_taken
 from routebound.heuristics.search.strings import choose_string
 from routebound.heuristics.search.tours import touch
 from routebound.jit import Ints, inline, jit, unsigned
@@ -13,11 +15,8 @@ _MEAN_REMOVED = 11
 _LONGEST_STRING = 10
 _WHOLE_ROUTE_RATE = 0.002
 _LONGEST_WHOLE_ROUTE = 50
-
-
-@inline
-def _is_taken(state: State, site: int) -> bool:
-    return bool(state.trial.taken_in[site] == state.plan.edges.trial)
+_MOST_UNSERVED = 8
+_HOSTS = 2
 
 
 @inline
@@ -29,7 +28,7 @@ def _take(state: State, site: int) -> None:
 @inline
 def _take_customer(state: State, customer: int) -> None:
     """With all its stops, so that reinsertion decides afresh whether to split."""
-    if not _is_taken(state, customer):
+    if not is_taken(state, customer):
         state.trial.removed[state.trial.removed_count] = customer
         state.trial.removed_count += 1
         _take(state, customer)
@@ -39,13 +38,19 @@ def _take_customer(state: State, customer: int) -> None:
 
 
 @inline
+def take_unplaced(state: State, customer: int) -> None:
+    state.trial.removed[state.trial.removed_count] = customer
+    state.trial.removed_count += 1
+
+
+@inline
 def _cut_out(state: State, site: int) -> None:
     """The first stop of a string also bridges the hole."""
     tours, edges, previous = state.plan.tours, state.plan.edges, state.plan.tours.before[site]
     edges.cost[locate(edges, site)], change = VACANT, -tours.edge[site]
-    if not _is_taken(state, previous):
+    if not is_taken(state, previous):
         following = tours.after[site]
-        while _is_taken(state, following):
+        while is_taken(state, following):
             following = tours.after[following]
         bridge = arc(tours.metric, tours.node[previous], tours.node[following])
         change += bridge - tours.edge[previous]
@@ -59,11 +64,21 @@ def _cut_out(state: State, site: int) -> None:
 def _take_strings(state: State, seed: int, stops: int, string: Ints) -> None:
     """One from each route near the seed; more from a long route, if it comes by more than once."""
     data, tours, edges, rng = state.data, state.plan.tours, state.plan.edges, state.rng
-    longest = min(_LONGEST_STRING, stops / state.plan.routes_used)
+    longest = min(_LONGEST_STRING, stops / max(state.plan.routes_used, 1))
     strings = 1 + int(uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     whole_route = uniform(rng) < _WHOLE_ROUTE_RATE and tours.size[tours.route[seed]] <= _LONGEST_WHOLE_ROUTE
+    unserved = 1 + below(rng, _MOST_UNSERVED) if data.has_optional_customers else 0
     for rank in range(-1, data.neighbours.shape[1]):
         site = unsigned(seed) if rank < 0 else data.neighbours[seed, rank]
+        if (
+            data.has_optional_customers
+            and unserved
+            and tours.route[site] == tours.nowhere
+            and state.scope.on_offer[site]
+        ):
+            take_unplaced(state, site)
+            state.plan.cost -= data.unserved_costs[site]
+            unserved -= 1
         if in_trial(edges, block_of(edges, site)):
             continue
         bring(edges, block_of(edges, site))
@@ -78,17 +93,75 @@ def _take_strings(state: State, seed: int, stops: int, string: Ints) -> None:
 
 
 @jit
-def ruin(state: State, seed: int, stops: int, string: Ints) -> None:
-    """Starts a trial. The totals change at once, but the rings only if the trial is accepted."""
+def bring_route(state: State, site: int) -> None:
+    """Let the trial put stops around this one."""
+    bring(state.plan.edges, block_of(state.plan.edges, site))
+    touch(state.plan.tours, state.plan.tours.route[site])
+
+
+@jit
+def bring_hosts(state: State, seed: int, count: int) -> None:
+    """The nearest routes that are not in the trial yet."""
+    for rank in range(state.data.neighbours.shape[1]):
+        site = state.data.neighbours[seed, rank]
+        if count and not in_trial(state.plan.edges, block_of(state.plan.edges, site)):
+            bring_route(state, site)
+            count -= 1
+        if not count:
+            return
+
+
+@jit
+def _review_days(state: State) -> None:
+    roster, tours = state.plan.roster, state.plan.tours
+    for entry in range(tours.touched_count):
+        route = tours.touched[entry]
+        touch_day(roster, tours, roster.vehicle[route])
+        if not tours.size[route]:
+            drop_trip(roster, route)
+    for entry in range(roster.touched_count):
+        vehicle = roster.touched[entry]
+        if roster.first_trip[vehicle] == NONE:
+            set_kind(roster, vehicle, NONE)
+        elif state.data.has_times:
+            schedule_day(state, vehicle)
+        reprice_day(state, vehicle)
+
+
+@inline
+def begin(state: State) -> None:
     begin_trial(state.plan.edges)
     state.trial.removed_count = state.trial.taken_count = state.trial.placed_count = 0
+
+
+@inline
+def review(state: State) -> None:
+    """Bring all that the trial has touched up to date, for stops to be put back."""
+    plan, trial = state.plan, state.trial
+    if state.data.has_roster:
+        _review_days(state)
+    for entry in range(plan.tours.touched_count):
+        reprice(state, plan.tours.touched[entry])
+    for entry in range(trial.removed_count if state.scope.splits else 0):
+        customer = trial.removed[entry]
+        for order in range(customer, customer + state.data.order_count[customer]):
+            trial.former_order_site[order], plan.order_site[order] = plan.order_site[order], customer
+        gather_loads(state, customer)
+
+
+@jit
+def ruin(state: State, seed: int, stops: int, string: Ints) -> None:
+    """Starts a trial. The totals change at once, but the rings only if the trial is accepted."""
+    tours = state.plan.tours
+    begin(state)
     _take_strings(state, seed, stops, string)
     for entry in range(state.trial.taken_count):
         _cut_out(state, state.trial.taken[entry])
-    for entry in range(state.plan.tours.touched_count):
-        reprice(state, state.plan.tours.touched[entry])
-    for entry in range(state.trial.removed_count if state.scope.splits else 0):
-        customer = state.trial.removed[entry]
-        for order in range(customer, customer + state.data.order_count[customer]):
-            state.trial.former_order_site[order], state.plan.order_site[order] = state.plan.order_site[order], customer
-        gather_loads(state, customer)
+    if state.data.has_times:
+        bring_hosts(state, seed, below(state.rng, _HOSTS + 1))
+    if state.data.has_reloads:
+        # Any vehicle may have time for one more trip, wherever its others go.
+        route = below(state.rng, state.plan.route_count)
+        if tours.size[route]:
+            touch(tours, route)
+    review(state)

@@ -2,25 +2,82 @@
 
 import numpy as np
 
-from routebound.heuristics.search.routing.placing import NO_PLACE, best_place, cheapest_edge, stops_at
-from routebound.heuristics.search.routing.state import State, gather_loads
-from routebound.jit import jit
+from routebound.heuristics.rng import below, uniform
+from routebound.heuristics.search.routing.fleet import NONE
+from routebound.heuristics.search.routing.opening import NO_PLACE, cheapest_new_route, may_open_below
+from routebound.heuristics.search.routing.placing import best_place, cheapest_edge
+from routebound.heuristics.search.routing.rules.load import driven_by, load_violation
+from routebound.heuristics.search.routing.state import State, gather_loads, no_site
+from routebound.jit import inline, jit
 from routebound.jit.lanes import WIDTH
 
 
 @jit
-def _keep_what_fits(state: State, site: int, route: int, moving: bool) -> int:
-    """Count the stop's orders that the route has no room for. If `moving`, pass them to the next site."""
-    data, customer, left = state.data, state.data.owner[site], 0
-    for order in range(customer, customer + data.order_count[customer]):
-        fits = True
-        for product in range(data.order_loads.shape[1] if state.plan.order_site[order] == site else 0):
-            load = data.order_loads[order, product]
-            fits &= load == 0 or state.plan.tours.load[route, product] + load <= 1
-        left += not fits
-        if moving and not fits:
-            state.plan.order_site[order] = site + 1
-    return left
+def _rejoin(state: State, site: int) -> None:
+    customer = state.data.owner[site]
+    for order in range(customer, customer + state.data.order_count[customer]):
+        state.plan.order_site[order] = min(state.plan.order_site[order], site)
+    gather_loads(state, customer)
+
+
+@jit
+def _keep_what_fits(state: State, site: int, route: int, kind: int) -> bool:
+    """Pass the stop's orders that the route has no room for to the next site, unless that is none or all."""
+    data, plan, customer, part = state.data, state.plan, state.data.owner[site], no_site(state) + 1
+    count, kept, left = data.order_count[customer], 0, 0
+    first, violation = below(state.rng, count) if data.has_roster else 0, state.penalties.load.violation[route]
+    for column in range(plan.site_loads.shape[1]):
+        plan.site_loads[part, column] = 0.0
+    for turn in range(first, first + count):
+        order = customer + (turn - count if turn >= count else turn)
+        if plan.order_site[order] == site:
+            for column in range(plan.site_loads.shape[1]):
+                plan.site_loads[part, column] += data.order_loads[order, column]
+            at_random = data.has_roster and state.trial.splits_at_random
+            if (
+                (not kept or uniform(state.rng) < 0.4)
+                if at_random
+                else load_violation(state, kind, route, part) <= violation
+            ):
+                kept += 1
+                continue
+            plan.order_site[order], left = site + 1, left + 1
+            for column in range(plan.site_loads.shape[1]):
+                plan.site_loads[part, column] -= data.order_loads[order, column]
+    if kept and left:
+        gather_loads(state, customer)
+    elif left:
+        _rejoin(state, site)
+    return kept > 0 and left > 0
+
+
+@inline
+def _place_in_a_route(state: State, site: int, limit: float) -> tuple[float, int]:
+    """The blocks still have their prices for the whole stop, which tell the routes that lack room for it."""
+    edges, at_random = state.plan.edges, state.data.has_roster and state.trial.splits_at_random
+    for block in range(edges.trial_blocks):
+        edges.price[block] = 0.0 if (edges.price[block] > 0 or at_random) and edges.price[block] < np.inf else np.inf
+    while True:
+        price, place = cheapest_edge(state, site, limit)
+        if place == NO_PLACE:
+            return price, place
+        # The stop claims its route, so that the rest looks elsewhere.
+        route = state.trial.placed_route[site] = edges.route[place // WIDTH]
+        if _keep_what_fits(state, site, route, driven_by(state, route)):
+            return price, place
+        for block in range(edges.trial_blocks):
+            edges.price[block] = np.inf if edges.route[block] == route else edges.price[block]
+
+
+@jit
+def _place_in_a_new_route(state: State, site: int, limit: float) -> tuple[float, int]:
+    nowhere = state.trial.placed_route[site] = state.plan.tours.nowhere
+    if not _keep_what_fits(state, site, nowhere, below(state.rng, len(state.plan.roster.idle))):
+        return limit, NO_PLACE
+    price, place = cheapest_new_route(state, site, limit, NONE)
+    if place == NO_PLACE:
+        _rejoin(state, site)
+    return price, place
 
 
 @jit
@@ -29,26 +86,15 @@ def split_off(state: State, site: int, whole_price: float) -> int:
 
     The other orders then pass to the next site.
     """
-    data, edges, customer = state.data, state.plan.edges, state.data.owner[site]
-    orders = 0
-    for order in range(customer, customer + data.order_count[customer]):
+    customer, orders = state.data.owner[site], 0
+    for order in range(customer, customer + state.data.order_count[customer]):
         orders += state.plan.order_site[order] == site
     if orders < 2:
         return NO_PLACE
-    for block in range(edges.trial_blocks):
-        route = edges.route[block]
-        takes_part = 0 < _keep_what_fits(state, site, route, False) < orders and not stops_at(state, route, site)
-        edges.price[block] = 0.0 if takes_part else np.inf
-    price, place = cheapest_edge(state, site, whole_price)
-    if place == NO_PLACE:
-        return NO_PLACE
-    # The stop claims its route, so that the rest looks elsewhere.
-    route = state.trial.placed_route[site] = edges.route[place // WIDTH]
-    _keep_what_fits(state, site, route, True)
-    gather_loads(state, customer)
-    if best_place(state, site + 1, whole_price - price)[1] != NO_PLACE:
+    price, place = _place_in_a_route(state, site, whole_price)
+    if state.data.has_roster and place == NO_PLACE and may_open_below(state, site, whole_price):
+        price, place = _place_in_a_new_route(state, site, whole_price)
+    if place == NO_PLACE or best_place(state, site + 1, whole_price - price)[1] != NO_PLACE:
         return place
-    for order in range(customer, customer + data.order_count[customer]):
-        state.plan.order_site[order] = min(state.plan.order_site[order], site)
-    gather_loads(state, customer)
+    _rejoin(state, site)
     return NO_PLACE

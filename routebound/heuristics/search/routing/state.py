@@ -3,10 +3,14 @@
 import numpy as np
 
 from routebound.heuristics.rng import Rng
+from routebound.heuristics.search.routing.compartments import Compartments, build_compartments
 from routebound.heuristics.search.routing.data import Data
 from routebound.heuristics.search.routing.edges import Edges, empty_edges
+from routebound.heuristics.search.routing.fleet import Roster, empty_roster
 from routebound.heuristics.search.routing.penalties import Penalties, empty_penalties
-from routebound.heuristics.search.tours import Tours, empty_tours, touch
+from routebound.heuristics.search.routing.timetable import Timetable, empty_timetable
+from routebound.heuristics.search.tours import Tours, empty_tours
+from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import Flags, Floats, Floats2, Ints, Links, Record, flags, inline, ints, jit
 from routebound.jit.lanes import WIDTH, Singles2, blocks
 
@@ -18,6 +22,8 @@ class Scope(Record):
     depot_allowed: Flags
     home: Ints
     remoteness: Floats
+    # By customer: whether the run may serve it, if it is not served now.
+    on_offer: Flags
     vehicles: int = 0
     splits: bool = False
 
@@ -25,7 +31,9 @@ class Scope(Record):
 class Plan(Record):
     tours: Tours
     edges: Edges
-    # The stop that drops each order, and what each stop drops. A customer's first site is always in use.
+    roster: Roster
+    # The stop that drops each order, and what each stop drops. A served customer's first site is in use.
+    # Two more rows of loads follow the sites': one of zeros, and one to try a part of a stop.
     order_site: Links
     site_loads: Floats2
     depot_load: Floats
@@ -48,10 +56,17 @@ class Trial(Record):
     placed: Links
     placed_after: Links
     placed_route: Links
+    # By site, whose trip its cheapest new route would be: a vehicle's after some trip, or a new one's of some kind.
+    new_vehicle: Ints
+    new_previous: Ints
+    new_kind: Ints
+    times: Timetable
+    compartments: Compartments
     seen: Flags
     removed_count: int = 0
     taken_count: int = 0
     placed_count: int = 0
+    splits_at_random: bool = False
 
 
 class State(Record):
@@ -63,20 +78,22 @@ class State(Record):
     rng: Rng
 
 
-def empty_state(data: Data, routes: int, rng: Rng) -> State:
-    orders, products = data.order_loads.shape
+def empty_state(problem: RoutingProblem, data: Data, rng: Rng) -> State:
+    (orders, products), routes = data.order_loads.shape, problem.vehicles
     tours = empty_tours(data.metric, data.order_nodes, routes, products)
     scope = Scope(
         depot_room=np.zeros(data.depots),
         depot_allowed=flags(data.depots),
         home=ints(orders),
         remoteness=np.zeros(orders),
+        on_offer=flags(orders),
     )
     plan = Plan(
         tours=tours,
         edges=empty_edges(tours),
+        roster=empty_roster(len(problem.fleet), routes),
         order_site=data.owner.copy(),
-        site_loads=data.customer_loads.copy(),
+        site_loads=np.pad(data.customer_loads, ((0, 2), (0, 0))),
         depot_load=np.zeros(data.depots),
     )
     trial = Trial(
@@ -88,6 +105,11 @@ def empty_state(data: Data, routes: int, rng: Rng) -> State:
         placed=ints(orders),
         placed_after=ints(orders),
         placed_route=ints(orders),
+        new_vehicle=ints(orders),
+        new_previous=ints(orders),
+        new_kind=ints(orders),
+        times=empty_timetable(problem, plan.edges),
+        compartments=build_compartments(problem, data.load_unit),
         seen=flags(orders),
     )
     penalties = empty_penalties(routes, data.depots)
@@ -99,16 +121,15 @@ def objective(state: State) -> float:
     return state.plan.cost + state.penalties.total
 
 
-@jit
-def open_route(state: State, depot: int) -> int:
-    """An empty route, now at this depot."""
-    tours, route = state.plan.tours, 0
-    while tours.size[route]:
-        route += 1
-    state.plan.route_count = max(state.plan.route_count, route + 1)
-    touch(tours, route)
-    tours.node[tours.first_anchor + route] = depot
-    return route
+@inline
+def no_site(state: State) -> int:
+    """One with no loads."""
+    return state.plan.tours.first_anchor
+
+
+@inline
+def is_taken(state: State, site: int) -> bool:
+    return bool(state.trial.taken_in[site] == state.plan.edges.trial)
 
 
 @jit

@@ -8,9 +8,11 @@ import numpy as np
 
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import COLD, Cooling
-from routebound.heuristics.search.routing.annealer import Allowance, Annealer, Candidate, Weights
+from routebound.heuristics.search.routing.annealer import Annealer
+from routebound.heuristics.search.routing.candidate import Allowance, Candidate, Weights, depot_loads, vehicles_used
 from routebound.heuristics.search.routing.data import build_data
-from routebound.heuristics.search.routing.regions import around, depot_loads, divide
+from routebound.heuristics.search.routing.regions import around, divide, nearest_region
+from routebound.heuristics.search.routing.starts import savings_start
 from routebound.heuristics.search.threads import in_parallel
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Reporter, Run
@@ -30,6 +32,13 @@ class Team:
         self.annealers = [Annealer(problem, self.data, archived_routes // run.threads + 1) for _ in range(run.threads)]
         self.best: Candidate | None = None
         self._reporter, self._round = Reporter(run), 0
+
+    def start(self, depots: tuple[int, ...]) -> Candidate | None:
+        """A first plan, which may break limits. None if no vehicle can start at these depots."""
+        if not self.problem.rules:
+            return Candidate(savings_start(self.problem, depots), depots)
+        tours = self.annealers[0].construct(depots, (self.run.seed,))
+        return None if tours is None else Candidate(tours, depots)
 
     def consider(self, candidate: Candidate) -> None:
         if self.best is None or candidate.rank < self.best.rank:
@@ -83,11 +92,14 @@ class Team:
         regions = divide(problem, plan.tours, parts, rng)
         loads, parts = np.array([depot_loads(problem, region) for region in regions]), len(regions)
         # Spare vehicles are shared out, and a depot's spare capacity goes to the region that uses it most.
-        spare, turn = problem.depot_capacities - loads.sum(axis=0), self._round % parts
+        whole, turn = Allowance.whole(problem, plan.tours), self._round % parts
+        spare, idle = whole.depot_capacities - loads.sum(axis=0), whole.vehicles - vehicles_used(problem, plan.tours)
+        offered_to = nearest_region(self.data.neighbours, regions, whole.on_offer)
 
         def cool(thread: int, part: int) -> tuple[Candidate, Candidate]:
-            vehicles = len(regions[part]) + (problem.vehicles - len(plan.tours) + (part + turn) % parts) // parts
-            allowance = Allowance(vehicles, loads[part] + np.where(np.argmax(loads, axis=0) == part, spare, 0))
+            vehicles = vehicles_used(problem, regions[part]) + (idle + (part + turn) % parts) // parts
+            room = loads[part] + np.where(np.argmax(loads, axis=0) == part, spare, 0)
+            allowance = Allowance(vehicles, room, whole.on_offer[offered_to == part])
             start, seed = replace(plan, tours=regions[part]), (self.run.seed, self._round, part)
             return self.annealers[thread].cool(start, cooling, budget, seed, allowance=allowance)
 
@@ -118,32 +130,45 @@ class Team:
         self, plan: Candidate, customers: float, cooling: Cooling, budget: Budget, rng: np.random.Generator
     ) -> None:
         problem, centres = self.problem, rng.choice(self.problem.order_nodes, self.run.threads)
-        spare = np.maximum(problem.depot_capacities - depot_loads(problem, plan.tours), 0)
+        whole, routing = Allowance.whole(problem, plan.tours), plan.cost - problem.depot_cost(plan.tours)
+        spare = np.maximum(whole.depot_capacities - depot_loads(problem, plan.tours), 0)
+        idle = whole.vehicles - vehicles_used(problem, plan.tours)
 
         def cool(thread: int, index: int) -> tuple[float, list[Tour], list[Tour]]:
-            region = around(problem, plan.tours, centres[index], customers)
-            former = problem.cost(region) - problem.depot_cost(region)
-            outside = plan.cost - problem.depot_cost(plan.tours) - former
-            vehicles = problem.vehicles - len(plan.tours) + len(region)
-            found, _ = self.annealers[thread].cool(
-                replace(plan, tours=region),
+            annealer, region = self.annealers[thread], around(problem, plan.tours, centres[index], customers)
+            nearby = nearest_region(self.data.neighbours, [region, _without(plan.tours, region)], whole.on_offer) == 0
+            vehicles, room = idle + vehicles_used(problem, region), spare + depot_loads(problem, region)
+            start, allowance = replace(plan, tours=region), Allowance(vehicles, room, whole.on_offer[nearby])
+            former = annealer.evaluate(start, allowance).cost - problem.depot_cost(region)
+            found, _ = annealer.cool(
+                start,
                 cooling,
                 budget,
                 (self.run.seed, self._round, index),
                 archive_below=plan.cost + (_ARCHIVE_MARGIN - 1) * former,
-                allowance=Allowance(vehicles, depot_loads(problem, region) + spare, outside),
+                allowance=allowance._replace(cost_outside=routing - former),
             )
             gain = former - found.cost + problem.depot_cost(found.tours)
             return gain if found.feasible else 0.0, region, found.tours
 
         for gain, region, tours in sorted(in_parallel(len(centres), len(centres), cool), key=lambda each: -each[0]):
-            # Threads may have worked on the same routes, or used the same spare room.
-            replaced, current = set(map(id, region)), (self.best or plan).tours
-            kept = [tour for tour in current if id(tour) not in replaced]
-            intact = len(kept) + len(region) == len(current)
-            if gain > 1e-10 * plan.cost and intact and len(kept) + len(tours) <= problem.vehicles:
+            # Threads may have worked on the same routes, or used the same spare vehicles, room or customers.
+            current = (self.best or plan).tours
+            kept = _without(current, region)
+            if gain > 1e-10 * plan.cost and len(kept) + len(region) == len(current) and self._go_together(kept, tours):
                 self.consider(self.annealers[0].evaluate(replace(plan, tours=kept + tours)))
+
+    def _go_together(self, some: list[Tour], others: list[Tour]) -> bool:
+        served = {order for tour in others for order in tour.orders}
+        fleet = Allowance.whole(self.problem, some).vehicles
+        within_fleet = bool((vehicles_used(self.problem, some + others) <= fleet).all())
+        return within_fleet and all(served.isdisjoint(tour.orders) for tour in some)
 
     def _next_round(self) -> np.random.Generator:
         self._round += 1
         return np.random.default_rng((self.run.seed, self._round))
+
+
+def _without(tours: list[Tour], region: list[Tour]) -> list[Tour]:
+    replaced = set(map(id, region))
+    return [tour for tour in tours if id(tour) not in replaced]

@@ -1,7 +1,8 @@
-"""The route limit, on travel and service times together."""
+"""The route limit, on a trip's travel and service times together; and a vehicle's range for the day."""
 
 import numpy as np
 
+from routebound.heuristics.search.routing.fleet import NONE
 from routebound.heuristics.search.routing.penalties import enter, price_of, violation_of
 from routebound.heuristics.search.routing.state import State
 from routebound.jit import inline
@@ -14,9 +15,23 @@ def _length(state: State, route: int) -> float:
 
 
 @inline
+def range_violation(state: State, kind: int, travel: Lanes) -> Lanes:
+    return violation_of(travel - state.data.fleet.max_travel[kind], state.data.stops_per_length)
+
+
+@inline
+def range_price(state: State, vehicle: int, detour: Lanes) -> Lanes:
+    roster = state.plan.roster
+    violation = range_violation(state, roster.kind[vehicle], roster.travel[vehicle] + detour)
+    return price_of(state.penalties.range, vehicle, violation)
+
+
+@inline
 def with_length_price(state: State, route: int, detour: Lanes, price: Lanes) -> Lanes:
     """The price, and the penalty for adding a stop with this detour to the route."""
     data = state.data
+    if data.has_range:
+        price = price + range_price(state, state.plan.roster.vehicle[route], detour)
     if data.route_limit == np.inf:
         return price
     excess = _length(state, route) + data.service_time - data.route_limit + detour
@@ -24,10 +39,9 @@ def with_length_price(state: State, route: int, detour: Lanes, price: Lanes) -> 
 
 
 @inline
-def lone_length_price(state: State, trip: float) -> float:
-    """For a new route with one stop."""
-    data = state.data
-    return float(data.spacing * violation_of(trip + data.service_time - data.route_limit, data.stops_per_length))
+def lone_length_violation(state: State, trip: float) -> float:
+    """Of a new route with one stop."""
+    return float(violation_of(trip + state.data.service_time - state.data.route_limit, state.data.stops_per_length))
 
 
 @inline
@@ -36,3 +50,10 @@ def reprice_length(state: State, route: int) -> None:
     if data.route_limit < np.inf:
         violation = violation_of(_length(state, route) - data.route_limit, data.stops_per_length)
         enter(state.penalties, state.penalties.length, route, violation)
+
+
+@inline
+def reprice_range(state: State, vehicle: int) -> None:
+    roster, kind = state.plan.roster, state.plan.roster.kind[vehicle]
+    violation = 0.0 if kind == NONE else range_violation(state, kind, roster.travel[vehicle])
+    enter(state.penalties, state.penalties.range, vehicle, violation)

@@ -1,24 +1,53 @@
-"""What a vehicle holds."""
+"""What a vehicle holds, and whom it may serve."""
 
+from routebound.heuristics.search.routing.compartments import shortfall
+from routebound.heuristics.search.routing.fleet import kind_of
 from routebound.heuristics.search.routing.penalties import enter, price_of, violation_of
-from routebound.heuristics.search.routing.state import State
-from routebound.jit import inline
+from routebound.heuristics.search.routing.state import State, no_site
+from routebound.jit import inline, jit
+
+
+@inline
+def _excess(state: State, kind: int, route: int, site: int, column: int) -> float:
+    capacity = state.data.fleet.capacity[kind, column] if state.data.has_roster else 1.0
+    return state.plan.tours.load[route, column] + state.plan.site_loads[site, column] - capacity
+
+
+@jit
+def _compartment_violation(state: State, kind: int, route: int, site: int) -> float:
+    body, loads, more = state.trial.compartments, state.plan.tours.load, state.plan.site_loads
+    for product in range(len(body.wanted)):
+        body.wanted[product] = loads[route, 1 + product] + more[site, 1 + product]
+    return float(violation_of(shortfall(body, kind), state.data.stops_per_load))
+
+
+@inline
+def load_violation(state: State, kind: int, route: int, site: int) -> float:
+    """Of a vehicle of this kind, with the route's loads and the site's. This is the engine's test of fit."""
+    data, first, violation = state.data, 1, 0.0
+    if data.has_flexible_compartments and state.trial.compartments.flexible[kind]:
+        first += len(state.trial.compartments.wanted)
+        violation = _compartment_violation(state, kind, route, site)
+    else:
+        violation = violation_of(_excess(state, kind, route, site, 0), data.stops_per_load)
+    for column in range(first, state.plan.site_loads.shape[1]):
+        violation += violation_of(_excess(state, kind, route, site, column), data.stops_per_load)
+    return violation
+
+
+@inline
+def driven_by(state: State, route: int) -> int:
+    return kind_of(state.plan.roster, route) if state.data.has_roster else 0
 
 
 @inline
 def load_price(state: State, route: int, site: int) -> float:
     """For adding this site's loads to the route."""
-    loads, more, unit = state.plan.tours.load, state.plan.site_loads, state.data.stops_per_load
-    violation = violation_of(loads[route, 0] + more[site, 0] - 1, unit)
-    for product in range(1, loads.shape[1]):
-        violation += violation_of(loads[route, product] + more[site, product] - 1, unit)
-    return float(price_of(state.penalties.load, route, violation))
+    return float(price_of(state.penalties.load, route, load_violation(state, driven_by(state, route), route, site)))
 
 
 @inline
 def reprice_load(state: State, route: int) -> None:
-    loads, unit = state.plan.tours.load, state.data.stops_per_load
-    violation = violation_of(loads[route, 0] - 1, unit)
-    for product in range(1, loads.shape[1]):
-        violation += violation_of(loads[route, product] - 1, unit)
+    is_idle = state.data.has_roster and not state.plan.tours.size[route]
+    violation = 0.0 if is_idle else load_violation(state, driven_by(state, route), route, no_site(state))
     enter(state.penalties, state.penalties.load, route, violation)

@@ -1,0 +1,166 @@
+"""The vehicle types as kernels read them, and the roster: which vehicle of which type drives which trips."""
+
+import numpy as np
+
+from routebound.heuristics.missing_roads import least_stand_in
+from routebound.heuristics.search.tours import Tours, touch
+from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.instances.validation import Array
+from routebound.jit import Floats, Floats2, Ints, Record, inline, ints, jit
+
+# The kind of an idle vehicle, the trip after the last, and the home of a kind that may start anywhere.
+NONE = -1
+
+
+class Fleet(Record):
+    """By kind. Kinds with the same `hours` can take over each other's timetables."""
+
+    capacity: Floats2
+    depot: Ints
+    hours: Ints
+    route_cost: Floats
+    rate: Floats
+    minute_cost: Floats
+    max_minutes: Floats
+    max_travel: Floats
+    reload_minutes: Floats
+    least_route_cost: float
+    least_rate: float
+
+
+def build_fleet(problem: RoutingProblem, capacity: Array) -> Fleet:
+    def each(name: str) -> Array:
+        return np.array([getattr(kind, name) for kind in problem.fleet], dtype=float)
+
+    hours = np.column_stack([each("shift"), each("reload_minutes")])
+    # No cost keeps a vehicle that drives for nothing off a missing road, so its range must.
+    free_travel = 3 * least_stand_in(problem.network)
+    return Fleet(
+        capacity=capacity,
+        depot=np.array([NONE if kind.depot is None else kind.depot for kind in problem.fleet]),
+        hours=np.unique(hours, axis=0, return_inverse=True)[1].ravel(),
+        route_cost=each("route_cost"),
+        rate=each("rate"),
+        minute_cost=each("minute_cost"),
+        max_minutes=each("max_minutes") * SOLVER_SLACK,
+        max_travel=np.minimum(each("max_travel") * SOLVER_SLACK, np.where(each("rate") > 0, np.inf, free_travel)),
+        reload_minutes=each("reload_minutes"),
+        least_route_cost=float(each("route_cost").min()),
+        least_rate=float(each("rate").min()),
+    )
+
+
+class Roster(Record):
+    """A vehicle's day is a chain of routes. An empty route is on no chain."""
+
+    # By kind.
+    idle: Ints
+    # By vehicle. `lateness` and `minutes` come from its timetable, and `cost` is what the plan's total holds of it.
+    kind: Ints
+    first_trip: Ints
+    lateness: Floats
+    minutes: Floats
+    travel: Floats
+    cost: Floats
+    # By route.
+    vehicle: Ints
+    next_trip: Ints
+    # The journal: the former state of the `touched` vehicles.
+    touched: Ints
+    touched_in: Ints
+    former_kind: Ints
+    former_first_trip: Ints
+    former_next_trip: Ints
+    former_lateness: Floats
+    former_minutes: Floats
+    touched_count: int = 0
+    in_use: int = 0
+
+
+def empty_roster(kinds: int, routes: int) -> Roster:
+    return Roster(
+        idle=ints(kinds),
+        kind=ints(routes, fill=NONE),
+        first_trip=ints(routes, fill=NONE),
+        lateness=np.zeros(routes),
+        minutes=np.zeros(routes),
+        travel=np.zeros(routes),
+        cost=np.zeros(routes),
+        vehicle=ints(routes),
+        next_trip=ints(routes),
+        touched=ints(routes),
+        touched_in=ints(routes),
+        former_kind=ints(routes),
+        former_first_trip=ints(routes),
+        former_next_trip=ints(routes),
+        former_lateness=np.zeros(routes),
+        former_minutes=np.zeros(routes),
+    )
+
+
+@inline
+def kind_of(roster: Roster, route: int) -> int:
+    return roster.kind[roster.vehicle[route]]
+
+
+@jit
+def touch_day(roster: Roster, tours: Tours, vehicle: int) -> None:
+    """Call before any change to a vehicle or its chain. It touches all its trips."""
+    if roster.touched_in[vehicle] == tours.change:
+        return
+    roster.touched_in[vehicle], roster.touched[roster.touched_count] = tours.change, vehicle
+    roster.touched_count += 1
+    roster.former_kind[vehicle], roster.former_first_trip[vehicle] = roster.kind[vehicle], roster.first_trip[vehicle]
+    roster.former_lateness[vehicle], roster.former_minutes[vehicle] = roster.lateness[vehicle], roster.minutes[vehicle]
+    route = roster.first_trip[vehicle]
+    while route != NONE:
+        touch(tours, route)
+        roster.former_next_trip[route], route = roster.next_trip[route], roster.next_trip[route]
+
+
+@inline
+def set_kind(roster: Roster, vehicle: int, kind: int) -> None:
+    if roster.kind[vehicle] != NONE:
+        roster.idle[roster.kind[vehicle]] += 1
+        roster.in_use -= 1
+    if kind != NONE:
+        roster.idle[kind] -= 1
+        roster.in_use += 1
+    roster.kind[vehicle] = kind
+
+
+@jit
+def add_trip(roster: Roster, vehicle: int, route: int, previous: int) -> None:
+    """After the trip `previous`, or first if that is NONE."""
+    roster.vehicle[route] = vehicle
+    if previous == NONE:
+        roster.next_trip[route], roster.first_trip[vehicle] = roster.first_trip[vehicle], route
+    else:
+        roster.next_trip[route], roster.next_trip[previous] = roster.next_trip[previous], route
+
+
+@jit
+def drop_trip(roster: Roster, route: int) -> int:
+    """Gives the trip that it followed."""
+    vehicle, previous = roster.vehicle[route], NONE
+    trip = roster.first_trip[vehicle]
+    while trip != route:
+        previous, trip = trip, roster.next_trip[trip]
+    if previous == NONE:
+        roster.first_trip[vehicle] = roster.next_trip[route]
+    else:
+        roster.next_trip[previous] = roster.next_trip[route]
+    return previous
+
+
+@jit
+def restore_days(roster: Roster) -> None:
+    for entry in range(roster.touched_count):
+        vehicle = roster.touched[entry]
+        set_kind(roster, vehicle, roster.former_kind[vehicle])
+        roster.lateness[vehicle] = roster.former_lateness[vehicle]
+        roster.minutes[vehicle] = roster.former_minutes[vehicle]
+        route = roster.first_trip[vehicle] = roster.former_first_trip[vehicle]
+        while route != NONE:
+            roster.vehicle[route], roster.next_trip[route] = vehicle, roster.former_next_trip[route]
+            route = roster.next_trip[route]
