@@ -1,11 +1,12 @@
 """The table of text formats for instances, and their detection."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance
-from routebound.instances.formats import archetti, multiproduct, native, orlib, prodhon, prp, schneider, vrplib
+from routebound.instances.formats import archetti, multiproduct, native, orlib, prodhon, prp, schneider, solomon, vrplib
 from routebound.instances.tables.sources import is_table
 
 
@@ -25,14 +26,15 @@ FORMATS = {
     "multiproduct": Format(
         "prp", multiproduct.is_multiproduct, multiproduct.read_multiproduct, multiproduct.write_multiproduct, False
     ),
-    "vrplib": Format("mcvrp", vrplib.is_vrplib, vrplib.read_vrplib, vrplib.write_vrplib, False),
+    "vrplib": Format(None, vrplib.is_vrplib, vrplib.read_vrplib, vrplib.write_vrplib, False),
+    "solomon": Format("mcvrp", solomon.is_solomon, solomon.read_solomon, solomon.write_solomon),
     "prp": Format("prp", prp.is_prp, prp.read_prp, prp.write_prp),
     "orlib": Format("mcvrp", orlib.is_orlib, orlib.read_orlib, orlib.write_orlib),
     "abdulkader": Format("mcvrp", orlib.is_abdulkader, orlib.read_abdulkader, orlib.write_abdulkader),
     "prodhon": Format("lrp", prodhon.is_prodhon, prodhon.read_prodhon, prodhon.write_prodhon),
 }
 TABLES = "tables"
-# These are known by their first line alone, which the title of a table could imitate.
+# These are known by the shape of their lines alone, which a table could imitate.
 _BARE_NUMBERS = ("orlib", "abdulkader", "prodhon")
 _ALIASES = {"vigo": "vrplib", "routebound": "json"}
 
@@ -53,7 +55,13 @@ def detect(text: str) -> str:
         return TABLES
     if found is not None:
         return found
+    for name in _BARE_NUMBERS:
+        # Their lines may be broken in more ways than their shape tells.
+        with suppress(InputError):
+            FORMATS[name].read(text)
+            return name
     start = text.strip().split("\n", 1)[0]
+    known = ", ".join(FORMATS)
     raise InputError(
-        f"not in a known format ({', '.join(FORMATS)}), nor a table with a column 'name'; it begins with {start!r:.50}"
+        f"unknown layout: this is not in a known format ({known}), nor a table with headings; it begins with {start!r:.50}"
     )

@@ -6,14 +6,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from routebound.errors import InputError, located
+from routebound.instances.base import NO_ROAD
 from routebound.instances.plan import plain_number
 from routebound.instances.validation import MAX_MAGNITUDE, require_within_limit
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
+_NO_ROAD_WORDS = ("inf", "+inf", "infinity", "nan", "null", "none")
 
 
 def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(word) is not None
+
+
+def is_road(word: str) -> bool:
+    """Whether a matrix can hold it: a number, or a word for no road."""
+    return word.lower() in _NO_ROAD_WORDS or is_number(word)
 
 
 class Line(NamedTuple):
@@ -45,6 +52,22 @@ class Line(NamedTuple):
     def numbers(self, start: int, count: int, what: str, *, positive: bool = False) -> list[float]:
         return [self.number(at, what, positive=positive) for at in range(start, start + count)]
 
+    def limit(self, at: int, what: str, *, positive: bool = False) -> float:
+        """A number that may be infinite, as files write a missing road or no limit."""
+        word = self.words[at] if at < len(self.words) else ""
+        if word.lower() in _NO_ROAD_WORDS or (len(word) > 3 and is_number(word) and float(word) >= NO_ROAD):
+            return math.inf
+        return self.number(at, what, positive=positive)
+
+    def roads(self, start: int, count: int) -> list[float]:
+        return [self.limit(at, "a distance") for at in range(start, start + count)]
+
+    def window(self, at: int) -> tuple[float, float]:
+        opens, closes = self.number(at, "the window's start"), self.limit(at + 1, "the window's end")
+        if opens > closes:
+            raise self.error(f"the window ends at {self.words[at + 1]}, before it starts at {self.words[at]}")
+        return opens, closes
+
     def point(self, at: int) -> list[float]:
         return [self.number(at, "x", signed=True), self.number(at + 1, "y", signed=True)]
 
@@ -73,6 +96,17 @@ def split_lines(text: str) -> Iterator[Line]:
     for position, content in enumerate(text.split("\n"), start=1):
         if words := content.split():
             yield Line(position, words)
+
+
+def numeric_shape(text: str) -> list[int]:
+    """How many values each of the first lines has; 0 for one that does not begin with a number."""
+    lines = list(split_lines(text[:8192]))
+    return [len(line.words) * is_number(line.words[0]) for line in lines[: len(lines) - (len(text) > 8192) or 1]]
+
+
+def mostly(widths: Sequence[int], *wanted: int) -> bool:
+    """A slip in a few lines, or an early end, does not make a file one of another layout."""
+    return 2 * sum(width in wanted for width in widths) >= len(widths)
 
 
 class Cursor:

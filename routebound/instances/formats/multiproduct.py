@@ -48,6 +48,8 @@ class _Blocks:
             raise heading.error(f"the block {label} needs {rows} rows, but has {len(lines)}")
         what = f"a value of {label}"
         checked = (line.expect(columns, f"a row of {label}") for line in lines)
+        if label == "a_ik":
+            return np.array([line.roads(0, columns) for line in checked])
         return np.array([[line.number(at, what, signed=signed) for at in range(columns)] for line in checked])
 
 

@@ -49,11 +49,14 @@ def require_version(fields: dict[str, Any], newest: int) -> None:
 
 
 def read_native(text: str) -> Instance:
-    fields = json_fields(parse_json(text), "the file")
-    if "plan" in fields:
+    document = parse_json(text)
+    fields = json_fields(document, "the file") if isinstance(document, dict) else {}
+    if "plan" in fields or ("routes" in fields and "format" not in fields):
         raise InputError("this is a plan or a result, not an instance")
     if str(fields.pop("format", None)).lower() != FORMAT:
-        raise InputError(f'expected "format": "{FORMAT}"')
+        raise InputError(
+            f'unknown layout of JSON: the known ones are ours, which has "format": "{FORMAT}", and schneider'
+        )
     require_version(fields, VERSION)
     del fields["version"]
     problem = str(fields.pop("problem", None)).lower()

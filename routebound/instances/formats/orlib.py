@@ -1,22 +1,28 @@
 """The OR-Library's vrpnc files, and Abdulkader, Gajpal and ElMekkawy's version with compartments."""
 
-from routebound.instances.formats.lines import Cursor, Line, is_number, page, row, split_lines, unlimited_from
+from collections.abc import Sequence
+
+from routebound.instances.formats.lines import Cursor, mostly, numeric_shape, page, row, split_lines, unlimited_from
 from routebound.instances.mcvrp import MCVRP
+from routebound.instances.routing import RoutingInstance
 
 _NO_LIMIT = 999999
 
 
-def _numeric_header(text: str) -> list[str]:
-    words = next(split_lines(text[:4096]), Line(0, [])).words
-    return words if words and is_number(words[0]) else []
-
-
 def is_orlib(text: str) -> bool:
-    return len(_numeric_header(text)) == 4
+    shape = numeric_shape(text)
+    return shape[:2] == [4, 2] and mostly(shape[2:], 3)
 
 
 def is_abdulkader(text: str) -> bool:
-    return len(_numeric_header(text)) >= 7
+    header, *rows = numeric_shape(text) or [0]
+    return header >= 7 and float(text.split(None, 1)[0]) == 0 and mostly(rows, header - 3)
+
+
+def plain_capacities(instance: RoutingInstance) -> Sequence[float]:
+    """For a format that knows one kind of vehicle. Reading the file back shows what else it would lose."""
+    vehicle = instance.vehicle_types[0]
+    return vehicle.capacities or [vehicle.capacity or 1] * len(instance.products)
 
 
 def read_orlib(text: str) -> MCVRP:
@@ -29,6 +35,7 @@ def read_orlib(text: str) -> MCVRP:
     return MCVRP(
         coordinates=[line.point(0) for line in (depot, *rows)],
         demands=[line.number(2, "the demand") for line in rows],
+        visit_all=True,
         capacities=header.number(1, "the capacity", positive=True),
         route_limit=unlimited_from(header.number(2, "the route limit", positive=True), _NO_LIMIT),
         service_time=header.number(3, "the service time"),
@@ -49,6 +56,7 @@ def read_abdulkader(text: str) -> MCVRP:
     return MCVRP(
         coordinates=[line.point(1) for line in (header, *rows)],
         demands=[line.numbers(3, products, "a demand") for line in rows],
+        visit_all=True,
         capacities=header.numbers(3, products, "a capacity", positive=True),
         route_limit=unlimited_from(header.number(products + 4, "the route limit", positive=True), _NO_LIMIT),
         service_time=header.number(products + 5, "the service time"),
@@ -58,7 +66,7 @@ def read_abdulkader(text: str) -> MCVRP:
 def write_orlib(instance: MCVRP) -> str:
     assert instance.coordinates is not None
     depot, *points = instance.coordinates
-    header = row(len(points), instance.capacities[0], instance.route_limit or _NO_LIMIT, instance.service_time)
+    header = row(len(points), plain_capacities(instance)[0], instance.route_limit or _NO_LIMIT, instance.service_time)
     rows = [row(*point, demands[0]) for point, demands in zip(points, instance.demands, strict=True)]
     return page([header, row(*depot), *rows])
 
@@ -68,4 +76,4 @@ def write_abdulkader(instance: MCVRP) -> str:
     depot, *points = instance.coordinates
     limits = (instance.route_limit or _NO_LIMIT, instance.service_time)
     rows = [row(at + 1, *point, *instance.demands[at]) for at, point in enumerate(points)]
-    return page([row(0, *depot, *instance.capacities, len(points), *limits), *rows])
+    return page([row(0, *depot, *plain_capacities(instance), len(points), *limits), *rows])

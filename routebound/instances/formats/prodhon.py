@@ -2,13 +2,22 @@
 
 import numpy as np
 
-from routebound.instances.formats.lines import Cursor, is_number, page, row, split_lines
+from routebound.instances.formats.lines import Cursor, mostly, numeric_shape, page, row, split_lines
+from routebound.instances.formats.orlib import plain_capacities
 from routebound.instances.lrp import LRP
 
 
 def is_prodhon(text: str) -> bool:
-    first = next(split_lines(text[:4096]), None)
-    return first is not None and len(first.words) <= 2 and is_number(first.words[0])
+    shape = numeric_shape(text)
+    if shape[:1] != [2] and shape[:2] != [1, 1]:
+        return False
+    counts, rows = text.split(None, 2)[:2], shape[3 - shape[0] :]
+    if not all(count.isdecimal() and len(count) < 15 for count in counts):
+        return False
+    customers, depots = map(int, counts)
+    points, rest = rows[depots : depots + customers], rows[depots + customers :]
+    reaches_customers = bool(points) or depots <= customers
+    return reaches_customers and mostly(rows[:depots], 2, 4) and mostly(points, 2) and mostly(rest, 1)
 
 
 def read_prodhon(text: str) -> LRP:
@@ -48,7 +57,7 @@ def write_prodhon(instance: LRP) -> str:
         [row(len(instance.customers)), row(depots)],
         [row(*point) for point in instance.coordinates[:depots]],
         [row(*point) for point in instance.coordinates[depots:]],
-        *(list(map(row, values)) for values in ([instance.capacity], capacities, instance.demands)),
+        *(list(map(row, values)) for values in (plain_capacities(instance)[:1], capacities, instance.ordered[:, 0])),
         list(map(row, instance.opening_costs)),
         [row(instance.route_cost)],
         [row(int(instance.rounding != "ceil100"))],

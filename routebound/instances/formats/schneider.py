@@ -6,6 +6,7 @@ from typing import Any
 
 from routebound.common.files import json_fields, parse_json
 from routebound.errors import InputError
+from routebound.instances.formats.orlib import plain_capacities
 from routebound.instances.lrp import LRP
 from routebound.instances.plan import plain_number
 
@@ -57,13 +58,13 @@ def write_schneider(instance: LRP) -> str:
 
     points, depots = instance.coordinates, len(instance.depots)
     document = {
-        "customers": [place(depots + at, demand=demand) for at, demand in enumerate(instance.demands)],
+        "customers": [place(depots + at, demand=demand) for at, demand in enumerate(instance.ordered[:, 0])],
         "depots": [
             place(at, capacity=instance.depot_capacities[at], costs=instance.opening_costs[at]) for at in range(depots)
         ],
         "name": instance.name,
         "type": "schneider",
-        "vehicle_capacity": plain_number(instance.capacity),
+        "vehicle_capacity": plain_number(plain_capacities(instance)[0]),
         "vehicle_costs": plain_number(instance.route_cost),
     }
     return json.dumps(document, indent=1) + "\n"
