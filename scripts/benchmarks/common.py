@@ -8,6 +8,8 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+import peers
+
 import routebound as rb
 from routebound.bench import analysis, runner
 from routebound.bench.analysis import Row
@@ -81,7 +83,7 @@ def run(
     options: argparse.Namespace, cases: Sequence[Case], methods: Sequence[str], seconds: float, threads: int = 1
 ) -> list[Row]:
     limits = {"time_limit": options.time_limit or seconds, "threads": threads}
-    solvers = {"pyvrp": {"solver": "peers:solve_pyvrp"}, "hgs": {"solver": "peers:solve_hgs"}}
+    solvers = {"pyvrp": {"solver": peers.solve_pyvrp}, "hgs": {"solver": peers.solve_hgs}}
     jobs = [
         Job(case, method, seed, limits, **solvers.get(method, {}))
         for case in cases

@@ -46,6 +46,9 @@ MAIN_JOB = files(
 ABDULKADER_100 = [f"mcvrp/abdulkader/vrpnc{number}[ab].txt" for number in (1, 2, 3, 6, 7, 8, 12, 14)]
 BOUNDED_IN_PAPER = [f"lrp/{row['file']}" for row in published("lrp") if row["table"] == "1" and row["reference"]]
 SMALL = ["mcvrp/small/*.vrp", "mcvrp/cmt/CMT1.vrp", "lrp/*/coord20-*", "lrp/*/coordMin27.dat", "lrp/*/coordGaspelle*"]
+RICH_SECONDS = {"solomon": 10, "golden": 10} | dict.fromkeys(
+    ("windows", "fleets", "depots", "access", "prizes", "reloads"), 30
+)
 X = files("mcvrp/x/*.vrp")
 
 SUITES = {
@@ -86,6 +89,11 @@ SUITES = {
     "bounds-lrp": Suite(files(*BOUNDED_IN_PAPER), ["auto"], 60, 2),
     "bounds-large": Suite(files("mcvrp/x/X-n1001-k43.vrp", "lrp/schneider/600-30-1a.json"), ["auto"], 60, 2),
     "x-auto": Suite(X, ["auto"], 20, 2),
+    **{
+        folder + suffix: Suite(files(f"rich/{folder}/*.vrp", f"rich/{folder}/*.txt"), [method], seconds)
+        for folder, seconds in RICH_SECONDS.items()
+        for suffix, method in (("", "search"), ("-pyvrp", "pyvrp"))
+    },
 }  # fmt: skip
 
 

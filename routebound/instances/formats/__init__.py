@@ -63,5 +63,5 @@ def detect(text: str) -> str:
     start = text.strip().split("\n", 1)[0]
     known = ", ".join(FORMATS)
     raise InputError(
-        f"unknown layout: this is not in a known format ({known}), nor a table with headings; it begins with {start!r:.50}"
+        f"unknown layout: this is not in a known format ({known}), nor a table; it begins with {start!r:.50}"
     )

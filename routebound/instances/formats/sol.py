@@ -7,7 +7,9 @@ What that cannot say has lines of our own. "Drop #2: 4 1 3": stop 4 of route 2 g
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from routebound.errors import InputError
 from routebound.instances.base import Instance
@@ -15,9 +17,11 @@ from routebound.instances.formats.lines import Line, page, row, split_lines
 from routebound.instances.plan import Plan, Route, Stop
 from routebound.instances.routing import RoutingInstance
 from routebound.instances.validation import LIMITS
+from routebound.instances.vehicle import Vehicle
 
 _LINE = re.compile(r"(route|drop|quantity|vehicle)\s*#?\s*(\d{0,9})\s*:(.*)", re.IGNORECASE)
 _MOST_EMPTY_ROUTES = 10_000
+_ANY = Vehicle()
 
 
 @dataclass
@@ -121,30 +125,24 @@ def _amend(day: _Day, word: str, line: Line, instance: RoutingInstance | None) -
 def _trips(day: _Day, position: int, instance: RoutingInstance | None) -> list[Route]:
     if instance is None or not day.stops:
         return [Route(tuple(day.stops))]
-    vehicle, number, kind = None, None, day.kind
-    if instance.fleet:
-        number = position
-        if kind is None:
-            kind = 0
-            while (
-                kind + 1 < len(instance.fleet)
-                and number > (count := instance.fleet[kind].count or 0)
-                and instance.fleet[kind].count is not None
-            ):
-                number, kind = number - count, kind + 1
-        vehicle = instance.fleet[kind]
-    depot = vehicle and vehicle.depot if day.depot is None else instance.origins[day.depot]
-    if instance.problem == "lrp" and depot is None and len(instance.origins) > 1:
-        raise day.line.error(
-            "the route must begin with its depot, as in 'Route #1: 0 7 5'; nodes count from 0, depots first"
-        )
-    shown = depot or instance.origins[0] if instance.problem == "lrp" else None
-    cuts = zip([0, *day.reloads], [*day.reloads, None], strict=True)
-    return [
-        Route(stops, shown, vehicle and vehicle.name, number)
-        for start, end in cuts
-        if (stops := tuple(day.stops[start:end]))
-    ]
+    vehicle, number = _vehicle(day.kind, position, instance.fleet or [_ANY])
+    depot = vehicle.depot if day.depot is None else instance.origins[day.depot]
+    if depot is None and len(instance.origins) > 1:
+        raise day.line.error("the route must begin with its depot, as in '0 7 5'; nodes count from 0, depots first")
+    shown = (depot or instance.origins[0]) if instance.problem == "lrp" else None
+    trips = (tuple(day.stops[start:end]) for start, end in pairwise([0, *day.reloads, len(day.stops)]))
+    return [Route(stops, shown, vehicle.name or None, number if vehicle.name else None) for stops in trips if stops]
+
+
+def _vehicle(kind: int | None, position: int, fleet: Sequence[Vehicle]) -> tuple[Vehicle, int]:
+    """The type of the fleet's vehicle at this position, and its number among those of its type."""
+    if kind is not None:
+        return fleet[kind], position
+    for vehicle in fleet[:-1]:
+        if vehicle.count is None or position <= vehicle.count:
+            return vehicle, position
+        position -= vehicle.count
+    return fleet[-1], position
 
 
 def sol_text(instance: RoutingInstance, plan: Plan, cost: float) -> str:

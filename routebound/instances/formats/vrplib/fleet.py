@@ -26,7 +26,8 @@ def vehicles(file: File, depots: list[int], customers: list[int]) -> dict[str, A
         count = file.field("VEHICLES").whole(0, "VEHICLES", positive=True)
     rows = {key: _rows(file, key, count or 0) for key in listed}
     shared = {key: file.field(key) for key in BY_VEHICLE if key in file.fields and (key == "CAPACITY" or file.has(key))}
-    products, fleet, first = count_products(file), [], 0
+    products, first = count_products(file), 0
+    fleet: list[dict[str, Any]] = []
     # A solution's route k is vehicle k, so only neighbours in the file become one type.
     for _, alike in groupby(range(count or 0) if listed else [0], lambda at: [rows[key][at].words for key in listed]):
         size = len(list(alike))

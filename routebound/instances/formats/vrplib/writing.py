@@ -87,7 +87,7 @@ def _vehicles(instance: RoutingInstance) -> tuple[dict[str, str], list[str]]:
             fields[key] = row(*values[0])
         elif total is None or total > _MOST_VEHICLES:
             raise InputError(
-                f"the vrplib format lists each vehicle, so each type needs a count, of at most {_MOST_VEHICLES:,} in all"
+                f"the vrplib format lists each vehicle, so each type needs a count, at most {_MOST_VEHICLES:,} in all"
             )
         else:
             sections += _section(
