@@ -28,7 +28,11 @@ def recombine(team: Team, budget: Budget) -> None:
     team.annealers[0].archive_plan(best)
     sources, days, program = _partitioning(problem, archives, best)
     run, cutoff = team.run if budget.counted else team.run.within(budget.amount), best.cost * (1 - 1e-7)
-    relaxed = LinearProgram(program).solve(run.deadline) if len(days) else None
+    relaxed = (
+        LinearProgram(program, typical_cost=best.cost / max(len(best.tours), 1)).solve(run.deadline)
+        if len(days)
+        else None
+    )
     if relaxed is None or relaxed.value >= cutoff:
         return
     ranks = np.where(relaxed.value + relaxed.reduced_costs < cutoff, relaxed.reduced_costs, np.inf)[: len(days)]

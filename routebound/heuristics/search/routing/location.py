@@ -51,7 +51,9 @@ def _next_sets(
             expected[depots] = min(sets.estimate(depots) + error, expected.get(depots, math.inf))
     # The estimate knows nothing of time or vehicle types, so with those it only ranks.
     dearest = math.inf if problem.rules else within(problem, tried[leaders[0]], _SCREENING_MARGIN)
-    hopeful = (depots for depots, value in expected.items() if depots not in tried and value <= dearest)
+    hopeful = (
+        depots for depots, value in expected.items() if depots not in tried and value <= dearest and value < math.inf
+    )
     return heapq.nsmallest(count, hopeful, key=expected.__getitem__)
 
 
