@@ -1,6 +1,7 @@
 """`solve` and `bound`: check the request, run a method within its time, and return a checked result."""
 
 import copy
+import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -14,14 +15,14 @@ from routebound.common.parameters import checked_number, resolve
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
 from routebound.instances.checker import check
-from routebound.instances.doubts import instance_doubts, plan_doubts
 from routebound.instances.formats.plans import read_plan
 from routebound.instances.infeasibility import plain_infeasibility
-from routebound.instances.mcvrp import MCVRP
+from routebound.instances.numeric.refusal import refuse_rules
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.plan import Plan
+from routebound.instances.routing import RoutingInstance
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
-from routebound.runtime.failures import in_words, note_failure
+from routebound.runtime.remarks import add_remarks
 from routebound.runtime.run import Ledger, Method, Run
 from routebound.runtime.supervision import Listener, supervise
 
@@ -54,6 +55,8 @@ def solve(
         raise InputError(f"only the methods exact and hybrid can solve your own model, not {method}")
     if initial is not None and not entry.improves:
         raise InputError(f"the method {method} builds a plan from nothing, so it takes no initial plan")
+    if entry.from_paper:
+        refuse_rules(instance, f"the method {method}", "auto or search")
     deadline = Deadline(_option("time limit", time_limit, 1e-6))
     ledger = Ledger(instance, deadline, _option("gap", gap, 0))
     solver, groups = entry.load()
@@ -71,7 +74,9 @@ def solve(
     elif initial is not None:
         with run.stage("initial plan"):
             ledger.offer(_feasible_plan(instance, initial))
-    return _execute(instance, method, solver, run, on_progress, on_notice)
+    interrupted = _execute(instance, solver, run, on_progress, on_notice)
+    add_remarks(instance, ledger, lacks_plan=ledger.plan is None and model is None and not interrupted)
+    return _result(instance, method, run, interrupted)
 
 
 def bound(
@@ -99,13 +104,16 @@ def bound(
         if on_progress is not None:
             on_progress(shown.ledger.progress())
 
-    found = _execute(instance, "bound", methods.find("exact", instance.problem).load()[0], run, show_bound, on_notice)
+    interrupted = _execute(instance, methods.find("exact", instance.problem).load()[0], run, show_bound, on_notice)
     if run.ledger.infeasible:
-        return found
-    # Only the last bound counts, in case an earlier one was dropped.
-    shown.ledger.bound = shown.ledger.bound_source = None
-    show_bound(run.ledger.progress())
-    return replace(_result(instance, "bound", shown, found.interrupted), notes=found.notes)
+        shown = run
+    else:
+        # Only the last bound counts, in case an earlier one was dropped.
+        shown.ledger.bound = shown.ledger.bound_source = None
+        shown.ledger.notes = list(run.ledger.notes)
+        show_bound(run.ledger.progress())
+    add_remarks(instance, shown.ledger, lacks_plan=run.ledger.infeasible)
+    return _result(instance, "bound", shown, interrupted)
 
 
 def _require_solvable(instance: object) -> None:
@@ -134,50 +142,42 @@ def _feasible_plan(instance: Instance, given: PlanLike) -> Plan:
         plan, place = read_plan(given, instance), os.fspath(given)
     with located(place):
         plan = Plan.from_dict(plan) if isinstance(plan, Mapping) else plan
-        if violations := check(instance, plan).violations:
+        checked = check(instance, plan)
+        if violations := checked.violations:
             more = f" (and {len(violations) - 1} more, which `check` lists)" if len(violations) > 1 else ""
             raise InputError(f"not feasible: {violations[0]}{more}")
-    if isinstance(instance, MCVRP):
-        # Spells out the products of each stop, which a .sol file leaves implicit.
+        if not isinstance(instance, RoutingInstance):
+            return plan
+        # Spells out what a plan may leave implicit: the products of each stop, times and tanks.
         problem = RoutingProblem.of(instance)
-        return problem.to_plan(problem.to_tours(plan))
-    return plan
+        spelled_out = problem.to_plan(problem.to_tours(plan))
+    # Where the plan's own times cost more, it is still that plan which was asked about.
+    rechecked = check(instance, spelled_out)
+    return spelled_out if rechecked.feasible and math.isclose(rechecked.cost, checked.cost) else plan
 
 
 def _execute(
-    instance: Instance,
-    name: str,
-    method: Method,
-    run: Run,
-    on_progress: Listener | None,
-    on_notice: Callable[[str], None] | None,
-) -> Result:
+    instance: Instance, method: Method, run: Run, on_progress: Listener | None, on_notice: Callable[[str], None] | None
+) -> bool:
+    """Says if Ctrl-C ended it."""
     ledger, interrupted = run.ledger, False
     if ledger.plan is None and (reasons := plain_infeasibility(instance)):
         ledger.raise_bound(float("inf"), "counting")
         ledger.notes += [f"Infeasible: {reason}." for reason in reasons]
-    elif isinstance(instance, MCVRP) and not instance.demands.any():
+    elif isinstance(instance, RoutingInstance) and not instance.to_visit.any():
         ledger.offer(Plan())
-        ledger.raise_bound(0, "counting")
+        ledger.raise_bound(ledger.cost, "counting")
     else:
         nameless = copy.copy(instance)
         vars(nameless).update(name="", notes=())
         interrupted = supervise(lambda: method(nameless, run), run, on_progress, on_notice or _warn)
-    return _result(instance, name, run, interrupted)
+    return interrupted
 
 
 def _warn(notice: str) -> None:
     import logging
 
     logging.getLogger("routebound").warning(notice)
-
-
-def _doubts(instance: Instance, ledger: Ledger) -> list[str]:
-    try:
-        return instance_doubts(instance) + ([] if ledger.checked is None else plan_doubts(instance, ledger.checked))
-    except Exception as failure:
-        note_failure(ledger, failure, f"The search for doubtful data ended on an error ({in_words(failure)}).")
-        return ledger.notes[-1:]
 
 
 def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Result:
@@ -202,7 +202,7 @@ def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Res
         costs={} if checked is None else checked.costs,
         avoidable_cost=None if checked is None else checked.avoidable_cost,
         interrupted=interrupted,
-        notes=tuple(dict.fromkeys([*instance.notes, *ledger.notes, *_doubts(instance, ledger)])),
+        notes=tuple(dict.fromkeys([*instance.notes, *ledger.notes])),
         stages=tuple(ledger.stages),
         history=(*ledger.history, final),
         plan=plan,

@@ -16,6 +16,7 @@ class Entry:
     load: Callable[[], Loaded]
     improves: bool = True
     takes_model: bool = False
+    from_paper: bool = False
 
 
 def _auto_routing() -> Loaded:
@@ -106,13 +107,13 @@ METHODS: dict[tuple[str, str], Entry] = {
     ("search", "mcvrp"): Entry(_search_routing),
     ("search", "lrp"): Entry(_search_routing),
     ("search", "prp"): Entry(_search_production),
-    ("ma", "mcvrp"): Entry(_memetic_mcvrp),
-    ("ma", "lrp"): Entry(_memetic_lrp),
-    ("ma", "prp"): Entry(_memetic_prp),
-    ("tabu", "mcvrp"): Entry(_tabu_mcvrp),
-    ("construct", "mcvrp"): Entry(_construct_mcvrp, improves=False),
-    ("construct", "lrp"): Entry(_construct_lrp, improves=False),
-    ("construct", "prp"): Entry(_construct_prp, improves=False),
+    ("ma", "mcvrp"): Entry(_memetic_mcvrp, from_paper=True),
+    ("ma", "lrp"): Entry(_memetic_lrp, from_paper=True),
+    ("ma", "prp"): Entry(_memetic_prp, from_paper=True),
+    ("tabu", "mcvrp"): Entry(_tabu_mcvrp, from_paper=True),
+    ("construct", "mcvrp"): Entry(_construct_mcvrp, improves=False, from_paper=True),
+    ("construct", "lrp"): Entry(_construct_lrp, improves=False, from_paper=True),
+    ("construct", "prp"): Entry(_construct_prp, improves=False, from_paper=True),
     ("exact", "mcvrp"): Entry(_exact, takes_model=True),
     ("exact", "lrp"): Entry(_exact, takes_model=True),
     ("exact", "prp"): Entry(_exact, takes_model=True),

@@ -4,7 +4,7 @@ import pytest
 import routebound as rb
 from routebound.methods import METHODS
 from tests.solving import solve
-from tests.support import TINY, optimum
+from tests.support import TINY, optimum, tiny_rich
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "hybrid"])
@@ -70,3 +70,17 @@ def test_infeasibility_that_counting_misses_is_proven_by_exact_and_not_claimed_b
     assert [solve(instance, method).status for method in ("exact", "hybrid", "search", "ma")] == ["infeasible"] * 2 + [
         "unknown"
     ] * 2
+
+
+@pytest.mark.parametrize(
+    ("method", "parameters"),
+    [
+        ("ma", {}),
+        ("tabu", {}),
+        ("construct", {}),
+        *((method, {"formulation": "paper"}) for method in ("exact", "hybrid")),
+    ],
+)
+def test_the_papers_methods_and_models_refuse_a_rule_by_name(method, parameters):
+    with pytest.raises(rb.InputError, match="the paper's, which has no time windows and no tanks; use"):
+        solve(tiny_rich(1, "time windows", "tanks", problem="mcvrp"), method, parameters=parameters)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from routebound.hybrid.toolkits import toolkit_for
 from routebound.instances.base import Instance
-from routebound.models.parameters import ModelParameters
+from routebound.models.parameters import ModelParameters, require_holds_rules
 from routebound.runtime.failures import in_words, note_failure
 from routebound.runtime.isolation import beside, standing_by
 from routebound.runtime.run import Method, Run
@@ -41,6 +41,9 @@ def _search_briefly(instance: Instance, run: Run) -> None:
 def _search_and_bound(instance: Instance, run: Run, bound_share: float) -> None:
     """On one thread, the ladder gets `bound_share` of what a first short search leaves, or its shortest turn."""
     toolkit = toolkit_for(instance)
+    toolkit.prove_if_tiny(instance, run)
+    if run.ledger.settled:
+        return
     taken_from_search = toolkit.shortest_turn if run.threads == 1 and bound_share < 1 else 0
     if run.deadline.remaining < _LEAST_SECONDS_FOR_CHILD + taken_from_search:
         toolkit.instant_bound(instance, run)
@@ -96,6 +99,7 @@ def _solve_own_model(heuristic: Heuristic, instance: Instance, run: Run) -> None
 
 def _require_model_fits(instance: Instance, formulation: str) -> None:
     """Small instances are spared the import of Pyomo that this takes."""
+    require_holds_rules(instance, formulation)
     if len(instance.customers) > 20 or instance.demands.size > 2000:
         from routebound.models.catalog import model_size
         from routebound.models.formulation import require_fits

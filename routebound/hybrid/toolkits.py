@@ -4,7 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from routebound.bounds import instant
+from routebound.bounds.subsets import MOST_ORDERS
 from routebound.instances.base import Instance
+from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.routing import RoutingInstance
 from routebound.runtime.isolation import Loader
 from routebound.runtime.run import Method, Run
 
@@ -17,6 +20,7 @@ class Toolkit:
     """
 
     instant_bound: Method
+    prove_if_tiny: Method
     load_search: Callable[[], Method]
     load_ladder: Loader
     load_mip: Loader
@@ -24,6 +28,17 @@ class Toolkit:
 
     def search(self, instance: Instance, run: Run) -> None:
         self.load_search()(instance, run)
+
+
+def _prove_tiny_routing(instance: Instance, run: Run) -> None:
+    """In this process, and sooner than a child could start."""
+    assert isinstance(instance, RoutingInstance)
+    if instance.to_visit.sum() <= MOST_ORDERS and (problem := RoutingProblem.of(instance)).orders <= MOST_ORDERS:
+        instant.routing_bound(instance, run)
+        from routebound.bounds.subsets.proof import prove_by_subsets
+
+        with run.stage("dynamic programming"):
+            prove_by_subsets(problem, run)
 
 
 def _routing_search() -> Method:
@@ -62,9 +77,16 @@ def _production_mip() -> Callable[[Instance, Run, str], None]:
     return production_mip
 
 
-_ROUTING = Toolkit(instant.routing_bound, _routing_search, _routing_ladder, _routing_mip, shortest_turn=1.5)
+_ROUTING = Toolkit(
+    instant.routing_bound, _prove_tiny_routing, _routing_search, _routing_ladder, _routing_mip, shortest_turn=1.5
+)
 _PRODUCTION = Toolkit(
-    instant.production_bound, _production_search, _production_ladder, _production_mip, shortest_turn=2.5
+    instant.production_bound,
+    lambda *_: None,
+    _production_search,
+    _production_ladder,
+    _production_mip,
+    shortest_turn=2.5,
 )
 
 

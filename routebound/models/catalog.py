@@ -5,7 +5,7 @@ from typing import Any
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance
 from routebound.models.formulation import Formulation, require_fits
-from routebound.models.parameters import FORMULATIONS
+from routebound.models.parameters import FORMULATIONS, require_holds_rules
 from routebound.models.production.flow import ProductionFlowModel
 from routebound.models.production.paper import ProductionPaperModel
 from routebound.models.routing.flow import RoutingFlowModel
@@ -25,6 +25,7 @@ def model_size(instance: Instance, name: str) -> float:
     """Roughly how many variables and constraints the model has."""
     if name not in FORMULATIONS:
         raise unknown("formulation", name, FORMULATIONS)
+    require_holds_rules(instance, name)
     return float(_CLASSES[instance.problem, name].size(instance))
 
 

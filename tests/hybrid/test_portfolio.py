@@ -15,7 +15,7 @@ def test_on_one_thread_the_bounds_get_a_useful_turn_or_none(limit, expected, mon
     monkeypatch.setattr(
         portfolio, "standing_by", lambda *_: nullcontext(lambda run: turns.append(run.deadline.seconds))
     )
-    assert solve(rb.generate.random_cvrp(12), "auto", threads=1, time_limit=limit).gap > 0
+    assert solve(rb.generate.random_cvrp(13), "auto", threads=1, time_limit=limit).gap > 0
     assert turns == pytest.approx(expected)
 
 

@@ -1,0 +1,127 @@
+"""What it costs one vehicle, of some type and from some depot, to bring each set of orders."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.subsets.effort import Effort, spend
+from routebound.bounds.subsets.round_trips import driving_order, shortest_trips
+from routebound.bounds.subsets.timed_days import TimedDays, Workday
+from routebound.instances.base import TIME_TOLERANCE, TOLERANCE
+from routebound.instances.numeric.fleet import VehicleType
+from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.jit import Flags, Flags2, Floats, Floats2
+
+# A hair above the checker's, so that the bound covers all that it accepts, and it accepts the plan.
+SLACK = 1 + 1.001 * TOLERANCE
+_SLACK_MINUTES = 1.001 * TIME_TOLERANCE
+_STEPS_A_SET = 300
+_STEPS_TO_FILL_TANKS = 50_000
+
+# Each trip's set of orders, and its customers in driving order.
+Trips = list[tuple[int, list[int]]]
+
+
+class Days(NamedTuple):
+    """By set of orders: the cost, which is infinite if it cannot be done, and the trips."""
+
+    costs: Floats
+    tours: Callable[[int], list[Tour]]
+
+
+def members(count: int) -> Flags2:
+    """Set x element."""
+    return (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(bool)
+
+
+class DayPlanner:
+    """Here customers are numbered from 0, and the depot comes after them."""
+
+    def __init__(self, problem: RoutingProblem, effort: Effort) -> None:
+        self._problem, self._effort = problem, effort
+        self._orders, self._customers = members(problem.orders), members(problem.customers)
+        self._owners = problem.order_nodes - problem.depots
+        self._stops = np.bitwise_or.reduce(self._orders << self._owners, axis=1)
+        self._fits = [self._fitting(vehicle) for vehicle in problem.fleet]
+        self._most_travel = list(map(self._longest_trips, problem.fleet, self._fits))
+
+    def days(self, kind: int, depot: int) -> Days:
+        problem, vehicle = self._problem, self._problem.fleet[kind]
+        nodes = np.append(problem.depots + np.arange(problem.customers), depot)
+        matrix = np.ascontiguousarray(problem.network.between(nodes[:, None], nodes))
+        spend(self._effort, _STEPS_A_SET * len(self._stops))
+        if problem.timing is not None or vehicle.reloads:
+            timed = TimedDays(self._workday(kind, nodes, matrix), self._effort)
+            costs, trips = timed.costs, timed.trips
+        else:
+            travel = np.where(self._fits[kind], shortest_trips(matrix, self._most_travel[kind])[0][self._stops], np.inf)
+            costs = np.multiply(travel, vehicle.rate, out=travel, where=travel < np.inf)
+            trips = partial(self._single_trip, kind, matrix)
+        costs = costs + vehicle.route_cost
+        costs[0] = np.inf
+        return Days(costs, lambda orders: self._tours(kind, depot, trips(orders)))
+
+    def _fitting(self, vehicle: VehicleType) -> Flags:
+        problem = self._problem
+        loads = self._orders @ problem.order_demands
+        fits = vehicle.may_fit(loads, self._orders @ problem.order_measures, SLACK)
+        fits &= ~(self._orders & vehicle.barred[problem.order_nodes]).any(axis=1)
+        doubtful = fits & (np.count_nonzero(loads, axis=1) > 1) & (len(vehicle.tanks) > 0)
+        sets = np.arange(len(fits))
+        # What fits settles all its subsets, and what does not settles all that contain it.
+        while doubtful.any():
+            spend(self._effort, _STEPS_TO_FILL_TANKS)
+            tried = np.flatnonzero(doubtful)[np.count_nonzero(doubtful) // 2]
+            holds = vehicle.fill_tanks(loads[tried], SLACK) is not None
+            settled = sets & tried == (sets if holds else tried)
+            fits[settled], doubtful[settled] = holds, False
+        return fits
+
+    def _longest_trips(self, vehicle: VehicleType, fits: Flags) -> Floats:
+        """By set of stops, and negative where no load for them fits."""
+        problem, possible = self._problem, np.zeros(len(self._customers), dtype=bool)
+        possible[self._stops[fits]] = True
+        for_travel = problem.route_limit * SLACK - problem.service_time * self._customers.sum(axis=1)
+        return np.where(possible, np.minimum(for_travel, vehicle.max_travel * SLACK), -1.0)
+
+    def _workday(self, kind: int, nodes: np.ndarray, matrix: Floats2) -> Workday:
+        timing, vehicle = self._problem.timing, self._problem.fleet[kind]
+        minutes, ready = np.zeros_like(matrix), np.zeros(len(self._customers))
+        opens, closes = np.zeros(len(nodes)), np.full(len(nodes), np.inf)
+        if timing is not None:
+            minutes = timing.stop_minutes[nodes, None] + timing.between(nodes[:, None], nodes)
+            ready = (self._customers * timing.ready_times[nodes[:-1]]).max(axis=1)
+            opens, closes = timing.windows[nodes].T
+        start, end = max(opens[-1], vehicle.shift[0]), min(closes[-1], vehicle.shift[1])
+        # Where the length of the day is of no account, it may as well begin at once. That leaves far fewer labels.
+        latest_day = np.inf if vehicle.minute_cost or vehicle.max_minutes < np.inf else start
+        return Workday(
+            costs=np.where(minutes < np.inf, matrix, np.inf),
+            minutes=np.where(minutes < np.inf, minutes, 0),
+            opens=np.maximum(opens, start),
+            closes=np.minimum(closes, end) * SLACK + _SLACK_MINUTES,
+            most_travel=self._most_travel[kind],
+            ready=ready,
+            stops=self._stops,
+            fits=self._fits[kind],
+            latest_day=latest_day,
+            latest_trip=np.inf if vehicle.reloads or ready.max() > start else latest_day,
+            max_minutes=vehicle.max_minutes * SLACK + _SLACK_MINUTES,
+            max_travel=vehicle.max_travel * SLACK,
+            reload_minutes=0 if timing is None and vehicle.reloads else vehicle.reload_minutes,
+            rate=vehicle.rate,
+            minute_cost=vehicle.minute_cost,
+        )
+
+    def _single_trip(self, kind: int, matrix: Floats2, orders: int) -> Trips:
+        _, paths = shortest_trips(matrix, self._most_travel[kind])
+        return [(orders, driving_order(matrix, paths, int(self._stops[orders])))]
+
+    def _tours(self, kind: int, depot: int, trips: Trips) -> list[Tour]:
+        tours: list[Tour] = []
+        for orders, stops in trips:
+            dropped = [np.flatnonzero(self._orders[orders] & (self._owners == customer)) for customer in stops]
+            tours.append(Tour(depot, np.concatenate(dropped).tolist(), kind, reloaded=bool(tours)))
+        return tours

@@ -1,0 +1,97 @@
+"""The optimum of a tiny instance: days make up the work of a depot, and depots make up the plan.
+
+A limit on vehicles that spans several types or depots multiplies the tables. So it is counted only once the best plan
+without it has broken it.
+"""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.subsets.covers import Cover, both, either, up_to
+from routebound.bounds.subsets.days import SLACK, DayPlanner, members
+from routebound.bounds.subsets.effort import Effort, OutOfReach
+from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.runtime.run import Run
+
+SOURCE = "dynamic programming"
+
+_STEPS_A_SECOND = 4e8
+_FEWEST_STEPS, _MOST_STEPS = 4e8, 4e9
+
+
+class _Limit(NamedTuple):
+    """On the vehicles of these types together."""
+
+    kinds: range
+    vehicles: int
+
+    def is_broken_by(self, tours: list[Tour]) -> bool:
+        return sum(tour.kind in self.kinds and not tour.reloaded for tour in tours) > self.vehicles
+
+
+def prove_by_subsets(problem: RoutingProblem, run: Run) -> None:
+    """Settles the run, unless the instance is out of reach. Then it leaves the best bound that it came to."""
+    effort = Effort(steps_left=int(np.clip(_STEPS_A_SECOND * run.deadline.remaining, _FEWEST_STEPS, _MOST_STEPS)))
+    limits = [_Limit(range(len(problem.fleet)), problem.fleet_size)]
+    limits += [_Limit(range(kind, kind + 1), vehicle.count) for kind, vehicle in enumerate(problem.fleet)]
+    counted: list[_Limit] = []
+    try:
+        solver = _Solver(problem, effort)
+        while True:
+            cost, tours = solver.optimum(counted)
+            broken = [limit for limit in limits if limit.is_broken_by(tours)]
+            if not broken and cost < math.inf:
+                run.ledger.offer(problem.to_plan(tours))
+            run.ledger.raise_bound(cost, SOURCE)
+            if not broken:
+                return
+            counted.append(broken[-1])
+    except OutOfReach:
+        return
+
+
+class _Solver:
+    def __init__(self, problem: RoutingProblem, effort: Effort) -> None:
+        self._problem, self._effort = problem, effort
+        self._days = cache(DayPlanner(problem, effort).days)
+        self._orders = members(problem.orders)
+        self._shipped = self._orders @ problem.order_demands.sum(axis=1)
+
+    def optimum(self, counted: list[_Limit]) -> tuple[float, list[Tour]]:
+        limits = tuple(limit.vehicles for limit in counted)
+        cover = self._without_driving(self._unserved_costs(), counted)
+        for depot in range(self._problem.depots):
+            cover = both(cover, self._from_depot(depot, counted), limits, self._effort)
+        cost, usage = min((costs[-1], usage) for usage, costs in cover.costs.items())
+        tours = cover.tours(usage, len(self._orders) - 1) if cost < math.inf else []
+        return float(cost + self._problem.sunk_cost), tours
+
+    def _unserved_costs(self) -> np.ndarray:
+        """A customer is left out wholly or not at all."""
+        problem = self._problem
+        starts = problem.first_order[problem.depots : -1]
+        some, whole = (test.reduceat(self._orders, starts, axis=1) for test in (np.logical_or, np.logical_and))
+        prices = np.where(whole, problem.unserved_costs[problem.depots :], np.inf)
+        return np.asarray(np.where(some, prices, 0).sum(axis=1))
+
+    def _without_driving(self, costs: np.ndarray, counted: list[_Limit]) -> Cover:
+        return Cover({(0,) * len(counted): costs}, lambda *_: [])
+
+    def _from_depot(self, depot: int, counted: list[_Limit]) -> Cover:
+        problem, limits = self._problem, tuple(limit.vehicles for limit in counted)
+        excess = np.where(self._shipped <= problem.depot_capacities[depot] * SLACK, 0, np.inf)
+        cover = idle = self._without_driving(np.where(self._orders.any(axis=1), np.inf, 0), counted)
+        for kind, vehicle in enumerate(problem.fleet):
+            if vehicle.count and vehicle.depot in (None, depot):
+                several = up_to(vehicle.count, self._one_vehicle(kind, depot, counted, excess), limits, self._effort)
+                cover = both(cover, either(idle, several), limits, self._effort)
+        charges = excess + problem.opening_costs[depot]
+        charges[0] = 0
+        return cover._replace(costs={usage: costs + charges for usage, costs in cover.costs.items()})
+
+    def _one_vehicle(self, kind: int, depot: int, counted: list[_Limit], excess: np.ndarray) -> Cover:
+        days, usage = self._days(kind, depot), tuple(int(kind in limit.kinds) for limit in counted)
+        return Cover({usage: days.costs + excess}, lambda _, orders: days.tours(orders))

@@ -1,0 +1,42 @@
+"""What a result says beyond the methods' own notes: doubts, what the bound covers, and a way out of having no plan."""
+
+import numpy as np
+
+from routebound.instances.base import Instance
+from routebound.instances.doubts import instance_doubts, plan_doubts
+from routebound.instances.numeric.refusal import rules_beyond_the_papers
+from routebound.instances.routing import RoutingInstance
+from routebound.runtime.failures import in_words, note_failure
+from routebound.runtime.run import Ledger
+
+_DIVIDED = (
+    "Orders larger than any vehicle go as full loads and a rest. Status and bound cover the plans that divide them so; "
+    "another division may do better."
+)
+_LEAVE_OUT = (
+    "The fleet may be unable to serve everyone. With --unserved-cost X (unserved_costs in Python), customers may be "
+    "left out at that price each, and the plan lists them."
+)
+
+
+def add_remarks(instance: Instance, ledger: Ledger, *, lacks_plan: bool) -> None:
+    """`lacks_plan` says that a plan was sought in earnest and not found."""
+    try:
+        remarks = instance_doubts(instance) + ([] if ledger.checked is None else plan_doubts(instance, ledger.checked))
+        if isinstance(instance, RoutingInstance):
+            if ledger.bound is not None and _divides_orders(instance):
+                remarks.append(_DIVIDED)
+            if lacks_plan and _fleet_may_fall_short(instance) and "--unserved-cost" not in " ".join(ledger.notes):
+                remarks.append(_LEAVE_OUT)
+        ledger.notes += remarks
+    except Exception as failure:
+        note_failure(ledger, failure, f"The search for doubtful data ended on an error ({in_words(failure)}).")
+
+
+def _divides_orders(instance: RoutingInstance) -> bool:
+    return instance.divide_large_orders and "divided orders" in rules_beyond_the_papers(instance)
+
+
+def _fleet_may_fall_short(instance: RoutingInstance) -> bool:
+    must_serve = instance.unserved_costs is None or bool(np.isinf(instance.unserved_costs).any())
+    return must_serve and (instance.vehicles is not None or bool(instance.fleet))
