@@ -19,6 +19,7 @@ _ORDINARY = (1e-3, 1e6)
 _SIZES = (1.0, 2.0**15)
 # As a share of its row's greatest term.
 _NEGLIGIBLE = 1e-6
+_LEAST_COEFFICIENT, _LARGEST_ROW = 1e-4, 2.0**22
 _MOST_ROUNDS = 40
 
 
@@ -28,7 +29,7 @@ class Equilibrated(NamedTuple):
     program: Program
     columns: Array
     rows: Array
-    ordinary: bool
+    is_relaxed: bool
 
 
 def equilibrate(program: Program, *, relax: bool) -> Equilibrated:
@@ -37,7 +38,7 @@ def equilibrate(program: Program, *, relax: bool) -> Equilibrated:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if all(map(_is_ordinary, (matrix.data, program.lower, program.upper, program.row_lower, program.row_upper))):
-        return Equilibrated(program, np.ones(matrix.shape[1]), np.ones(matrix.shape[0]), True)
+        return Equilibrated(program, np.ones(matrix.shape[1]), np.ones(matrix.shape[0]), False)
     lower, upper = _implied_bounds(program, matrix)
     sizes = np.maximum(np.abs(lower), np.abs(upper))
     terms = np.abs(matrix.data) * sizes[matrix.col]
@@ -49,7 +50,7 @@ def equilibrate(program: Program, *, relax: bool) -> Equilibrated:
     balancing = _greatest(matrix.col, row_sizes[matrix.row] / np.abs(matrix.data), matrix.shape[1])
     columns = np.where(program.integer, 1, 1 / _scales(np.where(np.isfinite(sizes), sizes, balancing)))
     guessed = np.where(np.isfinite(terms), terms, np.abs(matrix.data) * balancing[matrix.col])
-    rows = _scales(np.maximum(row_sizes, _greatest(matrix.row, guessed, matrix.shape[0])))
+    row_sizes = np.maximum(row_sizes, _greatest(matrix.row, guessed, matrix.shape[0]))
     dropped = terms <= relax * _NEGLIGIBLE * row_sizes[matrix.row]
     row_lower, row_upper = _widened(program, matrix, dropped, lower, upper)
     if relax:
@@ -58,17 +59,20 @@ def equilibrate(program: Program, *, relax: bool) -> Equilibrated:
     loosened = np.isin(np.arange(len(sizes)), matrix.col[dropped])
     lower, upper = np.where(loosened, lower, program.lower), np.where(loosened, upper, program.upper)
     at_rows, at_columns = matrix.row[~dropped], matrix.col[~dropped]
-    values = matrix.data[~dropped] * rows[at_rows] * columns[at_columns]
+    values = matrix.data[~dropped] * columns[at_columns]
+    # HiGHS ignores the least coefficients, so a row that has some is made larger.
+    lifted = _LEAST_COEFFICIENT * _greatest(at_rows, row_sizes[at_rows] / np.abs(values), len(row_sizes))
+    rows = _scales(row_sizes, np.minimum(lifted, _LARGEST_ROW))
     scaled = replace(
         program,
         costs=program.costs * columns,
         lower=lower / columns,
         upper=upper / columns,
-        matrix=sparse.csc_array((values, (at_rows, at_columns)), matrix.shape),
+        matrix=sparse.csc_array((values * rows[at_rows], (at_rows, at_columns)), matrix.shape),
         row_lower=row_lower * rows,
         row_upper=row_upper * rows,
     )
-    return Equilibrated(scaled, columns, rows, False)
+    return Equilibrated(scaled, columns, rows, bool(terms[dropped].any()))
 
 
 def _is_ordinary(numbers: Array) -> bool:
@@ -82,9 +86,9 @@ def _greatest(groups: Any, values: Array, count: int) -> Array:
     return greatest
 
 
-def _scales(sizes: Array) -> Array:
+def _scales(sizes: Array, least: Any = 0) -> Array:
     sizes = np.clip(np.where(sizes > 0, sizes, 1), 1e-150, 1e150)
-    return np.asarray(2.0 ** np.round(np.log2(np.clip(sizes, *_SIZES) / sizes)))
+    return np.asarray(2.0 ** np.round(np.log2(np.maximum(np.clip(sizes, *_SIZES), least) / sizes)))
 
 
 def _implied_bounds(program: Program, matrix: Any) -> tuple[Array, Array]:

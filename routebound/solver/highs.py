@@ -52,11 +52,12 @@ def solve_mip(
     """
     if not program.integer.any():
         return _solve_lp(program, deadline)[1]
-    program, columns, _, _ = equilibrate(program, relax=True)
+    program, columns, _, is_relaxed = equilibrate(program, relax=True)
     search = _Search(without_fixed_costs(program), columns, deadline, cutoff, on_solution, on_bound, stop)
     start = None if start is None else start / columns
     options = {"mip_rel_gap": max(gap, _PROOF_GAP), "mip_abs_gap": 1e-9} | options
-    return search.solve(start, options)
+    # On rows whose terms differ that much, presolve has been seen to cut off the optimum.
+    return search.solve(start, options | {"presolve": "off"} if is_relaxed else options)
 
 
 @dataclass
@@ -129,10 +130,10 @@ class _Search:
     def _enter_bound(self, objective: Objective, scaled: float) -> None:
         if math.isfinite(scaled) and (bound := min(objective.true_bound(scaled), self.cutoff)) > self.bound:
             if objective.is_too_fine_for(bound):
+                # At this scale, HiGHS's errors are not known to be small.
                 self.better_size = bound
-                # At this scale, the errors are not known to be small.
-                bound /= 2
-            self.bound = max(self.bound, bound)
+                return
+            self.bound = bound
             if self.on_bound is not None:
                 self.on_bound(self.bound)
 
