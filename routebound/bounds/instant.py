@@ -7,7 +7,7 @@ from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
-SOURCE = "counting"
+SOURCE = routing.SOURCE
 
 
 def routing_bound(instance: Instance, run: Run) -> None:

@@ -7,6 +7,7 @@ from routebound.instances.numeric.network import GRIDS
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 
+SOURCE = "counting"
 _MOST_NODES_FOR_PATHS = 1500
 
 

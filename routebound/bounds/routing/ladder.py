@@ -4,15 +4,19 @@ import numpy as np
 
 from routebound.bounds.routing.ascent.subgradient import ascend
 from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
+from routebound.bounds.routing.counting import SOURCE as COUNTING
+from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.cuts import separation, subset_row
 from routebound.bounds.routing.cuts.capacity import Cut
 from routebound.bounds.routing.edge_lp import MOST_NODES, climb_edges
+from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.one_product import one_product_relaxation
 from routebound.bounds.routing.pricing import enumeration, neighbourhoods
 from routebound.bounds.routing.pricing.completion_bounds import index_completions
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import join
 from routebound.bounds.routing.pricing.pricer import count_visits
+from routebound.bounds.routing.relaxation import without_late_arcs
 from routebound.instances.base import Instance
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import precompile
@@ -20,6 +24,8 @@ from routebound.runtime.run import Run
 
 _MOST_VISITS = 1100
 _FEWEST_FOR_ASCENT = 90
+# Pricing keeps several matrices for each vehicle type.
+_MOST_CELLS = 10_000_000
 
 
 def precompile_ladder() -> None:
@@ -37,12 +43,19 @@ def precompile_ladder() -> None:
 def climb(instance: Instance, run: Run) -> list[Cut]:
     """Ends before the run does when no rung can lift the bound further. Returns cuts for a fallback MIP."""
     problem = RoutingProblem.of(instance)
-    if len(problem.network) > MOST_NODES:
+    if len(problem.network) > MOST_NODES or not problem.orders:
         return []
-    prices_routes, ascent = (
-        count_visits(problem) <= _MOST_VISITS and not problem.rules and problem.network.complete,
-        None,
-    )
+    problem = without_late_arcs(problem)
+    run.ledger.raise_bound(counting_bound(problem), COUNTING)
+    while True:
+        cuts = _climb_below(cap := cost_cap(problem, run.ledger), instance, problem, run)
+        if run.done or (run.ledger.bound or 0) < 0.99 * cap or cost_cap(problem, run.ledger) <= cap:
+            return cuts
+
+
+def _climb_below(cap: float, instance: Instance, problem: RoutingProblem, run: Run) -> list[Cut]:
+    cells = len(problem.fleet) * len(problem.network) ** 2
+    prices_routes, ascent = count_visits(problem) <= _MOST_VISITS and (cells <= _MOST_CELLS or not problem.rules), None
     if problem.customers >= _FEWEST_FOR_ASCENT:
         ascent = ascend(problem, run.share(float(np.interp(problem.customers, (200, 600), (0.1, 0.5)))))
     handover = climb_edges(problem, run.share(0.1 if prices_routes else 0.15 if problem.splits else 1))
@@ -50,5 +63,5 @@ def climb(instance: Instance, run: Run) -> list[Cut]:
         relaxed, relaxed_run = relaxation
         climb(relaxed, relaxed_run.share(0.4 if prices_routes else 1))
     if prices_routes and not run.done:
-        BranchAndPrice(problem, handover, run, ascent).climb()
+        BranchAndPrice(problem, handover, run, ascent, cap).climb()
     return handover.cuts

@@ -5,6 +5,7 @@ The instance's bound is that of its weakest open branch, which is therefore alwa
 
 import heapq
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -15,10 +16,12 @@ from routebound.bounds.routing.branch_and_price.generation import Generation, Re
 from routebound.bounds.routing.branch_and_price.master import Box
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.magnitudes import above_every_plan
 from routebound.bounds.routing.partitioning.pool import Pool
-from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.partitioning.ryan_foster import Prover
 from routebound.bounds.routing.pricing.enumeration import enumerate_routes
+from routebound.errors import InputError
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Run
 
@@ -48,9 +51,14 @@ class _Branch:
 
 
 class BranchAndPrice:
-    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None) -> None:
+    """Its bound stops at `cap`, unless no plan can cost that much."""
+
+    def __init__(
+        self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None, cap: float = math.inf
+    ) -> None:
         self._problem, self._run = problem, run
-        self._generation = Generation(problem, handover, run, ascent)
+        self._generation = Generation(problem, handover, run, ascent, cap)
+        self._above_every_plan = above_every_plan(problem)
         self._master = self._generation.master
         self._open = [_Branch(run.ledger.bound or 0.0, self._master.box, GENERATION)]
         self._seen_cost = self._too_wide_gap = math.inf
@@ -69,9 +77,10 @@ class BranchAndPrice:
     def _publish(self, current: float, source: str) -> None:
         ledger = self._run.ledger
         weakest = min(current, self._open[0].bound if self._open else math.inf)
-        # Pruned branches are known only to hold nothing cheaper than the best plan.
+        # Pruned branches are known only to hold nothing cheaper than the best plan, or than the cap.
         if self._generation.is_pruned(weakest):
-            weakest = ledger.cost
+            cap = self._generation.cap
+            weakest = min(ledger.cost, cap if cap < self._above_every_plan else math.inf)
         ledger.raise_bound(round_up(self._problem, weakest), source)
 
     def _lift(self, branch: _Branch, bound: float, source: str) -> None:
@@ -81,9 +90,13 @@ class BranchAndPrice:
 
     def _add_best_plan(self) -> None:
         ledger = self._run.ledger
-        if ledger.plan is not None and ledger.cost < self._seen_cost:
-            self._seen_cost = ledger.cost
-            self._generation.add_tours(self._problem.to_tours(ledger.plan))
+        with ledger.lock:
+            plan, cost = ledger.plan, ledger.cost
+        if plan is not None and cost < self._seen_cost and cost <= self._generation.cap:
+            self._seen_cost = cost
+            # A plan that divides an order in its own way has no columns here.
+            with suppress(InputError):
+                self._generation.add_tours(self._problem.to_tours(plan))
 
     def _process(self, branch: _Branch) -> list[_Branch] | None:
         """What takes the branch's place, or None if it is out of reach."""
@@ -128,26 +141,35 @@ class BranchAndPrice:
     def _offer(self, tours: list[Tour]) -> None:
         self._run.ledger.offer(self._problem.to_plan(tours))
 
+    def _take_solution(self, tours: list[Tour], value: float) -> None:
+        """Of enumerated routes. If it is no real plan, or a dearer one, no bound from here can pass its value."""
+        self._offer(tours)
+        if value < self._generation.cutoff():
+            self._generation.cap = value
+
     def _tightened(self, box: Box, relaxation: Relaxation) -> Box:
         """Reduced-cost fixing: a count cannot move so far that the bound passes the cutoff."""
         assert relaxation.duals is not None
         reduced = self._master.lagrangian(relaxation.duals)[1]
-        leeway = np.floor(
-            max(self._generation.cutoff() - relaxation.bound, 0) / np.maximum(np.abs(reduced), 1e-300) + 1e-6
-        )
+        if (gap := self._generation.cutoff() - relaxation.bound) <= 0:
+            return box
+        leeway = np.floor(gap / np.maximum(np.abs(reduced), 1e-12 * gap) + 1e-6)
         lower = np.where(reduced < 0, np.maximum(box.lower, box.upper - leeway), box.lower)
         return Box(lower, np.where(reduced > 0, np.minimum(box.upper, box.lower + leeway), box.upper))
 
     def _branching_column(self, box: Box, relaxation: Relaxation) -> int | None:
-        """Depots first, the dearest undecided one; then all routes; then a depot's routes."""
+        """Depots first, the dearest undecided one; then all routes; then any other count."""
         assert relaxation.snapshot is not None
         depots, values = self._problem.depots, relaxation.snapshot.counts
         free = box.lower < box.upper
         fraction = np.abs(values - np.round(values)) * free
         if fraction[:depots].max() > 1e-4:
-            return int(np.argmax(fraction[:depots] * self._problem.opening_costs))
+            return int(np.argmax(fraction[:depots] * self._master.partition.count_costs[:depots]))
         if fraction[-1] > 0.02:
             return len(values) - 1
+        types = self._master.partition.type_counts
+        if fraction[types].max(initial=0) > 0.02:
+            return int(types[np.argmax(fraction[types])])
         if free[:depots].any():
             return int(np.argmax(free[:depots] * (1 + values[:depots])))
         is_far = self._generation.cutoff() > 1.01 * relaxation.bound
@@ -196,7 +218,7 @@ class BranchAndPrice:
         def on_bound(bound: float) -> None:
             self._lift(branch, min(bound, target), ENUMERATION)
 
-        prover = Prover(self._problem, self._run.deadline, self._dearest_of_interest, self._offer)
+        prover = Prover(self._problem, self._run.deadline, self._dearest_of_interest, self._take_solution)
         on_bound(prover.prove(pool, on_bound))
 
     def _routes_below(self, target: float, relaxation: Relaxation, share: float) -> RouteTable | None:
@@ -205,7 +227,8 @@ class BranchAndPrice:
         gap, tables = target - relaxation.bound + 1e-9 * abs(target), [RouteTable.of([])]
         most = int(min(share * _MOST_PATHS, 2.0 ** min(self._problem.orders, 30) * self._problem.customers + 2))
         for prices in self._master.prices(relaxation.duals):
-            table = None if self._run.done else enumerate_routes(self._generation.pricer, prices, gap, most, self._run)
+            pricer = self._generation.pricers[prices.kind]
+            table = None if self._run.done else enumerate_routes(pricer, prices, gap, most, self._run)
             if table is None or sum(map(len, tables)) + len(table) > share * _MOST_ROUTES:
                 return None
             tables.append(table)

@@ -8,7 +8,7 @@ import numpy as np
 
 from routebound.bounds.routing.cuts.capacity import Cut, reliefs
 from routebound.bounds.routing.cuts.subset_row import SubsetRow, pair_counts
-from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 

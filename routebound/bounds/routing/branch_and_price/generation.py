@@ -12,9 +12,11 @@ from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.cuts.capacity import Cut, separate
 from routebound.bounds.routing.cuts.subset_row import MOST_SUBSET_ROWS, SubsetRow, separate_subset_rows
 from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.magnitudes import above_every_plan
+from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
 from routebound.bounds.routing.pricing.neighbourhoods import forbid_cycles, nearest_neighbourhoods
-from routebound.bounds.routing.pricing.pricer import Column, Pricer
+from routebound.bounds.routing.pricing.pricer import Column
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
@@ -41,14 +43,22 @@ class Relaxation:
 
 
 class Generation:
-    """Where time is scarcer than room, routes are priced without their loads at first."""
+    """Where time is scarcer than room, routes are priced without their loads at first.
 
-    def __init__(self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None) -> None:
+    Only plans below `cap` are of interest. It falls when routes are found that only a relaxed rule keeps from a plan.
+    """
+
+    def __init__(
+        self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None, cap: float = np.inf
+    ) -> None:
         self.problem, self._run, self._neighbourhoods = problem, run, nearest_neighbourhoods(problem)
-        self.pricer = self._in_use = Pricer(problem, self._neighbourhoods)
-        self.master = Master(self.pricer)
-        self._visit_of = {orders: visit for visit, orders in enumerate(self.pricer.visit_orders)}
-        self._by_time = Pricer(problem, self._neighbourhoods, time_only=True) if self.pricer.is_led_by_time else None
+        self.pricers = self._in_use = FleetPricers.of(problem, self._neighbourhoods)
+        self.cap = min(cap, above_every_plan(problem))
+        self.master = Master(self.pricers[0], self.cap)
+        self._visit_of = {orders: visit for visit, orders in enumerate(self.pricers[0].visit_orders)}
+        self._by_time = None
+        if not problem.rules and self.pricers[0].is_led_by_time:
+            self._by_time = FleetPricers.of(problem, self._neighbourhoods, time_only=True)
         self._last_yield, self._strictness = _GOOD_YIELD, 0
         self._is_covering = True
         if ascent is not None and ascent.bound > handover.bound:
@@ -69,16 +79,12 @@ class Generation:
         problem, partition, (visit, route, cuts) = self.problem, self.master.partition, handover.duals
         centre = np.append(np.zeros(partition.rows), cuts)
         centre[: problem.orders] = (visit / np.maximum(np.diff(problem.first_order), 1))[problem.order_nodes]
-        centre[partition.route_rows] = centre[partition.rows - 2] = route
+        centre[partition.route_rows] = centre[partition.all_routes_row] = route
         return centre
 
     def cutoff(self) -> float:
         """Branches from this bound on hold no plan better than the best known, or none at all."""
-        problem = self.problem
-        dearest = 2 * problem.orders * (problem.network.matrix.max() + problem.route_cost)
-        return min(
-            self._run.ledger.cost * (1 - 2e-7), 2 * (dearest + problem.opening_costs.sum() + problem.sunk_cost) + 1
-        )
+        return min(self._run.ledger.cost, self.cap) * (1 - 2e-7)
 
     def is_pruned(self, bound: float) -> bool:
         return round_up(self.problem, bound) >= self.cutoff()
@@ -88,22 +94,22 @@ class Generation:
             stops = groupby(orders, key=lambda order: self.problem.order_nodes[order])
             return tuple(self._visit_of[tuple(sorted(dropped))] for _, dropped in stops)
 
-        self.master.add_columns(Column(tour.depot, visits(list(tour.orders))) for tour in tours)
+        self.master.add_columns(Column(tour.depot, visits(list(tour.orders)), tour.kind) for tour in tours)
 
     def resume(self, earlier: Relaxation | None, counts_loads: bool) -> None:
-        self._in_use = self.pricer if counts_loads or self._by_time is None else self._by_time
+        self._in_use = self.pricers if counts_loads or self._by_time is None else self._by_time
         if earlier is not None and earlier.snapshot is not None:
             self.master.restore(earlier.snapshot)
-            self.master.drop_disallowed_columns(self._in_use)
+            self.master.drop_disallowed_columns(self._in_use[0])
             self._centre = earlier.duals
 
     @property
     def counts_loads(self) -> bool:
-        return self._in_use is self.pricer
+        return self._in_use is self.pricers
 
     @property
     def is_pricing_light(self) -> bool:
-        return self._in_use.forward.count < _FEW_LABELS
+        return self._in_use[0].forward.count < _FEW_LABELS
 
     def relax(self, box: Box, on_bound: Callable[[float], None], cut_rounds: int, thorough: bool = False) -> Relaxation:
         """Converge, add cuts and converge again, while that lifts the bound.
@@ -124,7 +130,7 @@ class Generation:
                 break
             solved, cuts = best.snapshot, self._separate(best.snapshot, thorough)
             if thorough and forbid_cycles(self._neighbourhoods, self.problem, solved.routes, solved.weights):
-                master.drop_disallowed_columns(self._in_use)
+                master.drop_disallowed_columns(self._in_use[0])
             elif not cuts:
                 break
             kept = master.drop_idle_cuts(solved.duals)
@@ -141,8 +147,9 @@ class Generation:
 
     def _separate(self, solved: Snapshot, thorough: bool) -> list[Cut | SubsetRow]:
         problem, known, most = self.problem, solved.cuts, 30 + self.problem.customers // 3
+        plain = self.master.partition.plain
         flows = route_flows(problem, solved.routes, solved.weights, solved.counts[: problem.depots])
-        found: list[Cut | SubsetRow] = [*separate(problem, flows, {cut.key for cut in known.cuts}, most)]
+        found: list[Cut | SubsetRow] = [*separate(plain, flows, {cut.key for cut in known.cuts}, most)]
         if thorough:
             most = min(most, MOST_SUBSET_ROWS - len(known.subset_rows))
             found += separate_subset_rows(problem, solved.routes, solved.weights, known.subset_rows, most)
@@ -158,7 +165,11 @@ class Generation:
             # Only exact pricing gives a bound, so it cannot wait for convergence when time is short.
             hurry = run.deadline.remaining < 0.25 * run.deadline.seconds and self._is_covering
             tolerances = (
-                [EXACT] if hurry else [COST_ONLY, EXACT] if self._in_use.is_plain else [COST_ONLY, _LOOSE, EXACT]
+                [EXACT]
+                if hurry
+                else [COST_ONLY, EXACT]
+                if all(pricer.is_plain for pricer in self._in_use)
+                else [COST_ONLY, _LOOSE, EXACT]
             )
             columns = self._price(optimum, best, tolerances)
             on_bound(best.bound)
@@ -201,18 +212,19 @@ class Generation:
         return []
 
     def _price_at(self, duals: Array, best: Relaxation, tolerance: float) -> list[Column]:
-        master, pricer = self.master, self._in_use
+        master, pricers = self.master, self._in_use
         (value, _), most = master.lagrangian(duals), 30 + self.problem.orders
         while not self._run.done:
             offers = list(master.prices(duals))
-            priced = [pricer.price(prices, tolerance, 10 + 2 * most // len(offers)) for prices in offers]
+            priced = [pricers[prices.kind].price(prices, tolerance, 10 + 2 * most // len(offers)) for prices in offers]
             ranked = sorted(pair for found in priced for pair in found.columns if pair[0] < -1e-9 * abs(value))
             columns = master.unknown(column for _, column in ranked)[:most]
             if tolerance == EXACT and all(found.least_rate is not None for found in priced):
-                value = pricer.bound(value, min((found.least_rate or 0 for found in priced), default=0))
+                rates = [(prices.kind, found.least_rate or 0) for prices, found in zip(offers, priced, strict=True)]
+                value = pricers.bound(value, rates, master.box.upper[-1])
                 if value > best.bound:
                     best.bound, best.duals = value, duals
-            elif tolerance == EXACT and len(columns) < 10 and pricer.try_harder():
+            elif tolerance == EXACT and len(columns) < 10 and pricers.try_harder():
                 continue
             return columns
         return []

@@ -10,8 +10,10 @@ from scipy import sparse
 from routebound.bounds.routing.branch_and_price.cut_rows import CutRows
 from routebound.bounds.routing.cuts.capacity import Cut, Flows, crossing_prices
 from routebound.bounds.routing.cuts.subset_row import SubsetRow, make_penalties
-from routebound.bounds.routing.partitioning.rows import Partition, RouteTable, dual_value, least_over_box
+from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.partitioning.rows import Partition, dual_value, least_over_box
 from routebound.bounds.routing.pricing.pricer import Column, Pricer, Prices
+from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix, trip_cost, vehicle_use
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
@@ -39,9 +41,12 @@ class Snapshot(NamedTuple):
 
 
 class Master:
-    """Columns are the counts, artificial ones for each order and each depot, then the routes."""
+    """Columns are the counts, artificial ones for each order, depot and vehicle type, then the routes.
 
-    def __init__(self, pricer: Pricer) -> None:
+    It holds the plans that cost less than `cap`, so nothing dearer than that is priced.
+    """
+
+    def __init__(self, pricer: Pricer, cap: float) -> None:
         self.problem = problem = pricer.problem
         self.partition = partition = Partition(problem)
         self.box = Box(partition.count_lower, partition.count_upper)
@@ -50,13 +55,19 @@ class Master:
         self._columns: dict[Column, None] = {}
         self._table = RouteTable.of([])
         self._idle = np.zeros(0, np.intp)
-        costs = problem.network.matrix
-        self._penalty = 4 * float(costs.max() + problem.route_cost + problem.opening_costs.max()) + 1e-9
+        partition.count_costs[:] = np.minimum(partition.count_costs, cap)
+        kinds = [kind for kind in range(len(problem.fleet)) if trip_cost(problem, kind) < cap]
+        self._costs = {kind: np.where((costs := cost_matrix(problem, kind)) < cap, costs, np.inf) for kind in kinds}
+        routes = (
+            costs.max(where=costs < cap, initial=0) + trip_cost(problem, kind) for kind, costs in self._costs.items()
+        )
+        dearest = float(max(routes, default=0) + partition.count_costs.max()) or cap
+        self._penalty = 4 * dearest
         self._raises, self._value_at_drop = 0, np.inf
-        self._lp = LinearProgram(partition.program(self._table), typical_cost=float(costs[0].mean()), presolve="off")
+        self._lp = LinearProgram(partition.program(self._table), typical_cost=dearest / 4, presolve="off")
         # Covering the orders is a relaxation, and its duals settle much sooner.
         self._lp.bound_rows(np.arange(problem.orders), np.ones(problem.orders), np.full(problem.orders, np.inf))
-        artificial = problem.orders + problem.depots
+        artificial = problem.orders + problem.depots + partition.types
         self._lp.add_columns(np.full(artificial, self._penalty), np.inf, sparse.eye_array(partition.rows, artificial))
         self._first_route = partition.counts + artificial
         self._order_artificials = partition.counts + np.arange(problem.orders)
@@ -105,7 +116,8 @@ class Master:
     def add_columns(self, columns: Iterable[Column]) -> None:
         if fresh := self.unknown(columns):
             orders = self._pricer.visit_orders
-            table = RouteTable.of([Tour(depot, [*chain(*(orders[at] for at in visits))]) for depot, visits in fresh])
+            tours = [Tour(depot, [*chain(*(orders[at] for at in visits))], kind) for depot, visits, kind in fresh]
+            table = RouteTable.of(tours)
             entries = np.vstack([self.partition.columns(table).toarray(), self.cuts.entries(table)])
             self._lp.add_columns(table.costs(self.problem), np.inf, entries)
             self._columns |= dict.fromkeys(fresh)
@@ -114,9 +126,9 @@ class Master:
     def add_cuts(self, cuts: Sequence[Cut | SubsetRow]) -> None:
         if not cuts:
             return
-        fresh, spare = CutRows(self.problem, cuts), np.zeros((len(cuts), self.problem.depots))
+        fresh, fixed = CutRows(self.problem, cuts), np.zeros((len(cuts), self._first_route))
         # An order's artificial column acts as a route of its own, so a cut needs no further one.
-        fixed = np.hstack([fresh.reliefs, spare, spare[:, :1], fresh.order_entries(), spare])
+        fixed[:, : self.problem.depots], fixed[:, self._order_artificials] = fresh.reliefs, fresh.order_entries()
         self._lp.add_rows(np.hstack([fixed, fresh.entries(self._table)]), fresh.needs, np.inf)
         self.cuts = CutRows(self.problem, [*self.cuts.rows, *cuts])
         self._idle = np.append(self._idle, np.zeros(len(cuts), np.intp))
@@ -187,19 +199,32 @@ class Master:
         return self.problem.sunk_cost + value + least_over_box(reduced, *self.box), reduced
 
     def prices(self, duals: Array) -> Iterator[Prices]:
-        """For each depot that can have routes."""
+        """For each depot and vehicle type that can have routes."""
         problem, partition, nodes = self.problem, self.partition, len(self.problem.network)
         cuts, cut_duals, subset_rows, subset_row_duals = self.cuts.priced(duals[partition.rows :])
         penalties = make_penalties(subset_rows, subset_row_duals, self._pricer.covers, nodes)
-        common = problem.network.matrix - crossing_prices(cuts, cut_duals, nodes)
+        common = crossing_prices(cuts, cut_duals, nodes)
         cut_depots, upper = np.array([cut.depot for cut in cuts]), self.box.upper
-        for depot in np.flatnonzero(np.minimum(upper[: problem.depots], upper[problem.depots : -1]) > 0).tolist():
-            arcs = common + crossing_prices(cuts, cut_duals * (cut_depots == depot), nodes)
-            half_a_route = (problem.route_cost - duals[partition.route_rows[depot]]) / 2
-            arcs[depot] += half_a_route
-            arcs[:, depot] += half_a_route
+        for depot in np.flatnonzero(np.minimum(upper[: problem.depots], upper[partition.route_counts]) > 0).tolist():
+            rebates = crossing_prices(cuts, cut_duals * (cut_depots == depot), nodes) - common
             load_dual = duals[partition.load_rows[depot]] * np.isfinite(problem.depot_capacities[depot])
-            yield Prices(depot, arcs, duals[: problem.orders] + load_dual * partition.order_loads, penalties)
+            rewards = duals[: problem.orders] + load_dual * partition.order_loads
+            for kind, costs in self._costs.items():
+                if problem.fleet[kind].depot in (None, depot) and upper[partition.type_counts[kind : kind + 1]].all():
+                    arcs = self._with_route_price(costs + rebates, depot, kind, duals)
+                    yield Prices(depot, arcs, rewards, penalties, kind)
+
+    def _with_route_price(self, arcs: Array, depot: int, kind: int, duals: Array) -> Array:
+        problem, partition = self.problem, self.partition
+        price = trip_cost(problem, kind) - duals[partition.route_rows[depot]]
+        if partition.types and (dual := duals[partition.type_rows[kind]]):
+            (by_trip, by_minute), nodes = vehicle_use(problem, kind), np.arange(len(arcs))
+            price -= dual * by_trip
+            if by_minute:
+                arcs -= dual * by_minute * arc_minutes(problem, nodes[:, None], nodes)
+        arcs[depot] += price / 2
+        arcs[:, depot] += price / 2
+        return arcs
 
 
 def route_flows(problem: RoutingProblem, table: RouteTable, weights: Array, opened: Array) -> Flows:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags, Flags2, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit

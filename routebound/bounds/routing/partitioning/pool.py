@@ -12,7 +12,8 @@ from scipy import sparse
 from routebound.bounds.routing.branch_and_price.master import Box, route_flows
 from routebound.bounds.routing.cuts.capacity import Cut, reliefs, separate
 from routebound.bounds.routing.cuts.subset_row import order_sets, violated_subset_rows
-from routebound.bounds.routing.partitioning.rows import Partition, RouteTable, dual_value, least_over_box
+from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.partitioning.rows import Partition, dual_value, least_over_box
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array
@@ -55,7 +56,7 @@ class Pool:
         exempt = np.array([cut.depot for cut in cuts])
         touches.data = 1.0 * (self.table.depots[touches.col] != exempt[touches.row])
         touches.eliminate_zeros()
-        counts = np.pad(reliefs(cuts, problem.depots), ((0, 0), (0, problem.depots + 1)))
+        counts = np.pad(reliefs(cuts, problem.depots), ((0, 0), (0, self._partition.counts - problem.depots)))
         self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
         self._known = self._known | {cut.key for cut in cuts}
 
@@ -139,7 +140,7 @@ class Pool:
             if len(bounds) > rounds or stalled or len(self.table) <= _FEW_ROUTES:
                 return
             flows = route_flows(self._problem, table, weights, optimum.solution[: self._problem.depots])
-            cuts = separate(self._problem, flows, self._known, 20)
+            cuts = separate(self._partition.plain, flows, self._known, 20)
             subset_rows = violated_subset_rows(self._problem.orders, table, weights)
             if not cuts and not len(subset_rows):
                 return
@@ -155,26 +156,15 @@ class Pool:
         self._keep(np.sort(ranked[:count]))
         return float(limit)
 
-    def _solve_mip(self, deadline: Deadline, on_tours: Callable[[list[Tour]], None], **options: Any) -> float:
-        def report(solution: Array) -> None:
-            on_tours(self._partition.tours(self.table, solution))
-
-        outcome = solve_mip(self._program, deadline, cutoff=self.cutoff, on_solution=report, **options)
-        if outcome.solution is not None:
-            report(outcome.solution)
-        return outcome.bound
-
-    def decide(self, most: int, deadline: Deadline, on_tours: Callable[[list[Tour]], None]) -> float:
+    def decide(self, most: int, deadline: Deadline, on_tours: Callable[[list[Tour], float], None]) -> float:
         """By HiGHS, among the `most` promising routes. Gives a bound that is at most the cutoff."""
-        self.cutoff = min(self.cutoff, self._keep_most_promising(most))
-        return min(max(self.bound, self._solve_mip(deadline, on_tours)), self.cutoff)
 
-    def search(self, count: int, deadline: Deadline, on_tours: Callable[[list[Tour]], None], **options: Any) -> None:
-        """Among the `count` routes of least reduced cost and the first few others. It proves nothing."""
-        if self.bound < self.cutoff and not deadline.passed:
-            self._reduced[: count // 4] = -np.inf
-            self._keep_most_promising(count)
-            self._solve_mip(deadline, on_tours, **options)
+        def report(solution: Array) -> None:
+            on_tours(self._partition.tours(self.table, solution), self._program.value(solution))
+
+        self.cutoff = min(self.cutoff, self._keep_most_promising(most))
+        outcome = solve_mip(self._program, deadline, cutoff=self.cutoff, on_solution=report)
+        return min(max(self.bound, outcome.bound), self.cutoff)
 
 
 def _restricted(program: Program, columns: Any) -> Program:

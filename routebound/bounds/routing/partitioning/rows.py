@@ -1,102 +1,65 @@
-"""The rows of the set-partitioning model, which column generation, enumeration and route pools share.
+"""The rows of the set-partitioning model, which column generation and the pools of enumerated routes share.
 
-Its first columns are counts: whether each depot is open, each depot's routes, and all routes.
+Its first columns are counts: whether each depot is open, each depot's routes, the vehicles of each type, whether
+each optional customer is left out, and all routes.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.relaxation import without_rules
+from routebound.bounds.routing.vehicle_costs import arc_minutes, vehicle_use
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.solver.highs import Program, matrix_of
 
 
-@dataclass(frozen=True)
-class RouteTable:
-    """Many routes in flat arrays: route r has the orders from starts[r] up to starts[r + 1]."""
-
-    depots: Indices
-    starts: Indices
-    orders: Indices
-
-    @staticmethod
-    def of(tours: Sequence[Tour]) -> "RouteTable":
-        return RouteTable(
-            np.array([tour.depot for tour in tours], dtype=np.intp),
-            np.cumsum([0, *(len(tour.orders) for tour in tours)]),
-            np.fromiter(chain.from_iterable(tour.orders for tour in tours), dtype=np.intp),
-        )
-
-    @staticmethod
-    def joined(tables: Sequence["RouteTable"]) -> "RouteTable":
-        sizes = np.concatenate([[0], *(np.diff(table.starts) for table in tables)])
-        depots, orders = (np.concatenate([getattr(table, name) for table in tables]) for name in ("depots", "orders"))
-        return RouteTable(depots, sizes.cumsum(), orders)
-
-    def __len__(self) -> int:
-        return len(self.depots)
-
-    def tour(self, route: int) -> Tour:
-        return Tour(int(self.depots[route]), self.orders[self.starts[route] : self.starts[route + 1]].tolist())
-
-    def subset(self, routes: Indices) -> "RouteTable":
-        sizes = np.diff(self.starts)[routes]
-        starts = np.append(0, sizes.cumsum())
-        positions = np.arange(starts[-1]) + np.repeat(self.starts[routes] - starts[:-1], sizes)
-        return RouteTable(self.depots[routes], starts, self.orders[positions])
-
-    def incidence(self, orders: int) -> Any:
-        """Orders x routes."""
-        return sparse.csc_array((np.ones(len(self.orders)), self.orders, self.starts), (orders, len(self)), copy=True)
-
-    def arcs(self, problem: RoutingProblem) -> tuple[Indices, Indices, Indices]:
-        """Route, tail and head of every arc driven. A stop with several orders has arcs to itself."""
-        nodes, ends = problem.order_nodes[self.orders], self.starts[1:]
-        tails, heads = np.insert(nodes, self.starts[:-1], self.depots), np.insert(nodes, ends, self.depots)
-        return np.repeat(np.arange(len(self)), np.diff(self.starts) + 1), tails, heads
-
-    def overloaded(self, problem: RoutingProblem) -> Any:
-        loads = self.incidence(problem.orders).T @ problem.order_demands
-        return (loads > problem.capacities * BOUND_SLACK).any(axis=1)
-
-    def costs(self, problem: RoutingProblem) -> Array:
-        routes, tails, heads = self.arcs(problem)
-        return problem.route_cost + np.bincount(routes, problem.network.between(tails, heads), len(self)).astype(float)
-
-
 class Partition:
-    """Rows: each order; then for each depot its routes, and its load; then all routes, and the depots."""
+    """Rows: each order; each depot's routes; each type's vehicles; each depot's load, and its opening; all routes;
+    and the depots. A fleet of one type that does not reload needs neither its row nor its count.
 
-    def __init__(self, problem: RoutingProblem, slack: float = BOUND_SLACK) -> None:
-        self.problem = problem
-        orders, depots = problem.orders, problem.depots
-        self.route_rows, self.load_rows = (orders + shift + np.arange(depots) for shift in (0, depots))
-        self.rows, self.counts = orders + 3 * depots + 2, 2 * depots + 1
-        self.order_loads = problem.order_demands[:, 0] / problem.capacities[0]
-        room = np.minimum(problem.depot_capacities * slack / problem.capacities[0], self.order_loads.sum() * slack + 1)
-        eye, ones, zeros = np.eye(depots), np.ones((1, depots)), np.zeros((1, depots))
-        blocks = [
-            [0 * eye, -eye, zeros.T],  # a depot's routes add up to its count,
-            [-np.diag(room), 0 * eye, zeros.T],  # their loads fit if it is open,
-            [-problem.vehicles * eye, eye, zeros.T],  # and it has routes only then
-            [zeros, ones, -np.ones((1, 1))],
-            [ones, zeros, np.zeros((1, 1))],
-        ]
-        self.count_columns = np.vstack([np.zeros((orders, self.counts)), np.block(blocks)])
-        self.count_costs = np.append(problem.opening_costs, np.zeros(depots + 1))
-        self.count_lower = np.append(np.zeros(2 * depots), problem.fewest_routes)
-        self.count_lower[:depots] = (problem.opening_costs == 0) | (depots == 1)
-        self.count_upper = np.append(np.ones(depots), np.full(depots + 1, problem.vehicles))
-        self.row_lower = np.concatenate(
-            [np.ones(orders), zeros[0], np.full(2 * depots, -np.inf), [0, problem.fewest_depots]]
+    `plain` is the problem without its rules, which is what capacity cuts are about.
+    """
+
+    def __init__(self, problem: RoutingProblem) -> None:
+        self.problem, self.plain = problem, without_rules(problem)
+        orders, depots, fleet = problem.orders, problem.depots, problem.fleet
+        self.types = types = len(fleet) if len(fleet) > 1 or fleet[0].reloads else 0
+        optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
+        rows = _blocks(orders, depots, types, depots, depots, 1, 1)
+        _, self.route_rows, self.type_rows, self.load_rows, opening_rows, (self.all_routes_row,), (depots_row,) = rows
+        opened, self.route_counts, self.type_counts, left_out, (total,) = _blocks(
+            depots, depots, types, len(optional), 1
         )
-        self.row_upper = np.concatenate([np.ones(orders), np.zeros(3 * depots + 1), [np.inf]])
+        self.rows, self.counts = depots_row + 1, total + 1
+        unit = min(self.plain.capacities[0], problem.order_demands.sum()) or 1.0
+        self.order_loads = problem.order_demands.sum(axis=1) / unit
+        room = np.minimum(problem.depot_capacities * BOUND_SLACK / unit, self.order_loads.sum() * BOUND_SLACK + 1)
+        self.count_columns = entries = np.zeros((self.rows, self.counts))
+        entries[:orders, left_out] = problem.order_nodes[:, None] == optional
+        entries[self.route_rows, self.route_counts] = entries[self.type_rows, self.type_counts] = -1
+        # A depot's loads fit if it is open, and it has routes only then.
+        entries[self.load_rows, opened] = -room
+        entries[opening_rows, opened], entries[opening_rows, self.route_counts] = -problem.vehicles, 1
+        entries[self.all_routes_row, self.route_counts], entries[self.all_routes_row, total] = 1, -1
+        entries[depots_row, opened] = 1
+        self.count_costs, self.count_lower = np.zeros((2, self.counts))
+        self.count_costs[opened], self.count_costs[left_out] = problem.opening_costs, problem.unserved_costs[optional]
+        self.count_costs[self.type_counts] = [vehicle.route_cost * vehicle.reloads for vehicle in fleet[:types]]
+        self.count_lower[opened] = (problem.opening_costs == 0) | (depots == problem.fewest_depots == 1)
+        self.count_lower[total] = self.plain.fewest_routes
+        self.count_upper = np.full(self.counts, float(problem.vehicles))
+        self.count_upper[opened] = self.count_upper[left_out] = 1
+        self.count_upper[self.type_counts] = [vehicle.count for vehicle in fleet[:types]]
+        self.row_lower, self.row_upper = np.zeros((2, self.rows))
+        self.row_lower[:orders] = self.row_upper[:orders] = 1
+        self.row_lower[self.load_rows] = self.row_lower[opening_rows] = -np.inf
+        self.row_lower[self.type_rows] = [-np.inf if vehicle.reloads else 0 for vehicle in fleet[:types]]
+        self.row_lower[depots_row], self.row_upper[depots_row] = problem.fewest_depots, np.inf
 
     def columns(self, table: RouteTable) -> Any:
         routes, depots = np.arange(len(table)), table.depots
@@ -107,7 +70,15 @@ class Partition:
             (self.route_rows[depots], routes, 1),
             (self.load_rows[depots[limited]], routes[limited], loads[limited]),
         ]
+        entries += [(self.type_rows[table.kinds], routes, self._vehicles_used(table))] if self.types else []
         return matrix_of(entries, (self.rows, len(table)))
+
+    def _vehicles_used(self, table: RouteTable) -> Array:
+        by_trip, by_minute = np.array([vehicle_use(self.problem, kind) for kind in range(self.types)])[table.kinds].T
+        if not by_minute.any():
+            return np.asarray(by_trip)
+        routes, tails, heads = table.arcs(self.problem)
+        return np.asarray(by_trip + by_minute * np.bincount(routes, arc_minutes(self.problem, tails, heads)))
 
     def program(self, table: RouteTable) -> Program:
         return Program(
@@ -123,6 +94,11 @@ class Partition:
 
     def tours(self, table: RouteTable, solution: Array) -> list[Tour]:
         return [table.tour(route) for route in np.flatnonzero(solution[self.counts :] > 0.5).tolist()]
+
+
+def _blocks(*sizes: int) -> list[Indices]:
+    """Consecutive numbers, in blocks of these sizes."""
+    return np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
 
 
 def dual_value(duals: Array, lower: Array, upper: Array) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.routing.partitioning.pool import Pool
-from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.jit import Flags
@@ -23,12 +23,12 @@ _CANDIDATES = 8
 
 @dataclass(frozen=True)
 class Prover:
-    """`cutoff` says from which cost on plans are no longer of interest."""
+    """`cutoff` says from which cost on plans are no longer of interest. `on_tours` gets their value too."""
 
     problem: RoutingProblem
     deadline: Deadline
     cutoff: Callable[[], float]
-    on_tours: Callable[[list[Tour]], None]
+    on_tours: Callable[[list[Tour], float], None]
 
     def prove(self, pool: Pool, on_bound: Callable[[float], None] = lambda _: None, rounds: int = 40) -> float:
         """No plan of these routes costs less than the answer, which is at most the cutoff."""

@@ -49,7 +49,7 @@ def index_completions(completions: Completions) -> None:
             least[row] = np.inf
         for label in order[:count]:
             enter(fronts, node, label, labels.memory[label], labels.cost[label], labels.used[label])
-            row = int(labels.used[label, labels.visits.lead] * ROWS)
+            row = min(int(labels.used[label, labels.visits.lead] * ROWS), ROWS)
             least[row] = min(least[row], labels.cost[label])
         for row in range(ROWS):
             least[row + 1] = min(least[row + 1], least[row])
@@ -63,9 +63,12 @@ def least_completion(completions: Completions, node: int, lead_used: float) -> f
 
 
 @inline
-def measure_room(completions: Completions, used: Floats, duration: float) -> None:
-    """Set `room` to what is left after a path that has `used` this, and an arc of this duration."""
-    visits, room = completions.labels.visits, completions.room
+def measure_room(completions: Completions, used: Floats, tail: int, head: int) -> None:
+    """Set `room` to what is left after a path that has `used` this, and the arc from its `tail` to `head`."""
+    backward, room = completions.labels, completions.room
     for resource in range(len(used)):
-        room[resource] = visits.limit - used[resource]
-    room[-1] -= duration if visits.timed else 0.0
+        room[resource] = backward.visits.limit - used[resource]
+    if backward.visits.timed:
+        room[-1] -= backward.duration[tail, head]
+    if backward.visits.clock >= 0:
+        room[backward.visits.clock] -= backward.clock.minutes[tail, head]

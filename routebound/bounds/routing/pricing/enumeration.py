@@ -1,16 +1,18 @@
 """Lists every route whose reduced cost fits in a gap (Baldacci, Christofides and Mingozzi 2008).
 
-Of the paths that drop the same orders and end at the same customer, only the cheapest is kept: putting
-it in place of another leaves any plan feasible and no dearer.
+Of the paths that drop the same orders and end at the same customer, one that is no dearer and no later
+is kept for the others: putting it in their place leaves any plan feasible and no dearer.
 """
 
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import pay_penalties
-from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.pricing.completion_bounds import Completions, least_completion, measure_room
 from routebound.bounds.routing.pricing.fronts import lanes_within
+from routebound.bounds.routing.pricing.labels import Labels, consume
 from routebound.bounds.routing.pricing.pricer import Pricer, Prices
+from routebound.bounds.routing.vehicle_costs import cost_matrix
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
 from routebound.runtime.run import Run
 
@@ -18,6 +20,7 @@ from routebound.runtime.run import Run
 class _Paths(Record):
     """Breadth first, so that a path is final before it grows. `orders` is a bit set, in words of 60."""
 
+    forward: Labels
     completions: Completions
     costs: Floats2
     visit_orders: Ints2
@@ -46,7 +49,7 @@ def _can_go_on(paths: _Paths, path: int, node: int) -> bool:
     visits, spare = backward.visits, paths.gap - paths.reduced[path] - backward.arrival[tail, node]
     if least_completion(completions, node, paths.used[path, visits.lead]) > spare or paths.on_path[node]:
         return False
-    measure_room(completions, paths.used[path], backward.duration[tail, node])
+    measure_room(completions, paths.used[path], tail, node)
     memory = 0
     for bit in range(visits.neighbourhoods.size[node]):
         memory |= paths.on_path[visits.neighbourhoods.members[node, bit]] << bit
@@ -70,9 +73,17 @@ def _can_finish(paths: _Paths, draft: int) -> bool:
     return found
 
 
+@inline
+def _dominates(paths: _Paths, path: int, other: int) -> bool:
+    for resource in range(paths.forward.visits.loads, paths.used.shape[1]):
+        if paths.used[path, resource] > paths.used[other, resource] + 1e-12:
+            return False
+    return bool(paths.travel[path] <= paths.travel[other])
+
+
 @jit
 def _slot(paths: _Paths, path: int, by_node: bool) -> int:
-    """Where the table has, or would have, a path with the same orders."""
+    """Where the table has, or would have, a path with the same orders; `by_node`, one that can be compared."""
     key = paths.node[path] * by_node
     for word in range(paths.orders.shape[1]):
         key = (key ^ paths.orders[path, word]) * 0x5851F42D4C957F2D
@@ -83,7 +94,7 @@ def _slot(paths: _Paths, path: int, by_node: bool) -> int:
         same = paths.node[other] == paths.node[path] or not by_node
         for word in range(paths.orders.shape[1]):
             same &= paths.orders[other, word] == paths.orders[path, word]
-        if same:
+        if same and (not by_node or _dominates(paths, other, path) or _dominates(paths, path, other)):
             break
         slot = (slot + 1) & (len(paths.table) - 1)
     return slot
@@ -92,18 +103,15 @@ def _slot(paths: _Paths, path: int, by_node: bool) -> int:
 @jit
 def _extend(paths: _Paths, source: int, visit: int) -> None:
     backward, draft = paths.completions.labels, paths.count
-    visits, tail, last = backward.visits, paths.node[source], paths.used.shape[1] - 1
+    visits, tail = backward.visits, paths.node[source]
     node = visits.node[visit]
-    for resource in range(last + 1):
-        paths.used[draft, resource] = paths.used[source, resource] + visits.uses[visit, resource]
-        paths.used[draft, resource] += backward.duration[tail, node] if resource == last and visits.timed else 0.0
-        if paths.used[draft, resource] > visits.limit:
-            return
-    paths.node[draft], travel = node, paths.travel[source] + paths.costs[tail, node]
+    if not consume(paths.forward, paths.used[source], tail, visit, paths.used[draft]):
+        return
+    paths.node[draft], paths.travel[draft] = node, paths.travel[source] + paths.costs[tail, node]
     for word in range(paths.orders.shape[1]):
         paths.orders[draft, word] = paths.orders[source, word] | paths.visit_orders[visit, word]
     slot = _slot(paths, draft, True)
-    if paths.table[slot] and paths.travel[paths.table[slot]] <= travel:
+    if paths.table[slot] and _dominates(paths, paths.table[slot], draft):
         return
     paid = pay_penalties(visits.penalties, paths.odd[source], visit, node, paths.odd[draft])
     paths.reduced[draft] = paths.reduced[source] + backward.arrival[tail, node] - visits.prize[visit] + paid
@@ -113,8 +121,10 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         paths.table[slot] = draft
         paths.count += 1
     path = paths.table[slot]
-    paths.visit[path], paths.parent[path], paths.travel[path] = visit, source, travel
-    paths.reduced[path], paths.used[path, last] = paths.reduced[draft], paths.used[draft, last]
+    paths.visit[path], paths.parent[path], paths.travel[path] = visit, source, paths.travel[draft]
+    paths.reduced[path] = paths.reduced[draft]
+    for resource in range(visits.loads, paths.used.shape[1]):
+        paths.used[path, resource] = paths.used[draft, resource]
     for word in range(paths.odd.shape[1]):
         paths.odd[path, word] = paths.odd[draft, word]
 
@@ -143,8 +153,10 @@ def _close_routes(paths: _Paths) -> None:
     for slot in range(len(paths.table)):
         paths.table[slot] = 0
     for path in range(1, paths.count):
-        node, visits = paths.node[path], backward.visits
-        in_time = not visits.timed or paths.used[path, -1] + backward.duration[node, paths.depot] <= visits.limit
+        node, in_time = paths.node[path], True
+        measure_room(paths.completions, paths.used[path], node, paths.depot)
+        for resource in range(backward.visits.loads, paths.used.shape[1]):
+            in_time &= backward.used[0, resource] <= paths.completions.room[resource]
         if in_time and paths.reduced[path] + backward.arrival[node, paths.depot] <= paths.gap:
             slot = _slot(paths, path, False)
             rival = paths.table[slot]
@@ -161,8 +173,9 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
     bits = ints(len(words), words[-1] + 1)
     bits[np.arange(len(words)), words] = 1 << (np.arange(len(words)) % 60)
     paths = _Paths(
+        forward=pricer.forward,
         completions=pricer.completions,
-        costs=pricer.problem.network.matrix,
+        costs=cost_matrix(pricer.problem, pricer.kind),
         visit_orders=pricer.covers @ bits,
         depot=prices.depot,
         gap=gap,
@@ -178,7 +191,7 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
         on_path=flags(len(prices.arcs)),
         is_route=flags(most),
     )
-    paths.node[0] = prices.depot
+    paths.node[0], paths.used[0] = prices.depot, pricer.forward.used[0]
     for steps in run.slices():
         _grow(paths, steps)
         if paths.count == most:
@@ -199,7 +212,9 @@ def _table(pricer: Pricer, paths: _Paths) -> RouteTable:
         ends = paths.parent[ends]
     grid = np.hstack(columns[::-1])
     starts = np.append(0, (grid >= 0).sum(axis=1).cumsum())
-    return RouteTable(np.full(len(grid), paths.depot), starts, grid[grid >= 0].astype(np.intp))
+    return RouteTable(
+        np.full(len(grid), paths.depot), starts, grid[grid >= 0].astype(np.intp), np.full(len(grid), pricer.kind)
+    )
 
 
 KERNELS = (_grow, _close_routes)

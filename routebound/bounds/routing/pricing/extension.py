@@ -12,6 +12,7 @@ from routebound.bounds.routing.pricing.labels import (
     ROUNDS,
     TABLED_MEMORIES,
     Labels,
+    consume,
     memory_at,
     remembers,
 )
@@ -22,15 +23,10 @@ from routebound.jit.sorting import sort_by
 @inline
 def _draft(labels: Labels, source: int, visit: int) -> bool:
     """Write the longer path in the first free label, and say whether it fits."""
-    visits, draft, last = labels.visits, labels.count, labels.used.shape[1] - 1
+    visits, draft = labels.visits, labels.count
     node, tail = visits.node[visit], labels.node[source]
-    for resource in range(last + 1):
-        used = labels.used[source, resource] + visits.uses[visit, resource]
-        if resource == last and visits.timed:
-            used += labels.duration[node, tail]
-        if used > visits.limit:
-            return False
-        labels.used[draft, resource] = used
+    if not consume(labels, labels.used[source], tail, visit, labels.used[draft]):
+        return False
     paid = pay_penalties(visits.penalties, labels.odd[source], visit, node, labels.odd[draft])
     labels.cost[draft] = labels.cost[source] + labels.arrival[node, tail] - visits.prize[visit] + paid
     labels.node[draft], labels.memory[draft] = node, memory_at(labels, source, node)
@@ -102,7 +98,9 @@ def _end_round(labels: Labels) -> None:
         labels.growing[labels.growing_count] = label = labels.waiting[turn]
         labels.waiting[turn] = labels.next_waiting[label]
         # With travel time, a later label may have come by a shorter way.
-        labels.growing_count += not (labels.visits.timed and is_dominated(labels, label, label + 1))
+        labels.growing_count += not (
+            labels.visits.loads < labels.used.shape[1] and is_dominated(labels, label, label + 1)
+        )
     sort_by(labels.growing[first:], labels.growing_count - first, labels.consumption)
 
 
@@ -116,6 +114,8 @@ def set_labels(labels: Labels, depot: int, tolerance: float, reach: float, most:
         min(most, len(labels.cost) - 1),
     )
     labels.node[0], labels.growing[0], labels.count, labels.growing_count = depot, 0, 1, 1
+    if visits.clock >= 0:
+        labels.used[0, visits.clock] = labels.clock.earliest[depot]
     clear_fronts(labels.fronts)
     clear_buckets(labels.buckets, tolerance != COST_ONLY)
     for node in range(len(labels.newest)):

@@ -6,6 +6,7 @@ from routebound.bounds.routing.cuts.subset_row import penalty_of
 from routebound.bounds.routing.pricing.completion_bounds import Completions, least_completion, measure_room
 from routebound.bounds.routing.pricing.fronts import lanes_within
 from routebound.bounds.routing.pricing.labels import Labels, memory_at, remembers
+from routebound.bounds.routing.pricing.loading import holds
 from routebound.jit import Floats, Floats2, Ints2, Record, inline, ints, jit, unsigned
 from routebound.jit.lanes import lowest_bit
 
@@ -55,7 +56,8 @@ def _record(joins: Joins, node: int, front: int, back: int, cost: float) -> None
 def _join_at(joins: Joins, forward: Labels, front: int, completions: Completions, node: int, cutoff: float) -> None:
     backward, fronts, tail = completions.labels, completions.fronts, forward.node[front]
     so_far, memory = forward.cost[front] + forward.arrival[node, tail], memory_at(forward, front, node)
-    measure_room(completions, forward.used[front], forward.duration[node, tail])
+    loading = forward.visits.loading
+    measure_room(completions, forward.used[front], tail, node)
     for block in range(completions.first[node], completions.first[node + 1]):
         if fronts.cost[block, 0] > np.float32(cutoff - so_far):
             break
@@ -67,7 +69,7 @@ def _join_at(joins: Joins, forward: Labels, front: int, completions: Completions
                 + backward.cost[back]
                 + penalty_of(forward.visits.penalties, forward.odd[front], backward.odd[back], 0)
             )
-            if cost < cutoff:
+            if cost < cutoff and (not loading.products or holds(loading, forward.used[front], backward.used[back])):
                 joins.least_rate = min(
                     joins.least_rate, cost / (forward.consumption[front] + backward.consumption[back])
                 )
@@ -81,7 +83,8 @@ def join(joins: Joins, forward: Labels, completions: Completions, patience: int)
 
     After looking at `patience` pairs, it only looks for better routes. Says if `least_rate` holds for all.
     """
-    lead, is_time_lead = forward.visits.lead, forward.visits.timed and forward.visits.lead == len(completions.room) - 1
+    lead, is_clock_lead = forward.visits.lead, forward.visits.lead == forward.visits.clock
+    is_time_lead, lead_arcs = lead >= forward.visits.loads, forward.clock.minutes if is_clock_lead else forward.duration
     joins.least_rate, joins.patience = 0.0, patience
     for node in range(len(joins.cost)):
         for place in range(_KEPT_PER_NODE):
@@ -89,10 +92,12 @@ def join(joins: Joins, forward: Labels, completions: Completions, patience: int)
         if completions.first[node] == completions.first[node + 1]:
             continue
         arrival, dearest, still_growing = forward.arrival[node], 0.0, forward.reach - joins.stride[node] - 1e-9
+        if is_clock_lead and forward.clock.earliest[node] > forward.reach - 1e-9:
+            still_growing = -np.inf
         for position in range(forward.growing_count - 1, -1, -1):
             front = unsigned(forward.growing[position])
             tail, used = unsigned(forward.node[front]), forward.used[front, lead]
-            used += forward.duration[node, tail] if is_time_lead else 0.0
+            used += lead_arcs[node, tail] if is_time_lead else 0.0
             if used < still_growing:
                 continue
             cutoff = max(dearest, joins.least_rate * forward.consumption[front]) if joins.patience > 0 else dearest

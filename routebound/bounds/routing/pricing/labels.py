@@ -10,7 +10,9 @@ import numpy as np
 from routebound.bounds.routing.cuts.subset_row import WORDS, SubsetRowPenalties
 from routebound.bounds.routing.pricing.buckets import Buckets, empty_buckets
 from routebound.bounds.routing.pricing.fronts import Fronts, empty_fronts
+from routebound.bounds.routing.pricing.loading import Loading, holds
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
+from routebound.bounds.routing.pricing.time_windows import Clock
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints
 from routebound.jit.lanes import lowest_bit
 
@@ -21,8 +23,10 @@ TABLED_MEMORIES = 128
 
 
 class Visits(Record):
-    """`uses` is visit x resource, as shares of the limit; with a route limit, the last resource is time.
+    """`uses` is visit x resource, as shares of the limit.
 
+    The loads come first. With windows, resource `clock` is the time of day, and otherwise that is -1. If `timed`,
+    the last resource is the route's length or duration.
     Paths grow until half of the `lead` resource is used.
     `scales` is how many times scarcer the lead resource is than each.
     """
@@ -33,6 +37,9 @@ class Visits(Record):
     penalties: SubsetRowPenalties
     scales: Floats
     neighbourhoods: Neighbourhoods
+    loading: Loading
+    loads: int
+    clock: int
     timed: bool
     lead: int
     limit: float
@@ -48,6 +55,7 @@ class Labels(Record):
     visits: Visits
     arrival: Floats2
     duration: Floats2
+    clock: Clock
     node: Ints
     visit: Ints
     parent: Ints
@@ -78,12 +86,13 @@ class Labels(Record):
     step: float = 0.0
 
 
-def empty_labels(visits: Visits, duration: Floats2, capacity: int) -> Labels:
+def empty_labels(visits: Visits, duration: Floats2, clock: Clock, capacity: int) -> Labels:
     nodes, size = len(visits.neighbourhoods.size), capacity + 1
     return Labels(
         visits=visits,
         arrival=np.zeros((nodes, nodes)),
         duration=duration,
+        clock=clock,
         node=ints(size),
         visit=ints(size),
         parent=ints(size),
@@ -106,6 +115,25 @@ def empty_labels(visits: Visits, duration: Floats2, capacity: int) -> Labels:
         drafts=ints(size),
         draft_cost=np.zeros(size),
     )
+
+
+@inline
+def consume(labels: Labels, before: Floats, tail: int, visit: int, after: Floats) -> bool:
+    """Write what a path has used after one more visit, and say whether the vehicle allows that."""
+    visits, last = labels.visits, len(before) - 1
+    node, uses = visits.node[visit], visits.uses[visit]
+    for resource in range(last + 1):
+        used = before[resource] + uses[resource]
+        if resource == last and visits.timed:
+            used += labels.duration[node, tail]
+        elif resource == visits.clock:
+            used = max(used + labels.clock.minutes[node, tail], labels.clock.earliest[node])
+            if used > labels.clock.latest[node]:
+                return False
+        if used > visits.limit:
+            return False
+        after[resource] = used
+    return not visits.loading.products or holds(visits.loading, before, uses)
 
 
 @inline

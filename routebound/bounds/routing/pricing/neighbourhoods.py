@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags, Ints, Ints2, Record, flags, inline, ints, jit

@@ -6,20 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import SubsetRowPenalties, make_penalties
-from routebound.bounds.routing.partitioning.rows import RouteTable
+from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.pricing.buckets import ROWS
 from routebound.bounds.routing.pricing.completion_bounds import empty_completions, index_completions
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import empty_joins, join
 from routebound.bounds.routing.pricing.labels import EXACT, Labels, Visits, empty_labels
+from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, load_shares, loading_of
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods, has_forbidden_cycle
+from routebound.bounds.routing.pricing.time_windows import Day, Span, day_of, length_of, no_clock
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags
-from routebound.models.routing.shares import order_shares
 
 _FIRST_EFFORT = 40_000
 _MOST_LABELS = 1_000_000
+# Where windows are on average below this share of the day, paths meet at its middle.
+_NARROW = 0.7
 
 
 class Column(NamedTuple):
@@ -27,15 +30,17 @@ class Column(NamedTuple):
 
     depot: int
     visits: tuple[int, ...]
+    kind: int = 0
 
 
 class Prices(NamedTuple):
-    """For one depot's routes: reduced costs of arcs (tail x head), the reward for each order, the subset rows."""
+    """For one depot and vehicle type: arcs' reduced costs (tail x head), orders' rewards, and the subset rows."""
 
     depot: int
     arcs: Array
     orders: Array
     penalties: tuple[SubsetRowPenalties, Array]
+    kind: int = 0
 
 
 class Priced(NamedTuple):
@@ -45,16 +50,26 @@ class Priced(NamedTuple):
     least_rate: float | None
 
 
+class Consumption(NamedTuple):
+    """The most that routes can use of all resources together: for each order, each route and each unit of cost."""
+
+    by_order: Array
+    by_route: float
+    by_cost: float
+
+
 def count_visits(problem: RoutingProblem) -> float:
     return float((2.0 ** np.diff(problem.first_order) - 1).sum())
 
 
 class Pricer:
-    """With `time_only`, loads count for nothing: a relaxation that is much quicker where the route limit binds."""
+    """For one vehicle type. With `time_only`, loads count for nothing, which is much quicker where time binds."""
 
-    def __init__(self, problem: RoutingProblem, neighbourhoods: Neighbourhoods, *, time_only: bool = False) -> None:
+    def __init__(
+        self, problem: RoutingProblem, neighbourhoods: Neighbourhoods, kind: int = 0, *, time_only: bool = False
+    ) -> None:
         first, nodes = problem.first_order.tolist(), len(problem.network)
-        self.problem, self.effort, self._time_only = problem, _FIRST_EFFORT, time_only
+        self.problem, self.kind, self.effort, self._time_only = problem, kind, _FIRST_EFFORT, time_only
         self.visit_orders = [
             orders
             for node in range(problem.depots, nodes)
@@ -64,39 +79,48 @@ class Pricer:
         self.covers = np.zeros((len(self.visit_orders), problem.orders), dtype=bool)
         for visit, orders in enumerate(self.visit_orders):
             self.covers[visit, orders] = True
-        # Products that fill their compartments alike are one resource.
-        shares = np.zeros((problem.orders, 0)) if time_only else np.unique(order_shares(problem), axis=1)
-        self.visits = self._describe_visits(shares, neighbourhoods)
-        # No plan has more stops than orders.
-        self._consumption_without_travel = float(
-            shares.sum() + problem.orders * problem.service_time / problem.route_limit
-        )
-        duration = problem.network.matrix / problem.route_limit
-        self.forward = empty_labels(self.visits, duration.T, _MOST_LABELS)
-        self.backward = self.forward if problem.network.symmetric else empty_labels(self.visits, duration, _MOST_LABELS)
+        day = day_of(problem, kind)
+        length = length_of(problem, kind, day)
+        self._describe_visits(day, length, neighbourhoods)
+        duration = np.zeros((nodes, nodes)) if length is None else length.arcs
+        clocks = (no_clock(), no_clock()) if day is None else (day.forward, day.backward)
+        self.forward = self.backward = empty_labels(self.visits, duration.T, clocks[0], _MOST_LABELS)
+        if day is not None or not _is_symmetric(problem):
+            self.backward = empty_labels(self.visits, duration, clocks[1], _MOST_LABELS)
         self.completions, self._joins = empty_completions(self.backward), empty_joins(self.forward)
 
-    def _describe_visits(self, shares: Array, neighbourhoods: Neighbourhoods) -> Visits:
-        problem, nodes = self.problem, len(self.problem.network)
-        loads, demand = self.covers @ shares, shares.sum(axis=0)
-        uses, timed = loads, bool(np.isfinite(problem.route_limit))
-        if timed:
-            uses = np.column_stack([loads, np.full(len(loads), problem.service_time / problem.route_limit)])
-            costs, nearest = problem.network.matrix, problem.network.nearest(problem.depots, 3)
-            hops = np.take_along_axis(costs[problem.depots :], nearest, axis=1).mean() if nearest.size else 0
-            spare = max(problem.route_limit - 1.5 * costs[0].mean(), 1e-9 * problem.route_limit)
-            demand = np.append(demand, problem.customers * (problem.service_time + hops) / spare)
-        return Visits(
-            node=problem.order_nodes[[orders[0] for orders in self.visit_orders]],
-            uses=uses,
-            prize=np.zeros(len(loads)),
-            penalties=make_penalties([], np.zeros(0), self.covers, nodes)[0],
+    def _describe_visits(self, day: Day | None, length: Span | None, neighbourhoods: Neighbourhoods) -> None:
+        problem, vehicle = self.problem, self.problem.fleet[self.kind]
+        nodes, loading = problem.order_nodes[[orders[0] for orders in self.visit_orders]], loading_of(vehicle)
+        stops_take_time = day is not None and bool(day.span.stops[nodes].min() >= NEGLIGIBLE)
+        shares = load_shares(problem, vehicle, loading, stops_take_time)[:, : 0 if self._time_only else None]
+        is_out = vehicle.barred[problem.order_nodes] | (shares > BOUND_SLACK).any(axis=1)
+        self._is_barred, shares[is_out] = self.covers @ is_out, 0
+        spans = [span for span in (day and day.span, length) if span is not None]
+        demand = np.append(shares.sum(axis=0), [span.routes_needed(problem) for span in spans])
+        loads = shares.shape[1]
+        if day is not None and np.mean((day.forward.latest.clip(0, 1) - day.forward.earliest)[nodes]) < _NARROW:
+            demand[loads] = max(1.01 * demand.max(), 1)
+        self.visits = Visits(
+            node=nodes,
+            uses=np.column_stack([self.covers @ shares, *(span.stops[nodes] for span in spans)]),
+            prize=np.zeros(len(nodes)),
+            penalties=make_penalties([], np.zeros(0), self.covers, len(problem.network))[0],
             scales=demand.max() / np.maximum(demand, demand.max() / 4) if demand.any() else demand,
             neighbourhoods=neighbourhoods,
-            timed=timed,
+            loading=loading,
+            loads=loads,
+            clock=-1 if day is None else loads,
+            timed=length is not None,
             lead=int(np.argmax(demand)),
             limit=BOUND_SLACK,
         )
+        if problem.rules:
+            self.most_consumed = Consumption(shares.sum(axis=1), len(spans) * BOUND_SLACK, 0)
+        else:
+            # No plan has more stops than orders, or travels further than it costs.
+            stop = problem.service_time / problem.route_limit
+            self.most_consumed = Consumption(shares.sum(axis=1) + stop, 0, 1 / problem.route_limit)
 
     @property
     def is_led_by_time(self) -> bool:
@@ -109,14 +133,10 @@ class Pricer:
         cycling = has_forbidden_cycle(self.visits.neighbourhoods, self.problem, routes)
         return cycling if self._time_only else cycling | routes.overloaded(self.problem)
 
-    def bound(self, value: float, least_rate: float) -> float:
-        """A plan costs at least the duals' `value` plus the rate times its consumption. Its travel is less."""
-        return (value + least_rate * self._consumption_without_travel) / (1 - least_rate / self.problem.route_limit)
-
     @property
     def is_plain(self) -> bool:
         """Whether dominance by cost alone is nearly exact."""
-        return self.visits.uses.shape[1] == 1 and not self.visits.timed and not len(self.visits.penalties.price)
+        return self.visits.uses.shape[1] == self.visits.loads == 1 and not len(self.visits.penalties.price)
 
     def try_harder(self) -> bool:
         """Allow more labels, if there is room. At poor duals, a small limit keeps a pricing short."""
@@ -129,7 +149,7 @@ class Pricer:
         if self.problem.splits and not all_visits:
             # Dropping a second order that earns nothing is never better than leaving it out.
             prizes[(self.covers.sum(axis=1) > 1) & (self.covers @ (prices.orders <= 0))] = -np.inf
-        self.visits.prize[:] = prizes
+        self.visits.prize[:] = np.where(self._is_barred, -np.inf, prizes)
         self.backward.arrival[:] = prices.arcs
         self.forward.arrival[:] = prices.arcs.T
 
@@ -149,7 +169,7 @@ class Pricer:
             visits = _path(self.forward, front)[::-1] + _path(self.backward, back)
             if self.backward is self.forward:
                 visits = min(visits, visits[::-1])
-            columns.append((joins.cost.item(place), Column(prices.depot, tuple(visits))))
+            columns.append((joins.cost.item(place), Column(prices.depot, tuple(visits), self.kind)))
         return Priced(columns, joins.least_rate if complete else None)
 
     def find_completions(self, prices: Prices, gap: float, most: int) -> bool:
@@ -160,7 +180,7 @@ class Pricer:
             return False
         # Once a path has used over half, the cheapest way to its start is among the forward labels.
         starts = np.full(cost_limit.shape, np.inf)
-        rows = (forward.used[: forward.count, self.visits.lead] * ROWS).astype(np.intp)
+        rows = np.minimum(forward.used[: forward.count, self.visits.lead] * ROWS, ROWS).astype(np.intp)
         np.minimum.at(starts, (forward.node[: forward.count], rows), forward.cost[: forward.count])
         starts = np.minimum.accumulate(starts, axis=1)
         for row in range(ROWS // 2 + 1, ROWS + 1):
@@ -170,6 +190,11 @@ class Pricer:
         if complete:
             index_completions(self.completions)
         return complete
+
+
+def _is_symmetric(problem: RoutingProblem) -> bool:
+    minutes = None if problem.timing is None else problem.timing.given
+    return problem.network.symmetric and (minutes is None or np.array_equal(minutes, minutes.T))
 
 
 def _path(labels: Labels, label: int) -> list[int]:

@@ -16,7 +16,7 @@ from tests.support import new_run, optimum, tiny_mcvrp
 def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
     problem, run, bounds = RoutingProblem.of(instance), new_run(instance), []
     generation = Generation(problem, climb_edges(problem, run), run)
-    master, pricer = generation.master, generation.pricer
+    master, pricers = generation.master, generation.pricers
     relaxation = generation.relax(master.box, bounds.append, 5, thorough=True)
     assert max([*bounds, relaxation.bound]) <= optimum(instance) * MARGIN
     if math.isfinite(optimum(instance)):
@@ -25,8 +25,8 @@ def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
         for noise in np.random.default_rng(0).uniform(0.7, 1.6, (5, len(relaxation.duals))):
             duals = relaxation.duals * noise
             value, _ = master.lagrangian(duals)
-            rate = min(pricer.price(prices, EXACT, 0).least_rate for prices in master.prices(duals))
-            assert pricer.bound(value, rate) <= optimum(instance) * MARGIN
+            rates = [(at.kind, pricers[at.kind].price(at, EXACT, 0).least_rate) for at in master.prices(duals)]
+            assert pricers.bound(value, rates, problem.vehicles) <= optimum(instance) * MARGIN
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,0 +1,80 @@
+"""Many routes in flat arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from routebound.bounds.routing.vehicle_costs import arc_costs, trip_cost
+from routebound.instances.numeric.network import Indices
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
+from routebound.instances.validation import Array
+
+
+@dataclass(frozen=True)
+class RouteTable:
+    """Route r has the orders from starts[r] up to starts[r + 1]. Without `kinds`, all are of the first type."""
+
+    depots: Indices
+    starts: Indices
+    orders: Indices
+    kinds: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+
+    def __post_init__(self) -> None:
+        if not len(self.kinds):
+            object.__setattr__(self, "kinds", np.zeros(len(self), dtype=np.intp))
+
+    @staticmethod
+    def of(tours: Sequence[Tour]) -> "RouteTable":
+        return RouteTable(
+            np.array([tour.depot for tour in tours], dtype=np.intp),
+            np.cumsum([0, *(len(tour.orders) for tour in tours)]),
+            np.fromiter(chain.from_iterable(tour.orders for tour in tours), dtype=np.intp),
+            np.array([tour.kind for tour in tours], dtype=np.intp),
+        )
+
+    @staticmethod
+    def joined(tables: Sequence["RouteTable"]) -> "RouteTable":
+        sizes = np.concatenate([[0], *(np.diff(table.starts) for table in tables)])
+        parts = ([getattr(table, name) for table in tables] for name in ("depots", "orders", "kinds"))
+        depots, orders, kinds = map(np.concatenate, parts)
+        return RouteTable(depots, sizes.cumsum(), orders, kinds)
+
+    def __len__(self) -> int:
+        return len(self.depots)
+
+    def tour(self, route: int) -> Tour:
+        orders = self.orders[self.starts[route] : self.starts[route + 1]].tolist()
+        return Tour(int(self.depots[route]), orders, int(self.kinds[route]))
+
+    def subset(self, routes: Indices) -> "RouteTable":
+        sizes = np.diff(self.starts)[routes]
+        starts = np.append(0, sizes.cumsum())
+        positions = np.arange(starts[-1]) + np.repeat(self.starts[routes] - starts[:-1], sizes)
+        return RouteTable(self.depots[routes], starts, self.orders[positions], self.kinds[routes])
+
+    def incidence(self, orders: int) -> Any:
+        """Orders x routes."""
+        return sparse.csc_array((np.ones(len(self.orders)), self.orders, self.starts), (orders, len(self)), copy=True)
+
+    def arcs(self, problem: RoutingProblem) -> tuple[Indices, Indices, Indices]:
+        """Route, tail and head of every arc driven. A stop with several orders has arcs to itself."""
+        nodes, ends = problem.order_nodes[self.orders], self.starts[1:]
+        tails, heads = np.insert(nodes, self.starts[:-1], self.depots), np.insert(nodes, ends, self.depots)
+        return np.repeat(np.arange(len(self)), np.diff(self.starts) + 1), tails, heads
+
+    def overloaded(self, problem: RoutingProblem) -> Any:
+        loads = self.incidence(problem.orders).T @ problem.order_demands
+        return (loads > problem.capacities * BOUND_SLACK).any(axis=1)
+
+    def costs(self, problem: RoutingProblem) -> Array:
+        """Without what waiting costs, and without the vehicle if it reloads."""
+        (routes, tails, heads), costs = self.arcs(problem), np.zeros(len(self))
+        for kind in np.unique(self.kinds).tolist():
+            own = self.kinds[routes] == kind
+            costs += np.bincount(routes[own], arc_costs(problem, kind, tails[own], heads[own]), len(self))
+            costs[self.kinds == kind] += trip_cost(problem, kind)
+        return costs

@@ -1,0 +1,30 @@
+"""Pricing for the whole fleet: one pricer for each vehicle type, and the bound that they give together."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
+from routebound.bounds.routing.pricing.pricer import Pricer
+from routebound.instances.numeric.routing import RoutingProblem
+
+
+class FleetPricers(tuple[Pricer, ...]):
+    """By vehicle type. They number the visits alike, and share their neighbourhoods."""
+
+    @staticmethod
+    def of(problem: RoutingProblem, neighbourhoods: Neighbourhoods, *, time_only: bool = False) -> "FleetPricers":
+        kinds = range(len(problem.fleet))
+        return FleetPricers(Pricer(problem, neighbourhoods, kind, time_only=time_only) for kind in kinds)
+
+    def bound(self, value: float, least_rates: Iterable[tuple[int, float]], most_routes: float) -> float:
+        """A plan costs at least the duals' `value`, plus each route's consumption times its type's least rate."""
+        by_order, by_route, by_cost = np.zeros(self[0].problem.orders), 0.0, 0.0
+        for kind, rate in least_rates:
+            most = self[kind].most_consumed
+            by_order = np.minimum(by_order, rate * most.by_order)
+            by_route, by_cost = min(by_route, rate * most.by_route), min(by_cost, rate * most.by_cost)
+        return float(value + by_order.sum() + by_route * most_routes) / (1 - by_cost)
+
+    def try_harder(self) -> bool:
+        return sum(pricer.try_harder() for pricer in self) > 0

@@ -1,0 +1,94 @@
+"""Loads in pricing: what each order uses of a vehicle type, and whether tanks or movable walls hold a load."""
+
+import numpy as np
+
+from routebound.bounds.routing.relaxation import most_load
+from routebound.instances.numeric.fleet import VehicleType
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.instances.validation import Array
+from routebound.jit import Floats, Floats2, Record, jit
+
+# A path must use up something at each stop, or it could go round for ever.
+NEGLIGIBLE = 1e-4
+_MOST_LAYOUTS = 3000
+_TRACE = 1e-9
+
+
+class Loading(Record):
+    """The first `products` resources are shares of the whole space. None are, where limits on sums say it all.
+
+    Walls take whole steps, of which there are `steps`, or 0 for none. `layouts` has the ways to share the tanks
+    out, each from its largest share down. It is empty without tanks, or if there are too many ways.
+    """
+
+    products: int
+    compartments: int
+    steps: int
+    layouts: Floats2
+    ranked: Floats
+
+
+def loading_of(vehicle: VehicleType) -> Loading:
+    products, tanks = len(vehicle.capacities), len(vehicle.tanks)
+    compartments = min(vehicle.compartments, tanks or products)
+    steps = round(vehicle.capacities[0] / vehicle.step) if vehicle.step else 0
+    # Steps too fine to count are as good as none.
+    steps *= steps < 1 / _TRACE
+    is_needed = products > 1 and (tanks > 0 or steps > 0 or compartments < products)
+    layouts = _layouts(vehicle.tanks / vehicle.tanks.sum(), compartments) if is_needed and tanks else np.zeros((0, 0))
+    return Loading(
+        products=products * is_needed,
+        compartments=compartments,
+        steps=steps,
+        layouts=layouts * BOUND_SLACK,
+        ranked=np.zeros(products),
+    )
+
+
+def _layouts(tanks: Array, compartments: int) -> Array:
+    layouts = np.zeros((1, compartments))
+    for tank in tanks:
+        grown = (layouts[:, None] + tank * np.eye(compartments)).reshape(-1, compartments)
+        if len(layouts := np.unique(-np.sort(-grown, axis=1), axis=0)) > _MOST_LAYOUTS:
+            return np.zeros((0, 0))
+    return layouts
+
+
+def load_shares(problem: RoutingProblem, vehicle: VehicleType, loading: Loading, stops_take_time: bool) -> Array:
+    """Orders x resources, as shares of their limits. An order that the vehicle cannot take has a share above 1."""
+    amounts, limits = [problem.order_demands, problem.order_measures], [vehicle.capacities, vehicle.limits]
+    if len(vehicle.tanks) or np.isfinite(vehicle.shared_capacity):
+        amounts.append(problem.order_demands.sum(axis=1, keepdims=True))
+        limits.append(np.array([most_load(vehicle)]))
+    amount, limit = np.hstack(amounts), np.concatenate(limits)
+    shares = np.divide(amount, limit, out=2.0 * (amount > 0), where=amount < 2 * limit)
+    if not stops_take_time and shares.max(axis=1).min() < NEGLIGIBLE:
+        shares = np.column_stack([shares, np.full(problem.orders, 1 / problem.orders)])
+    # A limit says nothing if another implies it, or if it has room for everything.
+    sums = np.unique(shares[:, loading.products :], axis=1)
+    needed = [(sums >= column[:, None]).all(axis=0).sum() == 1 for column in sums.T]
+    needed &= (sums.sum(axis=0) > 1) | (not stops_take_time)
+    return np.column_stack([shares[:, : loading.products], sums[:, needed]])
+
+
+@jit
+def holds(loading: Loading, first: Floats, second: Floats) -> bool:
+    """Whether the two loads fit together. Whatever fits, so does less."""
+    ranked, carried, steps = loading.ranked, 0, 0.0
+    for product in range(loading.products):
+        load, place = first[product] + second[product], carried
+        if load > _TRACE:
+            while place and ranked[place - 1] < load:
+                ranked[place], place = ranked[place - 1], place - 1
+            ranked[place], carried = load, carried + 1
+            steps += np.ceil(load * loading.steps / BOUND_SLACK)
+    if carried > loading.compartments or steps > loading.steps:
+        return False
+    layouts = loading.layouts
+    for layout in range(len(layouts)):
+        place = 0
+        while place < carried and ranked[place] <= layouts[layout, place]:
+            place += 1
+        if place == carried:
+            return True
+    return len(layouts) == 0

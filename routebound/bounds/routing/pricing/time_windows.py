@@ -1,0 +1,95 @@
+"""Time in pricing: the clock that keeps windows and shifts, and the limit on a route's length or duration.
+
+Both are resources that arcs use up, as shares of a whole. Forward, the clock is when a stop can be left at the
+earliest. Backward, it is how long before the end of the day its service must start. The two add up where they meet.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.routing.vehicle_costs import longest_day
+from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.validation import Array
+from routebound.jit import Floats, Floats2, Record
+
+# Any share above 1 rules an arc out.
+_TOO_MUCH = 2.0
+
+
+class Span(NamedTuple):
+    """What each arc (tail x head) and each stop (by node) uses."""
+
+    arcs: Array
+    stops: Array
+
+    def routes_needed(self, problem: RoutingProblem) -> float:
+        """A guess, for telling which resource is the scarcest."""
+        first = problem.depots
+        hops = np.take_along_axis(self.arcs[first:], problem.network.nearest(first, 3), axis=1)
+        hop, leg = (float(shares[shares <= 1].mean()) if (shares <= 1).any() else 0 for shares in (hops, self.arcs[0]))
+        return float(problem.customers * (self.stops[first:].mean() + hop) / max(1 - 1.5 * leg, 1e-9))
+
+
+class Clock(Record):
+    """For one direction. `minutes` is head x tail. After a stop the clock is between `earliest` and `latest`."""
+
+    minutes: Floats2
+    earliest: Floats
+    latest: Floats
+
+
+class Day(NamedTuple):
+    span: Span
+    forward: Clock
+    backward: Clock
+
+
+def no_clock() -> Clock:
+    return Clock(minutes=np.zeros((0, 0)), earliest=np.zeros(0), latest=np.zeros(0))
+
+
+def _span(arcs: Array, stops: Array | float, limit: float) -> Span:
+    return Span(np.minimum(arcs / limit, _TOO_MUCH), np.minimum(np.broadcast_to(stops, len(arcs)) / limit, _TOO_MUCH))
+
+
+def _driving_minutes(problem: RoutingProblem) -> Array:
+    assert problem.timing is not None
+    nodes = np.arange(len(problem.network))
+    return problem.timing.between(nodes[:, None], nodes)
+
+
+def day_of(problem: RoutingProblem, kind: int) -> Day | None:
+    """None if no customer has a window. Of ready times it keeps only that none is served before its own goods."""
+    timing, first, shift = problem.timing, problem.depots, problem.fleet[kind].shift
+    if timing is None or not (timing.ready_times.any() or (timing.windows[first:] != (0, np.inf)).any()):
+        return None
+    minutes, stops, (opens, closes) = _driving_minutes(problem), timing.stop_minutes, timing.windows.T.copy()
+    opens[:first], closes[:first] = np.maximum(opens[:first], shift[0]), np.minimum(closes[:first], shift[1])
+    opens, closes = np.maximum(opens, timing.ready_times), closes * BOUND_SLACK + BOUND_MINUTES
+    roads = np.where(np.isinf(minutes), 0, minutes)
+    # Some schedule of every route lies within these, and a short day makes the halves meet in its middle.
+    start = max(opens[:first].min(), (opens[first:] - roads[:first, first:].max(axis=0)).min())
+    after_opening = min(longest_day(problem, kind), (roads.max(axis=1) + stops).sum())
+    last_return = (closes[first:] + stops[first:] + roads[first:, :first].max(axis=1)).max()
+    end = min(closes[:first].max(), last_return, opens.max() + after_opening)
+    length = max(end * BOUND_SLACK - start, 0) + BOUND_MINUTES
+    span = _span(minutes, stops, length)
+    opens, closes = (np.clip((times - start) / length, -_TOO_MUCH, _TOO_MUCH) for times in (opens, closes))
+    slack = BOUND_SLACK - 1
+    forward = Clock(minutes=span.arcs.T, earliest=np.maximum(opens, 0) + span.stops, latest=closes + span.stops + slack)
+    return Day(span, forward, Clock(minutes=span.arcs, earliest=np.maximum(1 - closes, 0), latest=1 - opens + slack))
+
+
+def length_of(problem: RoutingProblem, kind: int, day: Day | None) -> Span | None:
+    """The scarcest of the route limit, the vehicle's range, and its day without the waiting. The others are relaxed."""
+    vehicle, costs, spans = problem.fleet[kind], problem.network.matrix, []
+    if np.isfinite(problem.route_limit):
+        spans.append(_span(costs, problem.service_time, problem.route_limit))
+    if np.isfinite(vehicle.max_travel):
+        spans.append(_span(costs, 0, vehicle.max_travel))
+    if problem.timing is not None and np.isfinite(longest_day(problem, kind) if day is None else vehicle.max_minutes):
+        minutes = _span(_driving_minutes(problem), problem.timing.stop_minutes, longest_day(problem, kind))
+        spans += [minutes] if day is None or (minutes.arcs > day.span.arcs).any() else []
+    return max(spans, key=lambda span: span.routes_needed(problem), default=None)
