@@ -4,12 +4,14 @@ from typing import Any
 
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance
+from routebound.instances.numeric.refusal import rules_beyond_the_papers
 from routebound.models.formulation import Formulation, require_fits
 from routebound.models.parameters import FORMULATIONS, require_holds_rules
 from routebound.models.production.flow import ProductionFlowModel
 from routebound.models.production.paper import ProductionPaperModel
 from routebound.models.routing.flow import RoutingFlowModel
 from routebound.models.routing.paper import CompartmentPaperModel, LocationPaperModel
+from routebound.models.routing.rich.model import RichRoutingModel
 
 _CLASSES: dict[tuple[str, str], Any] = {
     ("mcvrp", "strong"): RoutingFlowModel,
@@ -21,17 +23,21 @@ _CLASSES: dict[tuple[str, str], Any] = {
 }
 
 
-def model_size(instance: Instance, name: str) -> float:
-    """Roughly how many variables and constraints the model has."""
+def _class(instance: Instance, name: str) -> Any:
     if name not in FORMULATIONS:
         raise unknown("formulation", name, FORMULATIONS)
     require_holds_rules(instance, name)
-    return float(_CLASSES[instance.problem, name].size(instance))
+    return RichRoutingModel if rules_beyond_the_papers(instance) else _CLASSES[instance.problem, name]
+
+
+def model_size(instance: Instance, name: str) -> float:
+    """Roughly how many variables and constraints the model has."""
+    return float(_class(instance, name).size(instance))
 
 
 def formulate(instance: Instance, name: str) -> Formulation:
     require_fits(model_size(instance, name))
-    formulation: Formulation = _CLASSES[instance.problem, name](instance)
+    formulation: Formulation = _class(instance, name)(instance)
     return formulation
 
 

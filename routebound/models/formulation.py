@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
@@ -23,6 +24,9 @@ class ModelTooLarge(InputError):
 
 class Formulation:
     """A Pyomo model of an instance, with the ways from a plan to its variables and back."""
+
+    # The binary variables that settle a plan, where there are such: setting more of them never mends a broken rule.
+    decisions: tuple[str, ...] = ()
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -60,8 +64,10 @@ class Formulation:
             self.model.add_component(family.__name__, constraints)
             for constraint in family(self.model):
                 # A sum over nothing leaves a plain truth value.
-                if constraint is not True:
-                    constraints.add(pyo.Constraint.Infeasible if constraint is False else constraint)
+                if not isinstance(constraint, bool | np.bool_):
+                    constraints.add(constraint)
+                elif not constraint:
+                    constraints.add(pyo.Constraint.Infeasible)
 
     def _assign(self, values: Mapping[str, Mapping[Any, float]]) -> None:
         """By variable name and index. All that is not mentioned becomes zero, or its lower bound."""

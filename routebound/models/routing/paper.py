@@ -17,6 +17,7 @@ from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, To
 from routebound.instances.plan import Plan
 from routebound.models.arcs import follow
 from routebound.models.formulation import Formulation, chosen, total
+from routebound.models.routing.shares import FAR_TOO_MUCH
 
 
 class _ThreeIndexModel(Formulation):
@@ -30,8 +31,9 @@ class _ThreeIndexModel(Formulation):
         self.problem = problem = RoutingProblem.of(instance)
         self.nodes, self.depots = range(len(problem.network)), range(problem.depots)
         self.customers, self.fleet = range(problem.depots, len(self.nodes)), range(problem.vehicles)
-        self.arcs = [(i, j) for i in self.nodes for j in self.nodes if i != j and max(i, j) in self.customers]
         self.cost = problem.network.matrix.tolist()
+        pairs = ((i, j) for i in self.nodes for j in self.nodes if i != j and max(i, j) in self.customers)
+        self.arcs = [(i, j) for i, j in pairs if self.cost[i][j] < np.inf]
         self.model.x = pyo.Var(self.arcs, self.fleet, within=pyo.Binary)
         self.model.rank = pyo.Var(self.customers, self.fleet, bounds=(1, problem.customers))
         self._require(self.continuity, self.no_subtours, self.one_trip_a_vehicle)
@@ -82,6 +84,8 @@ class _ThreeIndexModel(Formulation):
 class CompartmentPaperModel(_ThreeIndexModel):
     """Equations (1) to (10). y[o, k] says that vehicle k brings order o, the paper's pair (j, p)."""
 
+    decisions = ("x", "y")
+
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.orders = range(self.problem.orders)
@@ -117,9 +121,8 @@ class CompartmentPaperModel(_ThreeIndexModel):
         """(8), with a service time for each stop."""
         limit, service = self.problem.route_limit, self.problem.service_time
         for k in self.fleet if np.isfinite(limit) else ():
-            yield (
-                total((self.cost[i][j] + service * (j > 0)) / limit * m.x[i, j, k] for i, j in self.arcs) <= BOUND_SLACK
-            )
+            shares = (min((self.cost[i][j] + service * (j > 0)) / limit, FAR_TOO_MUCH) for i, j in self.arcs)
+            yield total(share * m.x[*arc, k] for share, arc in zip(shares, self.arcs, strict=True)) <= BOUND_SLACK
 
     def every_stop_delivers(self, m: Any) -> Iterator[Any]:
         """Implied in the paper by the triangle inequality."""
@@ -139,6 +142,8 @@ class CompartmentPaperModel(_ThreeIndexModel):
 
 class LocationPaperModel(_ThreeIndexModel):
     """The model that the paper's notation implies: y opens a depot, and f assigns a customer to it."""
+
+    decisions = ("x",)
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)

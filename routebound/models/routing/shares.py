@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 
 # Smaller shares drown in HiGHS's tolerances.
 _NEGLIGIBLE = 1e-4
+# A share of a limit is cut off here. It rules out as much as a larger one, which HiGHS might refuse.
+FAR_TOO_MUCH = 1e3
 
 
-def order_shares(problem: RoutingProblem) -> Array:
-    """Orders x loads, as shares of a compartment, such that every order has a real share of some load.
+def with_a_count(shares: Array) -> Array:
+    """Orders x loads, such that every order has a real share of some load.
 
     To that end, a count of the orders is added as one more load when some order is next to nothing.
     """
-    shares = problem.order_demands / problem.capacities
-    if problem.orders and shares.max(axis=1).min() < _NEGLIGIBLE:
-        return np.column_stack([shares, np.full(problem.orders, 1 / problem.orders)])
+    if len(shares) and shares.max(axis=1).min() < _NEGLIGIBLE:
+        return np.column_stack([shares, np.full(len(shares), 1 / len(shares))])
     return shares

@@ -1,0 +1,86 @@
+"""Puts together the rules that an instance uses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from routebound.instances.base import Instance
+from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.plan import Plan
+from routebound.models.routing.rich.depots import Depots
+from routebound.models.routing.rich.hours import HourlyCosts, LongestDays
+from routebound.models.routing.rich.loads import Loads
+from routebound.models.routing.rich.ranges import Ranges
+from routebound.models.routing.rich.ready_times import ReadyTimes
+from routebound.models.routing.rich.reloads import DaysBegin, Reloads
+from routebound.models.routing.rich.tanks import Tanks
+from routebound.models.routing.rich.unserved import Service
+from routebound.models.routing.rich.vehicles import Vehicles, bases_of
+from routebound.models.routing.rich.walls import Walls
+from routebound.models.routing.rich.windows import Windows
+from routebound.models.routing.route_limit import RouteLimit
+from routebound.models.routing.rule import ArcModel, Rule
+from routebound.models.routing.single_stops import SingleStops
+
+
+class RichRoutingModel(ArcModel):
+    decisions = ("drive_by", "reload", "begin")
+
+    @staticmethod
+    def size(instance: Instance) -> float:
+        problem = RoutingProblem.of(instance)
+        along_arcs = {"time windows", "shifts", "ready times", "ranges", "reloading"}.intersection(problem.rules)
+        flows = len(problem.capacities) + problem.order_measures.shape[1] + np.isfinite(problem.route_limit)
+        flows += len(along_arcs)
+        layers = sum(1 + problem.fleet[kind].reloads for kind, _ in bases_of(problem))
+        return (problem.orders + problem.depots) ** 2 * (4 + 3 * flows + 2 * problem.splits + layers * (1 + flows / 3))
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.vehicles = Vehicles(self.model, self.sites)
+        self.graph = self.vehicles.graph
+        self._impose([*self._rules_of_the_fleet(), *self._rules_of_a_trip(), *self._rules_of_time()])
+
+    def _rules_of_the_fleet(self) -> Iterator[Rule]:
+        model, vehicles, rules = self.model, self.vehicles, self.problem.rules
+        yield from (vehicles, Service(model, vehicles), Depots(model, vehicles))
+        if "reloading" in rules:
+            yield from (Reloads(model, vehicles), DaysBegin(model, vehicles))
+        if "ranges" in rules:
+            yield Ranges(model, vehicles)
+
+    def _rules_of_a_trip(self) -> Iterator[Rule]:
+        model, rules = self.model, self.problem.rules
+        yield (loads := Loads(model, self.vehicles))
+        if "tanks" in rules:
+            yield Tanks(model, loads)
+        if "movable walls" in rules:
+            yield Walls(model, loads)
+        if np.isfinite(self.problem.route_limit):
+            yield RouteLimit(model, self.sites, self.graph)
+        if self.problem.splits:
+            yield SingleStops(model, self.sites, self.graph)
+
+    def _rules_of_time(self) -> Iterator[Rule]:
+        model, vehicles, windows = self.model, self.vehicles, None
+        if any(np.isfinite(reach.latest).any() for reach in vehicles.reach.values()):
+            yield (windows := Windows(model, vehicles))
+            if "ready times" in self.problem.rules:
+                yield ReadyTimes(model, windows)
+        if any(kind.max_minutes < np.inf for kind in self.problem.fleet):
+            yield LongestDays(model, vehicles, windows)
+        if "hourly costs" in self.problem.rules:
+            yield HourlyCosts(vehicles, windows)
+
+    def get_plan(self) -> Plan:
+        driven = [leg for leg in self.vehicles.all_legs() if (leg.used.value or 0) > 0.5]
+        first = self.problem.depots
+        onward, tours = {leg.tail: leg for leg in driven if leg.tail >= first}, list[Tour]()
+        for leg in (leg for leg in driven if leg.tail < first):
+            while leg.head >= first:
+                if leg.tail < first or leg.reloads:
+                    tours.append(Tour(leg.depot, orders := list[int](), leg.kind, leg.reloads))
+                orders.append(leg.head - first)
+                # A model that the user has cut down may lead nowhere.
+                leg = onward.pop(leg.head, leg._replace(head=leg.depot))
+        return self.problem.to_plan(tours)

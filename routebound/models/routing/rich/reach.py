@@ -1,0 +1,89 @@
+"""Where and when a vehicle can be. This removes arcs, and makes the coefficients of the others tight."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.validation import Array
+from routebound.models.routing.sites import Sites
+
+
+class Ways(NamedTuple):
+    """In distance or in time: each arc, and by site the least from a depot and back to it."""
+
+    arc: Array
+    out: Array
+    home: Array
+
+    @staticmethod
+    def of(arcs: Array, depot: int) -> "Ways":
+        roads = csgraph_from_dense(arcs, null_value=np.inf)
+        return Ways(arcs, dijkstra(roads, indices=depot), dijkstra(roads.T, indices=depot))
+
+    def least_day(self, between: Array) -> Array:
+        """Site x site: a whole day, if it takes `between` to get from the one to the other."""
+        return np.asarray(self.out[:, None] + between + self.home)
+
+    def by_way_of(self, depot: int) -> Array:
+        return np.asarray(self.arc[:, depot, None] + self.arc[depot])
+
+
+def relaxed(minutes: Array | float) -> Array:
+    """A deadline, with room for all that the checker accepts."""
+    return np.asarray(minutes * BOUND_SLACK + BOUND_MINUTES)
+
+
+def site_minutes(sites: Sites) -> Array:
+    """Site x site: the stop at the one, and the drive to the other. A customer's orders share their stop."""
+    timing, node = sites.problem.timing, sites.node
+    if timing is None:
+        return np.where(sites.costs < np.inf, 0, np.inf)
+    minutes = timing.stop_minutes[node, None] + timing.between(node[:, None], node)
+    return np.where(node[:, None] == node, 0, np.where(sites.costs < np.inf, minutes, np.inf))
+
+
+class Reach:
+    """Of one vehicle type from one depot. `earliest` and `latest` are by site, for the start of a stop."""
+
+    def __init__(self, sites: Sites, kind: int, depot: int, travel: Ways, minutes: Ways) -> None:
+        self.sites, self.depot, self.travel, self.minutes = sites, depot, travel, minutes
+        self.vehicle, timing = sites.problem.fleet[kind], sites.problem.timing
+        self.reload_minutes = 0.0 if timing is None else self.vehicle.reload_minutes
+        opens, closes, ready = np.zeros(len(sites)), np.full(len(sites), np.inf), np.zeros(len(sites))
+        if timing is not None:
+            (opens, closes), ready = timing.windows[sites.node].T, timing.ready_times[sites.node]
+        start, end = max(opens[depot], self.vehicle.shift[0]), min(closes[depot], self.vehicle.shift[1])
+        self.earliest = np.maximum(opens, np.maximum(start, ready) + minutes.out)
+        self.latest = np.minimum(relaxed(closes), relaxed(end) - np.where(minutes.home < np.inf, minutes.home, 0))
+
+    def arcs(self) -> NDArray[np.bool_]:
+        """Site x site: those that a trip could drive."""
+        sites, problem = self.sites, self.sites.problem
+        usable = sites.roads() & self._in_reach(self.travel.arc, self.minutes.arc)
+        usable &= self.travel.least_day(self.travel.arc) + problem.service_time <= problem.route_limit * BOUND_SLACK
+        loads, measures = sites.by_site(problem.order_demands), sites.by_site(problem.order_measures)
+        for i, onward in enumerate(usable):
+            onward &= self.vehicle.may_fit(loads[i] + loads, measures[i] + measures, BOUND_SLACK)
+        return np.asarray(usable)
+
+    def reloads(self, arcs: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Site x site: whether a trip could end at the one, and the vehicle's next begin at the other."""
+        usable = arcs[:, self.depot, None] & arcs[self.depot] & ~np.eye(len(arcs), dtype=bool)
+        minutes = self.minutes.by_way_of(self.depot) + self.reload_minutes
+        return np.asarray(usable & self._in_reach(self.travel.by_way_of(self.depot), minutes))
+
+    def _in_reach(self, travel: Array, minutes: Array) -> NDArray[np.bool_]:
+        allowed = ~self.vehicle.barred[self.sites.node] & (self.earliest <= self.latest)
+        allowed[[depot for depot in self.sites.depots if depot != self.depot]] = False
+        day = self.minutes.least_day(minutes)
+        return np.asarray(
+            allowed[:, None]
+            & allowed
+            & (self.travel.least_day(travel) <= self.vehicle.max_travel * BOUND_SLACK)
+            & (day < np.inf)
+            & (day <= relaxed(self.vehicle.max_minutes))
+            & (self.earliest[:, None] + minutes <= self.latest)
+        )
