@@ -3,18 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from routebound.errors import warning
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check
+from routebound.instances.checker import Check, RouteFacts
 from routebound.instances.geography import at_sea, on_sphere, straight_lines
 from routebound.instances.numeric.network import Indices, Network
 from routebound.instances.routing import RoutingInstance
 from routebound.instances.validation import Array
 
 _MOST_PLACES = 1000
+_NEARLY_EMPTY = 0.05
 _WRONG_PLACE = "If that is a mistake, so is the map, and every distance that is worked out from there."
 
 
@@ -40,7 +42,7 @@ def instance_doubts(instance: Instance) -> list[str]:
 
 def plan_doubts(instance: Instance, checked: Check) -> list[str]:
     """Warnings that only a plan brings to light."""
-    return [warning(text) for text in (*_about_stand_ins(instance, checked),)]
+    return [warning(text) for text in (*_about_stand_ins(instance, checked), *_about_loads(instance, checked))]
 
 
 def some(names: Sequence[str], most: int = 3) -> str:
@@ -182,4 +184,17 @@ def _about_stand_ins(instance: Instance, checked: Check) -> Iterator[str]:
         yield (
             f"the plan drives {some(found)}, where the matrix seems to say that there is no road. If so, the plan "
             "cannot be driven and its cost means nothing. Write inf for a missing road, and no plan will use it."
+        )
+
+
+def fill(instance: Any, route: RouteFacts) -> float:
+    """The load's share of its tightest limit."""
+    return float(sum(route.loads) / instance.capacity if route.fill is None else route.fill)
+
+
+def _about_loads(instance: Instance, checked: Check) -> Iterator[str]:
+    if 0 < (fullest := max((fill(instance, route) for route in checked.routes), default=0)) < _NEARLY_EMPTY:
+        yield (
+            f"the vehicles are nearly empty: the fullest is {100 * fullest:.2g}% full. If orders and capacities are "
+            "in different units, or a thousands mark was read as a decimal mark, the real loads will not fit."
         )

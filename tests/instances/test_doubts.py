@@ -104,6 +104,12 @@ def doubts_of_pairs(instance):
     return plan_doubts(instance, rb.check(instance, plan))
 
 
+def test_nearly_empty_vehicles_are_warned_of():
+    assert doubts_of_pairs(towns()) == []
+    (warning,) = doubts_of_pairs(towns(capacities=10_000))
+    assert "the fullest is 0.08% full" in warning
+
+
 @pytest.mark.parametrize("stand_in", [999, 9999, 1e5, 2**31 - 1, 3e8, 1e15])
 def test_driving_a_stand_in_for_a_missing_road_is_warned_of(stand_in):
     (warning,) = doubts_of_pairs(towns(distances=with_entry(stand_in)))
