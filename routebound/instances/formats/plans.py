@@ -1,22 +1,23 @@
-"""Plan files: our result JSON, and VRPLIB's .sol."""
+"""Plan files: our result JSON, a table of stops, and VRPLIB's .sol."""
 
 from routebound.common.files import PathLike, decode, json_fields, parse_json, read_bytes
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
 from routebound.instances.formats.native import FORMAT, is_native, require_version
-from routebound.instances.formats.sol import read_sol, sol_text
+from routebound.instances.formats.rounds import holds_rounds, read_rounds
+from routebound.instances.formats.sol import read_sol
 from routebound.instances.plan import Plan
-
-__all__ = ["RESULT_FORMAT", "RESULT_VERSION", "read_plan", "sol_text"]
 
 RESULT_FORMAT = "routebound-result"
 RESULT_VERSION = 2
 
 
-def read_plan(path: PathLike, instance: Instance | None = None) -> Plan:
-    """A plan from a result file or a .sol file. The latter numbers customers; `instance` names them."""
+def read_plan(path: PathLike, instance: Instance | None = None, *, encoding: str | None = None) -> Plan:
+    """A plan from a result file, a workbook or CSV file, or a .sol file. All but the first need `instance`."""
     with located(path):
-        text = decode(read_bytes(path)).content
+        if holds_rounds(data := read_bytes(path)):
+            return read_rounds(data, instance, encoding)
+        text = decode(data, encoding).content
         if not is_native(text):
             return read_sol(text, instance)
         fields = json_fields(parse_json(text), "the file")

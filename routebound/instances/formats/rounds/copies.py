@@ -1,0 +1,56 @@
+"""Our outputs show each route more than once, and only Stops is read. An edit made elsewhere must not get lost."""
+
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from routebound.errors import InputError
+from routebound.instances.formats.rounds.visits import Visit, part
+from routebound.instances.tables.cells import as_text
+from routebound.instances.tables.sheet import Grid, Row, Sheet, having, key
+
+PLAN_CODE = "Plan code"
+ARROW = " → "
+_ADVICE = "this was edited, but a plan is read from Stops; make the change there"
+
+
+def plan_code(routes: Iterable[Sequence[str]]) -> str:
+    """Tells versions of a plan apart, by each route's depot, vehicle and customers. It never looks like a number."""
+    return f"P{zlib.crc32(repr([[text.strip() for text in route] for route in routes]).encode()):08X}"
+
+
+def refuse_lost_edits(grids: Mapping[str, Grid], stops: Sheet, rounds: Sequence[Sequence[Visit]]) -> None:
+    routes = [[visits[0].depot, visits[0].vehicle, *(visit.place for visit in visits)] for visits in rounds]
+    tables = {key(title): grid for title, grid in grids.items()} if len(grids) > 1 else {}
+    summary = tables.get("summary", stops.grid)
+    code = plan_code(routes)
+    if not any(PLAN_CODE in row and code in row for row in summary.rows):
+        return
+    orders = {ARROW.join(route[2:]) for route in routes}
+    whole = {(depot, vehicle, ARROW.join(places)) for depot, vehicle, *places in routes}
+    for row, depot, vehicle, listed in _listed_routes(tables.get("routes", stops.grid)):
+        if (row.text(depot), row.text(vehicle), _plain(row.text(listed))) not in whole:
+            raise row.error(None, _ADVICE)
+    for grid in (grid for title, grid in tables.items() if title != "stops"):
+        for position, places in _handouts(grid):
+            if ARROW.join(places) not in orders:
+                raise InputError(f"{grid.place}, below row {position}: {_ADVICE}")
+
+
+def _plain(text: str) -> str:
+    return ARROW.join(name.strip("\u200e").strip() for name in text.split(ARROW))
+
+
+def _listed_routes(grid: Grid) -> Iterator[tuple[Row, int | None, int | None, int]]:
+    with suppress(InputError):
+        sheet = Sheet(grid, having(["route"], ["stops"]), "")
+        depot, vehicle, listed = sheet.find("Depot"), sheet.find("Vehicle"), sheet.require("Stops")
+        yield from ((row, depot, vehicle, listed) for row in part(sheet, "routes") if row.text(listed))
+
+
+def _handouts(grid: Grid) -> Iterator[tuple[int, list[str]]]:
+    """The customers of each trip on a driver's sheet, where the depot comes first and last."""
+    rows = [[as_text(cell) for cell in (*row, None, None)[:2]] for row in grid.rows]
+    for top in (at for at, row in enumerate(rows) if row == ["Stop", "Place"]):
+        end = next((at for at in range(top, len(rows)) if not rows[at][1]), len(rows))
+        yield top + 1, [place for _, place in rows[top + 2 : end - 1]]

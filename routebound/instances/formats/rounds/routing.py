@@ -1,0 +1,90 @@
+"""A list of stops as a plan for the MC-VRP or the LRP."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+
+from routebound.instances.formats.rounds.assignment import with_depots_and_vehicles
+from routebound.instances.formats.rounds.visits import Say, Visit, finder, trips
+from routebound.instances.plan import Plan, Route, Stop
+from routebound.instances.routing import RoutingInstance
+
+
+def routing_plan(instance: RoutingInstance, rounds: Sequence[Sequence[Visit]], say: Say) -> Plan:
+    stops, routes, labels, drivers = _stops(instance, [visit for visits in rounds for visit in visits]), [], [], []
+    depot_named, type_named = finder(instance.origins), finder(vehicle.name for vehicle in instance.fleet)
+    reloading = {vehicle.name for vehicle in instance.fleet if vehicle.reload_minutes is not None}
+    for visits in rounds:
+        # A row that was moved here may still have its old route's depot and vehicle. The others outvote it.
+        label, voters = visits[0].route, sorted(visits, key=lambda visit: visit.is_moved)
+        depot = _usual(visit.depot for visit in voters)
+        if not depot and visits[0].place not in instance.customers:
+            depot = depot_named(visits[0].place) or ""
+        vehicle = _usual(visit.vehicle for visit in voters)
+        number = _usual(visit.vehicle_number for visit in voters if visit.vehicle == vehicle)
+        kind, numbered = _vehicle(f"{vehicle} {number}" if number else vehicle or label, type_named)
+        if instance.fleet and vehicle and number and not kind:
+            raise voters[0].row.error(None, f"there is no type of vehicle called {vehicle!r}")
+        is_shared = kind in reloading and numbered if kind else vehicle
+        for trip in trips(instance, visits):
+            home = (depot_named(depot) or depot or None) if instance.problem == "lrp" else None
+            routes.append(Route(_merged([stops[visit.row.position] for visit in trip]), home, kind, numbered))
+            drivers.append((kind or vehicle, numbered) if is_shared else label)
+            labels.append(label)
+    if renamed := [f"{label} is {at}" for at, label in enumerate(labels, start=1) if label != str(at)]:
+        say(f"The routes are numbered in order: {', '.join(renamed[:30])}{', ...' * (len(renamed) > 30)}.")
+    visited = {stop.customer for stop in stops.values()}
+    optional = () if instance.unserved_costs is None else instance.to_visit & (instance.unserved_costs < math.inf)
+    unserved = (name for name, may in zip(instance.customers, optional, strict=False) if may and name not in visited)
+    return Plan(with_depots_and_vehicles(instance, routes, drivers, say), unserved=tuple(unserved))
+
+
+def _usual(texts: Iterable[str]) -> str:
+    return next((text for text, _ in Counter(filter(None, texts)).most_common(1)), "")
+
+
+def _vehicle(text: str, type_named: Callable[[str], str | None]) -> tuple[str | None, int | None]:
+    """The type and the number in "van" or "van 2"."""
+    found = re.fullmatch(r"(.*?)[\s#-]*0*([1-9][0-9]{0,5})", text[:200])
+    if found and not type_named(text) and type_named(found[1]):
+        return type_named(found[1]), int(found[2])
+    return type_named(text), None
+
+
+def _stops(instance: RoutingInstance, visits: Sequence[Visit]) -> dict[int, Stop]:
+    """By row. The quantities in the rows matter only where they share a customer's orders among its stops."""
+    by_customer: defaultdict[str, list[Visit]] = defaultdict(list)
+    for visit in visits:
+        by_customer[visit.place].append(visit)
+    orders, stops = dict(zip(instance.customers, instance.ordered.tolist(), strict=True)), {}
+    for name, own in by_customer.items():
+        ordered = {at: amount for at, amount in enumerate(orders.get(name, ())) if amount > 0}
+        given = [{at: drop for at, drop in enumerate(visit.drops or ()) if drop > 0} for visit in own]
+        counts = Counter(at for drops in given for at in drops)
+        is_divided = instance.divide_large_orders and max(counts.values(), default=0) > 1
+        for visit, drops in zip(own, given, strict=True):
+            # Drops that are not this customer's were left behind by the name that stood there before.
+            if len(own) == 1 and not all(math.isclose(drops[at], ordered.get(at, 0)) for at in drops):
+                drops = drops if math.inf in drops.values() else {}
+            drops = drops or {at: amount for at, amount in ordered.items() if not counts[at] or len(own) == 1}
+            amounts = {
+                instance.products[at]: ordered.get(at, 0) if drop == math.inf else drop for at, drop in drops.items()
+            }
+            is_whole = instance.problem == "lrp" and len(instance.products) == 1
+            products = None if is_whole or not amounts else tuple(amounts)
+            stops[visit.row.position] = Stop(name, products, amounts if is_divided and amounts else None)
+    return stops
+
+
+def _merged(stops: Sequence[Stop]) -> tuple[Stop, ...]:
+    """A list with a row for each product has several rows for one stop."""
+    merged: list[Stop] = []
+    for stop in stops:
+        last = merged[-1] if merged and merged[-1].customer == stop.customer else None
+        if last and last.products and stop.products and not {*last.products} & {*stop.products}:
+            amounts = {**(last.quantities or {}), **(stop.quantities or {})}
+            merged[-1] = Stop(stop.customer, (*last.products, *stop.products), amounts or None)
+        else:
+            merged.append(stop)
+    return tuple(merged)
