@@ -1,0 +1,46 @@
+"""What a plan saves against another, such as today's rounds."""
+
+import math
+
+from routebound.instances.checker import Check
+from routebound.reports.cells import Cell, Money, Table, counted, show
+from routebound.reports.outcome import Outcome, totals
+
+
+def _both(outcome: Outcome) -> tuple[Check, Check]:
+    assert outcome.compared is not None and outcome.checked is not None
+    return outcome.compared, outcome.checked
+
+
+def tables(outcome: Outcome) -> list[Table]:
+    """The savings, and the rules that the other plan breaks. None if there is nothing to compare."""
+    if outcome.compared is None or outcome.checked is None:
+        return []
+    before, after = (totals(outcome.instance, checked) for checked in _both(outcome))
+    rows: list[list[Cell]] = []
+    for name, new in after.items():
+        if math.isfinite(old := before.get(name, math.inf)):
+            percent = f"{(old - new) / old:z.1%}" if old else None
+            rows.append([name, old, new, type(old)(old - new), percent])
+        else:
+            rows.append([name, None, new, None, None])
+    savings = Table("Comparison", ("Figure", "Compared plan", "This plan", "Saving", "In percent"), rows)
+    broken = [(violation,) for violation in outcome.compared.violations]
+    return [savings] + [Table("Broken rules", ("Broken by the compared plan",), broken)] * bool(broken)
+
+
+def sentence(outcome: Outcome) -> str:
+    if outcome.compared is None or outcome.checked is None:
+        return ""
+    before, after = _both(outcome)
+    if not math.isfinite(before.cost):
+        return "The compared plan drives where there is no road, so it has no cost to compare with."
+    saving = before.cost - after.cost
+    amount = show(Money(abs(saving))) + (f" ({abs(saving) / before.cost:.1%})" if before.cost else "")
+    if abs(saving) <= 1e-9 * before.cost:
+        text = f"This plan costs the same as the compared plan: {show(Money(before.cost))}."
+    else:
+        change = f"saves {amount} against" if saving > 0 else f"costs {amount} more than"
+        text = f"This plan {change} the compared plan, which costs {show(Money(before.cost))}."
+    broken = f" That plan breaks {counted(len(before.violations), 'rule')}, and is costed as it stands."
+    return text + broken * bool(before.violations)
