@@ -1,30 +1,35 @@
 """Writes a result in the form that the file's name asks for."""
 
-import json
+import math
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from routebound.common.files import PathLike, require_writable, write_atomically
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check, check
-from routebound.instances.formats.plans import sol_text
-from routebound.instances.mcvrp import MCVRP
-from routebound.instances.tables.spreadsheets import csv_bytes, workbook_bytes
-from routebound.reports import tables
-from routebound.reports.tables import Table
+from routebound.instances.formats.rounds.copies import PLAN_CODE
+from routebound.instances.formats.sol import sol_text
+from routebound.instances.tables.spreadsheets import csv_bytes
+from routebound.reports import comparison, tables
+from routebound.reports.cells import Cell, Clock, Table, show
+from routebound.reports.geojson import geojson
+from routebound.reports.handouts import code, handouts
+from routebound.reports.outcome import Compared, Outcome, idle_customers, vehicle_days
+from routebound.reports.terminal import harmless
 from routebound.result import Result
 
 _NEED_A_PLAN = (".sol", ".geojson", ".png", ".svg")
+_MOST_SHEETS = 1000
 
 
 def require_output(instance: Instance, path: PathLike) -> None:
     """Refuse now what could not be written after the solve."""
     suffix = Path(path).suffix.lower()
     with located(path):
-        if suffix == ".sol" and not isinstance(instance, MCVRP):
-            raise InputError("a .sol file has no depots or periods; use .json, .xlsx or .csv")
+        if suffix == ".sol" and instance.problem == "prp":
+            raise InputError("a .sol file has no periods; use .json, .xlsx or .csv")
         if suffix == ".geojson" and not (instance.geographic and instance.coordinates is not None):
             raise InputError("GeoJSON needs an instance with latitudes and longitudes")
         if suffix in (".xls", ".ods", ".pdf", ".docx"):
@@ -36,86 +41,85 @@ def can_hold(result: Result, path: PathLike) -> bool:
     return result.plan is not None or Path(path).suffix.lower() not in _NEED_A_PLAN
 
 
-def write_result(instance: Instance, result: Result, path: PathLike, *, kind: str | None = None) -> None:
-    """As .xlsx, .csv, .sol, .geojson, .html, a map in .png or .svg, or under any other name as JSON."""
+def write_result(
+    instance: Instance, result: Result, path: PathLike, *, kind: str | None = None, compare: Compared = None
+) -> None:
+    """As .xlsx, .csv, .sol, .geojson, .html, a map in .png or .svg, or under any other name as JSON.
+
+    With `compare`, the report and the tables also show what the plan saves against that one.
+    """
     require_output(instance, path)
     if not can_hold(result, path):
         raise InputError(f"{path}: there is no plan to write")
     writer = _WRITERS.get(kind or Path(path).suffix.lower())
-    checked = None if result.plan is None or writer is None else check(instance, result.plan)
-    write_atomically(path, result.to_json() if writer is None else writer(instance, result, checked))
+    write_atomically(path, result.to_json() if writer is None else writer(Outcome.of(instance, result, compare)))
 
 
-def _all_tables(instance: Instance, result: Result, checked: Check | None) -> list[Table]:
-    facts = [*tables.overview(instance, result, checked).rows, *(("Note", note) for note in result.notes)]
-    found = [Table("Summary", ("Item", "Value"), facts)]
-    if result.plan is not None and checked is not None:
-        found += tables.plan_tables(instance, result.plan, checked, detailed=True)
-    return found
+def _all_tables(outcome: Outcome, *more_notes: str) -> list[Table]:
+    """The summary comes first, and starts with the warnings."""
+    facts: list[Any] = [*(("Warning", text) for text in outcome.warnings), *tables.overview(outcome).rows]
+    notes = [*outcome.notes, *more_notes]
+    if outcome.checked is not None:
+        facts.append((PLAN_CODE, code(outcome.instance, outcome.checked)))
+        facts += [("Ordered nothing", name) for name in idle_customers(outcome.instance, outcome.checked)]
+        notes += filter(None, (comparison.sentence(outcome), outcome.saving_left))
+    summary = Table("Summary", ("Item", "Value"), [*facts, *(("Note", note) for note in notes)])
+    return [summary, *tables.plan_tables(outcome, detailed=True), *comparison.tables(outcome)]
 
 
-def _workbook(instance: Instance, result: Result, checked: Check | None) -> bytes:
-    return workbook_bytes(
-        {table.title: [table.header, *table.rows] for table in _all_tables(instance, result, checked)}
-    )
+def _workbook(outcome: Outcome) -> bytes:
+    from routebound.reports.workbook import workbook
+
+    if outcome.checked is None:
+        return workbook(_all_tables(outcome), ())
+    is_cut = len(vehicle_days(outcome.checked)) > _MOST_SHEETS
+    notes = [f"Only the first {_MOST_SHEETS:,} vehicles have a sheet of their own."] * is_cut
+    return workbook(_all_tables(outcome, *notes), islice(handouts(outcome.instance, outcome.checked), _MOST_SHEETS))
 
 
-def _csv(instance: Instance, result: Result, checked: Check | None) -> bytes:
-    """One table for all, with the stops first and a column that says which each row belongs to."""
-    found = sorted(_all_tables(instance, result, checked), key=lambda table: table.title != "Stops")
-    header = list(dict.fromkeys(label for table in found for label in table.header))
-    records = ((table.title, dict(zip(table.header, row, strict=True))) for table in found for row in table.rows)
-    return csv_bytes([["Table", *header], *([title, *map(record.get, header)] for title, record in records)])
+def _csv(outcome: Outcome) -> bytes:
+    """One table for all, with a column that says which each row belongs to: the warnings, the stops and the rest."""
+
+    def plain(cell: Cell) -> Cell:
+        return show(cell) if isinstance(cell, Clock) else None if cell == math.inf else cell
+
+    found = sorted(_all_tables(outcome), key=lambda table: table.title != "Stops")
+    # At the end, the optional columns move no other.
+    optional = {"Split", "Period name", *tables.details(outcome.instance)}
+    header = sorted(dict.fromkeys(label for table in found for label in table.header), key=optional.__contains__)
+    records = [(table.title, dict(zip(table.header, row, strict=True))) for table in found for row in table.rows]
+    records.sort(key=lambda record: record[1].get("Item") != "Warning")
+    rows = ([title, *(plain(record.get(label)) for label in header)] for title, record in records)
+    return csv_bytes([["Table", *header], *rows])
 
 
-def _geojson(instance: Instance, _: Result, checked: Check) -> str:
-    assert instance.coordinates is not None
-    points, origins = instance.coordinates[:, ::-1].tolist(), len(instance.origins)
-
-    def feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
-        return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
-
-    used, table = {route.nodes[0] for route in checked.routes}, tables.routes(instance, checked)
-    features = [
-        feature("Point", points[at], {"kind": "depot", "name": name, "open": at in used})
-        for at, name in enumerate(instance.origins)
-    ]
-    features += [
-        feature("Point", points[origins + at], {"kind": "customer", "name": name})
-        for at, name in enumerate(instance.customers)
-    ]
-    for route, row in zip(checked.routes, table.rows, strict=True):
-        properties = {label[0].lower() + label[1:]: cell for label, cell in zip(table.header, row, strict=True)}
-        features.append(
-            feature(
-                "LineString",
-                [points[node] for node in route.nodes],
-                {"kind": "route"} | properties | {"stops": route.customers},
-            )
-        )
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+def _sol(outcome: Any) -> str:
+    comments = "".join(f"# {harmless(' '.join(text.split()))}\n" for text in outcome.warnings)
+    return comments + sol_text(outcome.instance, outcome.result.plan, outcome.checked.cost)
 
 
-def _html(instance: Instance, result: Result, checked: Check | None) -> str:
+def _html(outcome: Outcome) -> str:
     from routebound.reports.page import html_page
 
-    return html_page(instance, result, checked)
+    return html_page(outcome)
 
 
-def _map(kind: str) -> Callable[[Instance, Result, Check], bytes]:
-    def draw(instance: Instance, _: Result, checked: Check) -> bytes:
-        from routebound.reports import page, plots
+def _map(kind: str) -> Callable[[Any], bytes]:
+    def draw(outcome: Any) -> bytes:
+        from routebound.reports import figures, plots
 
-        return page.picture(plots.routes(instance, checked), kind)
+        return figures.picture(
+            figures.with_warnings(plots.routes(outcome.instance, outcome.checked), outcome.warnings), kind
+        )
 
     return draw
 
 
-_WRITERS: dict[str, Callable[[Any, Any, Any], str | bytes]] = {
+_WRITERS: dict[str, Callable[[Outcome], str | bytes]] = {
     ".xlsx": _workbook,
     ".csv": _csv,
-    ".sol": lambda instance, result, checked: sol_text(instance, result.plan, checked.cost),
-    ".geojson": _geojson,
+    ".sol": _sol,
+    ".geojson": geojson,
     ".html": _html,
     ".png": _map("png"),
     ".svg": _map("svg"),

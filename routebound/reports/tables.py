@@ -1,43 +1,39 @@
-"""A result as plain tables, which the terminal, spreadsheets and the HTML report each lay out their way."""
+"""A result as plain tables, which the terminal, spreadsheets and the HTML report each lay out their way.
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+Programs read these tables by their headings. A column that an instance has no use for is left out.
+"""
+
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
 from routebound.instances.base import Instance
 from routebound.instances.checker import Check, RouteFacts
+from routebound.instances.doubts import fill
+from routebound.instances.formats.rounds.copies import ARROW
+from routebound.instances.formats.rounds.visits import HEADINGS
 from routebound.instances.lrp import LRP
-from routebound.instances.mcvrp import MCVRP
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
+from routebound.instances.routing import RoutingInstance
+from routebound.instances.tables.sheet import key
 from routebound.instances.tables.spreadsheets import Share
+from routebound.reports.cells import Cell, Clock, Money, Names, Table
+from routebound.reports.cells import show as show
+from routebound.reports.outcome import Outcome, period_name, split_customers, totals
 from routebound.result import Result
 
 PROBLEM_NAMES = {"mcvrp": "multi-compartment routing", "lrp": "location-routing", "prp": "production routing"}
+_TAKEN = HEADINGS | {
+    *("item", "value", "component", "cost", "distance", "full", "stops", "split", "leaves", "returns", "arrives"),
+    *("starts", "ends", "open depot", "routes", "capacity", "used", "opening cost", "made", "delivered", "price"),
+    *("plant stock", "customer stock", "distance from last", "distance so far", "compartment", "size", "figure"),
+    *("saving", "this plan", "compared plan", "in percent", "open", "note", "load", "stock"),
+}
 
 
-Cell = str | float | None
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-
-
-def show(cell: Cell) -> str:
-    if cell is None or isinstance(cell, str):
-        return cell or ""
-    if isinstance(cell, Share):
-        return f"{cell:.3%}" if 1e-9 < abs(cell) < 0.01 else f"{cell:z.2%}" if cell < 0.2 else f"{cell:.0%}"
-    if cell != 0 and abs(cell) < 1:
-        return f"{cell:.4g}"
-    return f"{cell:,.0f}" if abs(cell - round(cell)) < 1e-9 else f"{cell:,.2f}"
-
-
-def overview(instance: Instance, result: Result, checked: Check | None) -> Table:
+def overview(outcome: Outcome) -> Table:
+    instance, result, checked = outcome.instance, outcome.result, outcome.checked
     rows: list[tuple[str, Cell]] = [
         ("Instance", instance.name or None),
         ("Problem", f"{PROBLEM_NAMES[instance.problem]}, {len(instance.customers):,} customers"),
@@ -51,6 +47,7 @@ def overview(instance: Instance, result: Result, checked: Check | None) -> Table
         ("Gap", None if result.gap is None else Share(result.gap)),
         ("Seconds", None if result.seconds is None else round(result.seconds, 2)),
     ]
+    rows += [] if checked is None else list(totals(instance, checked).items())[1:]
     return Table("Summary", ("", ""), [row for row in rows if row[1] is not None])
 
 
@@ -59,54 +56,96 @@ def stages(result: Result) -> Table:
 
 
 def costs(checked: Check) -> Table:
-    return Table("Costs", ("Component", "Cost"), [*checked.costs.items(), ("total", checked.cost)])
+    parts = [*checked.costs.items(), ("total", checked.cost)]
+    return Table("Costs", ("Component", "Cost"), [(name, Money(cost)) for name, cost in parts])
 
 
-def _products(instance: Instance) -> tuple[str, ...]:
-    return getattr(instance, "products", ("",))
+def products(instance: Any) -> tuple[str, ...]:
+    return tuple(instance.products)
 
 
-def _labelled(word: str, instance: Instance) -> list[str]:
-    products = _products(instance)
-    return [word] if products in (("",), ("1",)) else [f"{word} {name}" for name in products]
+def labelled(word: str, instance: Instance) -> list[str]:
+    return [word] if products(instance) == ("1",) else [f"{word} {name}" for name in products(instance)]
+
+
+def details(instance: Instance) -> dict[str, Sequence[str]]:
+    """The user's own columns, under headings that cannot be taken for ours."""
+    taken = _TAKEN | {key(label) for word in ("Drop", "Load", "Stock") for label in labelled(word, instance)}
+    taken |= set(map(key, products(instance)))
+    return {f"Your {name}" if key(name) in taken else name: texts for name, texts in instance.details.items()}
 
 
 def _route_key(instance: Instance, route: RouteFacts) -> dict[str, Cell]:
-    period = {} if route.period is None else {"Period": route.period}
-    return {**period, "Route": route.number} | ({"Depot": route.origin} if isinstance(instance, LRP) else {})
+    record: dict[str, Cell] = {} if route.period is None else {"Period": route.period}
+    record |= {"Route": route.number} | ({"Depot": route.origin} if isinstance(instance, LRP) else {})
+    if route.vehicle and route.vehicle.name:
+        record |= {"Vehicle": route.vehicle.name, "Vehicle number": route.vehicle_number}
+        record |= (
+            {"Trip": route.trip}
+            if any(kind.reload_minutes is not None for kind in getattr(instance, "fleet", ()))
+            else {}
+        )
+    return record
 
 
-def fills(instance: Any, route: RouteFacts) -> list[float]:
-    """How full each compartment is, or the vehicle if it has none."""
-    if isinstance(instance, MCVRP):
-        return [load / capacity for load, capacity in zip(route.loads, instance.capacities.tolist(), strict=True)]
-    return [sum(route.loads) / instance.capacity]
-
-
-def _from_records(title: str, records: list[dict[str, Any]]) -> Table:
-    return Table(title, list(records[0]) if records else [], [list(record.values()) for record in records])
+def _named_periods(instance: Instance, table: Table) -> Table:
+    if not table.rows or "Period" not in table.header or not period_name(instance, 1):
+        return table
+    rows = [(*row, period_name(instance, int(row[0] or 0))) for row in table.rows]
+    return Table(table.title, (*table.header, "Period name"), rows)
 
 
 def routes(instance: Instance, checked: Check) -> Table:
     records = []
     for route in checked.routes:
-        loads = {"Load": sum(route.loads)}
-        if isinstance(instance, MCVRP):
-            loads = dict(zip(_labelled("Load", instance), route.loads, strict=True))
-        record = _route_key(instance, route) | {"Distance": route.distance} | loads
-        records.append(record | {"Full": Share(max(fills(instance, route))), "Stops": " → ".join(route.customers)})
-    return _from_records("Routes", records)
+        record = _route_key(instance, route)
+        if route.leaves is not None and route.returns is not None:
+            record |= {"Leaves": Clock(route.leaves), "Returns": Clock(route.returns)}
+        record["Distance"] = route.distance
+        if isinstance(instance, RoutingInstance) and (instance.problem == "mcvrp" or len(route.loads) > 1):
+            record |= zip(labelled("Load", instance), route.loads, strict=True)
+        else:
+            record["Load"] = sum(route.loads)
+        record |= {f"Total {name}": amount for name, amount in route.measures.items()}
+        records.append(record | {"Full": Share(fill(instance, route)), "Stops": Names(route.customers, ARROW)})
+    return _named_periods(instance, Table.of("Routes", records))
 
 
 def stops(instance: Instance, checked: Check) -> Table:
-    records = []
+    records, split, own_columns = [], split_customers(checked), details(instance)
+    drop_labels = labelled("Drop", instance)
     for route in checked.routes:
-        visits = zip(route.customers, route.drops, route.legs, accumulate(route.legs), strict=False)
-        for number, (customer, drops, leg, so_far) in enumerate(visits, start=1):
-            record = _route_key(instance, route) | {"Stop": number, "Customer": customer}
-            record |= zip(_labelled("Drop", instance), drops, strict=True)
-            records.append(record | {"Distance from last": leg, "Distance so far": so_far})
-    return _from_records("Stops", records)
+        route_key = _route_key(instance, route)
+        for at, (customer, so_far) in enumerate(zip(route.customers, accumulate(route.legs), strict=False)):
+            record = route_key | {"Stop": at + 1, "Customer": customer}
+            if route.starts:
+                times = {"Arrives": route.arrivals, "Starts": route.starts, "Ends": route.ends}
+                record |= {label: Clock(minutes[at]) for label, minutes in times.items()}
+            record |= zip(drop_labels, route.drops[at], strict=True)
+            record |= {"Distance from last": route.legs[at], "Distance so far": so_far}
+            record |= {"Split": "yes" if customer in split else None} if split else {}
+            index = route.nodes[at + 1] - len(instance.origins)
+            records.append(record | {heading: texts[index] or None for heading, texts in own_columns.items()})
+    return _named_periods(instance, Table.of("Stops", records))
+
+
+def compartments(checked: Check) -> Table:
+    """What goes where, in the vehicles whose tanks or walls leave a choice."""
+    rows: list[Any] = [
+        (route.number, at, part.product if part.amount else None, part.amount, part.size)
+        for route in checked.routes
+        if route.vehicle
+        and (route.vehicle.tanks or (route.vehicle.capacity and route.vehicle.name and len(route.loads) > 1))
+        for at, part in enumerate(route.compartments, start=1)
+    ]
+    return Table("Compartments", ("Route", "Compartment", "Product", "Load", "Size"), rows)
+
+
+def left_out(instance: RoutingInstance, checked: Check) -> Table:
+    prices = dict(
+        zip(instance.customers, () if instance.unserved_costs is None else instance.unserved_costs, strict=False)
+    )
+    return Table("Left out", ("Customer", "Price"), [(name, Money(prices[name])) for name in checked.unserved])
 
 
 def depots(instance: LRP, checked: Check) -> Table:
@@ -114,9 +153,9 @@ def depots(instance: LRP, checked: Check) -> Table:
     for name, capacity, cost in zip(instance.depots, instance.depot_capacities, instance.opening_costs, strict=True):
         own = [route for route in checked.routes if route.origin == name]
         if own or name in instance.forced_open:
-            load, limited = sum(route.loads[0] for route in own), 0 < capacity < float("inf")
+            load, limited = sum(sum(route.loads) for route in own), 0 < capacity < float("inf")
             use = (float(capacity), Share(load / capacity)) if limited else (None, None)
-            rows.append((name, len(own), load, *use, float(cost)))
+            rows.append((name, len(own), load, *use, Money(cost)))
     return Table("Depots", ("Open depot", "Routes", "Load", "Capacity", "Used", "Opening cost"), rows)
 
 
@@ -128,7 +167,8 @@ def production(instance: PRP, plan: Plan, checked: Check) -> Table:
         for at, name in enumerate(instance.products):
             flows = period.production.get(name, 0.0), sum(route.loads[at] for route in driven)
             rows.append((number, name, *flows, float(stocks[0, at]), float(stocks[1:, at].sum())))
-    return Table("Production", ("Period", "Product", "Made", "Delivered", "Plant stock", "Customer stock"), rows)
+    header = ("Period", "Product", "Made", "Delivered", "Plant stock", "Customer stock")
+    return _named_periods(instance, Table("Production", header, rows))
 
 
 def stocks(instance: PRP, checked: Check) -> Table:
@@ -138,21 +178,33 @@ def stocks(instance: PRP, checked: Check) -> Table:
         for number, at_end in enumerate(checked.stocks.tolist(), start=1)
         for place, levels in zip((instance.plant, *instance.customers), at_end, strict=True)
     ]
-    return Table("Stocks", ("Period", "Place", *_labelled("Stock", instance)), rows)
+    return _named_periods(instance, Table("Stocks", ("Period", "Place", *labelled("Stock", instance)), rows))
 
 
-_OWN_TABLES: dict[str, Callable[[Any, Plan, Check], list[Table]]] = {
-    "mcvrp": lambda *_: [],
-    "lrp": lambda instance, _, checked: [depots(instance, checked)],
-    "prp": lambda instance, plan, checked: [production(instance, plan, checked)],
-}
-
-
-def plan_tables(instance: Instance, plan: Plan, checked: Check, *, detailed: bool) -> Iterator[Table]:
+def plan_tables(outcome: Outcome, *, detailed: bool) -> Iterator[Table]:
+    instance, plan, checked = outcome.instance, outcome.result.plan, outcome.checked
+    if plan is None or checked is None:
+        return
     yield costs(checked)
-    yield from _OWN_TABLES[instance.problem](instance, plan, checked)
+    if isinstance(instance, LRP):
+        yield depots(instance, checked)
+    if isinstance(instance, PRP):
+        yield production(instance, plan, checked)
     yield routes(instance, checked)
     if detailed:
         yield stops(instance, checked)
     if detailed and isinstance(instance, PRP):
         yield stocks(instance, checked)
+    if isinstance(instance, RoutingInstance):
+        yield from (table for table in (compartments(checked), left_out(instance, checked)) if table.rows)
+
+
+def for_people(table: Table) -> Table:
+    """Periods by their names alone, and a vehicle's type and number in one column."""
+    records = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+    for record in records:
+        if "Period name" in record:
+            record["Period"] = record.pop("Period name")
+        if "Vehicle number" in record:
+            record["Vehicle"] = f"{record['Vehicle']} {record.pop('Vehicle number')}"
+    return Table.of(table.title, records, table.header)

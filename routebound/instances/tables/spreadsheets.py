@@ -43,7 +43,7 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
         for number, row in enumerate(rows, start=1):
             for column, value in enumerate(row, start=1):
                 if value is not None:
-                    _fill(sheet.cell(number, column), value)
+                    fill_cell(sheet.cell(number, column), value)
                     widths[column] = max(widths.get(column, 9), len(value) if isinstance(value, str) else 0)
         for cell in sheet[1]:
             cell.font = Font(bold=True)
@@ -54,7 +54,7 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     return data.getvalue()
 
 
-def _fill(cell: Any, value: Any) -> None:
+def fill_cell(cell: Any, value: Any) -> None:
     if isinstance(value, str):
         cell.value = _NOT_IN_XML.sub(lambda found: ascii(found[0])[1:-1], value)
         # openpyxl takes a leading "=" for a formula; the text format also keeps "007" when it is edited.

@@ -1,0 +1,111 @@
+"""The result as a workbook: tables for programs to read, and a sheet to print for each vehicle and day."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from rich.cells import cell_len
+
+from routebound.instances.tables.spreadsheets import Share, fill_cell
+from routebound.reports.cells import Cell, Clock, Day, Money, Names, Table, Tenths, show
+from routebound.reports.handouts import Handout
+from routebound.reports.terminal import in_reading_order
+
+_BOLD, _TINT, _RULE = (
+    Font(bold=True),
+    PatternFill("solid", fgColor="E8EDF2"),
+    Border(bottom=Side("thin", color="C3CBD3")),
+)
+_LEFT, _RIGHT = (
+    Alignment(horizontal=side, vertical="top", wrap_text=True, readingOrder=1) for side in ("left", "right")
+)
+_FORMATS = {Clock: "[hh]:mm", Money: "#,##0.00", Tenths: "#,##0.0", Share: "0.00%"}
+
+
+def workbook(tables: Iterable[Table], handouts: Iterable[Handout]) -> bytes:
+    book = Workbook()
+    book.remove(book.active)
+    for table in tables:
+        sheet = _new_sheet(book, table.title)
+        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        _put_table(sheet, 1, table, ruled=table.title == "Summary")
+        _fit_columns(sheet, [table], 90)
+    for handout in handouts:
+        _put_handout(_new_sheet(book, handout.tab), handout)
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def _new_sheet(book: Any, wanted: str) -> Any:
+    """Excel is strict about titles, and a plan is read from the sheets that have ours."""
+    base = re.sub(r"[\[\]:*?/\\'\x00-\x1f\ufffe\uffff]", "_", wanted)
+    base = base if len(base) <= 31 else f"{base[:20]}…{base[-6:]}"
+    taken, title, copy = {name.casefold() for name in book.sheetnames}, base, 1
+    while title.casefold() in taken:
+        title = f"{base[:24]} ({(copy := copy + 1)})"
+    sheet = book.create_sheet(title)
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    sheet.page_margins.left = sheet.page_margins.right = 0.5
+    sheet.oddFooter.right.text = "&A, page &P"
+    return sheet
+
+
+def _put(cell: Any, value: Cell) -> None:
+    if isinstance(value, Day) and value.date:
+        cell.value, cell.number_format = value.date, "ddd yyyy-mm-dd"
+    elif isinstance(value, Names):
+        fill_cell(cell, in_reading_order(value))
+    elif isinstance(value, str):
+        fill_cell(cell, value)
+    elif value is not None and math.isfinite(value):
+        # Excel cuts the seconds off where we round them.
+        fill_cell(cell, round(value) / 1440 if isinstance(value, Clock) else value)
+        plain = "#,##0" if abs(value - round(value)) < 1e-9 else "#,##0.00" if abs(value) >= 1 else "0.00##"
+        cell.number_format = _FORMATS.get(type(value), plain)
+
+
+def _put_table(sheet: Any, top: int, table: Table, *, ruled: bool) -> int:
+    """Gives the first row below it."""
+    sides = [_RIGHT if right and table.title != "Summary" else _LEFT for right in table.numeric]
+    for number, row in enumerate((table.header, *table.rows), start=top):
+        for column, (value, side) in enumerate(zip(row, sides, strict=True), start=1):
+            _put(cell := sheet.cell(number, column), value)
+            if number == top:
+                cell.font, cell.fill = _BOLD, _TINT
+            if ruled or number == top or isinstance(value, Names):
+                cell.alignment = side
+            if ruled:
+                cell.border = _RULE
+    return top + 1 + len(table.rows)
+
+
+def _fit_columns(sheet: Any, tables: Sequence[Table], most: int) -> None:
+    widths: dict[int, int] = {}
+    for row in (row for table in tables for row in (table.header, *table.rows[:1000])):
+        for column, value in enumerate(row, start=1):
+            widths[column] = max(widths.get(column, 5), cell_len(show(value)) + 4 * isinstance(value, Day))
+    for column, width in widths.items():
+        sheet.column_dimensions[get_column_letter(column)].width = min(width + 3, most)
+    if sum(min(width + 3, most) for width in widths.values()) > 105:
+        sheet.page_setup.orientation = "landscape"
+
+
+def _put_handout(sheet: Any, handout: Handout) -> None:
+    sheet.sheet_view.showGridLines = False
+    _put(sheet.cell(1, 1), handout.title)
+    sheet.cell(1, 1).font = Font(bold=True, size=16)
+    _put(sheet.cell(2, 1), Names([f"{label}: {show(value)}" for label, value in handout.facts], "   "))
+    row = 4
+    for trip in handout.trips:
+        if trip.heading:
+            _put(sheet.cell(row, 1), trip.heading)
+            sheet.cell(row, 1).font, row = Font(bold=True, size=12), row + 1
+        for table in (table for table in (trip.loading, trip.stops) if table.rows):
+            row = _put_table(sheet, row, table, ruled=True) + 1
+    _fit_columns(sheet, [table for trip in handout.trips for table in (trip.loading, trip.stops)], 40)
