@@ -10,8 +10,8 @@ import typer
 
 from routebound import __version__
 from routebound.cli import converting as files
-from routebound.cli import experiments, generating, solving
-from routebound.cli.console import INTERRUPTED, USAGE, complain
+from routebound.cli import experiments, generating, reporting, solving
+from routebound.cli.console import INTERRUPTED, USAGE, complain, library_notices
 from routebound.errors import InputError
 
 app = typer.Typer(
@@ -22,7 +22,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (solving.solve, solving.bound, solving.check, files.report, files.convert, files.template, files.export):
+for command in (
+    solving.solve,
+    solving.bound,
+    reporting.check,
+    reporting.report,
+    files.convert,
+    files.template,
+    files.export,
+):
     app.command()(command)
 app.add_typer(generating.app, name="generate")
 app.command()(experiments.bench)
@@ -46,7 +54,8 @@ def _options(
 def run(arguments: list[str] | None = None) -> int:
     """The exit code."""
     try:
-        app(arguments, prog_name="routebound")
+        with library_notices():
+            app(arguments, prog_name="routebound")
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:

@@ -1,5 +1,6 @@
 """Exit codes, and what goes to standard error."""
 
+import logging
 import signal
 import sys
 import threading
@@ -20,6 +21,22 @@ def notify(message: str) -> None:
 
 def complain(message: str) -> None:
     notify(f"error: {message}")
+
+
+@contextmanager
+def library_notices() -> Iterator[None]:
+    """What the library logs may quote the user's text, so it too goes through `notify`."""
+
+    def divert(record: logging.LogRecord) -> bool:
+        notify(record.getMessage())
+        return False
+
+    logger = logging.getLogger("routebound")
+    logger.addFilter(divert)
+    try:
+        yield
+    finally:
+        logger.removeFilter(divert)
 
 
 def refuse_warnings(notes: Iterable[str]) -> None:
@@ -51,14 +68,17 @@ def fetch_roads(instance: Any, url: str, quiet: bool = False) -> Any:
 
 
 @contextmanager
-def live_progress(quiet: bool) -> Iterator[Callable[[Any], None] | None]:
-    """One line that is redrawn, on a terminal only."""
+def live_progress(quiet: bool, warnings: Iterable[str]) -> Iterator[Callable[[Any], None] | None]:
+    """One line that is redrawn, on a terminal only. Whoever watches it gets the warnings now, in time to stop."""
     if quiet or not sys.stderr.isatty():
         yield None
         return
     from rich.console import Console
     from rich.live import Live
     from rich.text import Text
+
+    for warning in warnings:
+        notify(warning)
 
     def describe(progress: Any) -> Text:
         figures = [

@@ -1,60 +1,19 @@
-"""The commands that turn one file into another: report, convert, template and export."""
+"""The commands that turn one file into another: convert, template and export."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
 from typer import Argument, Option
 
 import routebound as rb
-from routebound.cli.console import NO_PLAN, notify
+from routebound.cli.console import notify
 from routebound.cli.reading import InstancePath, Reader, reads_instances, refuse_overwriting
-from routebound.cli.solving import PlanPath
 from routebound.common.files import require_writable
-from routebound.errors import InputError, located
+from routebound.errors import InputError
 
 TargetFormat = Annotated[
     str | None, Option("--to", metavar="FORMAT", help="The format to write, if the name does not say.")
 ]
-
-
-@reads_instances
-def report(
-    read: Reader,
-    path: InstancePath,
-    plan: PlanPath,
-    file: Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --output.")] = None,
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE", help=".html, or any output of solve. By default, PLAN as .html."),
-    ] = None,
-) -> None:
-    """Show a stored plan as a page with maps and charts."""
-    from routebound.reports.summary import verdict
-
-    instance, target = read(path), output or file or plan.with_suffix(".html")
-    for source in (path, plan):
-        refuse_overwriting(source, [target])
-    given = rb.read_plan(plan, instance)
-    with located(plan):
-        checked = rb.check(instance, given)
-    if not checked.feasible:
-        print(verdict(instance, checked))
-        raise typer.Exit(NO_PLAN)
-    rb.write_result(instance, _result_for(instance, plan, given, checked), target)
-    notify(f"Wrote {target}")
-
-
-def _result_for(instance: Any, path: Path, plan: Any, checked: Any) -> Any:
-    """The stored bound and history count only if the stored cost shows that they are for this instance."""
-    try:
-        stored = rb.read_result(path)
-    except InputError:
-        stored = rb.Result()
-    if stored.cost is None or abs(stored.cost - checked.cost) > 1e-6 * checked.cost:
-        stored = rb.Result(problem=instance.problem, instance=instance.name, status="feasible", notes=instance.notes)
-    return replace(stored, plan=plan, cost=checked.cost, costs=checked.costs)
 
 
 @reads_instances

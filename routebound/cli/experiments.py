@@ -52,6 +52,9 @@ def bench(
         require_method(method, {case.instance.problem for case in found})
     for problem in unreadable:
         complain(problem)
+    for case in found:
+        for warning in case.instance.warnings:
+            notify(f"{case.instance.name}: {warning}")
     planned = [Job(case, method, seed, limits) for case in found for method in chosen for seed in _seeds(seeds)]
     workers = jobs or max(1, usable_cores() // threads)
     finished = runner.run_jobs(

@@ -3,19 +3,32 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import routebound as rb
+from routebound.cli.console import fetch_roads, refuse_warnings
 from routebound.common.parameters import assignments, checked_number
 from routebound.errors import InputError, located
 
 InstancePath = Annotated[
     Path, Argument(metavar="INSTANCE", help="A benchmark file, our JSON, a workbook, a CSV file or a folder of them.")
 ]
-Reader = Callable[[Path], Any]
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads an instance with the options given, of which two also concern plans."""
+
+    instance_at: Callable[[Path], Any]
+    encoding: str | None
+    strict: bool
+
+    def __call__(self, path: Path) -> Any:
+        return self.instance_at(path)
 
 
 def _reader(
@@ -43,6 +56,10 @@ def _reader(
         str | None, Option(metavar="point|comma", help="Tables: the decimal mark, where it is ambiguous.")
     ] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="The code page of a file that is not Unicode.")] = None,
+    roads: Annotated[
+        str | None, Option(metavar="URL", help="Get distances and driving times from your OSRM server.")
+    ] = None,
+    strict: Annotated[bool, Option("--strict", help="Treat a warning as an error.")] = False,
 ) -> Reader:
     changes = {
         "rounding": rounding,
@@ -60,9 +77,13 @@ def _reader(
         )
         # The other problems never split, so there the flag is already true.
         instance = instance.replace(split=False) if no_split and instance.problem == "mcvrp" else instance
-        return _with_forced_depots(instance, forced_open or [], forced_closed or [])
+        instance = _with_forced_depots(instance, forced_open or [], forced_closed or [])
+        instance = instance if roads is None else fetch_roads(instance, roads)
+        if strict:
+            refuse_warnings(instance.notes)
+        return instance
 
-    return read
+    return Reader(read, encoding, strict)
 
 
 def _capacities(text: str | None) -> Any:

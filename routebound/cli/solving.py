@@ -1,15 +1,16 @@
-"""The commands solve, bound and check."""
+"""The commands solve and bound."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 import routebound as rb
-from routebound.cli.console import INTERRUPTED, NO_PLAN, live_progress, notify, undisturbed
+from routebound.cli.console import INTERRUPTED, NO_PLAN, live_progress, notify, refuse_warnings, undisturbed
 from routebound.cli.reading import InstancePath, Reader, reads_instances, refuse_overwriting
+from routebound.cli.reporting import Compare, checked_plan
 from routebound.common.parameters import assignments, checked_number
 from routebound.errors import located
 
@@ -27,9 +28,10 @@ Outputs = Annotated[
         help=".json, .xlsx, .csv, .sol, .geojson, .png or .svg; - prints the JSON. Repeatable.",
     ),
 ]
-Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a report with maps and charts.")]
-Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress, no notices, and a result of one line.")]
-PlanPath = Annotated[Path, Argument(metavar="PLAN", help="A result in JSON, or a VRPLIB .sol file.")]
+Report = Annotated[
+    Path | None, Option(metavar="FILE.html", help="Write a report with maps, charts and drivers' pages.")
+]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Only warnings, and a result of one line.")]
 
 
 @reads_instances
@@ -49,6 +51,7 @@ def solve(
     ] = None,
     output: Outputs = None,
     report: Report = None,
+    compare: Compare = None,
     quiet: Quiet = False,
 ) -> None:
     """Find a checked plan, and by default a lower bound beside it."""
@@ -64,7 +67,7 @@ def solve(
     def work(instance: Any, **listeners: Any) -> Any:
         return rb.solve(instance, method, seed=seed, initial=initial, parameters=parameters, **limits, **listeners)
 
-    result = _run_and_write(read, path, work, output or [], report, quiet)
+    result = _run_and_write(read, path, work, output or [], quiet, report, compare)
     raise typer.Exit(INTERRUPTED if result.interrupted else NO_PLAN if result.plan is None else 0)
 
 
@@ -85,21 +88,8 @@ def bound(
     def work(instance: Any, **listeners: Any) -> Any:
         return rb.bound(instance, time_limit=time_limit, plan=plan, threads=threads, **listeners)
 
-    result = _run_and_write(read, path, work, output or [], None, quiet)
+    result = _run_and_write(read, path, work, output or [], quiet)
     raise typer.Exit(INTERRUPTED if result.interrupted else NO_PLAN if result.bound is None else 0)
-
-
-@reads_instances
-def check(read: Reader, path: InstancePath, plan: PlanPath) -> None:
-    """Cost a plan and list its violations."""
-    from routebound.reports.summary import verdict
-
-    instance = read(path)
-    given = rb.read_plan(plan, instance)
-    with located(plan):
-        checked = rb.check(instance, given)
-    print(verdict(instance, checked))
-    raise typer.Exit(0 if checked.feasible else NO_PLAN)
 
 
 def _fraction(text: str) -> Any:
@@ -108,37 +98,52 @@ def _fraction(text: str) -> Any:
 
 
 def _run_and_write(
-    read: Reader, path: Path, work: Callable[..., Any], outputs: list[Path], report: Path | None, quiet: bool
+    read: Reader,
+    path: Path,
+    work: Callable[..., Any],
+    outputs: list[Path],
+    quiet: bool,
+    report: Path | None = None,
+    compare: Path | None = None,
 ) -> Any:
     from routebound.reports.outputs import can_hold, require_output
 
     instance, prints_json = read(path), Path("-") in outputs
     files = [(file, None) for file in outputs if file != Path("-")] + ([(report, ".html")] if report else [])
-    refuse_overwriting(path, (file for file, _ in files))
+    for source in filter(None, (path, compare)):
+        refuse_overwriting(source, (file for file, _ in files))
     for file, _ in files:
         require_output(instance, file)
-    with live_progress(quiet) as on_progress:
+    other = checked_plan(read, instance, compare)[0] if compare else None
+    with live_progress(quiet, instance.warnings) as on_progress:
         result = work(instance, on_progress=on_progress, on_notice=(lambda _: None) if quiet else notify)
     with undisturbed():
         # Files first, since a closed pipe ends the printing; but a failed write must not cost the plan.
         try:
             for file, kind in files:
                 if can_hold(result, file):
-                    rb.write_result(instance, result, file, kind=kind)
+                    rb.write_result(instance, result, file, kind=kind, compare=other)
         finally:
-            _print_result(instance, result, prints_json, quiet)
+            _print_result(instance, result, other, prints_json, quiet)
+    if read.strict and not result.interrupted:
+        refuse_warnings(result.warnings)
     return result
 
 
-def _print_result(instance: Any, result: Any, as_json: bool, quiet: bool) -> None:
+def _print_result(instance: Any, result: Any, other: Any, as_json: bool, quiet: bool) -> None:
+    from routebound.reports import comparison
+    from routebound.reports.outcome import Outcome
     from routebound.reports.terminal import harmless
 
-    remarks = ["Interrupted; this is the best so far."] if result.interrupted else []
-    # Only the summary shows the notes itself.
-    remarks += result.notes if as_json or quiet else ()
-    for remark in remarks if not quiet or result.plan is None else ():
+    remarks = ["Interrupted; this is the best so far."] * result.interrupted
+    if not (as_json or quiet):
+        for remark in remarks:
+            notify(remark)
+        print(rb.summary(instance, result, compare=other))
+        return
+    # What the summary would have said goes to standard error.
+    outcome = Outcome.of(instance, result, other)
+    remarks = [*remarks, *outcome.notes] if not quiet or result.plan is None else []
+    for remark in filter(None, (*outcome.warnings, *remarks, comparison.sentence(outcome))):
         notify(remark)
-    if as_json:
-        print(result.to_json().rstrip())
-    else:
-        print(harmless(str(result)) if quiet else rb.summary(instance, result))
+    print(result.to_json().rstrip() if as_json else harmless(str(result)))

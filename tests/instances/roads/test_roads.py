@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
@@ -39,6 +40,13 @@ def test_an_unreachable_pair_is_a_missing_road(server):
 def test_production_routing_gets_distances(server):
     instance = rb.PRP(coordinates=[(50, 8), (50, 10)], geographic=True, demands=[[1]], capacity=1)
     assert with_roads(instance, server.url).distances.tolist() == [[0, 2], [2, 0]]
+
+
+def test_nothing_is_written_when_the_server_fails_half_way(server, cli):
+    rb.write(shops(in_helsinki(120)), "shops.json")
+    server.spoil = lambda *_: (500, b"") if len(server.requests) > 2 else None
+    code, _, err = cli("convert", "shops.json", "roads.json", "--roads", server.url)
+    assert code == 2 and f"roads from {server.url}: no usable answer" in err and not Path("roads.json").exists()
 
 
 @pytest.mark.parametrize(
