@@ -1,105 +1,95 @@
 import csv
 import json
-from dataclasses import replace
-from html.parser import HTMLParser
 
 import openpyxl
 import pytest
 
 import routebound as rb
-from routebound.instances.templates import example
-from routebound.result import Progress
-
-ODD_NAMES = ["=1+1", "<b>bold</b>", "007", "$x^$", "@SUM(A1)", "[red]\x1b[31m", "</svg><script>", "_漢字"]
+from tests.reports.samples import ODD_NAMES, depots_plan, fleet_plan, odd_plan, periods_plan, split_plan
 
 
-def solved(instance):
-    return instance, rb.solve(instance, "construct")
+def csv_rows(sample, folder):
+    rb.write_result(*sample, path := folder / "plan.csv")
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
 
 
-@pytest.fixture(scope="module", params=["mcvrp", "lrp", "prp"])
-def odd(request):
-    instance = example(request.param)
-    renamed = {"customers": [*ODD_NAMES, *instance.customers[len(ODD_NAMES) :]], "name": "<i>title"}
-    return solved(
-        instance.replace(
-            **renamed | ({"depots": ODD_NAMES[:5]} if request.param == "lrp" else {"products": ODD_NAMES[1:4]})
-        )
-    )
+@pytest.mark.parametrize(
+    ("sample", "released"),
+    [
+        (
+            split_plan(details={"Phone": list("12345")}),
+            "Table,Route,Stop,Customer,Drop frozen,Drop dry,Distance from last,Distance so far,Item,Value,"
+            "Component,Cost,Distance,Load frozen,Load dry,Full,Stops",
+        ),
+        (
+            depots_plan(),
+            "Table,Route,Depot,Stop,Customer,Drop,Distance from last,Distance so far,Item,Value,Component,Cost,"
+            "Open depot,Routes,Load,Capacity,Used,Opening cost,Distance,Full,Stops",
+        ),
+        (
+            periods_plan(),
+            "Table,Period,Route,Stop,Customer,Drop bread,Drop rolls,Distance from last,Distance so far,Item,Value,"
+            "Component,Cost,Product,Made,Delivered,Plant stock,Customer stock,Distance,Load,Full,Stops,Place,"
+            "Stock bread,Stock rolls",
+        ),
+    ],
+)
+def test_the_csv_keeps_its_released_columns_in_their_places(sample, released, tmp_path):
+    assert ",".join(csv_rows(sample, tmp_path)[0]).startswith(released)
 
 
-class Page(HTMLParser):
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.links, self.text = [], [], []
-        self.feed(text)
+def test_the_csv_has_times_vehicles_tanks_parts_and_who_is_left_out(tmp_path):
+    rows = csv_rows(fleet_plan(), tmp_path)
 
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
+    def column(table, *labels):
+        return [tuple(row[label] for label in labels) for row in rows if row["Table"] == table]
 
-    def handle_data(self, data):
-        self.text.append(data)
-
-
-def test_the_report_is_self_contained_and_shows_names_as_text(odd, tmp_path):
-    rb.write_result(*odd, path := tmp_path / "plan.html")
-    page = Page(path.read_text(encoding="utf-8"))
-    assert page.tags.count("svg") >= 2 and "table" in page.tags
-    assert not {"script", "b", "link", "img"} & set(page.tags)
-    assert all(link.startswith("#") for link in page.links)
-    assert {"<b>bold</b>", "$x^$", "</svg><script>", "<i>title"} <= set(page.text)
+    assert column("Stops", "Customer", "Trip", "Drop diesel", "Split")[:3] == [
+        ("Ash", "1", "10", "yes"),
+        ("Ash", "2", "4", "yes"),
+        ("Birch", "2", "2", ""),
+    ]
+    assert column("Stops", "Vehicle", "Arrives", "Starts", "Address")[-1] == ("van", "07:07", "08:00", "3 High St")
+    assert column("Compartments", "Route", "Product", "Load", "Size")[3] == ("2", "petrol", "3", "4")
+    assert column("Left out", "Customer", "Price") == [("Fir", "5")]
 
 
-def test_the_report_charts_cost_and_bound_over_time(tmp_path):
-    instance, result = solved(example("mcvrp"))
-    history = (Progress(0.1, 2 * result.cost, None), Progress(1, result.cost, 0.9 * result.cost))
-    rb.write_result(instance, replace(result, history=history), path := tmp_path / "plan.html")
-    assert {"Cost and bound over time", "cost", "lower bound"} <= set(Page(path.read_text(encoding="utf-8")).text)
+def test_the_csv_numbers_periods_and_names_them(tmp_path):
+    stops = [row for row in csv_rows(periods_plan(), tmp_path) if row["Table"] == "Stops"]
+    assert (stops[-1]["Period"], stops[-1]["Period name"]) == ("3", "2027-01-02")
 
 
-def test_the_workbook_has_every_table_and_no_formula(odd, tmp_path):
-    instance, result = odd
-    rb.write_result(instance, result, path := tmp_path / "plan.xlsx")
-    book = openpyxl.load_workbook(path)
-    own = {"mcvrp": set(), "lrp": {"Depots"}, "prp": {"Production", "Stocks"}}[instance.problem]
-    assert set(book.sheetnames) == {"Summary", "Costs", "Routes", "Stops"} | own
-    assert dict(book["Costs"].values)["total"] == pytest.approx(result.cost)
-    cells = [cell for sheet in book for row in sheet for cell in row]
-    assert {"=1+1", "007"} <= {cell.value for cell in cells}
-    assert all(cell.data_type != "f" for cell in cells)
+def test_the_csv_has_no_formula_and_no_column_of_the_users_replaces_ours(tmp_path):
+    rows = csv_rows(odd_plan(), tmp_path)
+    stops = [row for row in rows if row["Table"] == "Stops"]
+    assert (stops[0]["Customer"], stops[0]["Route"], stops[0]["Your Route"]) == ("'=1+1", "1", '"><script>')
+    assert not any(cell.startswith(("=", "@", "+")) for row in rows for cell in (*row, *row.values()))
 
 
-def test_the_csv_lists_every_stop_and_no_formula(odd, tmp_path):
-    instance, result = odd
-    rb.write_result(instance, result, path := tmp_path / "plan.csv")
-    rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
-    stops = [row["Customer"] for row in rows if row["Table"] == "Stops"]
-    assert len(stops) == sum(len(route.customers) for route in rb.check(instance, result.plan).routes)
-    assert "'=1+1" in stops
-    assert not any(cell.startswith(("=", "@")) for row in rows for cell in row.values())
+def test_warnings_come_first_in_every_file(tmp_path):
+    sample = split_plan(capacities=(9000, 36000), notes=["A harmless note."])
+    for suffix in ("xlsx", "geojson", "sol", "svg", "html"):
+        rb.write_result(*sample, tmp_path / f"plan.{suffix}")
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    firsts = [
+        csv_rows(sample, tmp_path)[0]["Value"],
+        openpyxl.load_workbook(tmp_path / "plan.xlsx").active["B2"].value,
+        json.loads((tmp_path / "plan.geojson").read_text("utf-8"))["warnings"][0],
+        (tmp_path / "plan.sol").read_text("utf-8").splitlines()[0],
+        (tmp_path / "plan.svg").read_text("utf-8"),
+        page[: page.index("<dl")],
+        rb.summary(*sample).splitlines()[0],
+    ]
+    assert all("Warning: the vehicles are nearly empty" in first for first in firsts)
 
 
-def test_the_terminal_gets_no_control_characters(odd):
-    text = rb.summary(*odd)
-    assert "\x1b" not in text and r"[red]\x1b[31m" in text and "=1+1" in text
-
-
-def test_odd_names_survive_tables(tmp_path):
-    names = [*ODD_NAMES[:5], "'=quoted", 'a,"b";c']
-    instance = rb.generate.random_cvrp(7).replace(customers=names)
-    for target in ("book.xlsx", "folder"):
-        rb.write(instance, tmp_path / target)
-        assert rb.read(tmp_path / target).customers == tuple(names)
-
-
-def test_geojson_has_longitude_first_and_closed_routes(tmp_path):
-    instance, result = solved(example("mcvrp"))
-    rb.write_result(instance, result, path := tmp_path / "plan.geojson")
-    shapes = [feature["geometry"] for feature in json.loads(path.read_text())["features"]]
-    lines = [shape["coordinates"] for shape in shapes if shape["type"] == "LineString"]
-    assert len(lines) == len(result.plan.routes)
-    assert all(line[0] == line[-1] == [5.08, 52.091] for line in lines)
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "html"])
+def test_a_result_with_no_plan_or_no_routes_is_written_too(suffix, tmp_path):
+    instance = split_plan()[0].replace(demands=[(0, 0)] * 5)
+    for result in (rb.Result(status="infeasible"), rb.Result(plan=rb.Plan(), cost=0, bound=0, status="optimal")):
+        rb.write_result(instance, result, path := tmp_path / f"{result.status}.{suffix}")
+        text = str(list(openpyxl.load_workbook(path).active.values)) if suffix == "xlsx" else path.read_text("utf-8")
+        assert result.status in text and "nobody has ordered" in text
 
 
 def test_a_sol_file_keeps_even_a_split_plan(tmp_path):
@@ -114,9 +104,9 @@ def test_a_sol_file_keeps_even_a_split_plan(tmp_path):
     assert vrplib.read_solution(path)["routes"] == [[2, 1], [2]]
 
 
-def test_a_map_is_drawn_without_coordinates_and_keeps_the_distances():
-    instance, result = solved(rb.MCVRP(distances=[[0, 3, 4], [3, 0, 5], [4, 5, 0]], demands=[1, 1], capacities=2))
-    (ax,) = rb.plots.routes(instance, result).axes
-    one, other = ax.collections[2].get_offsets()
-    assert sum((one - other) ** 2) == pytest.approx(25)
-    assert ax.figure._repr_png_().startswith(b"\x89PNG")
+def test_odd_names_survive_tables(tmp_path):
+    names = [*ODD_NAMES[:5], "'=quoted", 'a,"b";c']
+    instance = rb.generate.random_cvrp(7).replace(customers=names)
+    for target in ("book.xlsx", "folder"):
+        rb.write(instance, tmp_path / target)
+        assert rb.read(tmp_path / target).customers == tuple(names)
