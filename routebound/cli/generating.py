@@ -12,7 +12,9 @@ from routebound.cli.converting import TargetFormat
 from routebound.cli.reading import Reader, reads_instances, refuse_overwriting
 
 app = typer.Typer(
-    help="Make a seeded instance in the manner of the papers.", no_args_is_help=True, rich_markup_mode=None
+    help="Make a seeded instance: as in the papers, or with time and fleet rules.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
 )
 
 Output = Annotated[
@@ -50,6 +52,35 @@ def mcvrp(
         refuse_overwriting(base, [output])
     source = rb.generate.random_cvrp(customers, seed=seed) if base is None else read(base)
     _save(rb.generate.mcvrp(source, set=which, products=products, seed=seed), output, to)
+
+
+@app.command()
+def distribution(
+    output: Output = Path("-"),
+    customers: int = 50,
+    products: int = 3,
+    compartments: Annotated[str, Option(metavar="fixed|tanks|walls")] = "fixed",
+    limits: Annotated[bool, Option("--limits", help="Limit each load's weight.")] = False,
+    windows: Annotated[bool, Option("--windows", help="Add opening hours and shifts.")] = False,
+    types: Annotated[int, Option(help="Of vehicle. Further ones are smaller, cheaper and few.")] = 1,
+    reloads: Annotated[bool, Option("--reloads", help="Let a vehicle make several trips in its shift.")] = False,
+    depots: Annotated[int, Option(help="Several make an LRP without opening costs.")] = 1,
+    seed: Seed = 1,
+    to: TargetFormat = None,
+) -> None:
+    """A distributor's day with windows, a mixed fleet, tanks, walls or load limits."""
+    made = rb.generate.distribution(
+        customers,
+        products,
+        compartments=compartments,
+        limits=limits,
+        windows=windows,
+        types=types,
+        reloads=reloads,
+        depots=depots,
+        seed=seed,
+    )
+    _save(made, output, to)
 
 
 @app.command()

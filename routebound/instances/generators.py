@@ -1,4 +1,4 @@
-"""Seeded instances in the manner of the three papers."""
+"""Seeded instances in the manner of the three papers, and of a distributor with time and fleet rules."""
 
 from typing import Any
 
@@ -10,10 +10,12 @@ from routebound.instances.lrp import LRP
 from routebound.instances.mcvrp import MCVRP
 from routebound.instances.prp import PRP
 from routebound.instances.validation import LIMITS, Array, require_demand_fits
+from routebound.instances.vehicle import Vehicle
 
-__all__ = ["lrp", "mcvrp", "prp", "random_cvrp"]
+__all__ = ["distribution", "lrp", "mcvrp", "prp", "random_cvrp"]
 
 PRP_CLASSES = ("I", "II", "III", "IV")
+COMPARTMENTS = ("fixed", "tanks", "walls")
 # The multi-product files give the full matrix, which is too much past this size.
 _MOST_CUSTOMERS_FOR_DIAMETER = 5000
 
@@ -41,8 +43,8 @@ def random_cvrp(customers: int, *, seed: int = 1) -> MCVRP:
 
 def mcvrp(base: MCVRP, *, set: int = 2, products: int = 2, seed: int = 1) -> MCVRP:
     """El Fallahi et al.'s sets from a CVRP: 1 divides every demand equally, 2 at random. No fleet limit."""
-    if not isinstance(base, MCVRP) or len(base.products) != 1:
-        raise InputError("the base must be a CVRP: an MC-VRP with one product")
+    if not isinstance(base, MCVRP) or len(base.products) != 1 or base.capacities is None or base.fleet or base.measures:
+        raise InputError("the base must be a CVRP: an MC-VRP with one product and one kind of vehicle")
     if set not in (1, 2):
         raise unknown("set", set, ("1", "2"))
     rng, products = _rng(seed), _whole("products", products, 2)
@@ -62,6 +64,78 @@ def mcvrp(base: MCVRP, *, set: int = 2, products: int = 2, seed: int = 1) -> MCV
         demands[too_large] = np.outer(totals[too_large] / capacity, capacities)
     name = f"{base.name}-set{set}" + (f"-s{seed}" if set == 2 else "")
     return base.replace(name=name, demands=demands, capacities=capacities, products=None, vehicles=None)
+
+
+def distribution(
+    customers: int,
+    products: int = 3,
+    *,
+    compartments: str = "fixed",
+    limits: bool = False,
+    windows: bool = False,
+    types: int = 1,
+    reloads: bool = False,
+    depots: int = 1,
+    seed: int = 1,
+) -> MCVRP | LRP:
+    """A distributor's day in a square of 100 km, with about eight customers a route. It always has a plan.
+
+    `compartments` are "fixed", five "tanks" or movable "walls". `limits` adds a limit on weight, and `windows` adds
+    opening hours and shifts. Further `types` of vehicle are smaller, cheaper and few. Several `depots` make an LRP.
+    A seed gives the same customers and orders whatever the rules.
+    """
+    rng, customers, products = _rng(seed), _whole("customers", customers), _whole("products", products)
+    depots, compartments = _whole("depots", depots), str(compartments).lower()
+    with located("types"):
+        types = int(checked_number(types, 1, 10, whole=True))
+    if compartments not in COMPARTMENTS:
+        raise unknown("compartments", compartments, COMPARTMENTS)
+    require_demand_fits(customers, products)
+    points = np.round(rng.uniform(0, 100, (customers, 2)), 2)
+    wanted = (rng.random((customers, products)) < 0.7) | np.eye(products, dtype=bool)[
+        rng.integers(0, products, customers)
+    ]
+    demands, weights = wanted * rng.integers(1, 11, wanted.shape), rng.integers(7, 14, products) / 10
+    # From any depot, a vehicle that leaves at 06:00 is anywhere by 08:00 and can be back by 18:00.
+    opens, lengths = 30 * rng.integers(14, 29, customers), 60 * rng.integers(1, 5, customers)
+    stop_minutes = rng.integers(5, 16, customers)
+    homes = np.round(rng.uniform(20, 80, (depots, 2)), 2) if depots > 1 else [[50, 50]]
+    fleet = []
+    for size in np.linspace(1, 0.5, types).round(2).tolist():
+        own: dict[str, Any] = _body(compartments, products, round(30 * size))
+        own |= {"limits": {"weight": round(0.8 * 30 * size * weights.sum())}} if limits else {}
+        own |= (
+            {"count": max(1, customers // 15), "route_cost": round(60 * size), "distance_cost": 0.5 + size / 2}
+            if size < 1
+            else {}
+        )
+        fleet.append(
+            Vehicle(max_minutes=540 if windows or reloads else None, reload_minutes=30 if reloads else None, **own)
+        )
+    rules = [compartments, *["limits"] * limits, *["windows"] * windows, *["reloads"] * reloads]
+    rules += [f"{types}types"] * (types > 1) + [f"{depots}depots"] * (depots > 1)
+    given: dict[str, Any] = {
+        "name": f"{'-'.join(rules)}-C{customers}-P{products}-s{seed}",
+        "coordinates": np.vstack([homes, points]),
+        "demands": demands,
+        "route_cost": 60 if types > 1 or reloads else 0,
+        "measures": {"weight": weights} if limits else None,
+        "windows": np.vstack([[[360, 1080]] * depots, np.column_stack([opens, opens + lengths])]) if windows else None,
+    }
+    given |= {"speed": 60, "stop_minutes": stop_minutes} if windows or reloads else {}
+    is_plain = types == 1 and fleet[0].to_dict().keys() == {"capacities"}
+    given |= {"capacities": fleet[0].capacities} if is_plain else {"fleet": fleet}
+    return LRP(**given) if depots > 1 else MCVRP(**given)
+
+
+def _body(compartments: str, products: int, each: int) -> dict[str, Any]:
+    """With room for `each` of every product, however it is divided."""
+    total = each * products
+    if compartments == "tanks":
+        return {"tanks": np.diff(np.round(total * np.array([0, 0.3, 0.55, 0.75, 0.9, 1])))}
+    if compartments == "walls":
+        return {"capacity": total, "compartments": min(3, max(2, products - 1)), "step": total / 10}
+    return {"capacities": [each] * products}
 
 
 def lrp(customers: int, depots: int, *, clusters: int = 0, capacity: float = 70, seed: int = 1) -> LRP:
