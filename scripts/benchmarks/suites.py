@@ -67,6 +67,7 @@ SUITES = {
     "abdulkader-split": Suite(files("mcvrp/abdulkader/*.txt"), ["search"], 10),
     "large": Suite(files("mcvrp/large/*.vrp"), ["search"], 120),
     "10000": Suite(generated(lambda: rb.generate.random_cvrp(10_000)), ["search"], 5),
+    "5000-windows": Suite(generated(lambda: rb.generate.distribution(5000, 1, windows=True)), ["search"], 10),
     "prins": Suite(files("lrp/prins/*.dat"), ["search"], 30),
     "barreto": Suite(files("lrp/barreto/*.dat"), ["search"], 10),
     "tuzun": Suite(files("lrp/tuzun/*.dat"), ["search"], 15),
