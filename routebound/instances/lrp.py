@@ -81,6 +81,8 @@ class LRP(RoutingInstance):
             raise InputError(f"depot {name!r} is forced both open and closed")
         self._set_routes(capacities, route_limit, service_time, split)
         self._set_rules(**rules)
+        if self.unserved_costs is not None and self.forced_closed == self.depots:
+            raise InputError("every depot is forced closed, so there is nothing to plan")
 
     @property
     def origins(self) -> tuple[str, ...]:

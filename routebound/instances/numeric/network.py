@@ -132,16 +132,16 @@ class Network:
             closest[rows - first] = np.take_along_axis(some, order, axis=1) + first
         return closest
 
-    def shortest_paths(self, origin: int, *, homeward: bool = False, toll: float = 0) -> Array:
+    def shortest_paths(self, origin: int, *, homeward: bool = False, toll: float | Array = 0) -> Array:
         """Cheapest cost from `origin` to each node (or back), paying `toll` at each node on the way."""
         everyone = np.arange(len(self))
         best = np.where(everyone == origin, 0.0, np.inf)
-        waiting = best.copy()
+        waiting, tolls = best.copy(), np.broadcast_to(toll, len(self))
         for _ in everyone:
             node = int(np.argmin(waiting))
             waiting[node] = np.inf
             arcs = self.between(everyone, node) if homeward else self.between(node, everyone)
-            through = best[node] + arcs + (0 if node == origin else toll)
+            through = best[node] + arcs + (0 if node == origin else tolls[node])
             better = through < best
             best[better] = waiting[better] = through[better]
         return best

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from routebound.instances.base import Instance
 from routebound.instances.lrp import LRP
@@ -17,7 +18,7 @@ from routebound.instances.numeric import naming
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.naming import Names, Tour, days
 from routebound.instances.numeric.network import Indices, Network, is_whole
-from routebound.instances.numeric.orders import orders_of
+from routebound.instances.numeric.orders import Orders, carriers, orders_of
 from routebound.instances.numeric.rules import TIME_RULES, rules_in_use
 from routebound.instances.numeric.slack import BOUND_SLACK, SOLVER_SLACK
 from routebound.instances.numeric.timing import Timing
@@ -138,6 +139,11 @@ class RoutingProblem:
     def fewest_depots(self) -> int:
         largest_first = np.cumsum(np.sort(self.depot_capacities)[::-1]) * BOUND_SLACK
         return int(np.searchsorted(largest_first, self.required_demands.sum())) + min(len(self.required_demands), 1)
+
+    def carriers(self, slack: float = SOLVER_SLACK) -> NDArray[np.bool_]:
+        """Vehicle types x orders: whether the type may visit the customer, and holds the order alone."""
+        undivided = np.zeros(self.orders, dtype=bool)
+        return carriers(Orders(self.order_nodes, self.order_demands, self.order_measures, undivided), self.fleet, slack)
 
     def stops(self, orders: Sequence[int]) -> list[int]:
         """The nodes that these orders visit, each once."""
