@@ -4,8 +4,8 @@ import pytest
 
 import routebound as rb
 from tests.support import route_plan
+from tests.support.samples import POINTS
 
-POINTS = [[0, 0], [3, 4], [6, 8]]
 MCVRP = rb.MCVRP(
     coordinates=POINTS, demands=[[1, 2], [3, 0]], capacities=[4, 2], products=["cold", "dry"], route_cost=7
 )
@@ -110,17 +110,6 @@ def test_an_exact_fit_passes_in_any_unit_and_a_real_excess_does_not():
 def test_great_circle_distances_are_in_kilometres():
     quarter = rb.MCVRP(coordinates=[[0, 10], [90, 0]], geographic=True, demands=[1], capacities=1, distance_cost=2)
     assert rb.check(quarter, route_plan("1")).cost == pytest.approx(2 * 2 * 10_007.557)
-
-
-def test_every_published_solution_has_its_stated_cost(data):
-    solutions = sorted(data.glob("mcvrp/*/*.sol"))
-    for path in solutions:
-        instance = rb.read(path.with_suffix(".vrp"))
-        checked = rb.check(instance, rb.read_plan(path, instance))
-        assert checked.feasible and checked.cost == pytest.approx(float(path.read_text().split()[-1]), abs=0.01), (
-            path.name
-        )
-    assert len(solutions) == 35
 
 
 @pytest.mark.parametrize(

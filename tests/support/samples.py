@@ -1,0 +1,23 @@
+"""Small instances whose plans can be worked out by hand."""
+
+import routebound as rb
+
+POINTS = [[0, 0], [3, 4], [6, 8]]
+
+
+def on_a_line(demands=(1, 1), problem=rb.MCVRP, **fields):
+    """Ash lies 30 from the depot, Birch 60, and so on. An LRP has a second depot, east, at 90."""
+    depots = {"depots": ["west", "east"]} if problem is rb.LRP else {}
+    positions = [0, 90][: 1 + bool(depots)] + [30 * (at + 1) for at in range(len(demands))]
+    vehicle = {} if fields.keys() & {"fleet", "capacity"} else {"capacities": 10}
+    places = {"coordinates": [[x, 0] for x in positions], "customers": ["Ash", "Birch", "Cedar"][: len(demands)]}
+    return problem(demands=demands, **places | depots | vehicle | fields)
+
+
+def trip(*stops, **fields):
+    """A route, from customers' names or from stops."""
+    return rb.Route(tuple(rb.Stop(stop) if isinstance(stop, str) else stop for stop in stops), **fields)
+
+
+def violations(instance, *routes, unserved=()):
+    return rb.check(instance, rb.Plan(routes, unserved=unserved)).violations
