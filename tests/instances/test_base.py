@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from tests.support.samples import POINTS
+from routebound.errors import warning
+from tests.support.samples import POINTS, on_a_line
 
 MCVRP = {
     "coordinates": POINTS,
@@ -57,3 +58,29 @@ def test_an_instance_is_immutable_and_independent_of_its_source():
 def test_bad_data_is_named(kind, fields, message):
     with pytest.raises(rb.InputError, match=message):
         kind(**fields)
+
+
+@pytest.mark.parametrize("missing", [np.inf, None, np.nan, 2**63 - 1, 9.22337e18, 2**64 - 1, 1e300])
+def test_each_way_to_write_a_missing_road_becomes_infinity(missing):
+    instance = rb.PRP(**PRP | {"distances": [[missing, 1, missing], [1, 0, 1], [1, 1, 0]]})
+    assert instance.distances[0].tolist() == [0, 1, np.inf]
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"), [(-np.inf, "must be at most"), (1e16, "must be at most"), (-1, "negative")]
+)
+def test_other_odd_distances_are_not_taken_for_missing_roads(entry, message):
+    with pytest.raises(rb.InputError, match=f"origin 'plant', destination '2': .*{message}"):
+        rb.PRP(**PRP | {"distances": [[0, 1, entry], [1, 0, 1], [1, 1, 0]]})
+
+
+def test_warnings_are_the_notes_that_warn():
+    notes = ("Read as UTF-8.", warning("a shop is at 0,0."))
+    assert on_a_line(notes=notes).warnings == rb.Result(notes=notes).warnings == ("Warning: a shop is at 0,0.",)
+    assert rb.Result(notes=notes).to_dict()["warnings"] == ["Warning: a shop is at 0,0."]
+
+
+def test_details_are_one_text_for_each_customer():
+    assert on_a_line(details={"postcode": [7, None]}).details == {"postcode": ("7", "")}
+    with pytest.raises(rb.InputError, match="details, 'postcode': there are 1 texts, but 2 customers"):
+        on_a_line(details={"postcode": "AB"})

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import routebound as rb
+from routebound.instances.numeric.routing import RoutingProblem, Tour
 
 BASE = rb.generate.random_cvrp(40).replace(vehicles=6)
 
@@ -49,3 +50,22 @@ def test_the_prp_classes_follow_table_4():
     assert (three.distance_cost, three.route_cost) == (5, 5 * one.route_cost)
     assert one.holding_costs[1:].all() and not four.holding_costs[1:].any()
     assert one.production_capacity[0] == 3 * one.demands.sum() // 6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_distributor_can_serve_each_order_on_a_trip_of_its_own(seed):
+    rng = np.random.default_rng(seed)
+    rules = dict(zip(("limits", "windows", "reloads"), (rng.random(3) < 0.6).tolist(), strict=True))
+    products, types, depots = rng.integers(1, 5, 3).tolist()
+    body = ("fixed", "tanks", "walls")[seed % 3]
+    instance = rb.generate.distribution(30, products, compartments=body, types=types, depots=depots, seed=seed, **rules)
+    problem = RoutingProblem.of(instance)
+    assert rb.check(instance, problem.to_plan(Tour(0, [order]) for order in range(problem.orders))).violations == ()
+    assert (instance.ordered == rb.generate.distribution(30, products, seed=seed).ordered).all()
+
+
+def test_the_command_makes_the_rules_that_it_is_asked_for(cli):
+    options = "--compartments tanks --limits --windows --types 2 --reloads -o made.json"
+    assert cli("generate", "distribution", *options.split())[0] == 0
+    rules = {"tanks", "load limits", "time windows", "shifts", "vehicle types", "reloading"}
+    assert set(RoutingProblem.of(rb.read("made.json")).rules) == rules

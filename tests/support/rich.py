@@ -75,7 +75,7 @@ def tiny_rich(seed, *kinds, orders=5, problem=None):
 
 def _demands(rng, orders, products, split):
     """Now and then the last customer orders nothing."""
-    idle = int(rng.random() < 0.15)
+    idle = int(rng.random() < 0.15 and orders > 2)
     orders -= idle
     customers = rng.integers(max(2, -(-orders // products)), orders + 1) if split else orders
     wanted = np.eye(products, dtype=bool)[rng.integers(0, products, customers)]

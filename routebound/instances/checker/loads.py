@@ -38,7 +38,7 @@ def stow(
         fill = max(fill, measures[name] / limit)
         if exceeds(measures[name], limit):
             faults.append(
-                f"carries a {name} of {figure(measures[name])}, but the vehicle's limit is {figure(limit)}: "
+                f"carries {figure(measures[name])} by {name}, but the vehicle's limit is {figure(limit)}: "
                 f"{figure(measures[name] - limit)} too much"
             )
     return Stowage(compartments, fill, faults)

@@ -158,8 +158,8 @@ class _RoutingAudit(Audit):
             costs["travel"] += distance if distance == math.inf else (vehicle.distance_cost or 0.0) * distance
             costs["vehicles"] += (vehicle.route_cost or 0.0) * sum(facts.trip == 1 for facts in routes)
             if vehicle.hour_cost:
-                hours = math.fsum(facts.paid_minutes for facts in routes) / 60
-                costs["hours"] = costs.get("hours", 0.0) + vehicle.hour_cost * hours
+                paid = math.fsum(facts.paid_minutes for facts in routes)
+                costs["hours"] = costs.get("hours", 0.0) + vehicle.hour_cost * paid / 60
         return costs
 
     def _open_depots(self, instance: LRP) -> float:

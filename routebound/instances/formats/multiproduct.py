@@ -96,5 +96,7 @@ def write_multiproduct(instance: PRP) -> str:
     lines = [f"Number of {kind.title()} = {size}" for kind, size in zip(_SIZES, sizes, strict=True)]
     for heading, values in blocks.items():
         if values is not None:
-            lines += ["", heading, *(row(*cells) for cells in np.atleast_2d(np.minimum(values, _UNLIMITED)))]
+            # No limit has a number of its own in this format, but a missing road has none.
+            table = np.atleast_2d(values if heading.startswith("a_ik") else np.minimum(values, _UNLIMITED))
+            lines += ["", heading, *(row(*cells) for cells in table)]
     return page(lines)

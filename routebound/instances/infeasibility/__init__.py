@@ -8,15 +8,13 @@ from routebound.instances.base import Instance
 from routebound.instances.infeasibility.loads import load_reasons
 from routebound.instances.infeasibility.production import production_reasons
 from routebound.instances.infeasibility.reach import reach_reasons
-from routebound.instances.infeasibility.wording import OFFER
 from routebound.instances.lrp import LRP
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
 
-__all__ = ["OFFER", "plain_infeasibility"]
-
 _MOST_REASONS = 20
+_OFFER = "With --unserved-cost X, a plan may leave customers out at a price of X each, and lists them"
 
 
 def plain_infeasibility(instance: Instance) -> list[str]:
@@ -33,4 +31,4 @@ def plain_infeasibility(instance: Instance) -> list[str]:
         return ["every vehicle is based at a depot that is forced closed"]
     found = chain(load_reasons(instance, problem, required), reach_reasons(problem, required))
     reasons = list(dict.fromkeys(islice(found, _MOST_REASONS)))
-    return reasons[:-1] + [f"{reason}. {OFFER.removesuffix('.')}" for reason in reasons[-1:]]
+    return reasons[:-1] + [f"{reason}. {_OFFER}" for reason in reasons[-1:]]

@@ -56,12 +56,17 @@ class Timing:
         return np.asarray(self.given[np.asarray(tails, dtype=np.intp), np.asarray(heads, dtype=np.intp)])
 
     def schedule(self, vehicle: VehicleType, depot: int, trips: Sequence[Sequence[int]]) -> list[TripTimes]:
-        """The shortest day on which these trips, as lists of nodes, can be driven; and of those the earliest."""
+        """The shortest day on which these trips, as lists of nodes, can be driven; and of those the earliest.
+
+        It never ends if a road is missing.
+        """
         nodes = [node for stops in trips for node in (depot, *stops, depot)]
         ends = np.cumsum([len(stops) + 2 for stops in trips])
         firsts = np.append(0, ends[:-1])
         gaps = self.stop_minutes[nodes[:-1]] + self.between(nodes[:-1], nodes[1:])
         gaps[ends[:-1] - 1] = vehicle.reload_minutes
+        if np.isinf(gaps).any():
+            return [TripTimes(0, [np.inf] * len(stops), np.inf) for stops in trips]
         opens, closes = self.windows[nodes].T
         opens[firsts] = np.maximum(opens[firsts], np.maximum.reduceat(self.ready_times[nodes], firsts))
         opens[0], closes[-1] = max(opens[0], vehicle.shift[0]), min(closes[-1], vehicle.shift[1])

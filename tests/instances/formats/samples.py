@@ -13,6 +13,9 @@ SAMPLES = {
     "orlib": CVRP,
     "abdulkader": rb.generate.mcvrp(CVRP),
     "vrplib": rb.generate.mcvrp(CVRP).replace(rounding="nearest", vehicles=3),
+    "solomon": rb.generate.distribution(5, 1, windows=True).replace(
+        fleet=None, capacities=30, speed=None, rounding="tenths", vehicles=4
+    ),
     "prodhon": rb.generate.lrp(5, 2),
     "schneider": rb.generate.lrp(5, 2),
     "multiproduct": (multi := rb.generate.prp(3, 2, 4)).replace(distances=Network.of(multi).matrix, rounding="none"),

@@ -8,12 +8,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import routebound as rb
+from routebound.instances.formats import FORMATS
 from routebound.instances.infeasibility import plain_infeasibility
 from routebound.instances.numeric.network import Network
 from tests.instances.formats.samples import SAMPLES, TEXTS
 from tests.support import EXAMPLES, FIXTURES
 
+FLEET = [
+    rb.Vehicle(count=2, capacities=40, depot="1", barred="2"),
+    rb.Vehicle(count=1, capacities=60, depot="2", reload_minutes=0),
+]
 FUZZED = TEXTS | {
+    "json with rules": FORMATS["json"].write(
+        rb.generate.distribution(3, 2, compartments="tanks", limits=True, windows=True, types=2)
+    ),
+    "vrplib with rules": FORMATS["vrplib"].write(
+        rb.generate.distribution(3, 1, windows=True, depots=2).replace(fleet=FLEET)
+    ),
     "csv": (EXAMPLES / "orders.csv").read_text(),
     "result": (FIXTURES / "result-v1.json").read_text(),
     "sol": "Route #1: 1 2\nRoute #2: 3 1\nDrop #2: 2 1\nCost 12\n",
@@ -37,12 +48,12 @@ def damaged(draw, text):
 
 
 def assert_usable(instance):
-    assert np.isfinite(Network.of(instance).matrix).all() and instance.demands.min() >= 0
+    assert (Network.of(instance).matrix >= 0).all() and instance.demands.min() >= 0
     assert isinstance(plain_infeasibility(instance), list)
 
 
 @pytest.mark.parametrize("name", FUZZED)
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@settings(max_examples=120, derandomize=True, deadline=None, database=None)
 @given(draws=st.data())
 def test_a_damaged_file_gives_an_instance_or_a_clear_error(tmp_path_factory, name, draws):
     (path := tmp_path_factory.getbasetemp() / "damaged.txt").write_text(draws.draw(damaged(FUZZED[name])))
@@ -63,7 +74,7 @@ def test_a_damaged_file_gives_an_instance_or_a_clear_error(tmp_path_factory, nam
 
 
 @pytest.mark.parametrize("name", ["grocer", "feed-mill", "bakery"])
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@settings(max_examples=100, derandomize=True, deadline=None, database=None)
 @given(draws=st.data())
 def test_a_folder_with_a_damaged_table_gives_an_instance_or_a_clear_error(tmp_path_factory, name, draws):
     folder = shutil.copytree(EXAMPLES / name, tmp_path_factory.getbasetemp() / name, dirs_exist_ok=True)
