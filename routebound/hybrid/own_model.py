@@ -54,12 +54,9 @@ class OwnModel:
 
     def _with_our_decisions_fixed(self) -> Program:
         """What is left is to find values for the variables that the user added."""
-        program, variables = self._compiled.program, self._compiled.variables
-        values = self._compiled.present_values()
-        fixed = np.zeros(len(values), dtype=bool)
-        fixed[: len(variables)] = [self._formulation.declares(variable) for variable in variables]
-        fixed &= program.integer
-        whole = np.clip(values, program.lower, program.upper)
+        program = self._compiled.program
+        fixed = program.integer & self._compiled.columns_of(self._formulation.assigned)
+        whole = np.clip(self._compiled.present_values(), program.lower, program.upper)
         return replace(
             program, lower=np.where(fixed, whole, program.lower), upper=np.where(fixed, whole, program.upper)
         )

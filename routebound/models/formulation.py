@@ -33,7 +33,8 @@ class Formulation:
         self.model: Any = pyo.ConcreteModel(name=instance.problem)
         # Kept on the model, so that it follows the model through clone().
         self.model._formulation = self
-        self._assigned: set[str] = set()
+        # The variables that `set_plan` has given values, which those that the user added are not.
+        self.assigned: set[str] = set()
 
     def set_plan(self, plan: Plan) -> None:
         """Give every variable its value in this feasible plan."""
@@ -41,10 +42,6 @@ class Formulation:
 
     def get_plan(self) -> Plan:
         raise NotImplementedError
-
-    def declares(self, variable: Any) -> bool:
-        """Whether `set_plan` gives this variable its value, as it does not one that the user added."""
-        return variable.parent_block() is self.model and variable.parent_component().local_name in self._assigned
 
     def minimises_cost(self) -> bool:
         """Whether the active objective is still a plan's cost. `total_cost` itself may have been changed."""
@@ -71,7 +68,7 @@ class Formulation:
 
     def _assign(self, values: Mapping[str, Mapping[Any, float]]) -> None:
         """By variable name and index. All that is not mentioned becomes zero, or its lower bound."""
-        self._assigned.update(values)
+        self.assigned.update(values)
         for name, given in values.items():
             for index, variable in self.model.component(name).items():
                 if not variable.fixed:

@@ -1,7 +1,10 @@
 """Solves a formulation with HiGHS, started from the best plan so far."""
 
+import math
 from collections.abc import Callable
 from typing import Any
+
+from scipy import sparse
 
 from routebound.common.deadline import Deadline
 from routebound.instances.validation import Array
@@ -17,7 +20,7 @@ def solve_program(
     program: Program,
     start: Array | None,
     run: Run,
-    on_solution: Callable[[Array], None],
+    on_solution: Callable[[Array], object],
     on_bound: Callable[[float], None],
 ) -> Outcome:
     """Solutions come with their continuous part solved again, which clears HiGHS's tolerances out of it."""
@@ -44,15 +47,22 @@ def solve_program(
 
 
 def solve_formulation(formulation: Any, run: Run, round_up: Callable[[float], float] = float) -> None:
+    """An optimum that passes a limit within HiGHS's tolerance, but not the checker's, is cut off for another try."""
     from routebound.solver.pyomo_arrays import CompiledModel
 
-    compiled, ledger, start = CompiledModel(formulation.model), run.ledger, None
-    if ledger.plan is not None:
-        formulation.set_plan(ledger.plan)
-        start = compiled.values()
+    compiled, ledger = CompiledModel(formulation.model), run.ledger
+    program = compiled.program
 
-    def on_solution(solution: Array) -> None:
+    def offer(solution: Array) -> bool:
         compiled.assign(solution)
-        ledger.offer(formulation.get_plan())
+        return ledger.offer(formulation.get_plan())
 
-    solve_program(compiled.program, start, run, on_solution, lambda bound: ledger.raise_bound(round_up(bound), SOURCE))
+    while True:
+        if has_start := ledger.plan is not None:
+            formulation.set_plan(ledger.plan)
+        start = compiled.values() if has_start else None
+        outcome = solve_program(program, start, run, offer, lambda bound: ledger.raise_bound(round_up(bound), SOURCE))
+        if run.done or outcome.solution is None or not formulation.decisions or offer(outcome.solution):
+            return
+        taken = (outcome.solution > 0.5) & compiled.columns_of(formulation.decisions)
+        program = program.with_rows(sparse.csr_array([taken], dtype=float), -math.inf, taken.sum() - 1)

@@ -1,9 +1,11 @@
 """Pyomo models as sparse arrays. Pyomo's own HiGHS interface is slower and unsafe in threads."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
@@ -31,6 +33,12 @@ class CompiledModel:
             raise
         except ValueError as error:
             raise InputError(f"the model must be linear: {' '.join(str(error).split())}") from None
+
+    def columns_of(self, names: Collection[str]) -> NDArray[np.bool_]:
+        """Which columns belong to the model's variables of these names."""
+        columns = np.zeros(len(self.program.costs), dtype=bool)
+        columns[: len(self.variables)] = [variable.parent_component().name in names for variable in self.variables]
+        return columns
 
     def present_values(self) -> Array:
         values = np.zeros(len(self.program.costs))

@@ -92,3 +92,19 @@ def test_an_initial_plan_that_satisfies_the_model_is_kept_when_the_searchs_does_
     monkeypatch.setattr(own_model, "run_isolated", lambda *_, **__: None)
     alone = route_plan(*([name] for name in instance.customers))
     assert solve(instance, "exact", model=model, initial=alone).cost == rb.check(instance, alone).cost
+
+
+def test_the_model_with_rules_can_be_extended_by_its_named_parts():
+    instance = rb.MCVRP(
+        coordinates=[(0, 0), (10, 0), (20, 0), (0, 10)],
+        demands=[1, 1, 1],
+        windows=[(480, 600), None, None, (500, 560)],
+        fleet=[rb.Vehicle("van", capacity=2), rb.Vehicle("truck", capacity=3, route_cost=5)],
+    )
+    model = rb.models.build(instance)
+    model.early = pyo.Constraint(expr=model.starts[2] <= 500)
+    model.on_a_truck = pyo.Constraint(expr=model.visit[1, 0, 3] == 1)
+    result = solve(instance, "exact", model=model)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(20 + 500**0.5 + 10 + 5))
+    (route,) = result.plan.routes
+    assert (route.vehicle, route.stops[1].customer, route.stops[1].starts) == ("truck", "2", 500)

@@ -18,3 +18,13 @@ def with_a_count(shares: Array) -> Array:
     if len(shares) and shares.max(axis=1).min() < _NEGLIGIBLE:
         return np.column_stack([shares, np.full(len(shares), 1 / len(shares))])
     return shares
+
+
+def ceiling(share: float) -> float:
+    """For the coefficient of an upper limit. One that is next to nothing is raised, so that HiGHS can see it."""
+    return _NEGLIGIBLE if 0 < abs(share) < _NEGLIGIBLE else share
+
+
+def floor(share: float) -> float:
+    """The same for a lower limit, which is dropped."""
+    return 0.0 if share < _NEGLIGIBLE else share

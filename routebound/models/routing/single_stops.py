@@ -19,7 +19,7 @@ def _shortcuts(problem: RoutingProblem) -> Iterator[int]:
     measures = [(costs, np.zeros(len(nodes)))]
     if timing is not None and timing.given is not None:
         measures.append((timing.given, timing.stop_minutes))
-    for node in np.flatnonzero(np.diff(problem.first_order) > 1):
+    for node in np.flatnonzero(np.diff(problem.first_order) > 1).tolist():
         if any((way[:, node, None] + stop[node] + way[node] < way * (1 - 1e-12)).any() for way, stop in measures):
             yield node
 

@@ -1,7 +1,10 @@
+import numpy as np
+import pytest
+
 import routebound as rb
 from routebound.models.catalog import formulate
 from routebound.solver.mip import solve_formulation
-from tests.support import new_run, optimum
+from tests.support import TINY, distances, new_run, optimum
 
 
 def test_a_route_cannot_use_a_customer_twice_as_a_shortcut():
@@ -12,3 +15,16 @@ def test_a_route_cannot_use_a_customer_twice_as_a_shortcut():
     run = new_run(instance)
     solve_formulation(formulate(instance, "strong"), run)
     assert run.ledger.cost == run.ledger.bound == optimum(instance) > far
+
+
+@pytest.mark.parametrize("name", ["strong", "paper"])
+@pytest.mark.parametrize("problem", ["mcvrp", "lrp"])
+def test_a_missing_road_has_no_arc(problem, name):
+    for seed in range(6):
+        instance = TINY[problem](seed)
+        matrix = distances(instance)
+        missing = np.random.default_rng(seed).random(matrix.shape) < 0.3
+        instance = instance.replace(distances=np.where(missing, np.inf, matrix))
+        run = new_run(instance)
+        solve_formulation(formulate(instance, name), run)
+        assert [run.ledger.cost, run.ledger.bound] == pytest.approx([optimum(instance)] * 2)

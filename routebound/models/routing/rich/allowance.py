@@ -9,6 +9,7 @@ from routebound.instances.numeric.routing import BOUND_SLACK, Tour
 from routebound.models.formulation import total
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.rule import Rule, Values
+from routebound.models.routing.shares import ceiling, floor
 
 
 class Shares(NamedTuple):
@@ -47,9 +48,11 @@ class Allowance(Rule):
             )
         for arc in gone:
             legs = [(self.shares(leg), leg.used) for leg in vehicles.legs[arc]]
-            yield gone[arc] <= total((BOUND_SLACK - shares.during - shares.after) * used for shares, used in legs)
-            if any(shares.before for shares, _ in legs):
-                yield gone[arc] >= total(shares.before * used for shares, used in legs)
+            yield gone[arc] <= total(
+                ceiling(BOUND_SLACK - shares.during - shares.after) * used for shares, used in legs
+            )
+            if any(floor(shares.before) for shares, _ in legs):
+                yield gone[arc] >= total(floor(shares.before) * used for shares, used in legs)
 
     def record(self, day: Sequence[Tour], values: Values) -> None:
         gone = 0.0

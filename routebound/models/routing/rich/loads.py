@@ -14,7 +14,7 @@ from routebound.instances.numeric.routing import BOUND_SLACK, Tour
 from routebound.models.formulation import total
 from routebound.models.routing.rich.vehicles import Vehicles
 from routebound.models.routing.rule import Family, Rule, Values
-from routebound.models.routing.shares import FAR_TOO_MUCH, with_a_count
+from routebound.models.routing.shares import FAR_TOO_MUCH, ceiling, floor, with_a_count
 
 
 class Loads(Rule):
@@ -54,9 +54,9 @@ class Loads(Rule):
         for i, j, p in m.carry:
             drivers = self.vehicles.drivers[i, j]
             yield m.carry[i, j, p] <= total(
-                (self.room[k][p] - self.share[i][p]) * m.drive_by[k, d, i, j] for k, d in drivers
+                ceiling(self.room[k][p] - self.share[i][p]) * m.drive_by[k, d, i, j] for k, d in drivers
             )
-            if self.share[j][p]:
+            if floor(self.share[j][p]):
                 yield m.carry[i, j, p] >= self.share[j][p] * m.drive[i, j]
 
     def enough_trips(self, m: Any) -> Iterator[Any]:
@@ -77,7 +77,7 @@ class Loads(Rule):
         weights, space = [self.unit[p] / float(space.max()) for p in self.products], (space / space.max()).tolist()
         for i, j in (arc for arc in self.graph.arcs if arc[1] in self.sites.orders):
             dropped = sum(weights[p] * self.share[i][p] for p in self.products)
-            left = total((space[k] - dropped) * m.drive_by[k, d, i, j] for k, d in self.vehicles.drivers[i, j])
+            left = total(ceiling(space[k] - dropped) * m.drive_by[k, d, i, j] for k, d in self.vehicles.drivers[i, j])
             yield total(weights[p] * m.carry[i, j, p] for p in self.products) <= left
 
     def record(self, day: Sequence[Tour], values: Values) -> None:

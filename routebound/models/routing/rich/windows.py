@@ -14,6 +14,7 @@ from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.rule import Family, Rule, Values
+from routebound.models.routing.shares import ceiling, floor
 
 # In units of the span, a time by which everything has opened and every deadline has passed.
 _PAST_ALL = 2.0
@@ -78,12 +79,12 @@ class Windows(Rule):
     def within_windows(self, m: Any) -> Iterator[Any]:
         """A depot's window is the shift, within its opening hours."""
         for (i, j), legs in self.vehicles.legs.items():
-            yield m.clock[i, j] >= total(self.earliest[leg.kind, leg.depot][i] * leg.used for leg in legs)
+            yield m.clock[i, j] >= total(floor(self.earliest[leg.kind, leg.depot][i]) * leg.used for leg in legs)
             yield m.clock[i, j] <= total(self._last_start(leg) * leg.used for leg in legs)
 
     def _last_start(self, leg: Leg) -> float:
         latest = self.latest[leg.kind, leg.depot]
-        return min(latest[leg.tail], latest[leg.head] - self.takes(leg.minutes))
+        return ceiling(min(latest[leg.tail], latest[leg.head] - self.takes(leg.minutes)))
 
     def wait_only_for_an_opening(self, m: Any) -> Iterator[Any]:
         for j in self.sites.orders:
@@ -98,7 +99,7 @@ class Windows(Rule):
         opens, base = self.opens[leg.head], (leg.kind, leg.depot)
         if leg.reloads:
             opens = max(opens, self.last_ready + self.first_drive(leg.depot, leg.head))
-        return max(0.0, float(opens) - self.earliest[base][leg.tail] - self.takes(leg.minutes))
+        return ceiling(max(0.0, float(opens) - self.earliest[base][leg.tail] - self.takes(leg.minutes)))
 
     def first_drive(self, depot: int, j: int) -> float:
         return self.takes(float(self.timing.between(depot, self.sites.node[j])))
