@@ -3,13 +3,17 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import datetime, time
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 from routebound.errors import InputError
+from routebound.instances.tables.words.units import CURRENCY, Unit, split_unit
 
 _SPACES = dict.fromkeys(map(ord, " \u00a0\u202f\u2009'\u2019"), "_")
-_CURRENCY = "€$£¥"
+_CURRENCY = re.compile(rf"^(?:{CURRENCY})|(?:{CURRENCY})$", re.IGNORECASE)
+_NOTHING = {"-", "--", "\u2013", "\u2014", "\u2212", "n/a", "na", "n.a.", "null", "none", "nil", "nan", "(blank)"}
 _EXPONENT = r"(e[-+]?\d+)?"
 
 
@@ -21,6 +25,26 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+class Measured(float):
+    """A number whose cell format shows a unit after it."""
+
+    unit: Unit
+
+
+class Uncalculated:
+    """Stands for a formula whose result was never saved. It is an error only where it is read."""
+
+    def __init__(self, place: str) -> None:
+        self.place = place
+
+    def __str__(self) -> str:
+        return f"formula in {self.place} with no saved value"
+
+    @property
+    def complaint(self) -> str:
+        return f"{str(self)!r}; open the file in a spreadsheet program and save it, so that its formulas are computed"
+
+
 def is_blank(cell: Any) -> bool:
     """Empty, or how a data frame marks a missing value."""
     if isinstance(cell, str):
@@ -28,16 +52,23 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, Real) and math.isnan(cell)) or type(cell).__name__ in ("NAType", "NaTType")
 
 
+def is_nothing(cell: Any) -> bool:
+    """Blank, or how people and databases write that there is no value."""
+    return is_blank(cell) or (isinstance(cell, str) and _CURRENCY.sub("", cell.strip()).strip().lower() in _NOTHING)
+
+
 def as_text(cell: Any) -> str:
     if is_blank(cell):
         return ""
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date().isoformat()
     is_whole = isinstance(cell, float) and cell.is_integer()
     return str(int(cell) if is_whole else cell).strip()
 
 
 def readings(text: str) -> dict[str, float]:
     """The number under each decimal mark that makes sense of it."""
-    plain = text.strip().removeprefix("'").strip(_CURRENCY).strip().replace("\u2212", "-").translate(_SPACES)
+    plain = _CURRENCY.sub("", text.strip().removeprefix("'")).strip().replace("\u2212", "-").translate(_SPACES)
     return {
         mark: float(re.sub(f"[_{',' if mark == '.' else '.'}]", "", plain).replace(",", "."))
         for mark, pattern in _PATTERNS.items()
@@ -49,15 +80,31 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The marks that some cell cannot be read without."""
     marks: set[str] = set()
     for cell in cells:
-        if isinstance(cell, str) and ("," in cell or "." in cell) and len(found := readings(cell)) == 1:
+        may_tell = isinstance(cell, str) and ("," in cell or ("." in cell and (marks != {"."} or cell.count(".") > 1)))
+        if may_tell and len(found := readings(split_unit(cell)[0])) == 1:
             marks.update(found)
     return marks
 
 
+def with_unit(cell: Any) -> tuple[Any, Unit | None]:
+    """The cell without the unit that it names, and that unit."""
+    if isinstance(cell, Measured):
+        return cell, cell.unit
+    return split_unit(cell) if isinstance(cell, str) and not cell.replace(".", "").isdigit() else (cell, None)
+
+
+def is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(readings(with_unit(cell)[0]))
+    return isinstance(cell, Real | Decimal | Uncalculated) and not isinstance(cell, bool) and not is_blank(cell)
+
+
 def as_number(cell: Any, mark: str | None) -> float:
     """`mark` is the decimal mark if it is known."""
-    if isinstance(cell, Real) and not isinstance(cell, bool):
+    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         return float(cell)
+    if isinstance(cell, Uncalculated):
+        raise InputError(cell.complaint)
     found = readings(cell) if isinstance(cell, str) else {}
     if not found:
         kind = "a date" if hasattr(cell, "year") else "not a number"

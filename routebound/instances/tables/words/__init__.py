@@ -1,0 +1,1 @@
+"""What the words, units and periods in tables mean."""
