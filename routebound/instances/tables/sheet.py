@@ -1,29 +1,27 @@
 """A grid of cells with a header somewhere near the top. Every complaint names the sheet, row and column."""
 
-import math
-import re
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from routebound.errors import InputError
-from routebound.instances.tables.cells import as_number, as_text, decimal_marks, is_blank
+from routebound.instances.tables.cells import (
+    Uncalculated,
+    as_number,
+    as_text,
+    decimal_marks,
+    is_blank,
+    is_nothing,
+    with_unit,
+)
+from routebound.instances.tables.words.headings import bare, heading, key
+from routebound.instances.tables.words.spelling import same_name
+from routebound.instances.tables.words.units import Scale, Unit
 from routebound.instances.validation import MAX_MAGNITUDE
 
-_HEADER_SEARCH_ROWS = 30
-_TOTALS = ("total", "totals", "grand total", "sum")
+HEADER_SEARCH_ROWS = 30
 
-
-def key(label: Any) -> str:
-    """A heading without its letter case, spacing and punctuation."""
-    return re.sub(r"[\s_\-]+", " ", as_text(label).casefold()).strip()
-
-
-def _bare(label: Any) -> str:
-    """Without a unit in brackets, as in "capacity (kg)"."""
-    return re.sub(r"\s*[(\[].*[)\]]$", "", key(label))
+Finder = Callable[["Row", int], int]
 
 
 def column_letter(index: int) -> str:
@@ -32,29 +30,33 @@ def column_letter(index: int) -> str:
 
 @dataclass(eq=False)
 class Grid:
-    """`decimal` is the mark that the user named; `likely_decimal` one that the kind of file implies."""
+    """`decimal` is the mark that the user named; `likely_decimal` one that the kind of file implies.
+
+    `hidden_rows` count from 0, as do the top, left, bottom and right of each range in `merged`.
+    """
 
     place: str
     rows: Sequence[Sequence[Any]]
     decimal: str | None = None
     likely_decimal: str | None = None
     delimited: bool = False
+    hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    merged: Sequence[tuple[int, int, int, int]] = field(default_factory=list)
 
 
 class Row:
     def __init__(self, sheet: "Sheet", number: int, cells: Sequence[Any]) -> None:
-        self.sheet, self.position, self._cells = sheet, number, cells
+        self.sheet, self.position, self.cells = sheet, number, cells
 
     def cell(self, column: int | None) -> Any:
-        return None if column is None or column >= len(self._cells) else self._cells[column]
+        return None if column is None or column >= len(self.cells) else self.cells[column]
+
+    def put(self, column: int, cell: Any) -> None:
+        self.cells = [*self.cells[:column], *[None] * (column - len(self.cells)), cell, *self.cells[column + 1 :]]
 
     def where(self, column: int | None = None) -> str:
-        place = ", ".join(filter(None, (self.sheet.grid.place, f"row {self.position}")))
-        if column is None:
-            return place
-        return f"{place}, column {column_letter(column)}" + f" ({self.sheet.label(column)})" * bool(
-            self.sheet.label(column)
-        )
+        return self.sheet.where(self.position, column)
 
     def error(self, column: int | None, message: str) -> InputError:
         return InputError(f"{self.where(column)}: {message}")
@@ -62,29 +64,44 @@ class Row:
     def text(self, column: int | None) -> str:
         return as_text(self.cell(column))
 
+    def has(self, column: int | None) -> bool:
+        return not is_nothing(self.cell(column))
+
     def name(self, column: int) -> str:
+        if isinstance(cell := self.cell(column), Uncalculated):
+            raise self.error(column, cell.complaint)
         if not self.text(column):
             raise self.error(column, "the name is missing")
         return self.text(column)
 
+    def unit(self, column: int) -> Unit | None:
+        """As the cell says, or else its row or its heading."""
+        return with_unit(self.cell(column))[1] or self.sheet.unit(self, column)
+
     def number(
-        self, column: int | None, default: float | None = None, *, signed: bool = False, positive: bool = False
+        self,
+        column: int | None,
+        default: float | None = None,
+        *,
+        signed: bool = False,
+        positive: bool = False,
+        scale: Scale | None = None,
     ) -> float:
-        """An empty cell is the default, or an error if there is none."""
+        """An empty cell is the default, or an error if there is none. With a scale, it may have a unit."""
         cell = self.cell(column)
-        if is_blank(cell) and default is not None:
+        if default is not None and is_nothing(cell):
             return default
         try:
-            if is_blank(cell):
+            if column is None or is_blank(cell):
                 raise InputError("a number is missing")
-            value = as_number(cell, self.sheet.decimal_mark(column or 0))
+            value = as_number(with_unit(cell)[0] if scale else cell, self.sheet.decimal_mark(column))
             if not abs(value) <= MAX_MAGNITUDE and not (value == default):
                 raise InputError(f"must be at most {MAX_MAGNITUDE:g} in size, but is {value:g}")
             if (value < 0 and not signed) or (value == 0 and positive):
                 raise InputError(f"must {'be above zero' if positive else 'not be negative'}, but is {value:g}")
+            return scale.convert(value, self.unit(column)) if scale and value else value
         except InputError as error:
             raise self.error(column, str(error)) from None
-        return value
 
 
 class Sheet:
@@ -92,30 +109,30 @@ class Sheet:
 
     def __init__(self, grid: Grid, is_header: Callable[[set[str]], bool], expected: str) -> None:
         self.grid = grid
-        tops = (at for at, row in enumerate(grid.rows[:_HEADER_SEARCH_ROWS]) if is_header(set(map(_bare, row)) - {""}))
+        tops = (at for at, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]) if is_header(set(map(bare, row)) - {""}))
         if (top := next(tops, None)) is None:
             raise self.error(f"no header row found; expected {expected}")
-        self.header, self.header_row = list(grid.rows[top]), Row(self, top + 1, grid.rows[top])
-        self.rows = [Row(self, at, row) for at, row in enumerate(grid.rows[top + 1 :], top + 2) if _has_content(row)]
-        self.total_row = self.rows.pop() if len(self.rows) > 1 and self._is_total(self.rows[-1]) else None
-        self._used: set[int] = set()
+        self._start(grid.rows[top], top, top + 1)
+        self.require_quotes()
+
+    def _start(self, header: Sequence[Any], top: int, first: int) -> None:
+        self.header, self.header_row = list(header), Row(self, top + 1, header)
+        below = enumerate(self.grid.rows[first:], first + 1)
+        self.rows = [Row(self, at, row) for at, row in below if not all(map(is_blank, row))]
+        self.used: set[int] = set()
         self._marks: dict[int, set[str]] = {}
-        self._keys = [(key(label), _bare(label)) for label in self.header]
-        for row in self.rows if grid.delimited else ():
-            if any(not is_blank(cell) for cell in grid.rows[row.position - 1][len(self.header) :]):
+        self._keys = [(key(label), bare(label)) for label in self.header]
+
+    def require_quotes(self) -> None:
+        for row in self.rows if self.grid.delimited else ():
+            if not all(map(is_blank, row.cells[len(self.header) :])):
                 raise row.error(None, "has more cells than the header; does a name or number need quotes?")
 
-    def _is_total(self, last: Row) -> bool:
-        """It says so, and some cell is the sum of those above. A customer called Total has no such cell."""
-        columns = range(len(self.header))
-        if not any(key(last.cell(at)).rstrip(":") in _TOTALS for at in columns):
-            return False
-        for column, mark in product(columns, ".,"):
-            with suppress(InputError):
-                *parts, total = (as_number(row.cell(column), mark) if row.text(column) else 0 for row in self.rows)
-                if total and math.isclose(sum(parts), total):
-                    return True
-        return False
+    def where(self, position: int, column: int | None = None) -> str:
+        place = ", ".join(filter(None, (self.grid.place, f"row {position}")))
+        if column is None:
+            return place
+        return f"{place}, column {column_letter(column)}" + f" ({self.label(column)})" * bool(self.label(column))
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.grid.place}: {message}" if self.grid.place else message)
@@ -123,11 +140,17 @@ class Sheet:
     def label(self, column: int) -> str:
         return as_text(self.header[column]) if column < len(self.header) else ""
 
+    @property
+    def labels(self) -> str:
+        return f"{', '.join(filter(None, map(as_text, self.header))):.400}"
+
+    def unit(self, row: Row, column: int) -> Unit | None:
+        return heading(self.label(column)).unit
+
     def find(self, *labels: str) -> int | None:
         """The column under the first of these labels that is there. An exact match beats a loose one."""
         for label in labels:
-            free = [at for at in range(len(self.header)) if at not in self._used]
-            wanted = key(label)
+            free, wanted = list(self.unused()), key(label)
             for found in (
                 [at for at in free if self.label(at) == label],
                 [at for at in free if wanted in self._keys[at]],
@@ -135,34 +158,32 @@ class Sheet:
                 if len(found) > 1:
                     raise self.header_row.error(found[1], f"column {column_letter(found[0])} has the same heading")
                 if found:
-                    self._used.add(found[0])
+                    self.used.add(found[0])
                     return found[0]
         return None
 
     def require(self, *labels: str) -> int:
         if (column := self.find(*labels)) is None:
-            present = ", ".join(filter(None, map(as_text, self.header)))
-            raise self.header_row.error(None, f"there is no column {labels[0]!r}; the header has: {present:.200}")
+            raise self.header_row.error(None, f"there is no column {labels[0]!r}; the header has: {self.labels}")
         return column
 
     def unused(self) -> Iterator[int]:
-        return (at for at in range(len(self.header)) if at not in self._used and self.label(at))
+        return (at for at in range(len(self.header)) if at not in self.used and self._keys[at][0])
 
     def claim(self, columns: Collection[int]) -> None:
-        self._used.update(columns)
+        self.used.update(columns)
 
     def decimal_mark(self, column: int) -> str | None:
         """As the user said; else as the column's other cells show; else the sheet's; else as the file implies."""
         if self.grid.decimal:
             return self.grid.decimal
-        if not self._marks:
-            self._marks = {at: decimal_marks(row.cell(at) for row in self.rows) for at in range(len(self.header))}
-        marks = self._marks.get(column) or set().union(*(self._marks[at] for at in self._used))
+        marks = self._marks_in(column) or set().union(*map(self._marks_in, self.used))
         return self.grid.likely_decimal if not marks else next(iter(marks)) if len(marks) == 1 else None
 
-
-def _has_content(row: Sequence[Any]) -> bool:
-    return any(not is_blank(cell) for cell in row)
+    def _marks_in(self, column: int) -> set[str]:
+        if column not in self._marks:
+            self._marks[column] = decimal_marks(row.cell(column) for row in self.rows)
+        return self._marks[column]
 
 
 def having(*options: Collection[str]) -> Callable[[set[str]], bool]:
@@ -170,18 +191,22 @@ def having(*options: Collection[str]) -> Callable[[set[str]], bool]:
     return lambda labels: all(labels & set(option) for option in options)
 
 
-def lookup(names: Sequence[str], kind: str) -> Callable[[Row, int], int]:
-    """Finds the name in a cell among these, in any letter case where that is unambiguous."""
-    exact = {name: at for at, name in enumerate(names)}
-    folded: dict[str, int | None] = {}
-    for at, name in enumerate(names):
-        folded[name.casefold()] = None if name.casefold() in folded else at
+def positions(names: Sequence[str], aliases: Mapping[str, int] | None = None) -> Callable[[str], int | None]:
+    """Finds a name among these, in any letter case where that is unambiguous. `aliases` are further names."""
+    exact = dict(aliases or {}) | {name: at for at, name in enumerate(names)}
+    alike: dict[str, int | None] = {}
+    for name, at in exact.items():
+        alike[same_name(name)] = at if alike.get(same_name(name), at) == at else None
+    return lambda name: exact[name] if name in exact else alike.get(same_name(name))
+
+
+def lookup(names: Sequence[str], kind: str, aliases: Mapping[str, int] | None = None) -> Finder:
+    """Finds the name in a cell, or says that there is none such."""
+    position = positions(names, aliases)
 
     def find(row: Row, column: int) -> int:
-        name = row.name(column)
-        found = exact.get(name, folded.get(name.casefold()))
-        if found is None:
-            raise row.error(column, f"there is no {kind} called {name!r}")
+        if (found := position(row.name(column))) is None:
+            raise row.error(column, f"there is no {kind} called {row.name(column)!r}")
         return found
 
     return find

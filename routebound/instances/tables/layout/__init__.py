@@ -1,0 +1,1 @@
+"""Which sheet is which table, which row its header, and which column what."""
