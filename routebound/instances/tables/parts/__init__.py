@@ -1,0 +1,1 @@
+"""The parts of an instance, each from the tables that give it."""
