@@ -1,0 +1,34 @@
+"""Sheets that were not read: a note for each, or a warning where it looks as if it matters."""
+
+from routebound.instances.tables.layout.book import Book
+from routebound.instances.tables.sheet import Grid
+
+
+def report_sheets(book: Book) -> None:
+    opened = {book.grids[name] for name in book.opened.values()}
+    for grid, title in book.titles.items():
+        if grid in opened or not (title in book.spare or grid in book.grids.values()):
+            continue
+        if consequence := _doubt_of_sheet(book, grid):
+            book.warn(f"Not used: {grid.place}. {consequence}")
+        else:
+            book.notes.append(f"Not used: {grid.place}.")
+
+
+def _doubt_of_sheet(book: Book, grid: Grid) -> str | None:
+    table, title = book.peek(grid), book.titles[grid]
+    if book.is_matrix(grid) and len(table.rows) > 1:
+        if "distances" in book.grids:
+            return f'If it has the driving times, call it durations, or give --sheet "durations={title}".'
+        how = f'call it distances, or give --sheet "distances={title}"'
+        return f"Distances are straight lines; if it has the roads, {how}."
+    if book.options.sheet and (book.has_points(grid) or table.candidates("name")):
+        return None
+    has_rule = any(
+        said.words & {"quantity", "capacity", "open", "window", "vehicle", "stock", "setting"} or said.dimension
+        for said in table.headings
+        if said.understood
+    )
+    if grid in book.grids.values() or (table.rows and (has_rule or book.has_points(grid))):
+        return "Its places, orders or rules are not in the plan; --sheet TABLE=NAME says which table it is."
+    return None
