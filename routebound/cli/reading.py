@@ -9,9 +9,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-import routebound as rb
 from routebound.cli.console import fetch_roads, refuse_warnings
-from routebound.common.parameters import assignments, checked_number
+from routebound.common.parameters import assignments
 from routebound.errors import InputError, located
 
 InstancePath = Annotated[
@@ -33,20 +32,35 @@ class Reader:
 
 def _reader(
     format: Annotated[str | None, Option(metavar="NAME", help="Skip the detection of the format.")] = None,
-    rounding: Annotated[str | None, Option(metavar="none|nearest|ceil100", help="Override the distance rule.")] = None,
-    no_split: Annotated[
-        bool, Option("--no-split", help="MC-VRP: all of a customer's products on one vehicle.")
-    ] = False,
+    rounding: Annotated[str | None, Option(metavar="RULE", help="Round distances: none, nearest, ...")] = None,
+    no_split: Annotated[bool, Option("--no-split", help="All of a customer's products on one vehicle.")] = False,
     vehicles: Annotated[int | None, Option(metavar="N", help="Limit the fleet (per period in the PRP).")] = None,
     capacity: Annotated[str | None, Option(metavar="NAME=N,...", help="The compartments, or one capacity.")] = None,
-    depot: Annotated[str | None, Option(metavar="NAME", help="One CSV file: the row that is the depot.")] = None,
-    cost_per_km: Annotated[float | None, Option(metavar="X", help="The cost of a unit of distance.")] = None,
-    route_cost: Annotated[float | None, Option(metavar="X", help="The fixed cost of a route.")] = None,
-    route_limit: Annotated[
-        float | None, Option(metavar="X", help="MC-VRP: a route's most distance plus service.")
+    depot: Annotated[
+        str | None, Option(metavar="NAME|LAT,LON", help="Tables: the row that is the depot, or its point.")
     ] = None,
+    column: Annotated[
+        list[str] | None, Option(metavar="ROLE=HEADING", help="Tables: which column is what, as in name=Store.")
+    ] = None,
+    sheet: Annotated[
+        list[str] | None, Option(metavar="[TABLE=]NAME", help="Tables: the sheet to plan, or that of a table.")
+    ] = None,
+    skip_hidden: Annotated[bool, Option("--skip-hidden", help="Tables: leave out hidden rows.")] = False,
+    speed: Annotated[str | None, Option(metavar="X", help="Distance per hour, as in 50 or 30mph.")] = None,
+    stop_minutes: Annotated[float | None, Option(metavar="X", help="The minutes that each stop takes.")] = None,
+    divide_large_orders: Annotated[
+        bool, Option("--divide-large-orders", help="Let an order larger than any vehicle go in parts.")
+    ] = False,
+    unserved_cost: Annotated[
+        float | None, Option(metavar="X", help="Let any customer be left out, at this price.")
+    ] = None,
+    cost_per_km: Annotated[
+        float | None, Option(metavar="X", help="The cost of a km, or of a unit of distance.")
+    ] = None,
+    route_cost: Annotated[float | None, Option(metavar="X", help="The fixed cost of a route.")] = None,
+    route_limit: Annotated[float | None, Option(metavar="X", help="A route's most distance plus service.")] = None,
     service_time: Annotated[
-        float | None, Option(metavar="X", help="MC-VRP: counted in the route limit for each stop.")
+        float | None, Option(metavar="X", help="Counted in the route limit for each stop, as distance.")
     ] = None,
     forced_open: Annotated[list[str] | None, Option("--open", metavar="DEPOT", help="LRP: force a depot open.")] = None,
     forced_closed: Annotated[
@@ -68,15 +82,26 @@ def _reader(
         "route_cost": route_cost,
         "route_limit": route_limit,
         "service_time": service_time,
+        "speed": speed,
+        "stop_minutes": stop_minutes,
+        "unserved_costs": unserved_cost,
+        "divide_large_orders": divide_large_orders or None,
     }
     given = {field: value for field, value in changes.items() if value is not None}
 
     def read(path: Path) -> Any:
-        instance = rb.read(
-            path, format, capacity=_capacities(capacity), depot=depot, decimal=decimal, encoding=encoding, **given
+        from routebound.instances.storage import read_with
+        from routebound.instances.tables.options import Options
+
+        options = Options(
+            *(_capacities(capacity), depot, decimal, encoding, _columns(column or []), _sheets(sheet or [])),
+            skip_hidden=skip_hidden,
+            changes=given,
+            cost_per_km=cost_per_km is not None,
+            no_split=no_split,
+            roads_follow=roads is not None,
         )
-        # The other problems never split, so there the flag is already true.
-        instance = instance.replace(split=False) if no_split and instance.problem == "mcvrp" else instance
+        instance = read_with(path, format, options)
         instance = _with_forced_depots(instance, forced_open or [], forced_closed or [])
         instance = instance if roads is None else fetch_roads(instance, roads)
         if strict:
@@ -87,16 +112,32 @@ def _reader(
 
 
 def _capacities(text: str | None) -> Any:
+    """The sizes stay text, as they may have units."""
+    if text is None or "=" not in text:
+        return text
     with located("--capacity"):
-        if text is None or "=" not in text:
-            return None if text is None else checked_number(text, 1e-300)
-        capacities = {}
-        for name, amount in assignments(settings := text.split(",")).items():
-            with located(name):
-                capacities[name] = checked_number(amount, 1e-300)
+        capacities = assignments(settings := text.split(","))
         if len(capacities) < len(settings):
             raise InputError("a product is named twice")
         return capacities
+
+
+def _columns(settings: list[str]) -> dict[str, list[str]]:
+    """One option may hold several, with commas between them, unless the comma is part of a heading."""
+    columns: dict[str, list[str]] = {}
+    with located("--column"):
+        for setting in settings:
+            parts = setting.split(",")
+            for part in parts if all("=" in part for part in parts) else [setting]:
+                for role, label in assignments([part]).items():
+                    columns.setdefault(role, []).append(label)
+    return columns
+
+
+def _sheets(settings: list[str]) -> dict[str, str]:
+    if sum("=" not in setting for setting in settings) > 1:
+        raise InputError("--sheet: only one sheet can be planned at a time")
+    return assignments(setting if "=" in setting else f"={setting}" for setting in settings)
 
 
 def _with_forced_depots(instance: Any, opened: list[str], closed: list[str]) -> Any:

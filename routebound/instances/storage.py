@@ -1,6 +1,6 @@
 """Reads an instance from any file or folder, and writes one without loss or not at all."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +8,14 @@ from routebound.common.files import PathLike, decode, read_bytes, write_atomical
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
 from routebound.instances.formats import FORMATS, TABLES, detect, named
-from routebound.instances.mcvrp import MCVRP
 from routebound.instances.numeric.network import Network
 from routebound.instances.tables import sources
-from routebound.instances.tables.reading import from_grids, with_capacities
+from routebound.instances.tables.options import Capacity, Options, amount
+from routebound.instances.tables.parts.products import by_product
+from routebound.instances.tables.reading import changed, from_grids, judged
 from routebound.instances.tables.sheet import Grid
 from routebound.instances.tables.spreadsheets import Rows, csv_bytes, workbook_bytes
+from routebound.instances.tables.workbooks import grids_from_workbook
 from routebound.instances.tables.writing import to_tables
 
 _BY_SUFFIX = {".json": "json", ".vrp": "vrplib", ".prp": "prp", ".xlsx": TABLES, "": TABLES}
@@ -25,43 +27,45 @@ def read(
     path: PathLike,
     format: str | None = None,
     *,
-    capacity: Mapping[str, float] | float | None = None,
-    depot: str | None = None,
+    capacity: Capacity = None,
+    depot: str | Sequence[float] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    sheet: str | Mapping[str, str] | None = None,
+    skip_hidden: bool = False,
+    strict: bool = False,
     **changes: Any,
 ) -> Instance:
     """The instance in a file, or in a folder of CSV files. The format is found from the content.
 
-    `depot` and `decimal` are for tables. `changes` replace fields of the instance, as in `vehicles=3`.
+    These are for tables: `depot` is a row's name or a point; `columns` gives the heading for a role, as in
+    {"name": "Store"}; `sheet` names the sheet to plan, or one for each table; `skip_hidden` leaves out hidden rows.
+    With `strict`, a warning is an error. `changes` replace fields of the instance, as in `vehicles=3`.
     """
+    options = Options(capacity, depot, decimal, encoding, columns, sheet, skip_hidden, changes)
+    return read_with(path, format, options, strict)
+
+
+def read_with(path: PathLike, format: str | None, options: Options, strict: bool = False) -> Instance:
     with located(path):
         notes: list[str] = []
-        content = _content(Path(path), format and format.lower(), encoding, notes)
-        if isinstance(content, Instance):
-            if depot is not None:
-                raise InputError("--depot names a row of a table, but this file says itself where its depot is")
-            instance = _with_capacity(content, capacity)
-        else:
-            instance = from_grids(content, notes, decimal, capacity=capacity, depot=depot)
-        for field in sorted(changes.keys() - vars(instance).keys()):
-            raise InputError(f"an instance of the {instance.problem.upper()} has no {field.replace('_', ' ')}")
+        content = _content(Path(path), format and format.lower(), options.encoding, notes)
+        instance = _adjusted(content, options) if isinstance(content, Instance) else from_grids(content, options, notes)
+        if options.no_split and instance.problem != "prp":
+            instance = instance.replace(split=False)
         stem = Path(path).resolve().stem.encode(errors="replace").decode()
-        return instance.replace(**{"name": instance.name or stem} | changes)
+        return judged(instance.replace(name=options.changes.get("name", instance.name or stem)), strict)
 
 
 def _content(path: Path, format: str | None, encoding: str | None, notes: list[str]) -> Instance | dict[str, Grid]:
     if path.is_dir():
         return sources.grids_from_folder(path, encoding, notes)
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        return sources.grids_from_workbook(data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old or a password-protected workbook; save it as a plain .xlsx")
+    if sources.is_workbook(data := read_bytes(path)):
+        return grids_from_workbook(data, notes)
     text = decode(data, encoding)
-    format = format or (
-        TABLES if path.suffix.lower() in (".csv", ".tsv") and "," in text.content else detect(text.content)
-    )
+    is_csv = path.suffix.lower() in (".csv", ".tsv") and ("," in text.content or sources.is_table(text.content))
+    format = format or (TABLES if is_csv else detect(text.content))
     if format in (TABLES, "csv"):
         notes += text.notes
         return {"customers": sources.grid_from_text(text.content)}
@@ -70,13 +74,35 @@ def _content(path: Path, format: str | None, encoding: str | None, notes: list[s
     return instance.replace(notes=instance.notes + text.notes) if text.notes and format == "json" else instance
 
 
-def _with_capacity(instance: Instance, capacity: Mapping[str, float] | float | None) -> Instance:
-    if capacity is None:
-        return instance
-    if isinstance(instance, MCVRP):
-        own = dict(zip(instance.products, instance.capacities.tolist(), strict=True))
-        return instance.replace(capacities=list(with_capacities(own, capacity).values()))
-    return instance.replace(capacity=capacity)
+def _adjusted(instance: Instance, options: Options) -> Instance:
+    """An instance from a file that is no table, with what the user says of it."""
+    if options.depot is not None:
+        raise InputError("--depot names a row of a table, but this file says itself where its depot is")
+    if options.columns or options.sheet:
+        raise InputError("--column and --sheet are for tables, and this file is none")
+    return changed(instance, _capacity_fields(instance, options.capacity) | dict(options.changes))
+
+
+def _capacity_fields(instance: Any, given: Capacity) -> dict[str, Any]:
+    def size(value: Any) -> float:
+        number, unit = amount(value, "--capacity")
+        if unit is not None:
+            raise InputError("--capacity: this file names no units, so give a bare number")
+        return number
+
+    if given is None:
+        return {}
+    if any(vehicle.has_body for vehicle in getattr(instance, "fleet", ())):
+        raise InputError("--capacity does not say which type of vehicle it is for; change the file's fleet instead")
+    if instance.problem != "mcvrp" and getattr(instance, "capacities", None) is None:
+        if isinstance(given, Mapping):
+            raise InputError("this problem's vehicles have one capacity, so --capacity must be one number")
+        return {"capacity": size(given)}
+    if not isinstance(given, Mapping):
+        return {"capacities": size(given)}
+    own = dict(zip(instance.products, [] if instance.capacities is None else instance.capacities, strict=False))
+    own |= {name: size(value) for name, value in by_product(list(instance.products), given).items()}
+    return {"capacities": [own.get(name) for name in instance.products]}
 
 
 def write(instance: Instance, path: PathLike, format: str | None = None) -> None:
@@ -116,11 +142,15 @@ def write_tables(tables: Mapping[str, Rows], path: PathLike, instance: Instance)
     with located(path):
         if is_workbook:
             workbook = workbook_bytes(tables)
-            grids = sources.grids_from_workbook(workbook)
+            grids = grids_from_workbook(workbook)
         else:
             files = {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
             grids = {name[:-4]: sources.grid_from_text(decode(data).content, name) for name, data in files.items()}
-        _require_same(instance, from_grids(grids, [], None), "tables")
+        try:
+            copy = from_grids(grids, Options(), [])
+        except InputError as error:
+            raise InputError(f"tables cannot hold this instance ({error}); .json keeps everything") from None
+        _require_same(instance, copy, "tables")
     if is_workbook:
         write_atomically(path, workbook)
     else:
@@ -130,6 +160,9 @@ def write_tables(tables: Mapping[str, Rows], path: PathLike, instance: Instance)
 def _require_same(original: Instance, copy: Instance, holder: str) -> None:
     # The instance's name lives on as the file's.
     fields = [field for field in original.differences(copy) if field != "name"]
+    if "speed" in fields and getattr(original, "speed", 0) is None and getattr(copy, "speed", 0) == 60:
+        # Without a speed, a unit of distance takes a minute.
+        fields.remove("speed")
     if _DISTANCE_FIELDS & set(fields) and original.problem == "prp" and copy.distances is not None:
         # A matrix of the same costs serves as well as the rule that gave them.
         if (Network.of(original).matrix == Network.of(copy).matrix).all():

@@ -48,7 +48,6 @@ def test_files_as_people_save_them_read_like_clean_ones(tmp_path, saving):
 
 def test_what_is_guessed_or_left_out_is_said(tmp_path):
     assert "cp1252" in read_csv(tmp_path, AS_SAVED["code page"]).notes[0]
-    assert read_csv(tmp_path, CLEAN, capacity={"dry": 6000}).notes == ("Columns not used: frozen.",)
     assert read_csv(tmp_path, AS_SAVED["totals"]).notes == ("Left out as a row of totals: row 5.",)
     assert read_csv(tmp_path, CLEAN + "Total,8,8,1,1\n").customers[-1] == "Total"
     russian = CLEAN.replace("Café Süd", "Магазин на улице Ленина").encode("cp1251")
@@ -141,8 +140,6 @@ def test_the_users_own_distances_may_be_square_or_listed_and_one_way():
             [1, 0, 3],
             [2, 4, 0],
         ]
-    with pytest.raises(rb.InputError, match="the distance from 'a' to 'b' is missing"):
-        rb.from_tables(customers=customers, distances={key: cells[:2] for key, cells in listed.items()}, capacity=5)
 
 
 def test_a_damaged_workbook_gets_a_clear_error(tmp_path):

@@ -3,18 +3,17 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from routebound.common.files import MAX_FILE_BYTES, decode, read_bytes
+from routebound.common.files import decode, read_bytes
 from routebound.errors import InputError, located
-from routebound.instances.tables.sheet import Grid, column_letter
+from routebound.instances.tables.cells import as_text
+from routebound.instances.tables.sheet import Grid
+from routebound.instances.tables.workbooks import grids_from_workbook
 
 _DELIMITERS = ",;\t|"
-_MOST_CELLS = 30_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -69,7 +68,7 @@ def grids_from_path(path: Path, encoding: str | None, notes: list[str]) -> dict[
     if path.is_dir():
         return grids_from_folder(path, encoding, notes)
     if is_workbook(data := read_bytes(path)):
-        return grids_from_workbook(data)
+        return grids_from_workbook(data, notes)
     text = decode(data, encoding)
     notes += text.notes
     return {path.stem: grid_from_text(text.content)}
@@ -92,75 +91,13 @@ def grids_from_folder(folder: Path, encoding: str | None, notes: list[str]) -> d
     return grids
 
 
-def grids_from_workbook(data: bytes) -> dict[str, Grid]:
-    import openpyxl
-
-    try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 4 * MAX_FILE_BYTES:
-            raise InputError(f"the workbook unpacks to more than {4 * MAX_FILE_BYTES // 2**20} MB")
-        with warnings.catch_warnings():
-            # About styles and extensions, which hold no data.
-            warnings.simplefilter("ignore")
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-            )
-            return {sheet.title: _grid_from_sheet(sheet, formulas[sheet.title]) for sheet in values.worksheets}
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        raise InputError(f"not a readable .xlsx workbook ({type(error).__name__}: {error})") from None
-
-
-def _grid_from_sheet(values: Any, formulas: Any) -> Grid:
-    rows: list[list[Any]] = []
-    cells = 0
-    for sheet in (values, formulas):
-        # The size that a file declares is often wrong.
-        sheet.reset_dimensions()
-    for shown, typed in zip(values.iter_rows(), formulas.iter_rows(), strict=False):
-        rows.append(
-            [
-                _cell_value(cell, source, len(rows) + 1, at)
-                for at, (cell, source) in enumerate(zip(shown, typed, strict=False))
-            ]
-        )
-        if (cells := cells + len(shown) + 1) > _MOST_CELLS:
-            raise InputError(f"sheet {values.title!r} has more than {_MOST_CELLS:,} cells")
-    return Grid(f"sheet {values.title!r}", rows)
-
-
-class _Uncalculated:
-    """Stands for a formula whose result was never saved. It is an error only where it is read."""
-
-    def __init__(self, place: str) -> None:
-        self._place = place
-
-    def __str__(self) -> str:
-        return f"formula in {self._place} with no saved value"
-
-
-def _cell_value(cell: Any, source: Any, row: int, column: int) -> Any:
-    if cell.value is None and source.data_type == "f" and cell.data_type != "str":
-        return _Uncalculated(f"{column_letter(column)}{row}")
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
-        # The format shows 7 as 007.
-        return f"{cell.value:0{len(cell.number_format)}d}"
-    return cell.value
-
-
 def grid_from_object(name: str, table: Any) -> Grid:
     """A data frame, a dict of columns, a dict of settings, a list of dicts, or rows under a header row."""
     place = f"table {name!r}"
+    if hasattr(table, "to_frame"):
+        table = table.to_frame()
     if hasattr(table, "columns") and hasattr(table, "__getitem__") and not isinstance(table, Mapping):
-        index = getattr(table, "index", None)
-        columns = [(label, list(table[label])) for label in table.columns]
-        if index is not None and (getattr(index, "name", None) or any(isinstance(label, str) for label in index)):
-            columns.insert(0, (index.name or "name", list(index)))
-        return Grid(
-            place,
-            [[label for label, _ in columns], *zip(*(cells for _, cells in columns), strict=True)],
-            likely_decimal=".",
-        )
+        return Grid(place, _frame_rows(table), likely_decimal=".")
     if isinstance(table, Mapping):
         listed = [
             [value] if isinstance(value, str) or not hasattr(value, "__len__") else list(value)
@@ -178,3 +115,29 @@ def grid_from_object(name: str, table: Any) -> Grid:
     if not all(hasattr(row, "__len__") and not isinstance(row, str) for row in rows):
         raise InputError(f"{place}: each row must be a dict or a list")
     return Grid(place, [list(row) for row in rows], likely_decimal=".")
+
+
+def _frame_rows(frame: Any) -> list[Any]:
+    """Each level of its index is a column, unless it only counts the rows."""
+    labels = list(frame.columns)
+    columns = [list(frame.iloc[:, at] if hasattr(frame, "iloc") else frame[label]) for at, label in enumerate(labels)]
+    if any(isinstance(label, tuple) for label in labels):
+        labels = _flattened(labels)
+    index = getattr(frame, "index", None)
+    for level in reversed(range(getattr(index, "nlevels", 0))):
+        assert index is not None
+        title, cells = index.names[level], list(index.get_level_values(level))
+        is_square = cells == labels and cells != list(range(len(cells)))
+        if title is not None or is_square or index.nlevels > 1 or any(isinstance(cell, str) for cell in cells):
+            labels.insert(0, title if title is not None else ("name", "product", "period", "")[min(level, 3)])
+            columns.insert(0, cells)
+    return [labels, *zip(*columns, strict=True)]
+
+
+def _flattened(labels: list[tuple[Any, ...]]) -> list[Any]:
+    """The last level of each heading, or all of them where that alone would be repeated."""
+    parts = [[part for part in label if as_text(part) and not as_text(part).startswith("Unnamed:")] for label in labels]
+    lasts = [as_text(each[-1]) for each in parts if each]
+    return [
+        each[-1] if each and lasts.count(as_text(each[-1])) == 1 else " ".join(map(as_text, each)) for each in parts
+    ]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -59,7 +60,10 @@ def fill_cell(cell: Any, value: Any) -> None:
         cell.value = _NOT_IN_XML.sub(lambda found: ascii(found[0])[1:-1], value)
         # openpyxl takes a leading "=" for a formula; the text format also keeps "007" when it is edited.
         cell.data_type, cell.number_format = "s", "@"
+    elif not math.isfinite(value):
+        cell.value = str(value)
     else:
-        cell.value = plain_number(value)
+        # openpyxl writes 16 digits of a number, and a float may need 17. Text it writes as it is.
+        cell.value, cell.data_type = repr(plain_number(value)), "n"
         if isinstance(value, Share):
             cell.number_format = "0.00%"

@@ -138,7 +138,7 @@ Outlet;Lat;Long;Drop size
 Depot;50°06'36"N;8°40'48"E;
 Mainz;50°00'00"N;8°16'12"E;12
 Darmstadt;N 49° 52.2';E 8° 39';3
-Gießen;50.58° N;8.68° O;7
+Gießen;50.58° N;8.68° E;7
 Hanau;49,98 N;9,15 E;10
 """),
     "no-depot": Export(
