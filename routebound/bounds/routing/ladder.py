@@ -11,7 +11,7 @@ from routebound.bounds.routing.cuts.capacity import Cut
 from routebound.bounds.routing.edge_lp import MOST_NODES, climb_edges
 from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.one_product import one_product_relaxation
-from routebound.bounds.routing.pricing import enumeration, neighbourhoods
+from routebound.bounds.routing.pricing import enumeration, neighbourhoods, pruning
 from routebound.bounds.routing.pricing.completion_bounds import index_completions
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import join
@@ -34,6 +34,7 @@ def precompile_ladder() -> None:
         *enumeration.KERNELS,
         *subset_row.KERNELS,
         *neighbourhoods.KERNELS,
+        *pruning.KERNELS,
         set_labels,
         index_completions,
         join,

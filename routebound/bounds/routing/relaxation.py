@@ -6,6 +6,7 @@ off a route, so this needs no triangle inequality. The converse is false: its pl
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,16 @@ class _Relaxed(RoutingProblem):
     @cached_property
     def fewest_depots(self) -> int:
         return replace(_as(RoutingProblem, self), order_demands=self.order_demands[:, :1]).fewest_depots
+
+
+def routes_for_compartments(plain: RoutingProblem, sets: Any) -> Array:
+    """For each set of nodes, the fewest routes that have a compartment for every product that it must get."""
+    products = len(plain.fleet[0].capacities)
+    most = max(min(vehicle.compartments, len(vehicle.tanks) or products) for vehicle in plain.fleet)
+    if most >= products:
+        return np.zeros(len(sets))
+    ordered = (plain.node_demands[:, 1 : 1 + products] > 0) & np.isinf(plain.unserved_costs)[:, None]
+    return np.asarray(np.ceil((sets @ ordered).sum(axis=1) / most))
 
 
 def _as(kind: type[RoutingProblem], problem: RoutingProblem) -> RoutingProblem:

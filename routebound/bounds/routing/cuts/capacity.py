@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.routing.cuts.separation import promising_sets
+from routebound.bounds.routing.relaxation import routes_for_compartments
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags, flags
@@ -53,6 +54,7 @@ def required_shares(problem: RoutingProblem) -> Array:
 def make_cut(problem: RoutingProblem, members: Flags, depot: int = NO_DEPOT) -> Cut:
     required = members & np.isinf(problem.unserved_costs)
     routes = max(int(required.any()), int(np.ceil(problem.vehicle_shares[required].sum(axis=0).max())))
+    routes = max(routes, int(routes_for_compartments(problem, members[None])[0]))
     if depot == NO_DEPOT:
         return Cut(members, routes)
     beyond = max(0.0, problem.node_demands[required, 0].sum() - problem.depot_capacities[depot] * BOUND_SLACK)
@@ -100,6 +102,7 @@ def _violations(problem: RoutingProblem, sets: Any, flow: Any, depot: int, opene
     outside = ~sets & (np.arange(sets.shape[1]) != depot)
     loads = sets @ required_shares(problem)
     needed = np.maximum(sets @ np.isinf(problem.unserved_costs), np.ceil(loads.max(axis=1)))
+    needed = np.maximum(needed, routes_for_compartments(problem, sets))
     beyond = np.maximum(0, loads[:, 0] - problem.depot_capacities[depot] / problem.capacities[0])
     return np.asarray(needed - opened * (needed - np.ceil(beyond)) - ((sets @ flow) * outside).sum(axis=1) / 2)
 
@@ -114,7 +117,7 @@ def separate(problem: RoutingProblem, flows: Flows, known: set[tuple[bytes, int]
         if depot != NO_DEPOT and flows.from_depot is not None:
             flow = flow - flows.from_depot[depot]
         sets = np.vstack([components, _searched_sets(problem, flow, depot, opened, rng)])
-        if depot != NO_DEPOT and opened < 1:
+        if problem.splits if depot == NO_DEPOT else opened < 1:
             sets = np.vstack([sets, np.eye(sets.shape[1], dtype=bool)[problem.depots :]])
         violations = _violations(problem, sets, flow, depot, opened)
         violated = violations > _VIOLATED

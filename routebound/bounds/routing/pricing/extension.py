@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import pay_penalties
-from routebound.bounds.routing.pricing.buckets import cell_below, clear_buckets, lower_thresholds
+from routebound.bounds.routing.pricing.buckets import ROWS, cell_below, clear_buckets, lower_thresholds
 from routebound.bounds.routing.pricing.dominance import enter_as_rival, is_dominated
 from routebound.bounds.routing.pricing.fronts import clear_fronts
 from routebound.bounds.routing.pricing.labels import (
@@ -22,7 +22,7 @@ from routebound.jit.sorting import sort_by
 
 @inline
 def _draft(labels: Labels, source: int, visit: int) -> bool:
-    """Write the longer path in the first free label, and say whether it fits."""
+    """Write the longer path in the first free label, and say whether it fits and may yet pay."""
     visits, draft = labels.visits, labels.count
     node, tail = visits.node[visit], labels.node[source]
     if not consume(labels, labels.used[source], tail, visit, labels.used[draft]):
@@ -30,7 +30,11 @@ def _draft(labels: Labels, source: int, visit: int) -> bool:
     paid = pay_penalties(visits.penalties, labels.odd[source], visit, node, labels.odd[draft])
     labels.cost[draft] = labels.cost[source] + labels.arrival[node, tail] - visits.prize[visit] + paid
     labels.node[draft], labels.memory[draft] = node, memory_at(labels, source, node)
-    return True
+    if labels.pruned_from == np.inf:
+        return True
+    row = min(int(labels.used[draft, visits.lead] * ROWS), ROWS)
+    rest = labels.completion_bounds[node, labels.memory[draft] & (TABLED_MEMORIES - 1), row]
+    return bool(labels.cost[draft] + rest < labels.pruned_from)
 
 
 @inline

@@ -13,7 +13,7 @@ from routebound.bounds.routing.pricing.fronts import Fronts, empty_fronts
 from routebound.bounds.routing.pricing.loading import Loading, holds
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.bounds.routing.pricing.time_windows import Clock
-from routebound.jit import Floats, Floats2, Ints, Ints2, Record, inline, ints
+from routebound.jit import Floats, Floats2, Floats3, Ints, Ints2, Record, inline, ints
 from routebound.jit.lanes import lowest_bit
 
 # By how much of a resource a label may be worse than one that it makes needless. Only EXACT is safe for a bound.
@@ -50,6 +50,7 @@ class Labels(Record):
 
     A label's `consumption` is the sum of what it uses. It is `waiting`, in a chain, for the round of that sum.
     `cheapest` is node x memory, for the first bits: the cheapest label there that remembers no more.
+    `completion_bounds` is node x memory x row of the lead resource. It counts if `pruned_from` is finite.
     """
 
     visits: Visits
@@ -77,6 +78,8 @@ class Labels(Record):
     limits: Floats
     drafts: Ints
     draft_cost: Floats
+    completion_bounds: Floats3
+    pruned_from: float = np.inf
     tolerance: float = EXACT
     reach: float = 0.0
     most: int = 0
@@ -114,6 +117,7 @@ def empty_labels(visits: Visits, duration: Floats2, clock: Clock, capacity: int)
         limits=np.zeros(visits.uses.shape[1]),
         drafts=ints(size),
         draft_cost=np.zeros(size),
+        completion_bounds=np.zeros((0, 0, 0)),
     )
 
 

@@ -28,6 +28,10 @@ class Loading(Record):
     ranked: Floats
 
 
+def no_loading() -> Loading:
+    return Loading(products=0, compartments=0, steps=0, layouts=np.zeros((0, 0)), ranked=np.zeros(0))
+
+
 def loading_of(vehicle: VehicleType) -> Loading:
     products, tanks = len(vehicle.capacities), len(vehicle.tanks)
     compartments = min(vehicle.compartments, tanks or products)

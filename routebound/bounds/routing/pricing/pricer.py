@@ -11,9 +11,10 @@ from routebound.bounds.routing.pricing.buckets import ROWS
 from routebound.bounds.routing.pricing.completion_bounds import empty_completions, index_completions
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import empty_joins, join
-from routebound.bounds.routing.pricing.labels import EXACT, Labels, Visits, empty_labels
+from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT, Labels, Visits, empty_labels
 from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, load_shares, loading_of
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods, has_forbidden_cycle
+from routebound.bounds.routing.pricing.pruning import Pruner
 from routebound.bounds.routing.pricing.time_windows import Day, Span, day_of, length_of, no_clock
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
@@ -21,6 +22,7 @@ from routebound.jit import Flags
 
 _FIRST_EFFORT = 40_000
 _MOST_LABELS = 1_000_000
+_MANY_LABELS = 5000
 # Where windows are on average below this share of the day, paths meet at its middle.
 _NARROW = 0.7
 
@@ -88,6 +90,7 @@ class Pricer:
         if day is not None or not _is_symmetric(problem):
             self.backward = empty_labels(self.visits, duration, clocks[1], _MOST_LABELS)
         self.completions, self._joins = empty_completions(self.backward), empty_joins(self.forward)
+        self._pruners: list[Pruner] = []
 
     def _describe_visits(self, day: Day | None, length: Span | None, neighbourhoods: Neighbourhoods) -> None:
         problem, vehicle = self.problem, self.problem.fleet[self.kind]
@@ -153,9 +156,23 @@ class Pricer:
         self.backward.arrival[:] = prices.arcs
         self.forward.arrival[:] = prices.arcs.T
 
+    def _prune_from(self, depot: int, cost: float) -> None:
+        """Once labels have been many, if there are several resources and every stop uses the lead."""
+        visits, forward, backward = self.visits, self.forward, self.backward
+        if not self._pruners and forward.count > _MANY_LABELS and self.problem.splits and visits.uses.shape[1] > 1:
+            if visits.uses[:, visits.lead].min() >= NEGLIGIBLE:
+                self._pruners = [
+                    Pruner(forward, backward),
+                    *([] if backward is forward else [Pruner(backward, forward)]),
+                ]
+        forward.pruned_from = backward.pruned_from = np.inf
+        for pruner in self._pruners if cost < np.inf else ():
+            pruner.prune_from(depot, cost)
+
     def price(self, prices: Prices, tolerance: float, most: int) -> Priced:
         """With up to `most` columns."""
         self._set_prices(prices)
+        self._prune_from(prices.depot, np.inf if tolerance == COST_ONLY else 0)
         sides, joins = [self.forward] + [self.backward] * (self.backward is not self.forward), self._joins
         finished = [set_labels(side, prices.depot, tolerance, BOUND_SLACK / 2, self.effort) for side in sides]
         index_completions(self.completions)
@@ -175,6 +192,7 @@ class Pricer:
     def find_completions(self, prices: Prices, gap: float, most: int) -> bool:
         """Fill `completions` with the backward paths of all routes within the gap, unless they are over `most`."""
         self._set_prices(prices, all_visits=True)
+        self._prune_from(prices.depot, np.nextafter(gap, np.inf))
         forward, cost_limit = self.forward, self.backward.buckets.cost_limit
         if not set_labels(forward, prices.depot, EXACT, BOUND_SLACK / 2, most):
             return False
