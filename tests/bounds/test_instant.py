@@ -9,7 +9,7 @@ def test_the_instant_bound_is_useful_and_below_every_best_known_cost(data):
     from routebound.bench.cases import read_best_known
 
     for name, best in read_best_known(data / "best_known.csv").items():
-        if name.startswith(("irp/", "rich/")):
+        if name.startswith("irp/"):
             continue
         instance = rb.read(data / name)
         bound = (

@@ -15,6 +15,7 @@ from routebound.bounds.routing.pricing import enumeration, neighbourhoods, pruni
 from routebound.bounds.routing.pricing.completion_bounds import index_completions
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import join
+from routebound.bounds.routing.pricing.loading import holds
 from routebound.bounds.routing.pricing.pricer import count_visits
 from routebound.bounds.routing.relaxation import without_late_arcs
 from routebound.instances.base import Instance
@@ -24,6 +25,7 @@ from routebound.runtime.run import Run
 
 _MOST_VISITS = 1100
 _FEWEST_FOR_ASCENT = 90
+_FEW_ORDERS = 70
 # Pricing keeps several matrices for each vehicle type.
 _MOST_CELLS = 10_000_000
 
@@ -35,6 +37,7 @@ def precompile_ladder() -> None:
         *subset_row.KERNELS,
         *neighbourhoods.KERNELS,
         *pruning.KERNELS,
+        holds,
         set_labels,
         index_completions,
         join,
@@ -44,8 +47,11 @@ def precompile_ladder() -> None:
 def climb(instance: Instance, run: Run) -> list[Cut]:
     """Ends before the run does when no rung can lift the bound further. Returns cuts for a fallback MIP."""
     problem = RoutingProblem.of(instance)
-    if len(problem.network) > MOST_NODES or not problem.orders:
-        return []
+    return climb_problem(instance, problem, run) if len(problem.network) <= MOST_NODES and problem.orders else []
+
+
+def climb_problem(instance: Instance, problem: RoutingProblem, run: Run) -> list[Cut]:
+    """The instance's own problem, or a relaxation of it."""
     problem = without_late_arcs(problem)
     run.ledger.raise_bound(counting_bound(problem), COUNTING)
     while True:
@@ -60,9 +66,10 @@ def _climb_below(cap: float, instance: Instance, problem: RoutingProblem, run: R
     if problem.customers >= _FEWEST_FOR_ASCENT:
         ascent = ascend(problem, run.share(float(np.interp(problem.customers, (200, 600), (0.1, 0.5)))))
     handover = climb_edges(problem, run.share(0.1 if prices_routes else 0.15 if problem.splits else 1))
-    if not run.done and (relaxation := one_product_relaxation(instance, run)):
+    if problem.splits and not run.done and (relaxation := one_product_relaxation(instance, run)):
         relaxed, relaxed_run = relaxation
-        climb(relaxed, relaxed_run.share(0.4 if prices_routes else 1))
+        share = 0.1 if problem.rules and problem.orders <= _FEW_ORDERS else 0.4
+        climb_problem(instance, relaxed, relaxed_run.share(share if prices_routes else 1))
     if prices_routes and not run.done:
         BranchAndPrice(problem, handover, run, ascent, cap).climb()
     return handover.cuts

@@ -1,69 +1,119 @@
 """A relaxation for splitting among many products, where pricing the real routes is slow.
 
-Keep only the product that needs the most vehicles. Under the triangle inequality, any plan becomes a plan
-for that alone, and no dearer, by leaving out all but one stop at each customer.
+Keep one order of each customer: that of the product which needs the most vehicles, or where products share the
+space, the largest. Under the triangle inequality, any plan becomes a plan for those orders alone, no dearer and
+nowhere later, by leaving out the other stops.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
-from routebound.common.deadline import Deadline
+from routebound.bounds.routing.relaxation import limits_on_loads, loads_of, with_costs
 from routebound.instances.base import Instance
-from routebound.instances.mcvrp import MCVRP
-from routebound.instances.numeric.routing import RoutingProblem
-from routebound.instances.plan import Plan, Route, Stop
+from routebound.instances.numeric.fleet import VehicleType
+from routebound.instances.numeric.network import Indices
+from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.plan import Plan
+from routebound.instances.validation import Array
 from routebound.runtime.run import Ledger, Run
 
 SOURCE = "one-product relaxation"
 # Customers without that product must still be visited. The compartment grows to make up for their orders.
 _TOKEN_SHARE = 2e-4
+_MOST_NODES_FOR_PATHS = 600
+
+
+@dataclass(frozen=True, eq=False)
+class _OneProduct(RoutingProblem):
+    """It reads the real problem's plans, and writes none."""
+
+    real: RoutingProblem = field(repr=False)
+    kept: Indices
+
+    def to_tours(self, plan: Plan) -> list[Tour]:
+        own = {order: customer for customer, order in enumerate(self.kept.tolist())}
+        trips = ((tour, [own[at] for at in tour.orders if at in own]) for tour in self.real.to_tours(plan))
+        return [Tour(tour.depot, orders, tour.kind) for tour, orders in trips if orders]
+
+    def to_plan(self, tours: object) -> Plan:
+        return Plan(())
 
 
 class _RelaxedLedger(Ledger):
-    def __init__(self, relaxed: MCVRP, deadline: Deadline, real: Ledger) -> None:
-        super().__init__(relaxed, deadline)
-        self._real = real
+    """Its cost is that of the best plan without its other stops, beyond which the relaxation cannot get."""
+
+    def __init__(self, instance: Instance, relaxed: _OneProduct, run: Run) -> None:
+        super().__init__(instance, run.deadline)
+        self._real = run.ledger
+        if (plan := run.ledger.plan) is not None and "divided orders" not in relaxed.rules:
+            self.plan, self.cost = plan, min(relaxed.cost(relaxed.to_tours(plan)), run.ledger.cost)
+
+    @property
+    def settled(self) -> bool:
+        return super().settled or self._real.settled or self.cost <= (self._real.bound or 0)
+
+    def offer(self, plan: Plan, **_: bool) -> bool:
+        return False
 
     def raise_bound(self, value: float, source: str) -> None:
-        super().raise_bound(value, source)
+        super().raise_bound(min(value, self.cost), source)
         if self.bound is not None:
-            self._real.raise_bound(min(self.bound, self.cost), SOURCE)
+            self._real.raise_bound(self.bound, SOURCE)
 
 
-def one_product_relaxation(instance: Instance, run: Run) -> tuple[MCVRP, Run] | None:
-    """The relaxed instance, and a run whose bounds count for the real one. None where it does not apply."""
+def one_product_relaxation(instance: Instance, run: Run) -> tuple[RoutingProblem, Run] | None:
+    """The relaxed problem, and a run whose bounds count for the real one. None where it does not apply."""
     problem = RoutingProblem.of(instance)
-    if not isinstance(instance, MCVRP) or problem.rules or not problem.network.metric:
+    if not problem.splits or np.unique(problem.node_demands / problem.capacities, axis=1).shape[1] < 2:
         return None
-    shares = instance.demands / problem.capacities
-    if not instance.split or np.unique(shares, axis=1).shape[1] < 2:
+    if (metric := _metric(problem)) is None:
         return None
-    lead = int(np.argmax(shares.sum(axis=0)))
-    tokens = _TOKEN_SHARE * (instance.to_visit & (shares[:, lead] == 0))
-    relaxed = MCVRP(
-        demands=shares[:, lead] + tokens,
-        capacities=1 + tokens.sum(),
-        customers=instance.customers,
-        coordinates=instance.coordinates,
-        geographic=instance.geographic,
-        rounding=instance.rounding,
-        distance_cost=problem.network.rate,
-        route_cost=problem.route_cost,
-        route_limit=instance.route_limit,
-        service_time=instance.service_time,
-        vehicles=problem.vehicles,
+    loads, limits, first = loads_of(problem), limits_on_loads(problem), problem.first_order[problem.depots :]
+    shares = np.divide(loads, limits.max(axis=0), out=np.zeros_like(loads), where=limits.max(axis=0) > 0)
+    lead = int(np.argmax(np.maximum.reduceat(shares, first[:-1]).sum(axis=0)))
+    kept = np.lexsort((-shares[:, lead], problem.order_nodes))[first[:-1]]
+    if not shares[:, lead].any():
+        return None
+    largest = limits[:, lead].max()
+    tokens = _TOKEN_SHARE * largest * (loads[kept, lead] == 0)
+    fleet = tuple(map(_with_one_compartment, problem.fleet, limits[:, lead] + tokens.sum()))
+    is_quantity = lead <= len(problem.capacities)
+    changes = {
+        "order_nodes": problem.order_nodes[kept],
+        "order_demands": (loads[kept, lead] + tokens)[:, None],
+        "order_measures": np.zeros((len(kept), 0)),
+        "capacities": np.array([largest + tokens.sum()]),
+        "depot_capacities": problem.depot_capacities + (tokens.sum() if is_quantity else np.inf),
+        "vehicles": min(problem.vehicles, len(kept)),
+        "fleet": fleet,
+    }
+    given = {each.name: getattr(metric, each.name) for each in fields(metric)}
+    relaxed = _OneProduct(**(given | changes), real=problem, kept=kept)
+    return relaxed, replace(run, ledger=_RelaxedLedger(instance, relaxed, run))
+
+
+def _with_one_compartment(vehicle: VehicleType, size: float) -> VehicleType:
+    none = np.zeros(0)
+    return replace(
+        vehicle, capacities=np.array([size]), tanks=none, shared_capacity=np.inf, compartments=1, step=0.0, limits=none
     )
-    ledger = _RelaxedLedger(relaxed, run.deadline, run.ledger)
-    if (plan := run.ledger.plan) is not None:
-        ledger.offer(_one_stop_each(plan, instance.products[lead]))
-    return relaxed, replace(run, ledger=ledger)
 
 
-def _one_stop_each(plan: Plan, product: str) -> Plan:
-    kept: dict[str, Stop] = {}
-    for stop in (stop for route in plan.routes for stop in route.stops):
-        if stop.customer not in kept or product in (stop.products or ()):
-            kept[stop.customer] = stop
-    stops = (tuple(Stop(stop.customer) for stop in route.stops if kept[stop.customer] is stop) for route in plan.routes)
-    return Plan(tuple(map(Route, stops)))
+def _metric(problem: RoutingProblem) -> RoutingProblem | None:
+    """With rules, a matrix is replaced by its shortest paths. Without, pricing the real routes is the better bet."""
+    timing, network = problem.timing, problem.network
+    if network.metric and (timing is None or timing.given is None):
+        return problem
+    if not problem.rules or len(network) > _MOST_NODES_FOR_PATHS:
+        return None
+    network = with_costs(network, _shortest_paths(network.matrix))
+    if timing is not None:
+        timing = replace(timing, network=network, given=None if timing.given is None else _shortest_paths(timing.given))
+    return replace(problem, network=network, timing=timing)
+
+
+def _shortest_paths(costs: Array) -> Array:
+    for node in range(len(costs)):
+        costs = np.minimum(costs, costs[:, node, None] + costs[node])
+    return costs

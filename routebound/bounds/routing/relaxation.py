@@ -19,7 +19,7 @@ from routebound.instances.validation import Array
 
 @dataclass(frozen=True, eq=False)
 class _Relaxed(RoutingProblem):
-    """Its products are the whole load, which is what a depot holds; then the real products, and the measures.
+    """Its products are the `loads_of` the real problem. The first is what a depot holds.
 
     Of the rules, only `unserved_costs` is left.
     """
@@ -40,7 +40,7 @@ def routes_for_compartments(plain: RoutingProblem, sets: Any) -> Array:
 
 
 def _as(kind: type[RoutingProblem], problem: RoutingProblem) -> RoutingProblem:
-    return kind(**{field.name: getattr(problem, field.name) for field in fields(problem)})
+    return kind(**{field.name: getattr(problem, field.name) for field in fields(RoutingProblem)})
 
 
 def most_load(vehicle: VehicleType) -> float:
@@ -53,7 +53,9 @@ def without_rules(problem: RoutingProblem) -> RoutingProblem:
     """One vehicle that holds as much as any, costs as little as any, and may go anywhere at any time."""
     if not problem.rules:
         return problem
-    demands, capacities = _loads(problem)
+    # Solvers divide by capacities, and a vehicle that takes more is a relaxation.
+    limits, loads = limits_on_loads(problem).max(axis=0), loads_of(problem)
+    capacities = np.where((limits > 0) & (limits < np.inf), limits, 2 * loads.sum(axis=0) + 1)
     factor, timing = _least_rate(problem), problem.timing
     is_required = np.isinf(problem.unserved_costs)
     least_minute = min(vehicle.minute_cost for vehicle in problem.fleet)
@@ -64,7 +66,7 @@ def without_rules(problem: RoutingProblem) -> RoutingProblem:
     relaxed = replace(
         _as(_Relaxed, problem),
         network=_times(problem.network, factor),
-        order_demands=demands,
+        order_demands=loads,
         capacities=capacities,
         sunk_cost=problem.sunk_cost + stops,
         route_limit=limit * factor if factor else np.inf,
@@ -75,13 +77,14 @@ def without_rules(problem: RoutingProblem) -> RoutingProblem:
     return _with_fleet_cost(relaxed)
 
 
-def _loads(problem: RoutingProblem) -> tuple[Array, Array]:
-    limits = np.max([vehicle.limits for vehicle in problem.fleet], axis=0)
-    binding = np.isfinite(limits) & (limits > 0)
-    products = slice(None if problem.order_demands.shape[1] > 1 else 0)
-    demands = [problem.order_demands.sum(axis=1), *problem.order_demands.T[products]]
-    capacities = [max(map(most_load, problem.fleet)) or problem.capacities.sum(), *problem.capacities[products]]
-    return np.column_stack([*demands, problem.order_measures[:, binding]]), np.append(capacities, limits[binding])
+def loads_of(problem: RoutingProblem) -> Array:
+    """For each order: all products together, each product, and each measure."""
+    return np.column_stack([problem.order_demands.sum(axis=1), problem.order_demands, problem.order_measures])
+
+
+def limits_on_loads(problem: RoutingProblem) -> Array:
+    """For each vehicle type, the most of each of the `loads_of` the orders."""
+    return np.array([[most_load(vehicle), *vehicle.capacities, *vehicle.limits] for vehicle in problem.fleet])
 
 
 def _least_rate(problem: RoutingProblem) -> float:

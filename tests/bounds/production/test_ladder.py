@@ -1,13 +1,21 @@
+from functools import partial
+
+import numpy as np
 import pytest
 
+import routebound as rb
+from routebound.bounds.compact_models import production_mip
+from routebound.bounds.instant import production_bound
 from routebound.bounds.production import counting as production
+from routebound.bounds.production import ladder
 from routebound.bounds.production.pooled import PooledModel
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.models.production.visits import VisitModel
 from routebound.solver.highs import solve_mip
 from routebound.solver.pyomo_arrays import CompiledModel
-from tests.bounds.cases import MARGIN
+from tests.bounds.cases import MARGIN, assert_all_below, claims
 from tests.support import new_run, optimum, tiny_prp
+from tests.support.magnitudes import awkward_prp, case_seeds, exact_optimum
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -19,3 +27,29 @@ def test_the_production_relaxations_stay_below_the_optimum(seed):
     assert 0 < visits <= optimum(instance) * MARGIN
     pooled = solve_mip(PooledModel(ProductionProblem.of(instance)).program, new_run(instance).deadline).bound
     assert 0 < pooled <= optimum(instance) * MARGIN
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", case_seeds(12))
+def test_no_mix_of_magnitudes_gives_a_false_bound(seed, monkeypatch):
+    instance = awkward_prp(seed)
+    monkeypatch.setattr(ladder, "_SMALL_MODEL", 0)
+    rungs = [partial(production_bound, instance), partial(ladder.climb, instance)]
+    for rung in rungs + [partial(production_mip, instance, name=name) for name in ("strong", "paper")]:
+        assert_all_below(exact_optimum(instance), claims(instance, rung)[1])
+
+
+@pytest.mark.parametrize("name", ["strong", "paper"])
+def test_a_first_stock_that_just_covers_decimal_demands_needs_no_visit(name):
+    instance = rb.PRP(distances=np.ones((3, 3)), demands=[[0.1, 0.2], [1, 0]], initial_stocks=[1, 0.3, 0], capacity=9)
+    ledger, claimed = claims(instance, partial(production_mip, instance, name=name))
+    assert ledger.cost == claimed.max() == pytest.approx(2)
+
+
+@pytest.mark.parametrize("name", ["strong", "paper"])
+@pytest.mark.parametrize("missing", [np.inf, 1e12])
+def test_a_customer_without_demand_is_the_way_to_one_behind_it(name, missing):
+    matrix = [[0, 1, missing], [missing, 0, 2], [4, missing, 0]]
+    instance = rb.PRP(distances=matrix, demands=[[0, 0], [3, 3]], capacity=9, holding_costs=0.5)
+    ledger, claimed = claims(instance, partial(production_mip, instance, name=name))
+    assert ledger.cost == pytest.approx(8.5) == claimed.max()

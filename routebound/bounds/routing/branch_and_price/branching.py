@@ -8,12 +8,13 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import groupby
 
 import numpy as np
 
 from routebound.bounds.routing.ascent.subgradient import Ascent
 from routebound.bounds.routing.branch_and_price.generation import Generation, Relaxation
-from routebound.bounds.routing.branch_and_price.master import Box
+from routebound.bounds.routing.branch_and_price.master import Box, Snapshot
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.magnitudes import above_every_plan
@@ -111,8 +112,9 @@ class BranchAndPrice:
         if relaxation.snapshot is None or relaxation.duals is None:
             return None
         routes, weights = relaxation.snapshot.routes, relaxation.snapshot.weights
-        if (weights > 1 - 1e-6).all():
-            self._offer([routes.tour(route) for route in range(len(routes))])
+        overloads = generation.pricers.overloads(routes)
+        if (weights > 1 - 1e-6).all() and not overloads.any():
+            self._take_whole_routes(relaxation.snapshot)
         box = self._tightened(branch.box, relaxation)
         if (column := self._branching_column(box, relaxation)) is not None:
             return self._children(branch, box, column, relaxation)
@@ -120,7 +122,7 @@ class BranchAndPrice:
             return [branch]
         gain = relaxation.bound - former.bound if former is not None and branch.step is _Step.ALL_CUTS else math.inf
         stalled = gain <= 0.012 * min(generation.cutoff() - relaxation.bound, 0.03 * relaxation.bound)
-        overloaded = weights @ routes.overloaded(self._problem) > _MOST_OVERLOADED * weights.sum()
+        overloaded = weights @ overloads > _MOST_OVERLOADED * weights.sum()
         if not generation.counts_loads and (stalled or (overloaded and generation.is_pricing_light)):
             branch.step, branch.counts_loads = _Step.CAPACITY_CUTS, True
         else:
@@ -138,12 +140,16 @@ class BranchAndPrice:
         self._lift(branch, relaxation.bound, source)
         return relaxation
 
-    def _offer(self, tours: list[Tour]) -> None:
-        self._run.ledger.offer(self._problem.to_plan(tours))
+    def _take_whole_routes(self, solved: Snapshot) -> None:
+        tours = [solved.routes.tour(route) for route in range(len(solved.routes))]
+        stops = ([node for node, _ in groupby(self._problem.order_nodes[list(tour.orders)])] for tour in tours)
+        is_whole = np.abs(solved.counts - np.round(solved.counts)).max() < 1e-6
+        is_solution = is_whole and all(len(nodes) == len(set(nodes)) for nodes in stops)
+        self._take_solution(tours, solved.value if solved.value is not None and is_solution else math.inf)
 
     def _take_solution(self, tours: list[Tour], value: float) -> None:
-        """Of enumerated routes. If it is no real plan, or a dearer one, no bound from here can pass its value."""
-        self._offer(tours)
+        """If it is no real plan, or a dearer one, no bound from here can pass its value."""
+        self._run.ledger.offer(self._problem.to_plan(tours))
         if value < self._generation.cutoff():
             self._generation.cap = value
 

@@ -12,6 +12,8 @@ from routebound.bounds.routing.cuts.capacity import Cut, Flows, crossing_prices
 from routebound.bounds.routing.cuts.subset_row import SubsetRow, make_penalties
 from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.partitioning.rows import Partition, dual_value, least_over_box
+from routebound.bounds.routing.pricing.fleet import FleetPricers
+from routebound.bounds.routing.pricing.loading import product_choices
 from routebound.bounds.routing.pricing.pricer import Column, Pricer, Prices
 from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix, trip_cost, vehicle_use
 from routebound.common.deadline import Deadline
@@ -30,7 +32,10 @@ class Box(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    """An optimum's duals, counts, routes and their weights, and what it takes to go on from there."""
+    """An optimum's duals, counts, routes and their weights, and what it takes to go on from there.
+
+    It has a `value` unless it needs an artificial column.
+    """
 
     duals: Array
     counts: Array
@@ -38,6 +43,7 @@ class Snapshot(NamedTuple):
     weights: Array
     cuts: CutRows
     columns: list[Column]
+    value: float | None
 
 
 class Master:
@@ -149,8 +155,10 @@ class Master:
         columns, reduced = list(self._columns), optimum.reduced_costs[self._first_route :]
         counts, weights = optimum.solution[: self.partition.counts], optimum.solution[self._first_route :]
         used, best = np.flatnonzero(weights > 1e-9), np.argsort(reduced)[: 2 * len(optimum.duals)]
-        routes = self._table.subset(used)
-        return Snapshot(optimum.duals, counts, routes, weights[used], self.cuts, [columns[at] for at in best])
+        routes, kept = self._table.subset(used), [columns[at] for at in best]
+        is_real = optimum.solution[self.partition.counts : self._first_route].max() < 1e-9
+        value = optimum.value if is_real else None
+        return Snapshot(optimum.duals, counts, routes, weights[used], self.cuts, kept, value)
 
     def restore(self, snapshot: Snapshot) -> None:
         if snapshot.cuts is not self.cuts:
@@ -170,8 +178,8 @@ class Master:
             self._value_at_drop = optimum.value
             self._drop_columns(reduced > max(np.partition(reduced, keep)[keep], 1e-9 * self._penalty))
 
-    def drop_disallowed_columns(self, pricer: Pricer) -> None:
-        self._drop_columns(pricer.disallows(self._table))
+    def drop_disallowed_columns(self, pricers: FleetPricers) -> None:
+        self._drop_columns(pricers.disallows(self._table))
 
     def _drop_columns(self, dropped: Any) -> None:
         self._lp.delete_columns(self._first_route + np.flatnonzero(dropped))
@@ -212,7 +220,8 @@ class Master:
             for kind, costs in self._costs.items():
                 if problem.fleet[kind].depot in (None, depot) and upper[partition.type_counts[kind : kind + 1]].all():
                     arcs = self._with_route_price(costs + rebates, depot, kind, duals)
-                    yield Prices(depot, arcs, rewards, penalties, kind)
+                    for left_out in product_choices(problem, problem.fleet[kind]):
+                        yield Prices(depot, arcs, rewards, penalties, kind, left_out)
 
     def _with_route_price(self, arcs: Array, depot: int, kind: int, duals: Array) -> Array:
         problem, partition = self.problem, self.partition

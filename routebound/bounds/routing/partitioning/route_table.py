@@ -10,7 +10,7 @@ from scipy import sparse
 
 from routebound.bounds.routing.vehicle_costs import arc_costs, trip_cost
 from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
+from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
 
 
@@ -65,10 +65,6 @@ class RouteTable:
         nodes, ends = problem.order_nodes[self.orders], self.starts[1:]
         tails, heads = np.insert(nodes, self.starts[:-1], self.depots), np.insert(nodes, ends, self.depots)
         return np.repeat(np.arange(len(self)), np.diff(self.starts) + 1), tails, heads
-
-    def overloaded(self, problem: RoutingProblem) -> Any:
-        loads = self.incidence(problem.orders).T @ problem.order_demands
-        return (loads > problem.capacities * BOUND_SLACK).any(axis=1)
 
     def costs(self, problem: RoutingProblem) -> Array:
         """Without what waiting costs, and without the vehicle if it reloads."""

@@ -4,18 +4,20 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
+from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods, has_forbidden_cycle
 from routebound.bounds.routing.pricing.pricer import Pricer
 from routebound.instances.numeric.routing import RoutingProblem
+from routebound.jit import Flags
 
 
 class FleetPricers(tuple[Pricer, ...]):
     """By vehicle type. They number the visits alike, and share their neighbourhoods."""
 
     @staticmethod
-    def of(problem: RoutingProblem, neighbourhoods: Neighbourhoods, *, time_only: bool = False) -> "FleetPricers":
+    def of(problem: RoutingProblem, neighbourhoods: Neighbourhoods, *, coarse: bool = False) -> "FleetPricers":
         kinds = range(len(problem.fleet))
-        return FleetPricers(Pricer(problem, neighbourhoods, kind, time_only=time_only) for kind in kinds)
+        return FleetPricers(Pricer(problem, neighbourhoods, kind, coarse=coarse) for kind in kinds)
 
     def bound(self, value: float, least_rates: Iterable[tuple[int, float]], most_routes: float) -> float:
         """A plan costs at least the duals' `value`, plus each route's consumption times its type's least rate."""
@@ -25,6 +27,13 @@ class FleetPricers(tuple[Pricer, ...]):
             by_order = np.minimum(by_order, rate * most.by_order)
             by_route, by_cost = min(by_route, rate * most.by_route), min(by_cost, rate * most.by_cost)
         return float(value + by_order.sum() + by_route * most_routes) / (1 - by_cost)
+
+    def overloads(self, routes: RouteTable) -> Flags:
+        return np.asarray(np.any([pricer.overloads(routes) for pricer in self], axis=0))
+
+    def disallows(self, routes: RouteTable) -> Flags:
+        """Routes that were priced earlier, or by coarse pricers, may break these ones' rules."""
+        return self.overloads(routes) | has_forbidden_cycle(self[0].visits.neighbourhoods, self[0].problem, routes)
 
     def try_harder(self) -> bool:
         return sum(pricer.try_harder() for pricer in self) > 0

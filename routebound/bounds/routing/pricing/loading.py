@@ -1,16 +1,20 @@
 """Loads in pricing: what each order uses of a vehicle type, and whether tanks or movable walls hold a load."""
 
+import math
+from itertools import combinations
+
 import numpy as np
 
 from routebound.bounds.routing.relaxation import most_load
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
-from routebound.jit import Floats, Floats2, Record, jit
+from routebound.jit import Flags, Floats, Floats2, Record, jit
 
 # A path must use up something at each stop, or it could go round for ever.
 NEGLIGIBLE = 1e-4
 _MOST_LAYOUTS = 3000
+_MOST_CHOICES = 20
 _TRACE = 1e-9
 
 
@@ -56,6 +60,24 @@ def _layouts(tanks: Array, compartments: int) -> Array:
         if len(layouts := np.unique(-np.sort(-grown, axis=1), axis=0)) > _MOST_LAYOUTS:
             return np.zeros((0, 0))
     return layouts
+
+
+def product_choices(problem: RoutingProblem, vehicle: VehicleType) -> list[Flags | None]:
+    """With fewer compartments than products, each choice of products is priced apart: the orders that it leaves out."""
+    products = len(vehicle.capacities)
+    compartments = min(vehicle.compartments, len(vehicle.tanks) or products)
+    if not problem.splits or not 1 < math.comb(products, products - compartments) <= _MOST_CHOICES:
+        return [None]
+    left_out = combinations(range(products), products - compartments)
+    return [np.asarray(problem.order_demands[:, list(others)].any(axis=1)) for others in left_out]
+
+
+def with_total(shares: Array) -> Array:
+    """With the mean of the shares as a last resource, unless every order has a share of the scarcest already."""
+    if shares.shape[1] < 2 or shares[:, np.argmax(shares.sum(axis=0))].min() >= NEGLIGIBLE:
+        return shares
+    weights = shares.sum(axis=0) ** 4
+    return np.column_stack([shares, shares @ weights / (weights.sum() or 1)])
 
 
 def load_shares(problem: RoutingProblem, vehicle: VehicleType, loading: Loading, stops_take_time: bool) -> Array:

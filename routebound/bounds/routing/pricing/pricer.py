@@ -12,8 +12,8 @@ from routebound.bounds.routing.pricing.completion_bounds import empty_completion
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import empty_joins, join
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT, Labels, Visits, empty_labels
-from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, load_shares, loading_of
-from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods, has_forbidden_cycle
+from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, holds, load_shares, loading_of, no_loading, with_total
+from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.bounds.routing.pricing.pruning import Pruner
 from routebound.bounds.routing.pricing.time_windows import Day, Span, day_of, length_of, no_clock
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
@@ -43,6 +43,7 @@ class Prices(NamedTuple):
     orders: Array
     penalties: tuple[SubsetRowPenalties, Array]
     kind: int = 0
+    left_out: Flags | None = None
 
 
 class Priced(NamedTuple):
@@ -65,13 +66,13 @@ def count_visits(problem: RoutingProblem) -> float:
 
 
 class Pricer:
-    """For one vehicle type. With `time_only`, loads count for nothing, which is much quicker where time binds."""
+    """For one vehicle type. A `coarse` one is much quicker: with rules it keeps one load, and otherwise none."""
 
     def __init__(
-        self, problem: RoutingProblem, neighbourhoods: Neighbourhoods, kind: int = 0, *, time_only: bool = False
+        self, problem: RoutingProblem, neighbourhoods: Neighbourhoods, kind: int = 0, *, coarse: bool = False
     ) -> None:
         first, nodes = problem.first_order.tolist(), len(problem.network)
-        self.problem, self.kind, self.effort, self._time_only = problem, kind, _FIRST_EFFORT, time_only
+        self.problem, self.kind, self.effort, self._coarse = problem, kind, _FIRST_EFFORT, coarse
         self.visit_orders = [
             orders
             for node in range(problem.depots, nodes)
@@ -96,12 +97,18 @@ class Pricer:
         problem, vehicle = self.problem, self.problem.fleet[self.kind]
         nodes, loading = problem.order_nodes[[orders[0] for orders in self.visit_orders]], loading_of(vehicle)
         stops_take_time = day is not None and bool(day.span.stops[nodes].min() >= NEGLIGIBLE)
-        shares = load_shares(problem, vehicle, loading, stops_take_time)[:, : 0 if self._time_only else None]
+        shares = load_shares(problem, vehicle, loading, stops_take_time)
         is_out = vehicle.barred[problem.order_nodes] | (shares > BOUND_SLACK).any(axis=1)
-        self._is_barred, shares[is_out] = self.covers @ is_out, 0
+        self._is_barred, scarcity = self.covers @ is_out, shares[~is_out].sum(axis=0)
+        if problem.splits and (totalled := with_total(shares)) is not shares:
+            shares, scarcity = totalled, np.append(scarcity, 1.001 * scarcity.max())
+        shares[is_out] = 0
+        if self._coarse:
+            kept = [int(np.argmax(scarcity))] if problem.rules and len(scarcity) else []
+            shares, scarcity, loading = shares[:, kept], scarcity[kept], no_loading()
         spans = [span for span in (day and day.span, length) if span is not None]
-        demand = np.append(shares.sum(axis=0), [span.routes_needed(problem) for span in spans])
-        loads = shares.shape[1]
+        demand = np.append(scarcity, [span.routes_needed(problem) for span in spans])
+        loads, self._shares = shares.shape[1], shares
         if day is not None and np.mean((day.forward.latest.clip(0, 1) - day.forward.earliest)[nodes]) < _NARROW:
             demand[loads] = max(1.01 * demand.max(), 1)
         self.visits = Visits(
@@ -131,10 +138,13 @@ class Pricer:
         visits = self.visits
         return visits.timed and visits.lead == visits.uses.shape[1] - 1 and bool(visits.uses[0, -1] > 1e-3)
 
-    def disallows(self, routes: RouteTable) -> Flags:
-        """Routes that were priced earlier, or by another pricer, may break this one's rules."""
-        cycling = has_forbidden_cycle(self.visits.neighbourhoods, self.problem, routes)
-        return cycling if self._time_only else cycling | routes.overloaded(self.problem)
+    def overloads(self, routes: RouteTable) -> Flags:
+        """Which of these routes have more than this pricer lets its vehicle carry."""
+        used, visits = routes.incidence(self.problem.orders).T @ self._shares, self.visits
+        over = (used > visits.limit).any(axis=1)
+        for route in np.flatnonzero(~over & (routes.kinds == self.kind)) if visits.loading.products else ():
+            over[route] = not holds(visits.loading, used[route], 0 * used[route])
+        return np.asarray(over & (routes.kinds == self.kind))
 
     @property
     def is_plain(self) -> bool:
@@ -152,6 +162,8 @@ class Pricer:
         if self.problem.splits and not all_visits:
             # Dropping a second order that earns nothing is never better than leaving it out.
             prizes[(self.covers.sum(axis=1) > 1) & (self.covers @ (prices.orders <= 0))] = -np.inf
+        if prices.left_out is not None:
+            prizes[self.covers @ prices.left_out] = -np.inf
         self.visits.prize[:] = np.where(self._is_barred, -np.inf, prizes)
         self.backward.arrival[:] = prices.arcs
         self.forward.arrival[:] = prices.arcs.T

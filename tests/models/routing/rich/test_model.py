@@ -9,9 +9,9 @@ from routebound.instances.numeric.routing import RoutingProblem
 from routebound.models.catalog import formulate, model_size
 from routebound.solver.mip import solve_formulation
 from routebound.solver.pyomo_arrays import CompiledModel
-from tests.magnitudes import case_seeds
 from tests.models.routing.rich.awkward import awkward_rich
 from tests.support import KINDS, new_run, optimum, tiny_rich
+from tests.support.magnitudes import case_seeds
 
 TWINS = {"coordinates": [(0, 0), (1, 0), (1, 0), (1, 0)]}
 

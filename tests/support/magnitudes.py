@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 
 import routebound as rb
-from tests.support import distances, optimum, partitions, tiny_lrp, tiny_mcvrp
+from tests.support import distances, optimum, partitions, tiny_lrp, tiny_mcvrp, tiny_rich
 
 
 def case_seeds(usual):
@@ -71,8 +71,43 @@ def awkward_routing(seed):
     )
 
 
+def awkward_rich(seed):
+    """With rules mixed at random."""
+    rng, base = np.random.default_rng([seed, 19]), tiny_rich(seed)
+    money = _power(rng, -9, 9, 0.4)
+
+    def priced(cost):
+        return None if cost is None else min(float(_spread(rng, cost, -9, 12)) * money, 1e15)
+
+    fleet = [
+        kind.replace(**{name: priced(getattr(kind, name)) for name in ("route_cost", "distance_cost", "hour_cost")})
+        for kind in base.fleet
+    ]
+    changes = {"fleet": fleet, "distance_cost": base.distance_cost * money, "route_cost": base.route_cost * money}
+    if base.unserved_costs is not None:
+        changes["unserved_costs"] = [None if math.isinf(cost) else priced(cost) for cost in base.unserved_costs]
+    if rng.random() < 0.5:
+        changes |= {"distances": _roads(rng, distances(base)), "rounding": "none"}
+    return base.replace(**changes)
+
+
 def awkward_prp(seed):
-    """Of one product, so that its quantities are a network flow, which whole numbers solve exactly."""
+    """Each product's quantities are a network flow, which whole numbers solve exactly.
+
+    So where there are two, in one case of four, the vehicle and the plant have room for everything.
+    """
+    first = _one_product_prp(seed)
+    if seed % 4 != 3:
+        return first
+    second = _one_product_prp(seed + 10**9)
+    by_place = ("demands", "holding_costs", "stock_limits", "initial_stocks")
+    both = {name: np.concatenate([getattr(first, name), getattr(second, name)], axis=1) for name in by_place}
+    both |= {name: np.append(getattr(first, name), getattr(second, name)) for name in ("unit_costs", "setup_costs")}
+    ample = 2 * (both["demands"].sum() + both["initial_stocks"].sum()) or 1
+    return first.replace(**both, products=None, production_times=1, capacity=ample, production_capacity=ample)
+
+
+def _one_product_prp(seed):
     rng = np.random.default_rng([seed, 17])
     customers, periods = ((2, 3), (3, 2))[seed % 2]
     matrix, _ = _in_other_units(rng, _roads(rng, rng.integers(1, 30, (customers + 1,) * 2)))
@@ -105,8 +140,8 @@ def _whole(values):
     return [int(fraction * scale) for fraction in fractions], scale
 
 
-def _flow_cost(instance, routes, setups):
-    """Production and holding, by the network simplex method on whole numbers."""
+def _flow_cost(instance, kind, routes, setups):
+    """One product's production and holding, by the network simplex method on whole numbers."""
     periods, graph = instance.periods, nx.DiGraph()
     amounts = [instance.capacity, *instance.production_capacity, *instance.demands.ravel()]
     amounts += [*instance.stock_limits.ravel(), *instance.initial_stocks.ravel()]
@@ -114,14 +149,14 @@ def _flow_cost(instance, routes, setups):
     (whole_amounts, by_amount), (whole_prices, by_price) = _whole(amounts), _whole(prices)
     amount, price = dict(zip(amounts, whole_amounts, strict=True)), dict(zip(prices, whole_prices, strict=True))
     for node, period in np.ndindex(len(instance.stock_limits), periods):
-        demand = amount[instance.demands[node - 1, 0, period]] if node else 0
-        graph.add_node((node, period), demand=demand - (period == 0) * amount[instance.initial_stocks[node, 0]])
+        demand = amount[instance.demands[node - 1, kind, period]] if node else 0
+        graph.add_node((node, period), demand=demand - (period == 0) * amount[instance.initial_stocks[node, kind]])
         onward = (node, period + 1) if period + 1 < periods else "outside"
-        limit, holding = amount[instance.stock_limits[node, 0]], price[instance.holding_costs[node, 0]]
+        limit, holding = amount[instance.stock_limits[node, kind]], price[instance.holding_costs[node, kind]]
         graph.add_edge((node, period), onward, capacity=limit, weight=holding)
     for period, blocks in enumerate(routes):
         most = amount[instance.production_capacity[period]] * setups[period]
-        graph.add_edge("outside", (0, period), capacity=most, weight=price[instance.unit_costs[0]])
+        graph.add_edge("outside", (0, period), capacity=most, weight=price[instance.unit_costs[kind]])
         for block in blocks:
             graph.add_edge((0, period), (block, period), capacity=amount[instance.capacity])
             graph.add_edges_from(((block, period), (node, period)) for node in block)
@@ -144,14 +179,20 @@ def _prp_optimum(instance):
     visited = (chosen for size in range(len(customers) + 1) for chosen in combinations(customers, size))
     days = [day for chosen in visited for day in partitions(list(chosen)) if len(day) <= (instance.vehicles or 9)]
     schedules = [(sum(trip(block) for day in each for block in day), each) for each in product(days, repeat=periods)]
-    floor, best = _flow_cost(instance, [[(at,) for at in customers]] * periods, [1] * periods), math.inf
+    kinds, always, best = range(len(instance.products)), [1] * periods, math.inf
+    floor = sum(_flow_cost(instance, kind, [[(at,) for at in customers]] * periods, always) for kind in kinds)
+
+    def lots(kind, routes):
+        least, cheapest = _flow_cost(instance, kind, routes, always), math.inf
+        for setups in product((0, 1), repeat=periods):
+            if least + (fixed := instance.setup_costs[kind] * sum(setups)) < cheapest:
+                cheapest = min(cheapest, fixed + _flow_cost(instance, kind, routes, setups))
+        return cheapest
+
     for transport, routes in sorted(schedules):
         if transport + floor >= best:
             break
-        least = transport + _flow_cost(instance, routes, [1] * periods)
-        for setups in product((0, 1), repeat=periods):
-            if least + (fixed := instance.setup_costs[0] * sum(setups)) < best:
-                best = min(best, transport + fixed + _flow_cost(instance, routes, setups))
+        best = min(best, transport + sum(lots(kind, routes) for kind in kinds))
     return best
 
 

@@ -1,0 +1,100 @@
+"""Every rung and formulation against brute force, with awkward magnitudes, missing roads and rules mixed at random."""
+
+import math
+
+import numpy as np
+import pytest
+
+import routebound as rb
+from routebound.bounds.compact_models import routing_mip
+from routebound.bounds.routing import ladder
+from routebound.bounds.routing.ascent import subgradient
+from routebound.bounds.routing.branch_and_price import generation
+from routebound.bounds.routing.pricing import pricer
+from routebound.instances.numeric.routing import RoutingProblem
+from tests.bounds.cases import assert_all_below, claims
+from tests.support import KINDS, optimum, tiny_rich
+from tests.support.magnitudes import awkward_rich, awkward_routing, case_seeds
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+PARTLY_RELAXED = {"ready times", "shifts", "hourly costs", "reloading", "ranges"}
+
+
+@pytest.fixture
+def climb(monkeypatch):
+    """For odd cases, also by the rungs and the pruning that are meant for larger instances."""
+
+    def climb(instance, case):
+        if case % 2:
+            monkeypatch.setattr(ladder, "_FEWEST_FOR_ASCENT", 0)
+            monkeypatch.setattr(subgradient, "_STEPS", 15)
+            monkeypatch.setattr(pricer, "_MANY_LABELS", 0)
+            monkeypatch.setattr(generation, "_MOST_ORDERS_AT_ONCE", 0)
+        return claims(instance, lambda run: ladder.climb(instance, run))
+
+    return climb
+
+
+@pytest.mark.parametrize("seed", case_seeds(12))
+def test_no_mix_of_magnitudes_gives_a_false_bound(seed, climb):
+    instance = awkward_routing(seed)
+    ledger, claimed = climb(instance, seed // 2)
+    assert_all_below(optimum(instance), claimed)
+    assert ledger.bound >= 0.5 * optimum(instance)
+    for name in ("strong", "paper"):
+        assert_all_below(
+            optimum(instance), claims(instance, lambda run, name=name: routing_mip(instance, run, name))[1]
+        )
+
+
+@pytest.mark.parametrize("seed", case_seeds(10))
+def test_no_mix_of_magnitudes_and_rules_gives_a_false_bound(seed, climb):
+    instance = awkward_rich(seed)
+    assert_all_below(optimum(instance), climb(instance, seed)[1])
+    assert_all_below(optimum(instance), claims(instance, lambda run: routing_mip(instance, run, "strong"))[1])
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_rule_gives_a_valid_bound_and_those_that_pricing_holds_a_proof(kind, seed, climb):
+    instance = tiny_rich(seed, kind)
+    ledger, claimed = climb(instance, seed)
+    assert_all_below(optimum(instance), claimed)
+    if not PARTLY_RELAXED & set(RoutingProblem.of(instance).rules):
+        assert ledger.bound == pytest.approx(optimum(instance)) == ledger.cost
+
+
+@pytest.mark.parametrize("missing", [math.inf, 1e8, 1e15])
+def test_a_matrix_that_is_mostly_without_roads_is_proven_by_the_ladder_and_the_mip(missing):
+    rng = np.random.default_rng(3)
+    matrix = np.where(rng.random((8, 8)) < 0.3, rng.uniform(1, 9, (8, 8)), missing)
+    matrix[0] = matrix[:, 0] = rng.uniform(1, 9, 8)
+    instance = rb.MCVRP(distances=matrix, demands=rng.integers(1, 5, 7), capacities=9)
+    for rung in (lambda run: ladder.climb(instance, run), lambda run: routing_mip(instance, run, "strong")):
+        ledger, _ = claims(instance, rung)
+        assert ledger.bound == pytest.approx(optimum(instance)) == ledger.cost
+
+
+def test_roads_that_reach_everyone_but_allow_no_plan_are_shown_to():
+    # Both outer customers lie behind the first, which is visited once.
+    matrix = np.full((4, 4), math.inf)
+    matrix[1] = matrix[:, 1] = 1
+    instance = rb.MCVRP(distances=matrix, demands=[1, 1, 1], capacities=9)
+    assert claims(instance, lambda run: ladder.climb(instance, run))[0].infeasible
+
+
+def test_a_dear_road_that_every_plan_needs_is_paid_in_full():
+    matrix = np.ones((4, 4))
+    matrix[0, 2:] = 1e12
+    instance = rb.MCVRP(distances=matrix, demands=[5, 5, 5], capacities=10)
+    ledger, _ = claims(instance, lambda run: ladder.climb(instance, run))
+    assert ledger.bound == pytest.approx(1e12 + 4) == ledger.cost
+
+
+def test_routes_that_only_a_relaxed_rule_allows_are_no_plan_and_end_the_climb():
+    # One route would wait for most of the day, which pricing does not count.
+    places = {"coordinates": [[0, 0], [10, 0], [11, 0]], "windows": [None, (10, 20), (500, 510)], "speed": 60}
+    instance = rb.MCVRP(**places, demands=[1, 1], fleet=[rb.Vehicle(capacities=[9], max_minutes=60)])
+    ledger, _ = claims(instance, lambda run: ladder.climb(instance, run))
+    assert ledger.bound <= optimum(instance) == 42
+    assert ledger.cost >= 42
