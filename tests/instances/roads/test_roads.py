@@ -78,3 +78,15 @@ def test_more_places_than_a_real_servers_limit_agree_with_one_table_of_some_of_t
 def test_a_place_off_a_real_servers_map_is_warned_of(real_server):
     warning = with_roads(shops([*in_helsinki(5), (60.22, 24.945)]), real_server).warnings[0]
     assert "the nearest road on the server's map is far from '5' (4." in warning
+
+
+def test_converted_roads_give_the_same_plan_without_the_server(real_server, cli):
+    # The other two lie on roads that the edge of the map cuts off.
+    rb.write(shops(in_helsinki(8)[[0, 1, 3, 4, 5, 6]]), "shops.json")
+    for stored in ("roads.json", "roads.xlsx"):
+        assert cli("convert", "shops.json", stored, "--roads", real_server)[0] == 0
+    costs = [
+        json.loads(cli("solve", *source, "--method", "construct", "-o", "-")[1])["cost"]
+        for source in (["roads.json"], ["roads.xlsx"], ["shops.json", "--roads", real_server], ["shops.json"])
+    ]
+    assert costs[0] == costs[1] == costs[2] > costs[3]

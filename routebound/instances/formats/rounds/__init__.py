@@ -18,8 +18,10 @@ from routebound.instances.formats.rounds.visits import Say, Visit, is_list_of_st
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
-from routebound.instances.tables.sheet import Grid, key
-from routebound.instances.tables.sources import grid_from_text, grids_from_workbook, is_workbook
+from routebound.instances.tables.sheet import Grid
+from routebound.instances.tables.sources import grid_from_text, is_workbook
+from routebound.instances.tables.words.headings import key
+from routebound.instances.tables.workbooks import grids_from_workbook
 
 
 def holds_rounds(data: bytes) -> bool:
@@ -38,7 +40,7 @@ def read_rounds(data: bytes, instance: Instance | None, encoding: str | None = N
         raise InputError("a plan in a table can only be read together with its instance")
     text = None if is_workbook(data) else decode(data, encoding)
     notes = list(text.notes if text else ())
-    grids = {"": grid_from_text(text.content)} if text else grids_from_workbook(data)
+    grids = {"": grid_from_text(text.content)} if text else grids_from_workbook(data, notes)
     sheet = stops_sheet(_grid_of_stops(grids), instance)
     rounds = _in_rounds(list(read_visits(sheet, instance, notes.append)), notes.append)
     if not rounds and not is_ours(sheet):

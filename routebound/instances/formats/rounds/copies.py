@@ -7,7 +7,8 @@ from contextlib import suppress
 from routebound.errors import InputError
 from routebound.instances.formats.rounds.visits import Visit, part
 from routebound.instances.tables.cells import as_text
-from routebound.instances.tables.sheet import Grid, Row, Sheet, having, key
+from routebound.instances.tables.sheet import Grid, Row, Sheet, having
+from routebound.instances.tables.words.headings import key
 
 PLAN_CODE = "Plan code"
 ARROW = " → "
@@ -27,9 +28,12 @@ def refuse_lost_edits(grids: Mapping[str, Grid], stops: Sheet, rounds: Sequence[
     if not any(PLAN_CODE in row and code in row for row in summary.rows):
         return
     orders = {ARROW.join(route[2:]) for route in routes}
-    whole = {(depot, vehicle, ARROW.join(places)) for depot, vehicle, *places in routes}
+    starts = {(depot, vehicle, places[0]) for depot, vehicle, *places in routes}
     for row, depot, vehicle, listed in _listed_routes(tables.get("routes", stops.grid)):
-        if (row.text(depot), row.text(vehicle), _plain(row.text(listed))) not in whole:
+        # Without an arrow, a code page or a spreadsheet may have changed the text, and not the user.
+        text = _plain(row.text(listed))
+        start = row.text(depot), row.text(vehicle), text.partition(ARROW)[0]
+        if ARROW in text and (text not in orders or start not in starts):
             raise row.error(None, _ADVICE)
     for grid in (grid for title, grid in tables.items() if title != "stops"):
         for position, places in _handouts(grid):

@@ -6,7 +6,8 @@ from routebound.errors import InputError
 from routebound.instances.formats.rounds.visits import Say, Visit, part, period_reader, trips
 from routebound.instances.plan import Period, Plan, Route, Stop
 from routebound.instances.prp import PRP
-from routebound.instances.tables.sheet import Grid, Sheet, having, key, lookup
+from routebound.instances.tables.sheet import Grid, Sheet, having, lookup
+from routebound.instances.tables.words.headings import key
 
 
 def read_production(instance: PRP, grid: Grid, say: Say) -> list[dict[str, float]]:

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
+from routebound.instances.doubts import some
 from routebound.instances.formats.rounds.assignment import with_depots_and_vehicles
 from routebound.instances.formats.rounds.visits import Say, Visit, finder, trips
 from routebound.instances.plan import Plan, Route, Stop
@@ -23,7 +24,7 @@ def routing_plan(instance: RoutingInstance, rounds: Sequence[Sequence[Visit]], s
             depot = depot_named(visits[0].place) or ""
         vehicle = _usual(visit.vehicle for visit in voters)
         number = _usual(visit.vehicle_number for visit in voters if visit.vehicle == vehicle)
-        kind, numbered = _vehicle(f"{vehicle} {number}" if number else vehicle or label, type_named)
+        kind, numbered = _vehicle(vehicle or label, number, type_named)
         if instance.fleet and vehicle and number and not kind:
             raise voters[0].row.error(None, f"there is no type of vehicle called {vehicle!r}")
         is_shared = kind in reloading and numbered if kind else vehicle
@@ -32,6 +33,9 @@ def routing_plan(instance: RoutingInstance, rounds: Sequence[Sequence[Visit]], s
             routes.append(Route(_merged([stops[visit.row.position] for visit in trip]), home, kind, numbered))
             drivers.append((kind or vehicle, numbered) if is_shared else label)
             labels.append(label)
+    bare = Counter(visit.place for visits in rounds for visit in visits if visit.drops is None)
+    if repeated := [repr(name) for name, count in bare.items() if count > 1 and not depot_named(name)]:
+        say(f"Each stop at {some(repeated)} brings the whole order. Columns such as 'Drop dry' would share it out.")
     if renamed := [f"{label} is {at}" for at, label in enumerate(labels, start=1) if label != str(at)]:
         say(f"The routes are numbered in order: {', '.join(renamed[:30])}{', ...' * (len(renamed) > 30)}.")
     visited = {stop.customer for stop in stops.values()}
@@ -44,8 +48,10 @@ def _usual(texts: Iterable[str]) -> str:
     return next((text for text, _ in Counter(filter(None, texts)).most_common(1)), "")
 
 
-def _vehicle(text: str, type_named: Callable[[str], str | None]) -> tuple[str | None, int | None]:
-    """The type and the number in "van" or "van 2"."""
+def _vehicle(text: str, number: str, type_named: Callable[[str], str | None]) -> tuple[str | None, int | None]:
+    """The type and the number in "van" or "van 2", unless the number has its own column."""
+    if re.fullmatch("[1-9][0-9]{0,5}", number):
+        return type_named(text), int(number)
     found = re.fullmatch(r"(.*?)[\s#-]*0*([1-9][0-9]{0,5})", text[:200])
     if found and not type_named(text) and type_named(found[1]):
         return type_named(found[1]), int(found[2])

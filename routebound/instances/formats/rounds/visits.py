@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -11,7 +12,8 @@ from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.prp import PRP
 from routebound.instances.tables.cells import as_text
-from routebound.instances.tables.sheet import Grid, Row, Sheet, having, key
+from routebound.instances.tables.sheet import Grid, Row, Sheet, having
+from routebound.instances.tables.words.headings import key
 
 
 def _numbered(words: str) -> tuple[str, ...]:
@@ -53,11 +55,16 @@ class Visit(NamedTuple):
     is_moved: bool
 
 
+def _plain(text: str) -> str:
+    """With one spelling for each letter and digit, and whole numbers without the ".0" that data frames add."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", unicodedata.normalize("NFKC", text))
+
+
 def finder(names: Iterable[str]) -> Callable[[str], str | None]:
     """Finds a name as it was typed or as a spreadsheet changed it, unless that leaves two to choose from."""
 
     def loosely(name: str) -> str:
-        return re.sub(r"^0+(?=\d)", "", " ".join(name.casefold().split())).removesuffix(" 00:00:00")
+        return re.sub(r"^0+(?=\d)", "", " ".join(_plain(name).casefold().split())).removesuffix(" 00:00:00")
 
     exact, loose = set(names), dict[str, str | None]()
     for name in exact:
@@ -112,11 +119,13 @@ def read_visits(sheet: Sheet, instance: Instance, say: Say) -> Iterator[Visit]:
     last: Visit | None = None
     for row in (row for row in rows if row.text(place)):
         # A label or a day is often written once for all its rows, and a row that was added has no number yet.
-        label = row.text(route) or (last.route if last else row.name(route))
+        label = _plain(row.text(route)) or (last.route if last else row.name(route))
+        if re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", label):
+            raise row.error(route, f"{label} is a spreadsheet's error, not a route")
         period = read_period(row, last.period if last else None)
         above = last.order if last and (last.period, last.route) == (period, label) else -math.inf
         name = place_named(row.text(place)) or row.text(place)
-        driven_by = row.text(depot), row.text(vehicle), row.text(number)
+        driven_by = row.text(depot), row.text(vehicle), _plain(row.text(number))
         order = row.number(stop) if row.text(stop) else above
         is_moved = order != (1 if above == -math.inf else above + 1)
         yield (last := Visit(row, period, label, order, name, *driven_by, read_drops(row), is_moved))
@@ -170,7 +179,7 @@ def period_reader(sheet: Sheet, instance: Instance, say: Say) -> Callable[[Row, 
     period_named, is_numbered = finder(names), name_column is not None or is_ours(sheet)
 
     def read(row: Row, above: int | None) -> int:
-        text, name = row.text(column), period_named(row.text(name_column))
+        text, name = _plain(row.text(column)), period_named(row.text(name_column))
         if text.isdecimal() and 1 <= float(text) <= instance.periods and (is_numbered or not period_named(text)):
             if name and name != names[int(text) - 1]:
                 say("Where the columns Period and Period name disagree, the number in Period counts.")

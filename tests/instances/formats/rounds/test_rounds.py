@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import routebound as rb
-from tests.reports.samples import SAMPLES, depots_plan, fleet_plan, periods_plan, shops, split_plan
+from tests.reports.samples import SAMPLES, depots_plan, fleet_plan, periods_plan, result_of, shops, split_plan
 
 
 def driven(instance, plan):
@@ -54,6 +54,11 @@ def test_our_own_tables_read_back_as_the_same_plan(sample, edited, caplog):
     assert rb.check(instance, plan).routes == rb.check(instance, result.plan).routes
     assert (rb.check(instance, plan).cost, plan.unserved) == (result.cost, result.plan.unserved)
     assert not caplog.messages
+
+
+def test_a_plan_that_leaves_everyone_out_reads_back(edited):
+    nobody = rb.Plan(unserved=shops().customers)
+    assert edited(result_of(shops(unserved_costs=1), nobody), lambda _: None) == nobody
 
 
 def test_stops_follow_their_numbers_and_say_so(edited, caplog):
@@ -118,6 +123,13 @@ def test_an_edit_of_the_routes_table_is_not_dropped_in_silence(edited):
         edited(split_plan(), lambda rows: rows[0].update(Stops="Birch → Ash → Cedar"), "Routes")
 
 
+def test_a_csv_file_saved_again_in_a_code_page_without_arrows_is_read(tmp_path):
+    instance, result = split_plan()
+    rb.write_result(instance, result, path := tmp_path / "plan.csv")
+    path.write_bytes(path.read_text("utf-8-sig").encode("cp1252", errors="replace"))
+    assert driven(instance, rb.read_plan(path, instance)) == driven(instance, result.plan)
+
+
 def test_an_edit_of_a_drivers_sheet_is_not_dropped_in_silence(tmp_path):
     rb.write_result(*split_plan(), path := tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
@@ -132,6 +144,7 @@ def test_an_edit_of_a_drivers_sheet_is_not_dropped_in_silence(tmp_path):
     [
         "Route,Stop,Customer / 1,1,Ash / 1,2,Birch / 2,1,Cedar / 2,2,Elm / 2,3,Fir",
         "customer;STOP;route / Fir;30;10 / Birch;2;9 / ELM;20;10 / Cedar;10;10 / Ash;1;9",
+        "Route,Stop,Customer / 1.0,1.0,Ash / 1,2.0,Birch / \uff12,1,Cedar / 2.0,2,Elm / 2,3,Fir",
         "1,1,Ash / 1,2,Birch / 2,1,Cedar / 2,2,Elm / 2,3,Fir",
         "Monday's rounds,, /  / Tour,Kunde,Remark / North,Ash,x / ,Birch, / South,Cedar, / ,Elm, / ,Fir, / Total,,",
         "Driver\tStop / Ann\tDepot / Ann\tAsh / Ann\tBirch / Ann\tDepot / Bob\tCedar / Bob\tElm / Bob\tFir",
@@ -152,6 +165,11 @@ def test_a_name_that_a_spreadsheet_made_a_number_is_found(typed):
 def test_an_unknown_customer_is_a_violation_and_the_rest_is_costed(typed):
     checked = rb.check(shops(), typed(shops(), "Route,Customer / 1,Ash / 1,Oak"))
     assert "route 1 stops at 'Oak', which is not a customer" in checked.violations and checked.cost > 0
+
+
+def test_a_customer_listed_twice_without_drops_gets_its_order_twice_and_a_hint(typed, caplog):
+    checked = rb.check(shops(), typed(shops(), "Route,Customer / 1,Fir / 2,Fir"))
+    assert "'Fir' for product 'dry' is delivered 2 times" in checked.violations[-1] and "share it out" in caplog.text
 
 
 def test_routes_without_a_depot_start_at_the_nearest(typed, caplog):
@@ -183,6 +201,7 @@ def test_a_vehicle_may_be_named_with_its_number_and_reload_at_the_depot(typed):
         (shops(), "Route,Stop,Customer", "no plan found: there are no stops"),
         (shops(), "Route,Stop,Customer / 1,first,Ash", r"row 2, column B \(Stop\): 'first' is not a number"),
         (shops(), "Route,Stop,Customer / ,1,Ash", r"row 2, column A \(Route\): the name is missing"),
+        (shops(), "Route,Stop,Customer / #REF!,1,Ash", "#REF! is a spreadsheet's error"),
         (shops(), "Route,Customer,Products / 1,Ash,fish", "there is no product called 'fish'"),
         (periods_plan()[0], "Day,Route,Customer / 1,1,Ash", "the quantities are missing"),
         (periods_plan()[0], "Day,Route,Customer,bread,rolls / Mon,1,Ash,1,1", "there is no period 'Mon'"),
