@@ -22,8 +22,8 @@ class Tenths(float):
     """A number of which a driver needs one decimal."""
 
 
-class Money(float):
-    """A number to show with two decimals."""
+class Hundredths(float):
+    """Money, or another number to show with two decimals."""
 
 
 class Names(str):
@@ -80,8 +80,8 @@ def show(cell: Cell) -> str:
         return "{:02}:{:02}".format(*divmod(round(cell), 60))
     if isinstance(cell, Share):
         return f"{cell:.3%}" if 1e-9 < abs(cell) < 0.01 else f"{cell:z.2%}" if cell < 0.2 else f"{cell:.0%}"
-    if isinstance(cell, Tenths) or (isinstance(cell, Money) and not 1e-9 < abs(cell) < 0.1):
-        return f"{cell:z,.{1 + isinstance(cell, Money)}f}"
+    if isinstance(cell, Tenths) or (isinstance(cell, Hundredths) and not 1e-9 < abs(cell) < 0.1):
+        return f"{cell:z,.{1 + isinstance(cell, Hundredths)}f}"
     if cell != 0 and abs(cell) < 1:
         return f"{cell:.4g}"
     return f"{cell:z,.0f}" if abs(cell - round(cell)) < 1e-9 else f"{cell:,.2f}"

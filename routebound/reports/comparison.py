@@ -3,7 +3,7 @@
 import math
 
 from routebound.instances.checker import Check
-from routebound.reports.cells import Cell, Money, Table, counted, show
+from routebound.reports.cells import Cell, Hundredths, Table, counted, show
 from routebound.reports.outcome import Outcome, totals
 
 
@@ -36,11 +36,11 @@ def sentence(outcome: Outcome) -> str:
     if not math.isfinite(before.cost):
         return "The compared plan drives where there is no road, so it has no cost to compare with."
     saving = before.cost - after.cost
-    amount = show(Money(abs(saving))) + (f" ({abs(saving) / before.cost:.1%})" if before.cost else "")
+    amount = show(Hundredths(abs(saving))) + (f" ({abs(saving) / before.cost:.1%})" if before.cost else "")
     if abs(saving) <= 1e-9 * before.cost:
-        text = f"This plan costs the same as the compared plan: {show(Money(before.cost))}."
+        text = f"This plan costs the same as the compared plan: {show(Hundredths(before.cost))}."
     else:
         change = f"saves {amount} against" if saving > 0 else f"costs {amount} more than"
-        text = f"This plan {change} the compared plan, which costs {show(Money(before.cost))}."
+        text = f"This plan {change} the compared plan, which costs {show(Hundredths(before.cost))}."
     broken = f" That plan breaks {counted(len(before.violations), 'rule')}, and is costed as it stands."
     return text + broken * bool(before.violations)

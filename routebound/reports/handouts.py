@@ -11,6 +11,7 @@ from routebound.reports import tables
 from routebound.reports.cells import Cell, Clock, Names, Table, show
 from routebound.reports.outcome import (
     distance_unit,
+    has_no_time_of_day,
     length,
     period_name,
     period_title,
@@ -60,6 +61,7 @@ def handouts(instance: Instance, checked: Check) -> Iterator[Handout]:
             )
         if first.leaves is not None and last.returns is not None:
             facts += [("Leaves", Clock(first.leaves)), ("Back", Clock(last.returns))]
+            facts += [("Times", "from leaving")] * has_no_time_of_day(instance)
         distance = length(instance, math.fsum(route.distance for route in day))
         facts += [("Stops", sum(len(route.customers) for route in day))]
         facts += [("Distance", show(distance) + distance_unit(instance)), ("Plan", version)]

@@ -16,7 +16,7 @@ from routebound.instances.doubts import instance_doubts, plan_doubts, some
 from routebound.instances.formats.plans import read_plan
 from routebound.instances.plan import Plan
 from routebound.instances.routing import RoutingInstance
-from routebound.reports.cells import Cell, Day, Money, Tenths, counted, show
+from routebound.reports.cells import Cell, Day, Hundredths, Tenths, counted, show
 from routebound.result import OPTIMALITY_GAP, Result
 
 Compared = Plan | Result | Mapping[str, Any] | PathLike | None
@@ -65,8 +65,8 @@ class Outcome:
         # Rounded up, so that "at most" stays true.
         percent = math.ceil(1000 * (cost - bound) / cost - 1e-9) / 10
         return (
-            f"No {plan} can cost less than {show(Money(bound))}, so a better one could save at most "
-            f"{show(Money(cost - bound))}, or {percent:.1f}% of the cost."
+            f"No {plan} can cost less than {show(Hundredths(bound))}, so a better one could save at most "
+            f"{show(Hundredths(cost - bound))}, or {percent:.1f}% of the cost."
         )
 
 
@@ -77,7 +77,7 @@ def all_warnings(instance: Instance, checked: Check | None) -> list[str]:
 
 def totals(instance: Instance, checked: Check) -> dict[str, float]:
     """Hours are those paid for, and the vehicles of a PRP those of its busiest period."""
-    found: dict[str, float] = {"Cost": Money(checked.cost)}
+    found: dict[str, float] = {"Cost": Hundredths(checked.cost)}
     found["Distance"] = length(instance, math.fsum(route.distance for route in checked.routes))
     if is_timed(instance) and math.isfinite(checked.cost):
         found["Hours"] = Tenths(math.fsum(route.paid_minutes for route in checked.routes) / 60)
@@ -91,7 +91,7 @@ def vehicle_days(checked: Check) -> list[list[RouteFacts]]:
     """The trips of each vehicle in each period."""
     days: defaultdict[Any, list[RouteFacts]] = defaultdict(list)
     for route in checked.routes:
-        days[route.period, vehicle_name(route) or route.number].append(route)
+        days[route.period, route.vehicle and route.vehicle.name, route.vehicle_number or route.number].append(route)
     return list(days.values())
 
 
@@ -118,7 +118,12 @@ def idle_customers(instance: Instance, checked: Check) -> list[str]:
 
 def vehicle_name(route: RouteFacts) -> str:
     """Empty unless there is a fleet."""
-    return f"{route.vehicle.name} {route.vehicle_number}" if route.vehicle and route.vehicle.name else ""
+    if not route.vehicle or not route.vehicle.name:
+        return ""
+    name = "type " * route.vehicle.name.isdecimal() + route.vehicle.name
+    if route.vehicle.count == route.vehicle_number == 1:
+        return name
+    return f"{name} {'#' * name[-1].isdecimal()}{route.vehicle_number}"
 
 
 def period_name(instance: Instance, period: int) -> Cell:
@@ -135,6 +140,13 @@ def is_timed(instance: Instance) -> bool:
     return isinstance(instance, RoutingInstance) and instance.timed
 
 
+def has_no_time_of_day(instance: Instance) -> bool:
+    """Whether its times, such as those from roads alone, only count from leaving the depot."""
+    if not isinstance(instance, RoutingInstance) or instance.windows is not None or instance.ready_times is not None:
+        return False
+    return instance.timed and not any(vehicle.shift for vehicle in instance.fleet)
+
+
 def distance_unit(instance: Instance) -> str:
     """With a space before it; or empty, if it is not known."""
     return " km" if instance.geographic and instance.rounding != "ceil100" else ""
@@ -142,7 +154,7 @@ def distance_unit(instance: Instance) -> str:
 
 def length(instance: Instance, distance: float) -> float:
     """To a tenth, unless the unit may be so large that this would say nothing."""
-    return Tenths(distance) if distance_unit(instance) or distance >= 10 else distance
+    return Tenths(distance) if distance_unit(instance) or distance >= 1 else distance
 
 
 def size_in_words(instance: Instance) -> str:

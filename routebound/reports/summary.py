@@ -12,7 +12,14 @@ from routebound.instances.doubts import some
 from routebound.instances.formats.rounds.copies import ARROW
 from routebound.reports import comparison, tables
 from routebound.reports.cells import Cell, Clock, Names, Table, counted, show
-from routebound.reports.outcome import Compared, Outcome, all_warnings, idle_customers, split_customers
+from routebound.reports.outcome import (
+    Compared,
+    Outcome,
+    all_warnings,
+    has_no_time_of_day,
+    idle_customers,
+    split_customers,
+)
 from routebound.reports.terminal import harmless, in_reading_order
 from routebound.result import Result
 
@@ -32,7 +39,7 @@ def summary(instance: Instance, result: Result, *, compare: Compared = None) -> 
     blocks += [layout(tables.stages(result))] * (len(result.stages) > 1)
     if outcome.checked is not None:
         for table in (table for table in tables.plan_tables(outcome, detailed=False) if table.rows):
-            blocks.append(layout(tables.for_people(_for_terminal(instance, outcome.checked, table))))
+            blocks.append(layout(tables.for_people(_for_terminal(instance, outcome.checked, table), outcome.checked)))
         blocks.append(_lines(_remarks(instance, outcome.checked)))
     return "\n\n".join(filter(None, blocks))
 
@@ -59,6 +66,8 @@ def _text(cell: Cell) -> str:
 def _remarks(instance: Instance, checked: Check) -> Iterator[str]:
     if split := split_customers(checked):
         yield f"* Split between routes: {some(list(map(in_reading_order, split)), _MOST_NAMES)}."
+    if has_no_time_of_day(instance):
+        yield "With no opening hours or shifts, times count from leaving the depot."
     if idle := idle_customers(instance, checked):
         yield f"Not visited, as they ordered nothing: {some(list(map(in_reading_order, idle)), _MOST_NAMES)}."
 

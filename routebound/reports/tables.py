@@ -16,11 +16,11 @@ from routebound.instances.lrp import LRP
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
-from routebound.instances.tables.sheet import key
 from routebound.instances.tables.spreadsheets import Share
-from routebound.reports.cells import Cell, Clock, Money, Names, Table
+from routebound.instances.tables.words.headings import key
+from routebound.reports.cells import Cell, Clock, Hundredths, Names, Table
 from routebound.reports.cells import show as show
-from routebound.reports.outcome import Outcome, period_name, split_customers, totals
+from routebound.reports.outcome import Outcome, period_name, split_customers, totals, vehicle_name
 from routebound.result import Result
 
 PROBLEM_NAMES = {"mcvrp": "multi-compartment routing", "lrp": "location-routing", "prp": "production routing"}
@@ -57,7 +57,7 @@ def stages(result: Result) -> Table:
 
 def costs(checked: Check) -> Table:
     parts = [*checked.costs.items(), ("total", checked.cost)]
-    return Table("Costs", ("Component", "Cost"), [(name, Money(cost)) for name, cost in parts])
+    return Table("Costs", ("Component", "Cost"), [(name, Hundredths(cost)) for name, cost in parts])
 
 
 def products(instance: Any) -> tuple[str, ...]:
@@ -126,7 +126,8 @@ def stops(instance: Instance, checked: Check) -> Table:
             record |= {"Split": "yes" if customer in split else None} if split else {}
             index = route.nodes[at + 1] - len(instance.origins)
             records.append(record | {heading: texts[index] or None for heading, texts in own_columns.items()})
-    return _named_periods(instance, Table.of("Stops", records))
+    if_empty = ("Route", "Stop", "Customer", *drop_labels, "Distance from last", "Distance so far")
+    return _named_periods(instance, Table.of("Stops", records, if_empty))
 
 
 def compartments(checked: Check) -> Table:
@@ -145,7 +146,7 @@ def left_out(instance: RoutingInstance, checked: Check) -> Table:
     prices = dict(
         zip(instance.customers, () if instance.unserved_costs is None else instance.unserved_costs, strict=False)
     )
-    return Table("Left out", ("Customer", "Price"), [(name, Money(prices[name])) for name in checked.unserved])
+    return Table("Left out", ("Customer", "Price"), [(name, Hundredths(prices[name])) for name in checked.unserved])
 
 
 def depots(instance: LRP, checked: Check) -> Table:
@@ -155,7 +156,7 @@ def depots(instance: LRP, checked: Check) -> Table:
         if own or name in instance.forced_open:
             load, limited = sum(sum(route.loads) for route in own), 0 < capacity < float("inf")
             use = (float(capacity), Share(load / capacity)) if limited else (None, None)
-            rows.append((name, len(own), load, *use, Money(cost)))
+            rows.append((name, len(own), load, *use, Hundredths(cost)))
     return Table("Depots", ("Open depot", "Routes", "Load", "Capacity", "Used", "Opening cost"), rows)
 
 
@@ -199,12 +200,16 @@ def plan_tables(outcome: Outcome, *, detailed: bool) -> Iterator[Table]:
         yield from (table for table in (compartments(checked), left_out(instance, checked)) if table.rows)
 
 
-def for_people(table: Table) -> Table:
-    """Periods by their names alone, and a vehicle's type and number in one column."""
+def for_people(table: Table, checked: Check) -> Table:
+    """Periods by their names alone, a vehicle's type and number in one column, and distances that line up."""
     records = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+    vehicles: dict[Cell, str] = {route.number: vehicle_name(route) for route in checked.routes}
+    is_whole = all(leg.is_integer() for route in checked.routes for leg in route.legs)
+    distances = [label for label in table.header if label in ("Distance", "Distance from last", "Distance so far")]
     for record in records:
         if "Period name" in record:
             record["Period"] = record.pop("Period name")
-        if "Vehicle number" in record:
-            record["Vehicle"] = f"{record['Vehicle']} {record.pop('Vehicle number')}"
+        if record.pop("Vehicle number", None):
+            record["Vehicle"] = vehicles[record["Route"]]
+        record |= {} if is_whole else {label: Hundredths(record[label] or 0) for label in distances}
     return Table.of(table.title, records, table.header)

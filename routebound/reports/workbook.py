@@ -12,19 +12,15 @@ from openpyxl.utils import get_column_letter
 from rich.cells import cell_len
 
 from routebound.instances.tables.spreadsheets import Share, fill_cell
-from routebound.reports.cells import Cell, Clock, Day, Money, Names, Table, Tenths, show
+from routebound.reports.cells import Cell, Clock, Day, Hundredths, Names, Table, Tenths, show
 from routebound.reports.handouts import Handout
 from routebound.reports.terminal import in_reading_order
 
-_BOLD, _TINT, _RULE = (
-    Font(bold=True),
-    PatternFill("solid", fgColor="E8EDF2"),
-    Border(bottom=Side("thin", color="C3CBD3")),
-)
-_LEFT, _RIGHT = (
-    Alignment(horizontal=side, vertical="top", wrap_text=True, readingOrder=1) for side in ("left", "right")
-)
-_FORMATS = {Clock: "[hh]:mm", Money: "#,##0.00", Tenths: "#,##0.0", Share: "0.00%"}
+_BOLD, _HEADING, _TITLE = (Font("Calibri", size, bold=True) for size in (11, 12, 16))
+_TINT, _RULE = PatternFill("solid", fgColor="E8EDF2"), Border(bottom=Side("thin", color="C3CBD3"))
+_LEFT = Alignment("left", "top", wrap_text=True, readingOrder=1)
+_RIGHT = Alignment("right", "top", indent=1)
+_FORMATS = {Clock: "[hh]:mm", Hundredths: "#,##0.00", Tenths: "#,##0.0", Share: "0.00%"}
 
 
 def workbook(tables: Iterable[Table], handouts: Iterable[Handout]) -> bytes:
@@ -78,7 +74,7 @@ def _put_table(sheet: Any, top: int, table: Table, *, ruled: bool) -> int:
             _put(cell := sheet.cell(number, column), value)
             if number == top:
                 cell.font, cell.fill = _BOLD, _TINT
-            if ruled or number == top or isinstance(value, Names):
+            if ruled or number == top or side is _RIGHT or isinstance(value, Names):
                 cell.alignment = side
             if ruled:
                 cell.border = _RULE
@@ -89,23 +85,23 @@ def _fit_columns(sheet: Any, tables: Sequence[Table], most: int) -> None:
     widths: dict[int, int] = {}
     for row in (row for table in tables for row in (table.header, *table.rows[:1000])):
         for column, value in enumerate(row, start=1):
-            widths[column] = max(widths.get(column, 5), cell_len(show(value)) + 4 * isinstance(value, Day))
+            widths[column] = max(widths.get(column, 6), cell_len(show(value)) + 4 * isinstance(value, Day))
     for column, width in widths.items():
-        sheet.column_dimensions[get_column_letter(column)].width = min(width + 3, most)
-    if sum(min(width + 3, most) for width in widths.values()) > 105:
+        sheet.column_dimensions[get_column_letter(column)].width = min(width + 4, most)
+    if sum(min(width + 4, most) for width in widths.values()) > 105:
         sheet.page_setup.orientation = "landscape"
 
 
 def _put_handout(sheet: Any, handout: Handout) -> None:
     sheet.sheet_view.showGridLines = False
     _put(sheet.cell(1, 1), handout.title)
-    sheet.cell(1, 1).font = Font(bold=True, size=16)
+    sheet.cell(1, 1).font = _TITLE
     _put(sheet.cell(2, 1), Names([f"{label}: {show(value)}" for label, value in handout.facts], "   "))
     row = 4
     for trip in handout.trips:
         if trip.heading:
             _put(sheet.cell(row, 1), trip.heading)
-            sheet.cell(row, 1).font, row = Font(bold=True, size=12), row + 1
+            sheet.cell(row, 1).font, row = _HEADING, row + 1
         for table in (table for table in (trip.loading, trip.stops) if table.rows):
             row = _put_table(sheet, row, table, ruled=True) + 1
     _fit_columns(sheet, [table for trip in handout.trips for table in (trip.loading, trip.stops)], 40)

@@ -83,6 +83,12 @@ def test_warnings_come_first_in_every_mode(cli, mode):
     )
 
 
+def test_strict_refuses_doubtful_data_before_solving(cli):
+    Path("shops.csv").write_text("name,lat,lon,demand\ndepot,52,5,\nAsh,52.1,5,4\nBirch,0,0,4\n")
+    code, out, err = cli("solve", "shops.csv", "--capacity", 9, "--strict")
+    assert (code, out) == (2, "") and "--strict allows no warnings. Warning: 'Birch' is at 0, 0" in err
+
+
 def test_strict_fails_on_a_doubtful_plan_but_keeps_it(cli):
     rb.write(shops(capacities=(9000, 36000)), "shops.json")
     code, _, err = cli("solve", "shops.json", *QUICK, "--strict", "-o", "plan.json")

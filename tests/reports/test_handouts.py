@@ -27,7 +27,7 @@ def test_a_page_takes_the_driver_from_the_depot_to_each_stop_and_home():
 
 def test_a_vehicles_trips_share_a_page_and_each_says_what_goes_in_which_tank():
     tanker, _ = pages(fleet_plan())
-    assert tanker.title == "tanker 1" and len(tanker.trips) == 2
+    assert tanker.title == "tanker" and len(tanker.trips) == 2
     assert lines(tanker.trips[1].loading) == [
         "Tank | Product | Load | Size",
         "1 | diesel | 6 | 6",
@@ -51,3 +51,8 @@ def test_many_columns_of_the_users_share_one():
     details = {heading: [heading.lower()] * 5 for heading in ("Street", "Town", "Phone", "Gate", "Contact")}
     header, _, first, *_ = lines(pages(split_plan(details=details))[0].trips[0].stops)
     assert header.startswith("Stop | Place | Details | Drop") and "Street: street; Town: town; Phone: phone" in first
+
+
+def test_times_that_are_no_times_of_day_say_so():
+    assert ("Times", "from leaving") in pages(split_plan(speed=50))[0].facts
+    assert "Times" not in dict(pages(fleet_plan())[0].facts)

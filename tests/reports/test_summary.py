@@ -12,7 +12,7 @@ def words(sample):
 
 def test_it_has_each_stops_time_the_trips_the_tanks_and_who_is_left_out():
     text = words(fleet_plan())
-    assert "2 tanker 1 2 07:02 07:58 36 6 3 15 90% 07:13 Ash* (diesel 4) → 07:36 Birch" in text
+    assert "2 tanker 2 07:02 07:58 36 6 3 15 90% 07:13 Ash* (diesel 4) → 07:36 Birch" in text
     assert "2 diesel 6 of 6 | petrol 3 of 4" in text and "Left out Price Fir 5.00" in text
     assert "Hours 3.9 Vehicles 2 Left out 1" in text
 

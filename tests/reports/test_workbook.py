@@ -22,7 +22,7 @@ def written(tmp_path):
         (split_plan(), "Routes, Stops, Route 1, Route 2"),
         (depots_plan(), "Depots, Routes, Stops, Route 1, Route 2"),
         (periods_plan(None), "Production, Routes, Stops, Stocks, Period 1 Route 1, Period 1 Route 2, Period 3 Route 1"),
-        (fleet_plan(), "Routes, Stops, Compartments, Left out, tanker 1, van 1"),
+        (fleet_plan(), "Routes, Stops, Compartments, Left out, tanker, van 1"),
     ],
 )
 def test_it_has_every_table_and_a_sheet_of_one_pages_width_for_each_vehicle_and_day(written, sample, titles):

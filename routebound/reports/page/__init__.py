@@ -115,7 +115,9 @@ def _svg(figure: Any) -> str:
 
 def _tables_and_charts(outcome: Outcome, checked: Check) -> Iterator[str]:
     instance, small, folded = outcome.instance, [], []
-    for table in (tables.for_people(table) for table in tables.plan_tables(outcome, detailed=True) if table.rows):
+    for table in (
+        tables.for_people(table, checked) for table in tables.plan_tables(outcome, detailed=True) if table.rows
+    ):
         is_routes = table.title == "Routes"
         content = markup.table_of_routes(table, split_customers(checked)) if is_routes else markup.table(table)
         if table.title in ("Stops", "Stocks", "Compartments") or len(table.rows) > 60:

@@ -39,7 +39,7 @@ class Atlas:
 
     def figure(self, period: int | None = None) -> str:
         driven = [(at, route) for at, route in enumerate(self._checked.routes) if route.period == period]
-        room, is_crowded = Room(), len(driven) > 25
+        room, is_crowded = Room(), len(driven) > 40
         lines = "".join(self._route(at, route, is_crowded) for at, route in driven)
         # Whatever is labelled first gets room first.
         places = self._places(driven, room)
@@ -57,6 +57,7 @@ class Atlas:
         entries += ["◇ split between routes"] * bool(self._split) + ["✕ left out"] * bool(self._checked.unserved)
         entries += ["○ not visited"] * (instance.problem == "prp") + ["□ not opened"] * (len(instance.origins) > 1)
         entries += ["Laid out from the distances, so only a sketch."] * (instance.coordinates is None)
+        entries += ["There are too many customers to mark each."] * (len(self._names) > _MOST_PLACES)
         hint = "<span class=on-screen>Click a route to pick it; scroll to zoom, and drag to move.</span>"
         return f"<p class=key>{''.join(f'<span>{entry}</span>' for entry in entries)}{hint}</p>"
 
@@ -99,10 +100,14 @@ class Atlas:
         way = self._points[list(route.nodes[1:-1] if len(route.nodes) > 3 else route.nodes[1:])]
         steps, half = np.diff(way, axis=0), 5 + 3.6 * len(str(route.number))
         spots = (way[:-1] + 0.33 * steps)[np.argsort(-np.linalg.norm(steps, axis=1))[:4]].tolist()
+        # On a crowded map they keep their distance, or they would hide the routes.
+        reach = half + 22 * is_crowded
         level, (x, y) = min(
             ((room.first_level(Box(spot[0], spot[1], -half, half)), spot) for spot in spots), key=lambda pair: pair[0]
         )
-        room.take(Box(x, y, -half, half), level := level if is_crowded else 0)
+        level = level if is_crowded else 0
+        for down in (-14, 0, 14) if is_crowded else (-3, 3):
+            room.take(Box(x, y, -reach, reach, down), level)
         return (
             f'<g class="tag from{level}" data-route={at} style="color:{colour(route.number)}" '
             f'transform="translate({x:g} {y:g})"><g class=pin><rect x="{-half:g}" y="-8.5" width="{2 * half:g}" '
