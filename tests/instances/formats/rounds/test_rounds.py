@@ -156,6 +156,11 @@ def test_a_plain_list_is_read_however_it_is_kept(typed, text):
     assert driven(shops(), typed(shops(), text, "utf-16")) == [("Ash", "Birch"), ("Cedar", "Elm", "Fir")]
 
 
+def test_drop_is_the_order_of_stops_where_no_other_column_gives_it(typed):
+    instance = shops(products=["dry"], demands=[1, 1, 0, 0, 0], capacities=2)
+    assert driven(instance, typed(instance, "Run,Drop,Shop / 1,2,Ash / 1,1,Birch")) == [("Birch", "Ash")]
+
+
 def test_a_name_that_a_spreadsheet_made_a_number_is_found(typed):
     instance = shops(customers=["007", "08", "9", "10", "11"])
     plan = typed(instance, "Route,Stop,Customer / 1,1,7 / 1,2,8 / 2,1,9 / 2,2,10 / 2,3,11")
