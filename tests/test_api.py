@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import routebound as rb
+from routebound.heuristics.search.routing.team import Team
 from routebound.methods import METHODS
 from tests.solving import SMALL, solve
 from tests.support import tiny_lrp
@@ -70,3 +71,22 @@ def test_solve_works_from_threads_and_from_a_script_with_no_main_guard(tmp_path)
 def test_a_bad_request_is_refused(options, message):
     with pytest.raises(rb.InputError, match=message):
         rb.solve(SMALL["lrp"], **options)
+
+
+def test_an_error_inside_a_search_leaves_the_checked_plan_and_a_note(monkeypatch):
+    def give_up(*_):
+        raise RuntimeError("HiGHS gave up")
+
+    monkeypatch.delenv("ROUTEBOUND_DEBUG")
+    monkeypatch.setattr(Team, "conclude", give_up)
+    result = solve(SMALL["lrp"], "search")
+    assert result.status == "feasible" and rb.check(SMALL["lrp"], result.plan).cost == result.cost
+    assert "RuntimeError: HiGHS gave up" in result.notes[0]
+
+
+def test_bound_costs_a_plan_at_the_times_that_it_gives():
+    van = rb.Vehicle("van", capacity=1, hour_cost=60)
+    instance = rb.MCVRP(coordinates=[(0, 0), (3, 4)], demands=[1], windows=[None, (100, 200)], fleet=[van])
+    early = {"routes": [{"vehicle": "van", "leaves": 0, "stops": [{"customer": "1"}]}]}
+    result = rb.bound(instance, plan=early)
+    assert (result.cost, result.bound) == pytest.approx((10 + 105, 10 + 10))

@@ -4,7 +4,7 @@ import pytest
 import routebound as rb
 from routebound.methods import METHODS
 from tests.solving import solve
-from tests.support import TINY, optimum, tiny_rich
+from tests.support import KINDS, TINY, optimum, tiny_rich
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "hybrid"])
@@ -84,3 +84,11 @@ def test_infeasibility_that_counting_misses_is_proven_by_exact_and_not_claimed_b
 def test_the_papers_methods_and_models_refuse_a_rule_by_name(method, parameters):
     with pytest.raises(rb.InputError, match="the paper's, which has no time windows and no tanks; use"):
         solve(tiny_rich(1, "time windows", "tanks", problem="mcvrp"), method, parameters=parameters)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_rule_is_solved_to_the_brute_force_optimum(kind, method):
+    instance = tiny_rich(4, kind)
+    result = solve(instance, method)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(instance)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from routebound.bench.jobs import Job, Record
 from routebound.common.files import PathLike, write_atomically
 from routebound.instances.tables.spreadsheets import Share, csv_bytes
-from routebound.reports.tables import Table, show
+from routebound.reports.cells import Table, show
 
 # Gaps below this count as equal in a profile, whose ratios would otherwise divide by zero.
 _LEAST_GAP = 1e-4
@@ -133,16 +133,16 @@ def performance_profile(rows: Sequence[Row]) -> dict[str, list[tuple[float, floa
 
 
 def save(rows: Sequence[Row], folder: PathLike) -> None:
-    from routebound.reports import page, plots
+    from routebound.reports import figures
 
     summary, profile = means(rows), performance_profile(rows)
     write_atomically(Path(folder, "runs.csv"), csv_bytes([Row._fields, *rows]))
     write_atomically(Path(folder, "means.csv"), csv_bytes([summary.header, *summary.rows]))
     steps = [(method, *step) for method, points in profile.items() for step in points]
     write_atomically(Path(folder, "profile.csv"), csv_bytes([("method", "tau", "share"), *steps]))
-    ax, end = plots.new_axes(None, (7, 4)), 1.2 * max((tau for _, tau, _ in steps), default=1)
+    ax, end = figures.new_axes(None, (7, 4)), 1.2 * max((tau for _, tau, _ in steps), default=1)
     for method, points in profile.items():
-        ax.step(*zip(*points, (end, points[-1][1]), strict=True), where="post", label=plots.literal(method))
+        ax.step(*zip(*points, (end, points[-1][1]), strict=True), where="post", label=figures.literal(method))
         ax.legend(frameon=False, loc="lower right")
     ax.set(
         xscale="log",
@@ -151,4 +151,4 @@ def save(rows: Sequence[Row], folder: PathLike) -> None:
         xlabel="gap, as a multiple of the best method's",
         ylabel="share of problems",
     )
-    write_atomically(Path(folder, "profile.png"), page.picture(ax.figure, "png"))
+    write_atomically(Path(folder, "profile.png"), figures.picture(ax.figure, "png"))

@@ -14,7 +14,7 @@ from routebound.jit import Floats, jit
 # How many vehicles are used, under each of the limits that are being counted.
 Usage = tuple[int, ...]
 
-_STEPS_A_TABLE = 20_000
+_STEPS_AN_ENTRY = 5
 
 
 class Cover(NamedTuple):
@@ -45,7 +45,7 @@ def both(first: Cover, second: Cover, limits: Usage, effort: Effort) -> Cover:
         if all(map(le, usage := tuple(map(add, one, other)), limits)):
             sparse, dense = sorted((left, right), key=lambda table: np.count_nonzero(table < np.inf))
             least = costs.setdefault(usage, np.full(len(left), np.inf))
-            spend(effort, 2 * convolve(sparse, dense, least) + _STEPS_A_TABLE)
+            spend(effort, 2 * convolve(sparse, dense, least) + _STEPS_AN_ENTRY * len(least))
 
     def tours(usage: Usage, orders: int) -> list[Tour]:
         sets = np.arange(orders + 1)
@@ -78,7 +78,7 @@ def undominated(cover: Cover, rival: Cover, effort: Effort) -> Cover:
     costs = {}
     for usage, own in cover.costs.items():
         leaner = [table for other, table in rival.costs.items() if table is not own and all(map(le, other, usage))]
-        spend(effort, _STEPS_A_TABLE * len(leaner) // 4 + 1000 * len(rival.costs))
+        spend(effort, len(own) * len(leaner) + 1000 * len(rival.costs))
         kept = np.where(own < np.min(leaner, axis=0), own, np.inf) if leaner else own
         if kept.min() < np.inf:
             costs[usage] = kept

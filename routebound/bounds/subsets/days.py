@@ -72,7 +72,7 @@ class DayPlanner:
         sets = np.arange(len(fits))
         # What fits settles all its subsets, and what does not settles all that contain it.
         while doubtful.any():
-            spend(self._effort, _STEPS_TO_FILL_TANKS)
+            spend(self._effort, _STEPS_TO_FILL_TANKS + 5 * len(sets))
             tried = np.flatnonzero(doubtful)[np.count_nonzero(doubtful) // 2]
             holds = vehicle.fill_tanks(loads[tried], SLACK) is not None
             settled = sets & tried == (sets if holds else tried)
