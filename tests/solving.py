@@ -1,6 +1,9 @@
 """Small instances, and a solve that iterations end rather than the clock."""
 
+import math
+
 import routebound as rb
+from tests.support import optimum, tiny_rich
 
 SMALL = {
     "mcvrp": rb.generate.mcvrp(rb.generate.random_cvrp(7)),
@@ -11,3 +14,8 @@ SMALL = {
 
 def solve(instance, method, **options):
     return rb.solve(instance, method, **{"time_limit": 120, "max_iterations": 300, "threads": 2} | options)
+
+
+def feasible_rich(*kinds):
+    """The first tiny instance with these rules that has a plan."""
+    return next(instance for seed in range(50) if optimum(instance := tiny_rich(seed, *kinds)) < math.inf)

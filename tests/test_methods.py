@@ -3,7 +3,7 @@ import pytest
 
 import routebound as rb
 from routebound.methods import METHODS
-from tests.solving import solve
+from tests.solving import feasible_rich, solve
 from tests.support import KINDS, TINY, optimum, tiny_rich
 
 
@@ -89,6 +89,6 @@ def test_the_papers_methods_and_models_refuse_a_rule_by_name(method, parameters)
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_rule_is_solved_to_the_brute_force_optimum(kind, method):
-    instance = tiny_rich(4, kind)
+    instance = feasible_rich(kind)
     result = solve(instance, method)
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(instance)))

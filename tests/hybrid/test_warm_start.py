@@ -1,7 +1,7 @@
 import pytest
 
-from tests.solving import SMALL, solve
-from tests.support import KINDS, optimum, tiny_rich
+from tests.solving import SMALL, feasible_rich, solve
+from tests.support import KINDS, optimum
 
 
 @pytest.mark.parametrize("problem", SMALL)
@@ -14,7 +14,7 @@ def test_the_hybrid_shows_its_stages_and_never_loses_its_start(problem):
 
 @pytest.mark.parametrize("first", range(3))
 def test_with_rules_it_starts_from_search_and_proves_the_brute_force_optimum(first):
-    instance = tiny_rich(2, *KINDS[first::3])
+    instance = feasible_rich(*KINDS[first::3])
     result = solve(instance, "hybrid", parameters={"local_search_rate": 0.123} if first else {})
     assert [stage.name for stage in result.stages] == ["search", "mip"]
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(instance)))

@@ -10,6 +10,7 @@ from routebound.models.catalog import formulate, model_size
 from routebound.solver.mip import solve_formulation
 from routebound.solver.pyomo_arrays import CompiledModel
 from tests.models.routing.rich.awkward import awkward_rich
+from tests.solving import feasible_rich
 from tests.support import KINDS, new_run, optimum, tiny_rich
 from tests.support.magnitudes import case_seeds
 
@@ -30,7 +31,7 @@ def by_subsets(instance):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_rule_alone_matches_brute_force(kind):
-    instance = tiny_rich(2, kind)
+    instance = feasible_rich(kind)
     assert proven(instance) == pytest.approx(optimum(instance))
 
 
