@@ -25,7 +25,6 @@ from routebound.runtime.run import Run
 
 _MOST_VISITS = 1100
 _FEWEST_FOR_ASCENT = 90
-_FEW_ORDERS = 70
 # Pricing keeps several matrices for each vehicle type.
 _MOST_CELLS = 10_000_000
 
@@ -68,7 +67,7 @@ def _climb_below(cap: float, instance: Instance, problem: RoutingProblem, run: R
     handover = climb_edges(problem, run.share(0.1 if prices_routes else 0.15 if problem.splits else 1))
     if problem.splits and not run.done and (relaxation := one_product_relaxation(instance, run)):
         relaxed, relaxed_run = relaxation
-        share = 0.1 if problem.rules and problem.orders <= _FEW_ORDERS else 0.4
+        share = float(np.interp(problem.orders, (60, 200), (0.15, 0.9))) if problem.rules else 0.4
         climb_problem(instance, relaxed, relaxed_run.share(share if prices_routes else 1))
     if prices_routes and not run.done:
         BranchAndPrice(problem, handover, run, ascent, cap).climb()

@@ -9,7 +9,6 @@ import routebound as rb
 from routebound.bounds.compact_models import routing_mip
 from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
-from routebound.bounds.routing.branch_and_price import generation
 from routebound.bounds.routing.pricing import pricer
 from routebound.instances.numeric.routing import RoutingProblem
 from tests.bounds.cases import assert_all_below, claims
@@ -18,6 +17,11 @@ from tests.support.magnitudes import awkward_rich, awkward_routing, case_seeds
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 PARTLY_RELAXED = {"ready times", "shifts", "hourly costs", "reloading", "ranges"}
+
+
+def claims_of_model(instance, name):
+    """A bound must hold wherever HiGHS is cut off, and a weak model can take long to find that there is no plan."""
+    return claims(instance, lambda run: routing_mip(instance, run.within(1.5), name))[1]
 
 
 @pytest.fixture
@@ -29,7 +33,6 @@ def climb(monkeypatch):
             monkeypatch.setattr(ladder, "_FEWEST_FOR_ASCENT", 0)
             monkeypatch.setattr(subgradient, "_STEPS", 15)
             monkeypatch.setattr(pricer, "_MANY_LABELS", 0)
-            monkeypatch.setattr(generation, "_MOST_ORDERS_AT_ONCE", 0)
         return claims(instance, lambda run: ladder.climb(instance, run))
 
     return climb
@@ -42,16 +45,14 @@ def test_no_mix_of_magnitudes_gives_a_false_bound(seed, climb):
     assert_all_below(optimum(instance), claimed)
     assert ledger.bound >= 0.5 * optimum(instance)
     for name in ("strong", "paper"):
-        assert_all_below(
-            optimum(instance), claims(instance, lambda run, name=name: routing_mip(instance, run, name))[1]
-        )
+        assert_all_below(optimum(instance), claims_of_model(instance, name))
 
 
 @pytest.mark.parametrize("seed", case_seeds(10))
 def test_no_mix_of_magnitudes_and_rules_gives_a_false_bound(seed, climb):
     instance = awkward_rich(seed)
     assert_all_below(optimum(instance), climb(instance, seed)[1])
-    assert_all_below(optimum(instance), claims(instance, lambda run: routing_mip(instance, run, "strong"))[1])
+    assert_all_below(optimum(instance), claims_of_model(instance, "strong"))
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -25,7 +25,6 @@ from routebound.solver.highs import Optimum
 _LOOSE = 0.1
 _LEAST_GAIN = 2e-4
 _FEW_LABELS = 40_000
-_MOST_ORDERS_AT_ONCE = 70
 _SMOOTHING = 0.8
 # A pricing that finds fewer columns than this is followed by less smoothing.
 _GOOD_YIELD = 40
@@ -57,18 +56,15 @@ class Generation:
         self.cap = min(cap, above_every_plan(problem))
         self.master = Master(self.pricers[0], self.cap)
         self._visit_of = {orders: visit for visit, orders in enumerate(self.pricers[0].visit_orders)}
-        self._coarse = FleetPricers.of(problem, self._neighbourhoods, coarse=True) if self._starts_coarse() else None
+        self._by_time = None
+        if not problem.rules and self.pricers[0].is_led_by_time:
+            self._by_time = FleetPricers.of(problem, self._neighbourhoods, time_only=True)
         self._last_yield, self._strictness = _GOOD_YIELD, 0
         self._is_covering = True
         if ascent is not None and ascent.bound > handover.bound:
             self._centre, self._later_cuts = self._follow_ascent(ascent), handover.cuts
         else:
             self._centre, self._later_cuts = self._follow_edges(handover), []
-
-    def _starts_coarse(self) -> bool:
-        if self.problem.rules:
-            return self.problem.splits and self.problem.orders > _MOST_ORDERS_AT_ONCE
-        return self.pricers[0].is_led_by_time
 
     def _follow_ascent(self, ascent: Ascent) -> Array | None:
         if self.problem.depots == 1:
@@ -101,7 +97,7 @@ class Generation:
         self.master.add_columns(Column(tour.depot, visits(list(tour.orders)), tour.kind) for tour in tours)
 
     def resume(self, earlier: Relaxation | None, counts_loads: bool) -> None:
-        self._in_use = self.pricers if counts_loads or self._coarse is None else self._coarse
+        self._in_use = self.pricers if counts_loads or self._by_time is None else self._by_time
         if earlier is not None and earlier.snapshot is not None:
             self.master.restore(earlier.snapshot)
             self.master.drop_disallowed_columns(self._in_use)

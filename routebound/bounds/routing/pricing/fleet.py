@@ -15,9 +15,9 @@ class FleetPricers(tuple[Pricer, ...]):
     """By vehicle type. They number the visits alike, and share their neighbourhoods."""
 
     @staticmethod
-    def of(problem: RoutingProblem, neighbourhoods: Neighbourhoods, *, coarse: bool = False) -> "FleetPricers":
+    def of(problem: RoutingProblem, neighbourhoods: Neighbourhoods, *, time_only: bool = False) -> "FleetPricers":
         kinds = range(len(problem.fleet))
-        return FleetPricers(Pricer(problem, neighbourhoods, kind, coarse=coarse) for kind in kinds)
+        return FleetPricers(Pricer(problem, neighbourhoods, kind, time_only=time_only) for kind in kinds)
 
     def bound(self, value: float, least_rates: Iterable[tuple[int, float]], most_routes: float) -> float:
         """A plan costs at least the duals' `value`, plus each route's consumption times its type's least rate."""
@@ -32,7 +32,7 @@ class FleetPricers(tuple[Pricer, ...]):
         return np.asarray(np.any([pricer.overloads(routes) for pricer in self], axis=0))
 
     def disallows(self, routes: RouteTable) -> Flags:
-        """Routes that were priced earlier, or by coarse pricers, may break these ones' rules."""
+        """Routes that were priced earlier, or without their loads, may break these ones' rules."""
         return self.overloads(routes) | has_forbidden_cycle(self[0].visits.neighbourhoods, self[0].problem, routes)
 
     def try_harder(self) -> bool:

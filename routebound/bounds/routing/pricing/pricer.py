@@ -12,7 +12,7 @@ from routebound.bounds.routing.pricing.completion_bounds import empty_completion
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import empty_joins, join
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT, Labels, Visits, empty_labels
-from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, holds, load_shares, loading_of, no_loading, with_total
+from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, holds, load_shares, loading_of, with_total
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.bounds.routing.pricing.pruning import Pruner
 from routebound.bounds.routing.pricing.time_windows import Day, Span, day_of, length_of, no_clock
@@ -66,13 +66,13 @@ def count_visits(problem: RoutingProblem) -> float:
 
 
 class Pricer:
-    """For one vehicle type. A `coarse` one is much quicker: with rules it keeps one load, and otherwise none."""
+    """For one vehicle type. With `time_only`, loads count for nothing, which is much quicker where time binds."""
 
     def __init__(
-        self, problem: RoutingProblem, neighbourhoods: Neighbourhoods, kind: int = 0, *, coarse: bool = False
+        self, problem: RoutingProblem, neighbourhoods: Neighbourhoods, kind: int = 0, *, time_only: bool = False
     ) -> None:
         first, nodes = problem.first_order.tolist(), len(problem.network)
-        self.problem, self.kind, self.effort, self._coarse = problem, kind, _FIRST_EFFORT, coarse
+        self.problem, self.kind, self.effort, self._time_only = problem, kind, _FIRST_EFFORT, time_only
         self.visit_orders = [
             orders
             for node in range(problem.depots, nodes)
@@ -103,9 +103,8 @@ class Pricer:
         if problem.splits and (totalled := with_total(shares)) is not shares:
             shares, scarcity = totalled, np.append(scarcity, 1.001 * scarcity.max())
         shares[is_out] = 0
-        if self._coarse:
-            kept = [int(np.argmax(scarcity))] if problem.rules and len(scarcity) else []
-            shares, scarcity, loading = shares[:, kept], scarcity[kept], no_loading()
+        if self._time_only:
+            shares, scarcity = shares[:, :0], scarcity[:0]
         spans = [span for span in (day and day.span, length) if span is not None]
         demand = np.append(scarcity, [span.routes_needed(problem) for span in spans])
         loads, self._shares = shares.shape[1], shares
