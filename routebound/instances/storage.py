@@ -144,7 +144,7 @@ def write_tables(tables: Mapping[str, Rows], path: PathLike, instance: Instance)
             workbook = workbook_bytes(tables)
             grids = grids_from_workbook(workbook)
         else:
-            files = {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
+            files = {name.replace(" ", "-") + ".csv": csv_bytes(rows) for name, rows in tables.items()}
             grids = {name[:-4]: sources.grid_from_text(decode(data).content, name) for name, data in files.items()}
         try:
             copy = from_grids(grids, Options(), [])

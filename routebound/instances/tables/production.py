@@ -16,7 +16,7 @@ from routebound.instances.tables.parts.geometry import Geometry
 from routebound.instances.tables.parts.leftovers import details_and_doubts
 from routebound.instances.tables.parts.places import Lines, Places, lines_about, read_places
 from routebound.instances.tables.parts.products import read_products
-from routebound.instances.tables.parts.schedule import Schedule
+from routebound.instances.tables.parts.schedule import read_schedule
 from routebound.instances.tables.sheet import Row
 from routebound.instances.tables.words.units import Scale
 from routebound.instances.validation import Array
@@ -36,14 +36,15 @@ def production_instance(book: Book) -> PRP:
     if book.options.depot is not None:
         book.warn(f"--depot is not used: routes start at the plant, {plant.names[0]!r}.")
     garage, load = Garage(book, COMMON_ROLES), Scale("the demand", book.notes)
-    geometry, schedule = Geometry(book, plant, customers, garage.priced), Schedule(book, customers, products, load)
+    geometry = Geometry(book, plant, customers, garage.priced)
+    demands, horizon = read_schedule(book, customers, products, load)
     if geometry.durations is not None:
         book.notes.append("The driving times are not used, as production routing has no clock.")
     # With times for each unit, the production capacity is one of time and not of goods.
     work = Scale("production", book.notes) if products.table.candidates("production time") else None
     fields: dict[str, Any] = {
         "production_times": products.numbers("production time", 1, work),
-        "production_capacity": schedule.capacities(plant, work),
+        "production_capacity": horizon.capacities(plant, load, work),
         "unit_costs": _prices(products, "unit cost", 0, load),
         "setup_costs": products.numbers("setup cost", 0),
     }
@@ -54,8 +55,8 @@ def production_instance(book: Book) -> PRP:
         customers=customers.names,
         products=products.names,
         plant=plant.names[0],
-        demands=schedule.demands,
-        period_names=schedule.names,
+        demands=demands,
+        period_names=horizon.names,
         details=details_and_doubts(book, customers, None, True),
     )
 

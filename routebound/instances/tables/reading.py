@@ -52,6 +52,8 @@ def from_tables(
 
 def from_grids(grids: Mapping[str, Grid], options: Options, notes: list[str]) -> Instance:
     book = Book(grids, options, notes)
+    if options.skip_hidden and any(grid.hidden_rows is None for grid in grids.values()):
+        book.warn("No row is skipped, as the hidden rows of an .xls file cannot be seen; save it as .xlsx.")
     instance = production_instance(book) if "plant" in book.grids else routing_instance(book)
     changes = dict(options.changes, notes=dict.fromkeys(notes))
     if instance.problem != "prp" and changes.get("speed") is not None:

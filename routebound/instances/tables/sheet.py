@@ -33,6 +33,7 @@ class Grid:
     """`decimal` is the mark that the user named; `likely_decimal` one that the kind of file implies.
 
     `hidden_rows` count from 0, as do the top, left, bottom and right of each range in `merged`.
+    They are None if the file does not tell.
     """
 
     place: str
@@ -41,7 +42,7 @@ class Grid:
     likely_decimal: str | None = None
     delimited: bool = False
     hidden: bool = False
-    hidden_rows: Collection[int] = ()
+    hidden_rows: Collection[int] | None = ()
     merged: Sequence[tuple[int, int, int, int]] = field(default_factory=list)
 
 

@@ -135,9 +135,8 @@ def _frame_rows(frame: Any) -> list[Any]:
 
 
 def _flattened(labels: list[tuple[Any, ...]]) -> list[Any]:
-    """The last level of each heading, or all of them where that alone would be repeated."""
+    """The last level of each heading, or all of them where that alone would repeat some."""
     parts = [[part for part in label if as_text(part) and not as_text(part).startswith("Unnamed:")] for label in labels]
     lasts = [as_text(each[-1]) for each in parts if each]
-    return [
-        each[-1] if each and lasts.count(as_text(each[-1])) == 1 else " ".join(map(as_text, each)) for each in parts
-    ]
+    is_enough = len(set(lasts)) == len(lasts)
+    return [each[-1] if each and is_enough else " ".join(map(as_text, each)) for each in parts]

@@ -119,6 +119,7 @@ def _other_workbook(data: bytes) -> dict[str, Grid]:
                 f"sheet {about.name!r}",
                 sheet.to_python(skip_empty_area=False),
                 hidden=about.visible != SheetVisibleEnum.Visible,
+                hidden_rows=None,
                 merged=[(*first, *last) for first, last in sheet.merged_cell_ranges or ()],
             )
     return grids

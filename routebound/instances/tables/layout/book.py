@@ -130,8 +130,14 @@ class Book:
             return True
         filled = [row for row in grid.rows if not all(map(is_blank, row))]
         top = filled[:30]
-        numbers = sum(is_number(cell) for row in top for cell in row[:30])
-        return abs(len(filled) - max(map(len, top))) <= 3 and 4 * numbers >= len(top) ** 2 and not self.has_points(grid)
+        numbers = sum(is_number(cell) or ":" in as_text(cell) for row in top for cell in row[:30])
+        if len(top) < 3 or table.candidates("quantity") or table.candidates("opens"):
+            return False
+        return (
+            abs(len(filled) - max(map(len, top))) <= 3
+            and numbers >= (len(top) - 1) * (len(top) - 2) / 2 > 0
+            and not self.has_points(grid)
+        )
 
     def table(self, name: str, reserved: Iterable[str] = (), header: Header | None = None) -> Table:
         if name not in self.grids:

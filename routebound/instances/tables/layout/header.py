@@ -30,7 +30,13 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> Header | None:
     if not rows:
         return None
     width = max(len(_filled(row)) for _, row in rows)
-    best = max(range(len(rows)), key=lambda at: _likeness(rows[at][1], expected, width))
+    scores, words_above = [], 0
+    for _, row in rows:
+        has_numbers = any(map(is_number, row[:_MOST_JUDGED]))
+        # Below a full row of words, one with numbers is data, even if it starts with "Depot".
+        scores.append(_likeness(row, expected, width) / (10 if has_numbers and words_above >= width > 2 else 1))
+        words_above = max(words_above, 0 if has_numbers else len(_filled(row)))
+    best = scores.index(max(scores))
     top, labels = rows[best][0], list(rows[best][1])
     if best and rows[best - 1][0] == top - 1 and _is_group_row(rows[best - 1][1], labels):
         labels = _stacked(rows[best - 1][1], labels)

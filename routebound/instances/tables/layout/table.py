@@ -17,6 +17,7 @@ from routebound.instances.tables.words.units import Unit, unit_named
 Test = Callable[[Any], bool]
 
 _SAMPLE = 200
+_PLACING = ("name", "lat", "lon", "x", "y")
 _BESIDE_A_PRODUCT = {"quantity", "order", "delivery", "total", "count", "id", "load", "product", "unit"}
 
 
@@ -33,7 +34,7 @@ class Table(Sheet):
         self._start(*header)
         self.headings = [heading(label) for label in self.header]
         self.taken: dict[int, str] = {}
-        self.unit_column: int | None = None
+        self._unit_columns: dict[int, int | None] = {}
         self.assigned: dict[int, str] = {}
         # By row and column, the row from which a merged cell was filled in.
         self.copies: dict[tuple[int, int], int] = {}
@@ -105,8 +106,12 @@ class Table(Sheet):
             raise self.lacks(role)
         return column
 
+    @property
+    def has_no_header(self) -> bool:
+        return sum(map(is_number, self.header)) > 1 and not any(said.understood for said in self.headings[1:])
+
     def lacks(self, role: str, advice: str = "") -> InputError:
-        if sum(map(is_number, self.header)) > 1 and not any(said.understood for said in self.headings[1:]):
+        if self.has_no_header:
             return self.header_row.error(
                 None, "holds data; put a row of headings above it, such as name, lat, lon, demand"
             )
@@ -133,20 +138,19 @@ class Table(Sheet):
             or [at for at in within if _adds_only(self.headings[at], wanted, {"weight", "volume"} | _BESIDE_A_PRODUCT)]
         )
 
+    def take_units_for(self, column: int) -> None:
+        """A column "unit" may give the unit of this one, row by row."""
+        self._unit_columns[column] = self.role("unit", lambda cell: not is_number(cell))
+
     def unit(self, row: Row, column: int) -> Unit | None:
         own = self.headings[column].unit if column < len(self.headings) else None
-        if self.unit_column is not None and row.has(self.unit_column) and own is None:
-            text = row.text(self.unit_column)
-            if "weight" not in self.headings[column].words or unit_named(text):
-                return unit_named(text) or Unit(key(text), "pack")
+        if row.has(beside := self._unit_columns.get(column)):
+            return unit_named(row.text(beside)) or own or Unit(key(row.text(beside)).removesuffix("s"), "pack")
         if own is None and column not in self._cell_units:
             self._cell_units[column] = {unit for each in self.rows if (unit := with_unit(each.cell(column))[1])}
         if own is None and len(units := sorted(unit.name for unit in self._cell_units[column])) > 1:
             raise InputError(f"the unit is missing, and other cells of this column are in {' and '.join(units)}")
         return own
-
-
-_PLACING = ("name", "lat", "lon", "x", "y")
 
 
 def _adds_only(found: Heading, wanted: Heading, allowed: set[str]) -> bool:

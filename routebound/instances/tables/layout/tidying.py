@@ -10,12 +10,21 @@ from routebound.instances.tables.layout.table import Table, listing
 from routebound.instances.tables.sheet import Row, column_letter
 from routebound.instances.tables.words.headings import heading, key
 from routebound.instances.tables.words.periods import is_period
+from routebound.instances.tables.words.spelling import folded
+from routebound.instances.tables.words.vocabulary import WORDS
 
 RowTest = Callable[[Row], bool]
+
+MOST_ROWS = 2_000_000
+
+_HAS_TOTAL = re.compile("|".join(folded(word).replace("_", ".?") for word in WORDS["total"].split()))
+_IN_A_TOTAL = {"total", "order", "customer", "quantity", "count", "weight", "volume", "delivery", "date", "week"}
 
 
 def tidy(table: Table, *, skip_hidden: bool, is_data: RowTest = lambda row: False) -> None:
     """`is_data` vouches for a row that might be taken for a total, such as that of a customer called Total."""
+    if len(table.rows) > MOST_ROWS:
+        raise table.error(f"{len(table.rows):,} rows is more than the limit of {MOST_ROWS:,}; divide the problem")
     _fill_merged_cells(table)
     header = [key(cell) for cell in table.header_row.cells]
     first = next((at for at, label in enumerate(header) if label), 0)
@@ -26,7 +35,7 @@ def tidy(table: Table, *, skip_hidden: bool, is_data: RowTest = lambda row: Fals
     ]
     leave_out(table, again, "a repeated header")
     leave_out(table, _totals(table, is_data), "a row of totals")
-    hidden = [row for row in table.rows if row.position - 1 in table.grid.hidden_rows]
+    hidden = [row for row in table.rows if row.position - 1 in (table.grid.hidden_rows or ())]
     if skip_hidden:
         leave_out(table, hidden, "hidden")
     elif hidden:
@@ -89,33 +98,31 @@ def _totals(table: Table, is_data: RowTest) -> list[Row]:
     """Rows that say so or have no name, and whose numbers are sums of those above."""
     totals, body, since = [], list[Row](), 0
     for row in table.rows:
-        labels = [cell for cell in row.cells if isinstance(cell, str) and cell.strip() and not is_number(cell)]
-        said = [heading(label) for label in labels[:2] if not re.search(r"\d{5}", label)]
-        says_total = any("total" in each.words for each in said)
-        only_total = says_total and all(each.understood and each.words <= _IN_A_TOTAL for each in said)
-        nameless = not labels and len(body) > 1 and is_blank(row.cell(_first_filled(body[0])))
-        is_total = False
-        if (says_total or nameless) and body:
-            groups = (body[since:], body, _named_in(labels, body))
-            if is_data(row):
-                # Some exports add up every column, coordinates and all.
-                is_total = only_total and _adds_up(row, body, all) and len(body) > 1
-            else:
-                is_total = any(_adds_up(row, group, all if nameless else any) for group in groups if group)
-                if only_total and not is_total and any(map(_values, row.cells)) and not table.grid.hidden_rows:
-                    table.warn(
-                        f"the totals in row {row.position} are not the sums of the rows above; are some missing?"
-                    )
-                is_total = is_total or only_total
-        if is_total or (only_total and not body and not is_data(row) and row is not table.rows[-1]):
+        texts = [cell for cell in row.cells if isinstance(cell, str) and cell.strip() and not is_number(cell)]
+        labels = [text for text in texts[:3] if _HAS_TOTAL.search(folded(text)) and key(text) not in table.reserved]
+        said = [each for each in map(heading, labels) if "total" in each.words]
+        is_plain = any(each.understood and each.words <= _IN_A_TOTAL for each in said)
+        is_nameless = not texts and len(body) > 1 and is_blank(row.cell(_first_filled(body[0])))
+        groups = (body[since:], body, _named_in(texts, body)) if said or is_nameless else ()
+        if is_nameless:
+            is_total = any(len(rows) > 1 and _adds_up(row, rows, all) for rows in groups)
+        elif said and is_data(row) and labels[0] == texts[0]:
+            # Some exports add up or average the coordinates too.
+            is_total = is_plain and len(body) > 1 and _adds_up(row, body, any if row is table.rows[-1] else all)
+        elif said and is_data(row):
+            # A customer's own subtotal, with the word in place of a product.
+            is_total = is_plain and any(labels[0] == row.text(at) for _, at in table.candidates("product"))
+        else:
+            is_total = any(_adds_up(row, rows, any) for rows in groups)
+            if is_plain and not is_total and body and any(map(_values, row.cells)) and not table.grid.hidden_rows:
+                table.warn(f"the totals in row {row.position} are not the sums of the rows above; are some missing?")
+            is_total = is_total or (is_plain and len(table.rows) > 1)
+        if is_total:
             totals.append(row)
             since = len(body)
         else:
             body.append(row)
     return totals
-
-
-_IN_A_TOTAL = {"total", "order", "customer", "quantity", "count", "weight", "volume", "delivery", "date", "week"}
 
 
 def _first_filled(row: Row) -> int:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from routebound.instances.tables.cells import as_text, is_number, with_unit
-from routebound.instances.tables.layout.table import Table
+from routebound.instances.tables.cells import is_number, with_unit
+from routebound.instances.tables.layout.table import Table, listing
 from routebound.instances.tables.sheet import Row
 from routebound.instances.tables.words.spelling import folded
 from routebound.instances.tables.words.units import HOUR, MINUTE, Scale, Unit, converted
@@ -84,7 +84,18 @@ def _end_of_span(text: str) -> float | None:
 
 
 def is_time(cell: Any) -> bool:
-    return clock_minutes(cell) is not None or is_number(cell) or is_span(cell)
+    """A date alone is none."""
+    if isinstance(cell, datetime) and cell.year > 1900 and cell.time() == time():
+        return False
+    return _as_length(cell) is not None or is_number(cell) or is_span(cell)
+
+
+def _as_length(cell: Any) -> float | None:
+    if isinstance(cell, str) and (
+        found := re.fullmatch(r"(\d+)\s*h\D{0,6}?\s*(\d\d?)\s*m\D{0,7}", cell.strip().lower())
+    ):
+        return 60 * int(found[1]) + int(found[2])
+    return clock_minutes(cell)
 
 
 def is_span(cell: Any) -> bool:
@@ -92,14 +103,13 @@ def is_span(cell: Any) -> bool:
     return span(cell) is not None or (isinstance(cell, str) and span(re.split(r"[,;/&+]", cell)[0]) is not None)
 
 
-def duration(row: Row, column: int, usual: Unit | None = MINUTE) -> float:
-    """A length of time. A bare number is in the unit of its heading, or else in the usual one."""
+def duration(row: Row, column: int, *, needs_unit: bool = False) -> float:
+    """A length of time. A bare number is in the unit of its heading, or else in minutes."""
     cell = row.cell(column)
-    text = re.sub(r"(?<=\d)\s*h\w*\s*(\d\d?)\s*m\w*$", lambda found: f":{int(found[1]):02d}", as_text(cell).lower())
-    if not is_number(cell) and (minutes := clock_minutes(text if isinstance(cell, str) else cell)) is not None:
+    if not is_number(cell) and (minutes := _as_length(cell)) is not None:
         return minutes
     value = row.number(column, scale=Scale("times", [], MINUTE))
-    if usual is None and row.unit(column) is None and value:
+    if needs_unit and row.unit(column) is None and value:
         raise row.error(column, "the unit is missing; add (min) or (h) to the heading")
     return value
 
@@ -116,6 +126,9 @@ class Clock:
             for row in table.rows
             if row.has(at) and is_number(row.cell(at)) and clock_minutes(row.cell(at)) is None
         ]
+        dated = (_DATED.match(row.text(at).lower()) for at in columns for row in table.rows)
+        if len(days := sorted({found[1] for found in dated if found and found[1][:4] not in ("1899", "1900")})) > 1:
+            table.warn(f"the times are on different days ({listing(days, 4)}), but all are planned as one day")
         self._style = self._find_style() if self._bare else ""
         if self._style:
             row, at = max(self._bare, key=lambda cell: cell[0].number(cell[1]))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from routebound.errors import InputError
-from routebound.instances.tables.cells import is_number, readings, with_unit
+from routebound.instances.tables.cells import as_text, is_number, readings, with_unit
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.table import listing
 from routebound.instances.tables.parts.places import Places, read_places
@@ -22,7 +22,7 @@ def depots_and_customers(book: Book, products: Iterable[str]) -> tuple[Places, P
     if given is not None and not rows and point is None:
         raise customers.table.error(f"no row is called {given!r}; --depot takes the name of a row, or LAT,LON")
     if not rows:
-        rows = _called(customers, "depot") or _marked(customers, guess=point is None)
+        rows = _by_type(customers) or _called(customers, "depot") or _by_name(customers, guess=point is None)
     if not rows and point is None:
         raise customers.table.error(
             "no row is called 'depot'; name the depot's row with --depot NAME, or give its point with --depot LAT,LON"
@@ -73,15 +73,23 @@ def _where(places: Places, test: Callable[[Row], bool]) -> list[int]:
     return [at for at, rows in enumerate(places.groups) if test(rows[0])]
 
 
-def _marked(places: Places, guess: bool) -> list[int]:
-    """By a column that tells depots from customers, or else by the name of a row that orders nothing."""
+def _by_type(places: Places) -> list[int]:
+    """By a column that tells depots from customers."""
     table = places.table
     for _, column in table.candidates("type"):
         is_flag = "depot" in table.headings[column].words
         found = [at for at, rows in enumerate(places.groups) if _says_depot(rows[0].text(column), is_flag)]
-        if 0 < len(found) < len(places.names):
+        # In a column "depot" of 1, 2, 3, the number says where each customer belongs.
+        is_numbering = any(as_text(cell).isdecimal() and int(as_text(cell)) > 1 for cell in table.sample(column))
+        if 0 < len(found) < len(places.names) and not is_numbering:
             table.take("type", [column])
             return found
+    return []
+
+
+def _by_name(places: Places, guess: bool) -> list[int]:
+    """A row called "warehouse". With `guess`, also one called "Leeds depot" or numbered 0, if it orders nothing."""
+    table = places.table
     amounts = [at for at in table.free() if at not in places.labels and _may_be_orders(table.headings[at])]
 
     def is_idle(row: Row) -> bool:
@@ -108,7 +116,9 @@ def _marked(places: Places, guess: bool) -> list[int]:
 
 def _says_depot(text: str, is_flag: bool) -> bool:
     words = heading(text).words
-    return (is_flag and (words == {"yes"} or key(text) in ("1", "x", "y", "j"))) or words in ({"depot"}, {"plant"})
+    if is_flag:
+        return words == {"yes"} or key(text) in ("x", "y", "j", "1")
+    return words == {"depot"} and heading(text).understood
 
 
 def _may_be_orders(said: Heading) -> bool:

@@ -16,6 +16,7 @@ from routebound.instances.tables.parts.places import Places
 from routebound.instances.tables.sheet import Row, positions
 from routebound.instances.tables.words.headings import heading, key
 from routebound.instances.tables.words.units import HOUR, KM, MINUTE, Scale, Unit
+from routebound.instances.validation import require_within_limit
 
 COMMON_ROLES = ("cost per km", "cost per route", "rounding", "vehicles")
 ROUTING_ROLES = (
@@ -120,7 +121,9 @@ def _limit(role: str, row: Row, at: int, geometry: Geometry, is_a_days: bool, is
     in_time = in_time or role == "max time" or (role == "route limit" and "time" in heading(row.sheet.label(at)).words)
     if in_time and (geometry.minutes is None or role == "max time" or not is_number(row.cell(at))):
         return (
-            {"stop_minutes": duration(row, at)} if role == "service time" else {"max_minutes": duration(row, at, None)}
+            {"stop_minutes": duration(row, at)}
+            if role == "service time"
+            else {"max_minutes": duration(row, at, needs_unit=True)}
         )
     if role == "service time":
         return {"service_time": geometry.length(row, at, positive=False)}
@@ -177,7 +180,7 @@ def _shift(source: VehicleTable, row: Row) -> Fields:
     start, end, both = (given.get(role) for role in ("shift start", "shift end", "shift"))
     found = Fields()
     if both is not None and is_number(with_unit(row.cell(both))[0]) and not is_span(row.cell(both)):
-        found, both = {"max_minutes": duration(row, both, None)}, None
+        found, both = {"max_minutes": duration(row, both, needs_unit=True)}, None
     if (start, end, both) != (None, None, None):
         clock = Clock(source.table, [source.columns.get(role) for role in ("shift start", "shift end")])
         found["shift"] = None if (hours := clock.window(row, start, end, both)) == (None, None) else hours
@@ -204,6 +207,8 @@ def _places(role: str, row: Row, at: int, places: Places) -> Fields:
 def grouped_types(source: VehicleTable, rows: list[Fields]) -> list[Fields]:
     """Without a column of counts, each row is one vehicle, and those that are alike make one type."""
     table, name = source.table, source.name
+    with located(table.grid.place):
+        require_within_limit("vehicle types", len(rows))
     named = [{"name": row.text(name)} | fields for row, fields in zip(table.rows, rows, strict=True)]
     if "vehicles" in source.columns or isinstance(table, SettingsList) or len(rows) == 1:
         return named

@@ -25,8 +25,6 @@ class Geometry:
         if points and origins.geographic != customers.geographic:
             raise customers.table.error("one table has x and y, and the other lat and lon; use the same in both")
         matrices = _matrices(book, origins, customers)
-        if not points and not matrices:
-            raise _no_points(customers if customers.coordinates is None else origins)
         geographic, times = bool(points) and customers.geographic, matrices.get("durations")
         roads = matrices.get("distances")
         if roads is None and not points and times is not None:
@@ -99,15 +97,3 @@ def _matrices(book: Book, origins: Places, customers: Places) -> dict[str, Matri
         own = read_matrices(book, name, nodes)
         found = own | found | {kind: matrix for kind, matrix in own.items() if kind == name}
     return found
-
-
-def _no_points(places: Places) -> InputError:
-    table = places.table
-    has_addresses = any(said.words & {"address", "town"} for said in table.headings)
-    return table.header_row.error(
-        None,
-        "needs coordinates, in columns lat and lon or x and y, or else a table with a matrix of distances"
-        + "; addresses are not looked up" * has_addresses
-        + f". The header has: {table.labels}. If the coordinates are among these, "
-        "give --column lat=HEADING --column lon=HEADING",
-    )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from routebound.errors import InputError
-from routebound.instances.tables.cells import is_number
+from routebound.instances.tables.cells import as_text, is_number
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.table import Table, column_option
 from routebound.instances.tables.options import amount
@@ -12,6 +12,7 @@ from routebound.instances.tables.parts.clock import Clock, Span, clock_minutes, 
 from routebound.instances.tables.parts.geometry import Geometry
 from routebound.instances.tables.parts.places import Lines, Places
 from routebound.instances.tables.sheet import Row
+from routebound.instances.tables.words.headings import key
 
 
 class Hours:
@@ -19,6 +20,10 @@ class Hours:
 
     def __init__(self, table: Table, with_orders: bool) -> None:
         self.table, self.stop, self.ready, self.price = table, None, None, None
+        # "Open" or "skip" with nothing but 0 and 1 below it answers a question.
+        flags = [at for at in table.free() if {as_text(cell) for cell in table.sample(at)} in ({"1"}, {"0", "1"})]
+        flags = [at for at in flags if not table.headings[at].unit and len(table.headings[at].words) == 1]
+        table.claim(flags := [at for at in flags if key(table.label(at)) not in ("opens", "closes")])
         self.both = table.role("window", is_span)
         self.opens, self.closes = (table.role(role, is_time) for role in ("opens", "closes"))
         if with_orders:
@@ -27,6 +32,7 @@ class Hours:
             ]
             self.stop = table.take("stop minutes", [at for rank, at in lengths if rank == lengths[0][0]])
             self.ready, self.price = table.role("ready", is_time), table.role("unserved cost", is_number)
+        table.used -= set(flags)
         if self.opens is None and self.closes is not None and "due" in table.headings[self.closes].words:
             # Solomon's "ready time" and "due date" are the two ends of a window.
             self.opens, self.ready = self.ready, None

@@ -80,7 +80,7 @@ def _doubt(table: Table, name: str, column: int, has_periods: bool) -> str | Non
     """What follows from leaving this column out, if it looks as if it matters."""
     said, cells = table.headings[column], table.sample(column)
     is_numeric = table.holds(column, is_number)
-    if not cells or (is_numeric and not any(any(readings(as_text(with_unit(cell)[0])).values()) for cell in cells)):
+    if all(set(readings(as_text(with_unit(cell)[0])).values()) == {0} for cell in cells):
         return None
     is_timed = table.holds(column, lambda cell: isinstance(cell, str) and is_span(cell) and ":" in cell) or (
         (said.words & _TIME or (said.unit and said.unit.kind == "time"))

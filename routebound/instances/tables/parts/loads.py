@@ -55,7 +55,7 @@ class Loads:
         )
         has_tanks = any(source.columns.keys() & {"tanks", "compartments"} for source in garage.tables)
         if has_tanks and not self.products:
-            self.products = orders.kinds or [orders.table.label(at) for at in strange_numbers(orders.table)]
+            self.products = orders.kinds or [_subject(orders.table.label(at)) for at in strange_numbers(orders.table)]
         self._measure: str | None = None
         for source, body in self.bodies.items():
             self._sort_sizes(source, body, several_measures)
@@ -102,6 +102,8 @@ class Loads:
             elif lone:
                 body.capacity, self._measure = table.take("capacity", [body.limits.pop(lone[0])]), lone[0]
         table.claim(body.compartments.values())
+        if body.capacity is not None:
+            table.take_units_for(body.capacity)
 
     def read(self, is_shared: bool) -> Any:
         """The demands as customers x products, or None if the tables hold no quantities and no capacity."""
@@ -147,6 +149,7 @@ class Loads:
             and (column := self._listed.table.role("capacity")) is not None
             and self._listed.table.sample(column)
         ):
+            self._listed.table.take_units_for(column)
             for name, (row,) in zip(self.products, self._listed.groups, strict=True):
                 found[name] = row.number(column, positive=True, scale=self.scales[name])
         if isinstance(given, Mapping):
@@ -166,7 +169,8 @@ class Loads:
             size, option := "--capacity" + f": {product}" * isinstance(self._book.options.capacity, Mapping)
         )
         with located(option):
-            return self.scales[product].convert(value, unit)
+            # In "--capacity kg=900" the name is the unit.
+            return self.scales[product].convert(value, unit or unit_named(product))
 
     def body(self, source: VehicleTable, row: Row) -> Fields:
         """What a row says, under the names of a Vehicle's arguments."""

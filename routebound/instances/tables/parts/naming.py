@@ -50,10 +50,10 @@ def grouped(table: Table, labels: list[int], spots: Sequence[Any]) -> tuple[list
     parts = [at for role in ("product", "period") for _, at in table.candidates(role)]
     last = None
     for row, spot in zip(table.rows, spots, strict=True):
-        is_line = any(map(row.has, parts)) or any(key(cell) in table.reserved for cell in row.cells)
-        if labels and not row.text(labels[0]) and last is not None and is_line and spot in (None, located_at[last]):
-            groups[last].append(row)
-            continue
+        if labels and not row.text(labels[0]) and last is not None and spot in (None, located_at[last]):
+            if any(map(row.has, parts)) or any(key(cell) in table.reserved for cell in row.cells):
+                groups[last].append(row)
+                continue
         name = row.name(labels[0]) if labels else f"row {row.position}"
         alike = by_name.setdefault(same_name(name) if any(spots) else name, [])
         same = [

@@ -95,8 +95,24 @@ class Orders:
             )
         column = table.take("quantity", best or strange_numbers(table))
         if column is not None:
-            table.unit_column = table.role("unit", lambda cell: not is_number(cell))
+            table.take_units_for(column)
+            self._leave_out_outline_totals(column)
         return column
+
+    def _leave_out_outline_totals(self, column: int) -> None:
+        """In an outline, a customer's own row has no product and the sum of the lines below it."""
+        found = []
+        for rows in self.lines.groups if self._kinds is not None else ():
+            if len(rows) > 1 and rows[0].has(column) and not rows[0].has(self._kinds) and rows[1].has(self._kinds):
+                first, *rest = (row.number(column, 0, scale=Scale("", [])) for row in rows)
+                if math.isclose(first, sum(rest)):
+                    found.append(rows[0])
+        for row in found:
+            row.put(column, None)
+        if found:
+            self.table.note(
+                f"Left out as a customer's total: the quantity in row {listing(row.position for row in found)}"
+            )
 
     def total(self, scale: Scale, measure: str | None) -> Array | None:
         """Customers x 1: all that each has ordered, of whatever product. None if there are no quantities."""

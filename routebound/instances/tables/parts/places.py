@@ -11,7 +11,7 @@ from routebound.instances.tables.layout.book import MATRICES, Book
 from routebound.instances.tables.layout.table import Table, listing
 from routebound.instances.tables.layout.tidying import leave_out_remarks, tidy
 from routebound.instances.tables.parts.naming import best_first, grouped, name_columns
-from routebound.instances.tables.parts.points import Points
+from routebound.instances.tables.parts.points import Points, no_points
 from routebound.instances.tables.sheet import Finder, Row, lookup
 from routebound.instances.tables.words.headings import heading, key
 from routebound.instances.tables.words.spelling import same_name
@@ -90,6 +90,8 @@ def read_places(book: Book, name: str, reserved: Iterable[str] = ()) -> Places:
     def is_mentioned(row: Row) -> bool:
         return any(same_name(row.text(at)) in book.mentioned for at in labels[:1])
 
+    if not points and not has_matrix:
+        raise table.lacks("name") if table.has_no_header else no_points(table)
     labels = name_columns(book, table, name)
     is_labelled = has_matrix and sum(map(is_mentioned, table.rows)) > 1
     tidy(
@@ -112,6 +114,8 @@ def read_places(book: Book, name: str, reserved: Iterable[str] = ()) -> Places:
         raise table.lacks("name")
     table.take("name", labels[:1])
     groups, names, located_at = grouped(table, labels, spots)
+    if not labels and len(names) == 1:
+        names = [name.removesuffix("s")]
     with located(table.grid.place or "the table"):
         require_within_limit("customers" if name == "customers" else "depots", len(groups) - 1)
     coordinates = [list(spot or points.of(rows[0])) for rows, spot in zip(groups, located_at, strict=True) if points]

@@ -40,7 +40,7 @@ def pair(cell: Any) -> list[tuple[float, str]] | None:
     text = cell.strip().upper() if isinstance(cell, str) and len(cell) < 100 else ""
     wkt = _WKT.fullmatch(text)
     text = (wkt[1] if wkt else text).strip("()[] ")
-    for separator in (r"\s*[;/|]\s*", r"\s*,\s+", ",", r"(?<=[NS])\s*(?=[-\d])|\s+(?=[EWO]\s*\d)", r"\s+"):
+    for separator in (r"\s*[;/|]\s*", r"\s*,\s+", ",", r"\s+(?=[EWO]\s*\d)", r"(?<=[NS])\s*(?=[-\d])", r"\s+"):
         angles = [_angle(part) for part in re.split(separator, text)]
         if len(angles) == 2 and angles[0] and angles[1]:
             swapped = wkt or angles[0][1] in ("E", "W", "O") or angles[1][1] in ("N", "S")
@@ -98,10 +98,15 @@ class Points:
 
     def given(self, row: Row) -> bool:
         test = _is_pair if len(self.columns) == 1 else _is_coordinate
-        return any(test(row.cell(at)) for at in self.columns)
+        return all(test(row.cell(at)) for at in self.columns)
 
     def of(self, row: Row) -> list[float]:
         point = self._from_one_cell(row) if len(self.columns) == 1 else [self._axis(row, at) for at in range(2)]
+        for axis, column in enumerate(self.columns if self.geographic and len(self.columns) == 2 else ()):
+            if re.search((r"\b(s|south)\b", r"\b(w|west)\b")[axis], self.table.label(column).lower()):
+                # Unless the heading only explains the sign, as "E/W" and "W is negative" do.
+                is_explained = re.search(r"(?i)\b([ne]|north|east)\b|neg|[-+]", self.table.label(column))
+                point[axis] = point[axis] if is_explained else -abs(point[axis])
         for axis, (value, most) in enumerate(zip(point, _DEGREES_MOST, strict=True) if self.geographic else ()):
             if abs(value) > most:
                 raise row.error(
@@ -138,3 +143,14 @@ def _signed(size: float, letter: str, label: str = "") -> float:
     if letter == "O" and not re.search(r"(?i)l[äae]+ng", label):
         raise InputError("O is east in German and Dutch, but west in French and Spanish; write E or W")
     return size
+
+
+def no_points(table: Table) -> InputError:
+    has_addresses = any(said.words & {"address", "town"} for said in table.headings)
+    return table.header_row.error(
+        None,
+        "needs coordinates, in columns lat and lon or x and y, or else a table with a matrix of distances"
+        + "; addresses are not looked up" * has_addresses
+        + f". The header has: {table.labels}. If the coordinates are among these, "
+        "give --column lat=HEADING --column lon=HEADING",
+    )

@@ -24,7 +24,7 @@ def read_products(book: Book) -> Places:
         column := table.take("name" if labels and "name" in table.headings[labels[0]].words else "product", labels[:1])
     ) is None:
         raise table.lacks("product")
-    tidy(table, skip_hidden=book.options.skip_hidden)
+    tidy(table, skip_hidden=book.options.skip_hidden, is_data=lambda row: True)
     if not table.rows:
         raise table.error("there are no products under the header")
     with located(table.grid.place):

@@ -1,24 +1,32 @@
 """Which columns hold quantities, and what it means when several rows are about one order."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from routebound.instances.tables.cells import as_text, is_number
 from routebound.instances.tables.layout.table import Table, listing
 from routebound.instances.tables.sheet import Row
 from routebound.instances.tables.words.headings import heading
+from routebound.instances.tables.words.units import CURRENCY
 
 
 def quantity_columns(table: Table) -> list[tuple[tuple[int, int], int]]:
-    """An "order no" is no quantity, although a "no of pallets" is."""
-    return [
-        (rank, at)
-        for rank, at in table.candidates("quantity", is_number)
-        if (said := table.headings[at]).measure or said.words & {"quantity", "count"} or not said.words & {"id", "name"}
-        if rank[0] < 0 or not said.unit or said.unit.kind in ("weight", "volume", "pack")
-        if rank[0] < 0 or said.words != {"order"} or not _is_serial(table, at)
-        if rank[0] < 1 or table.sample(at)
-    ]
+    """Ranks and columns, the best first."""
+    ranked = table.candidates("quantity", is_number)
+    sure = [(rank, at) for rank, at in ranked if rank[0] < 0 or _is_quantity(table, at, rank[0] == 0)]
+    return sure or [(rank, at) for rank, at in ranked if rank[0] == 0]
+
+
+def _is_quantity(table: Table, column: int, is_usual_heading: bool) -> bool:
+    """An "order no" is none, nor is an "amount (€)", although a "no of pallets" is."""
+    said = table.headings[column]
+    if re.search(CURRENCY, said.text.lower()) or (said.unit and said.unit.kind not in ("weight", "volume", "pack")):
+        return False
+    if said.words == {"order"} and not said.unit:
+        return table.holds(column, is_number) and not _is_serial(table, column)
+    is_number_of_something = said.words & {"id", "name"} and not (said.measure or said.words & {"quantity", "count"})
+    return not is_number_of_something and (is_usual_heading or bool(table.sample(column)))
 
 
 def strange_numbers(table: Table) -> list[int]:
@@ -29,6 +37,7 @@ def strange_numbers(table: Table) -> list[int]:
         if (said := table.headings[at]).unknown or said.words == {"product"}
         if said.words <= {"quantity", "count", "order", "delivery", "total", "weight", "volume", "product", "load"}
         if not said.unit or said.unit.kind in ("weight", "volume", "pack")
+        if not re.search(CURRENCY, said.text.lower())
         if table.holds(at, is_number) and not _is_serial(table, at)
     ]
 
@@ -39,8 +48,9 @@ def _is_serial(table: Table, column: int) -> bool:
     if len(texts) < 3 or not all(text.isdecimal() and len(text) < 20 for text in texts):
         return False
     numbers = list(map(int, texts))
-    counts_rows = numbers == list(range(numbers[0], numbers[0] + len(numbers))) and len(numbers) > 3
-    is_close = min(numbers) >= 1000 and len(set(numbers)) > 1 and max(numbers) - min(numbers) < 3 * len(numbers)
+    counts_rows = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    counts_rows = counts_rows and (len(numbers) > 8 or column < min(table.used, default=0))
+    is_close = min(numbers) >= 1000 and len(set(numbers)) > 2 and max(numbers) - min(numbers) < 3 * len(numbers)
     return (
         counts_rows or is_close or min(map(len, texts)) > 6 or any(len(text) > 1 and text[0] == "0" for text in texts)
     )

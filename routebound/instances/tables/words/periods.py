@@ -52,7 +52,7 @@ def month_of(label: Any) -> Any:
     if len(words) == 1 and words[0] in _MONTHS:
         return _MONTHS[words[0]]
     years = [int(word) for word in words if re.fullmatch(r"(19|2[01])\d\d", word)]
-    others = [_MONTHS.get(word) or (word.isdecimal() * len(word) in (1, 2) and int(word)) for word in words]
+    others = [int(word) if word.isdecimal() and len(word) < 3 else _MONTHS.get(word, 0) for word in words]
     month = max(others, default=0)
     return 12 * years[0] + month if len(words) == 2 and years and 1 <= month <= 12 else None
 
@@ -78,15 +78,12 @@ def dates(label: Any) -> dict[str, date]:
     numbers = [int(word) for word in words if word.isdecimal()]
     strange = [word for word in words if len(word) > 2 and not (word.isdecimal() or word in _MONTHS | _WEEKDAYS)]
     ways: dict[str, Sequence[int]] = {}
-    if strange or names_a_week(text) & (len(numbers) < 2):
+    if strange:
         return {}
     if len(numbers) == 3 and numbers[0] > 31:
         ways = dict.fromkeys(("dm", "md"), numbers)
-    elif (
-        months
-        and len(numbers) in (1, 2)
-        and not (words[0] in _WEEKDAYS and len(months) == 1 < len(numbers) < 3 and numbers[1] < 13)
-    ):
+    # In "mar 17/03", mar is a Tuesday.
+    elif months and (len(numbers) == 1 or (len(numbers) == 2 and (words[0] not in _WEEKDAYS or numbers[1] > 12))):
         ways = dict.fromkeys(("dm", "md"), ((*numbers, ANY_YEAR)[1], months[-1], numbers[0]))
     elif len(numbers) in (2, 3):
         first, second, year = (*numbers, ANY_YEAR)[:3]

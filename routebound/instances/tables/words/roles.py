@@ -17,7 +17,7 @@ class Role(NamedTuple):
     loose: bool = False
 
 
-_WHERE = "point customer place delivery depot address to value"
+_WHERE = "point customer place delivery depot address to value id"
 _WHEN = "time window delivery customer place depot"
 _LOAD = "total order delivery load count id name customer quantity weight volume unit per date"
 ROLES = {
@@ -52,7 +52,10 @@ ROLES = {
         "max depot compartment weight volume quantity load total vehicle",
     ),
     "opening cost": Role(
-        "opening cost, fixed cost", "open cost, fixed cost, setup cost, depot cost", "depot fixed", True
+        "opening cost, fixed cost",
+        "open cost, fixed cost, setup cost, depot cost",
+        "depot fixed per date week period",
+        True,
     ),
     "status": Role("status", "status", "depot order delivery"),
     "production capacity": Role(
@@ -88,14 +91,14 @@ ROLES = {
     "cost per hour": Role(
         "cost per hour, hour cost, hourly cost, hourly rate", "cost time", "per vehicle detail shift"
     ),
-    "route limit": Role("route limit", "max route", "distance time per"),
+    "route limit": Role("route limit", "max route", "distance time length per"),
     "max distance": Role("max distance", "max distance", "per date vehicle drive"),
-    "max time": Role("max minutes", "max time, max shift", "per date vehicle shift route"),
+    "max time": Role("max minutes", "max time, max shift", "per date vehicle shift route length"),
     "service time": Role("service time", ""),
     "speed": Role("speed", "speed", "drive vehicle"),
     "shift start": Role("shift start", "from", "shift time count"),
     "shift end": Role("shift end", "to", "shift time count"),
-    "shift": Role("shift", "shift, window, time", "time"),
+    "shift": Role("shift", "shift, window, time", "time length"),
     "home": Role("depot", "depot, home", "home from name"),
     "reload minutes": Role("reload minutes", "reload", "time"),
     "barred": Role("barred", "barred", "customer place"),

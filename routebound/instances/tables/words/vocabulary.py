@@ -7,7 +7,8 @@ for the English word or words before it. Plurals, compounds and missing accents 
 WORDS = {
     "": """of the in at is a an and for de del della di da do du des la le el van der gps geo geogr geografica
         geograficzna geographic wgs wgs84 dd deg degree grad decimal eur euro gbp usd chf pln sek main central zentral
-        haupt principal our today gross brutto brut required requested planned average avg""",
+        haupt principal our today gross brutto brut required requested planned average avg general generale geral all
+        overall needed""",
     "name": "name nom nombre nome naam nazwa nazev namn navn label title bezeichnung libelle denominazione",
     "id": "id no nr n num number nummer numero numer cislo code codigo codice cod kod kode ref reference key lp",
     "customer": """customer cust client cliente kunde kund kd klant klient klienta klienci odbiorca odbiorcy kontrahent
@@ -35,7 +36,7 @@ WORDS = {
     "order": """order ordered auftrag aufträge bestellung bestell commande commandee pedido pedida ordine ordini
         ordinata bestelling besteld encomenda zamówienie zamówienia objednavka ordre""",
     "delivery": """delivery deliveries drop shipment liefer lieferung livraison entrega consegna consegne levering
-        dostawa dostawy leverans receiving annahme warenannahme""",
+        dostawa dostawy leverans receiving annahme warenannahme deliver dropoff""",
     "load": "load ladung lade charge chargement carga carico lading ładunek",
     "weight": "weight wt wgt mass gewicht poids peso waga masa vikt vekt vægt hmotnost",
     "max weight": "payload nutzlast zuladung charge_utile carga_util portata laadvermogen ładowność",
@@ -46,7 +47,7 @@ WORDS = {
     "type": """type kind role category class group typ art kategorie gruppe categorie famille tipo categoria grupo soort
         groep rodzaj model""",
     "total": """total subtotal sub_total grand_total sum summe gesamt zwischensumme ergebnis insgesamt somme sous_total
-        suma totale totali totaal subtotaal eindtotaal razem ogółem celkem summa totalt i_alt general generale geral""",
+        suma totale totali totaal subtotaal eindtotaal razem ogółem celkem summa totalt i_alt""",
     "capacity": """capacity capacities cap kapazität capacite capacidad capacita capaciteit capacidade pojemność
         kapacitet kapasitet kapacita fassungsvermögen throughput""",
     "max": "max maximum maximal maximale maximo maxima massimo massima maks limit limite höchst longest",
@@ -66,7 +67,7 @@ WORDS = {
         odległość odległości avstånd vzdalenost road""",
     "matrix": "matrix matrice matriz macierz table list liste data daten master stamm sheet export",
     "time": """time duration zeit dauer temps duree heure horaire tiempo duracion hora horario tempo tempi durata ora
-        orario tijd duur czas godzina godziny tid length""",
+        orario tijd duur czas godzina godziny tid""",
     "drive": "drive driving travel fahr fahrt trajet conduite percorrenza reis rij przejazdu",
     "speed": "speed geschwindigkeit vitesse velocidad velocita snelheid velocidade prędkość hastighet",
     "service": """service servicio servizio serviço obsługi unload unloading dwell handling entlade entladung ablade
@@ -114,6 +115,8 @@ WORDS = {
         house hausnummer floor year revenue sales umsatz help readme""",
     "priority": "priority priorität priorite prioridad prio urgent skill access restriction pickup return collection",
     "yes": "yes true ja oui si sim tak ano wahr vrai",
+    "length": "length",
+    "fixed cost": "rent miete loyer",
 }
 
 WEEKDAYS = (
