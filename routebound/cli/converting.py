@@ -32,7 +32,9 @@ def convert(
 
 
 def template(
-    problem: Annotated[str, Argument(metavar="PROBLEM", help="mcvrp, lrp or prp.")],
+    problem: Annotated[
+        str, Argument(metavar="PROBLEM", help="mcvrp, lrp, prp, distributor (hours and a fleet) or fuel (tanks).")
+    ],
     file: Annotated[Path, Argument(metavar="FILE", help="A new .xlsx file, or a new folder for CSV files.")],
 ) -> None:
     """Write filled-in, annotated tables to put your own data in."""
