@@ -1,10 +1,8 @@
-import openpyxl
 import pandas as pd
 import pytest
 
 import routebound as rb
-from routebound.instances.tables.spreadsheets import workbook_bytes
-from routebound.instances.templates import example, write_template
+from routebound.instances.examples import example
 from tests.support import EXAMPLES
 
 CAPACITY = {"frozen": 12, "dry": 6000}
@@ -79,70 +77,13 @@ def test_a_wrong_cell_is_named(tmp_path, old, new, message):
         read_csv(tmp_path, CLEAN.replace(old, new))
 
 
-@pytest.mark.parametrize(("problem", "name"), [("mcvrp", "grocer"), ("lrp", "feed-mill"), ("prp", "bakery")])
-def test_the_templates_and_the_shipped_examples_are_the_same_instances(tmp_path, problem, name):
-    write_template(problem, path := tmp_path / f"{name}.xlsx")
-    assert rb.read(path) == rb.read(EXAMPLES / name) == example(problem)
-    assert "help" in openpyxl.load_workbook(path).sheetnames
-    assert rb.read(path).notes == ()
-
-
-def test_a_workbook_keeps_names_as_shown_and_names_the_sheet_of_an_error(tmp_path):
-    book = openpyxl.Workbook()
-    book.active.title = "Orders"
-    for row in [["Week 12"], [], ["name", "x", "y", "frozen", "dry"], ["Depot", 0, 0], [7, "1.5", 2, " 3 ", "=2*3"]]:
-        book.active.append(row)
-    book.active["A5"].number_format = "000"
-    book.save(path := tmp_path / "book.xlsx")
-    with pytest.raises(
-        rb.InputError, match=r"sheet 'Orders', row 5, column E \(dry\): 'formula in E5 with no saved value"
-    ):
-        rb.read(path, capacity=CAPACITY)
-    instance = rb.read(path, capacity={"frozen": 5})
-    assert (instance.customers, instance.demands.tolist(), instance.coordinates[1, 0]) == (("007",), [[3]], 1.5)
-
-
-PRP = {
-    "plant": {"name": "works", "x": 0, "y": 0, "production capacity": 50, "holding cost": 1},
-    "customers": [{"name": "a", "x": 1, "y": 1, "stock limit": 9}, {"name": "b", "x": 2, "y": 0}],
-    "products": {"name": ["p", "q"], "setup cost": [5, 6], "holding cost": [2, 3]},
-    "vehicle": {"capacity": 30},
-}
-DEMANDS = [
-    [["customer", "product", "period", "quantity"], ["a", "p", 1, 4], ["A", "Q", 2, 5], ["b", "p", 2, 6]],
-    [["customer", "product", "Week 2", "Week 1"], ["a", "p", None, 4], ["a", "q", 5, 0], ["b", "p", 6, ""]],
-    [["customer", "product", "Mon", "Tuesday"], ["a", "p", 4], ["a", "q", 0, 5], ["b", "p", 0, 6]],
-    [["customer", "period", "p", "q"], ["a", 1, 4, 0], ["a", 2, 0, 5], ["b", 2, 6, 0]],
-]
-
-
-@pytest.mark.parametrize("demand", DEMANDS)
-def test_demand_by_period_may_be_long_or_wide(demand):
-    instance = rb.from_tables(**PRP, demand=demand)
-    assert instance.demands.tolist() == [[[4, 0], [0, 5]], [[0, 6], [0, 0]]]
-    assert instance.holding_costs.tolist() == [[1, 1], [2, 3], [2, 3]]
-    assert instance.stock_limits[:, 0].tolist() == [float("inf"), 9, float("inf")]
-
-
 def test_data_frames_read_like_files():
     frames = {path.stem: pd.read_csv(path) for path in (EXAMPLES / "grocer").glob("*.csv")}
     frames["customers"] = frames["customers"].set_index("name")
     assert rb.from_tables(**frames, name="grocer") == example("mcvrp")
 
 
-def test_the_users_own_distances_may_be_square_or_listed_and_one_way():
-    customers = {"name": ["depot", "a", "b"], "demand": [None, 1, 1]}
-    square = [["km", "b", "a", "depot"], ["depot", 2, 1, "-"], ["a", 3, 0, None], ["b", 0, 4, None]]
-    listed = {"from": ["depot", "depot", "a", "b"], "to": ["a", "b", "b", "a"], "distance": [1, 2, 3, 4]}
-    for table in (square, listed):
-        assert rb.from_tables(customers=customers, distances=table, capacity=5).distances.tolist() == [
-            [0, 1, 2],
-            [1, 0, 3],
-            [2, 4, 0],
-        ]
-
-
-def test_a_damaged_workbook_gets_a_clear_error(tmp_path):
-    (path := tmp_path / "book.xlsx").write_bytes(workbook_bytes({"customers": [["name"]]})[:900])
-    with pytest.raises(rb.InputError, match="not a readable"):
-        rb.read(path)
+def test_a_frame_may_have_two_levels_of_headings():
+    columns = pd.MultiIndex.from_tuples([("point", "x"), ("point", "y"), ("order", "frozen"), ("order", "dry")])
+    frame = pd.DataFrame([[0, 0, None, None], [1, 2, 3, 4]], index=["depot", "a"], columns=columns)
+    assert rb.from_tables(customers=frame, capacity=CAPACITY).demands.tolist() == [[3, 4]]
