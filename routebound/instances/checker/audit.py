@@ -21,7 +21,7 @@ class Compartment(NamedTuple):
     amount: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class RouteFacts:
     """One driven route. `legs` are its distances, the way home included; `drops` are by stop and product.
 
@@ -137,19 +137,20 @@ class Audit:
         self.routes: list[RouteFacts] = []
         self.customer_index = {name: index for index, name in enumerate(instance.customers)}
         self._instance = instance
-        self._points = None if instance.coordinates is None else instance.coordinates.tolist()
-        self._durations = getattr(instance, "durations", None)
-        self._rounded = _ROUNDED[instance.rounding]
+        self._origins = instance.origins
+        self._distances = _measurer(instance)
 
     def known_stops(self, route: Route, label: str) -> list[tuple[int, Stop]]:
         """The route's stops with their customers' indices. Unknown and repeated customers are violations."""
-        for name, count in Counter(stop.customer for stop in route.stops).items():
-            if name not in self.customer_index:
-                self.violations.append(f"{label} stops at {name!r}, which is not a customer")
-            elif count > 1:
-                self.violations.append(f"{label} stops at customer {name!r} {count} times")
         index = self.customer_index
-        return [(index[stop.customer], stop) for stop in route.stops if stop.customer in index]
+        known = [(index[stop.customer], stop) for stop in route.stops if stop.customer in index]
+        if len(dict(known)) < len(route.stops):
+            for name, count in Counter(stop.customer for stop in route.stops).items():
+                if name not in index:
+                    self.violations.append(f"{label} stops at {name!r}, which is not a customer")
+                elif count > 1:
+                    self.violations.append(f"{label} stops at customer {name!r} {count} times")
+        return known
 
     def drive(
         self,
@@ -160,16 +161,18 @@ class Audit:
         **more: Any,
     ) -> RouteFacts:
         """The facts of a route, to which `more` adds. Driving where there is no road is a violation."""
-        origins = self._instance.origins
-        nodes = (origin, *(len(origins) + customer for customer, _ in drops), origin)
+        first, names = len(self._origins), self._instance.customers
+        customers, amounts = zip(*drops, strict=True)
+        nodes = (origin, *[first + customer for customer in customers], origin)
+        visited = tuple([names[customer] for customer in customers])
         facts = RouteFacts(
-            number=number,
-            period=period,
-            origin=origins[origin],
-            customers=tuple(self._instance.customers[customer] for customer, _ in drops),
-            nodes=nodes,
-            legs=tuple(self._distance(start, end) for start, end in pairwise(nodes)),
-            drops=tuple(tuple(amounts) for _, amounts in drops),
+            number,
+            period,
+            self._origins[origin],
+            visited,
+            nodes,
+            self._distances(nodes),
+            tuple(map(tuple, amounts)),
             **more,
         )
         if math.inf in facts.legs:
@@ -185,22 +188,32 @@ class Audit:
         if self._instance.vehicles is not None and used > self._instance.vehicles:
             self.violations.append(f"{label} has {used} routes, but the fleet is {self._instance.vehicles}")
 
-    def _distance(self, start: int, end: int) -> float:
-        instance = self._instance
-        if self._durations is not None and self._durations[start, end] == math.inf:
-            return math.inf
-        if instance.distances is not None:
-            raw = float(instance.distances[start, end])
+
+def _measurer(instance: Instance) -> Callable[[Sequence[int]], tuple[float, ...]]:
+    """The function that gives the distance of each leg of a path."""
+    matrix, durations = instance.distances, getattr(instance, "durations", None)
+    points = instance.coordinates.tolist() if matrix is None and instance.coordinates is not None else []
+    measure, rounded = _haversine if instance.geographic else _straight_line, _ROUNDED.get(instance.rounding)
+
+    def distances(nodes: Sequence[int]) -> tuple[float, ...]:
+        if matrix is None:
+            path = [points[node] for node in nodes]
+            legs = list(map(measure, path, path[1:]))
         else:
-            assert self._points is not None
-            measure = _haversine if instance.geographic else _straight_line
-            raw = measure(self._points[start], self._points[end])
-        return raw if raw == math.inf else float(self._rounded(raw))
+            legs = list(map(matrix.item, nodes, nodes[1:]))
+        if rounded is not None:
+            legs = [leg if leg == math.inf else float(rounded(leg)) for leg in legs]
+        if durations is not None:
+            legs = [
+                math.inf if durations[arc] == math.inf else leg for arc, leg in zip(pairwise(nodes), legs, strict=True)
+            ]
+        return tuple(legs)
+
+    return distances
 
 
 # The 1e-9: 100 * 0.07 is a hair above 7 in floats.
 _ROUNDED: dict[str, Callable[[float], float]] = {
-    "none": lambda raw: raw,
     "nearest": lambda raw: math.floor(raw + 0.5),
     "ceil100": lambda raw: math.ceil(100 * raw - 1e-9),
     "ceil": lambda raw: math.ceil(raw - 1e-9),

@@ -15,35 +15,42 @@ class Deliveries:
 
     def __init__(self, instance: RoutingInstance, audit: Audit, vehicles: Sequence[Vehicle]) -> None:
         self._instance, self._audit, self._vehicles = instance, audit, vehicles
-        self._ordered: list[list[float]] = instance.ordered.tolist()
+        self._ordered: list[Sequence[float]] = list(zip(*instance.ordered.T.tolist(), strict=True))
         self._to_visit: list[bool] = instance.to_visit.tolist()
         self._measures = instance.order_measures
         self._products = {name: index for index, name in enumerate(instance.products)}
+        self._all = instance.products
         # The plans of an LRP with one product need not name it.
         self._nameless = instance.problem == "lrp" and len(instance.products) == 1
-        self._visits: list[tuple[tuple[int, list[float]], ...]] = [()] * len(instance.customers)
+        self._visits: list[tuple[tuple[int, Sequence[float]], ...]] = [()] * len(instance.customers)
 
-    def drop(self, route: int, customer: int, stop: Stop) -> list[float]:
+    def drop(self, route: int, customer: int, stop: Stop) -> Sequence[float]:
         """Record a stop, and give what it brings by product."""
         amounts = ordered = self._ordered[customer]
-        products = None if self._nameless else stop.products
-        if products is not None or stop.quantities is not None:
-            amounts = [0.0] * len(ordered)
-            given = stop.quantities or {}
-            for name in (*(name for name in products or () if name not in given), *given) if given else products or ():
-                if name not in self._products:
-                    self._report(f"route {route} brings customer {stop.customer!r} unknown product {name!r}")
-                elif 0 <= (amount := given.get(name, ordered[self._products[name]])) < math.inf:
-                    amounts[self._products[name]] += amount
-                else:
-                    self._report(
-                        f"route {route} brings customer {stop.customer!r} a negative or undefined quantity "
-                        f"({amount}) of product {name!r}"
-                    )
+        if stop.quantities is not None or not (stop.products is None or self._nameless or stop.products == self._all):
+            amounts = self._named_amounts(route, stop, ordered)
         if not any(amounts) and (any(ordered) or not self._to_visit[customer]):
             self._report(f"route {route} stops at customer {stop.customer!r} but delivers nothing it ordered")
         self._visits[customer] += ((route, amounts),)
         return amounts
+
+    def _named_amounts(self, route: int, stop: Stop, ordered: Sequence[float]) -> Sequence[float]:
+        amounts, given, named = (
+            [0.0] * len(ordered),
+            stop.quantities or {},
+            () if self._nameless else stop.products or (),
+        )
+        for name in [*(name for name in named if name not in given), *given] if given else named:
+            if name not in self._products:
+                self._report(f"route {route} brings customer {stop.customer!r} unknown product {name!r}")
+            elif 0 <= (amount := given.get(name, ordered[self._products[name]])) < math.inf:
+                amounts[self._products[name]] += amount
+            else:
+                self._report(
+                    f"route {route} brings customer {stop.customer!r} a negative or undefined quantity "
+                    f"({amount}) of product {name!r}"
+                )
+        return tuple(amounts)
 
     def measures(self, drops: Sequence[tuple[int, Sequence[float]]]) -> dict[str, float]:
         """What these drops weigh, fill and so on. A part of an order has its share of the order's measures."""
@@ -107,7 +114,7 @@ class Deliveries:
             return f"comes in {len(parts)} parts, but only an order that is larger than any vehicle may be divided"
         return f"comes in {len(parts)} parts, but orders are not divided without --divide-large-orders"
 
-    def _may_divide(self, customer: int, amounts: list[float]) -> bool:
+    def _may_divide(self, customer: int, amounts: Sequence[float]) -> bool:
         if not self._instance.divide_large_orders:
             return False
         loads, measures = dict(zip(self._products, amounts, strict=True)), self.measures([(customer, amounts)])

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from itertools import chain
+from operator import attrgetter
 
 from routebound.instances.checker.audit import Audit, Check, RouteFacts, exceeds, figure, listing, minutes
 from routebound.instances.checker.deliveries import Deliveries
@@ -39,7 +41,7 @@ class _RoutingAudit(Audit):
         self._number_vehicles()
         for (name, _), trips in self.days.items():
             self.routes += self._work_day(self.types[name], trips, timed)
-        self.routes.sort(key=lambda facts: facts.number)
+        self.routes.sort(key=attrgetter("number"))
         unserved = self.deliveries.settle(plan.unserved)
         costs = self._fleet_costs()
         if isinstance(instance, LRP):
@@ -58,12 +60,13 @@ class _RoutingAudit(Audit):
             return
         if (origin := self._origin(label, route, vehicle)) is None:
             return
-        loads = map(math.fsum, zip(*(amounts for _, amounts in drops), strict=True))
-        measures = self.deliveries.measures(drops)
+        loads = map(math.fsum, zip(*[amounts for _, amounts in drops], strict=True))
+        measures = self.deliveries.measures(drops) if instance.measures else {}
         compartments, fill, faults = stow(
             vehicle, dict(zip(instance.products, loads, strict=True)), measures, route.tanks
         )
-        self.violations += [f"{label} {fault}" for fault in faults]
+        for fault in faults:
+            self.violations.append(f"{label} {fault}")
         facts = self.drive(
             number, origin, drops, vehicle=vehicle, compartments=compartments, measures=measures, fill=fill
         )
@@ -77,6 +80,9 @@ class _RoutingAudit(Audit):
                     f"{label} takes {figure(length)} with its service times, "
                     f"but the route limit is {figure(instance.route_limit)}"
                 )
+        if not (timed or instance.fleet):
+            self.routes.append(facts)
+            return
         given = [route.leaves, *(stop.starts for _, stop in stops)] if timed else ()
         numbered = instance.fleet and route.number is not None
         key = (vehicle.name, route.number or 0) if numbered else (vehicle.name, -number)
@@ -121,8 +127,6 @@ class _RoutingAudit(Audit):
 
     def _work_day(self, vehicle: Vehicle, trips: list[Trip], timed: bool) -> list[RouteFacts]:
         routes = [trip.facts for trip in trips]
-        if not (timed or vehicle.name):
-            return routes
         numbers = listing([str(facts.number) for facts in routes])
         label = f"vehicle {vehicle.name!r} {routes[0].vehicle_number} (route{'s' * (len(routes) > 1)} {numbers})"
         if len(routes) > 1 and vehicle.reload_minutes is None:
@@ -165,9 +169,7 @@ class _RoutingAudit(Audit):
     def _open_depots(self, instance: LRP) -> float:
         shipped: dict[str, float] = dict.fromkeys(instance.forced_open, 0.0)
         for facts in self.routes:
-            shipped[facts.origin] = shipped.get(facts.origin, 0.0) + math.fsum(
-                part for drop in facts.drops for part in drop
-            )
+            shipped[facts.origin] = shipped.get(facts.origin, 0.0) + math.fsum(chain(*facts.drops))
         for name, capacity in zip(instance.depots, instance.depot_capacities, strict=True):
             if exceeds(shipped.get(name, 0.0), capacity):
                 self.violations.append(

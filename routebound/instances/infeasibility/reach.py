@@ -33,7 +33,7 @@ class _Test(NamedTuple):
 
 
 def reach_reasons(problem: RoutingProblem, required: Indices) -> Iterator[str]:
-    nodes = np.unique(problem.order_nodes[required]).tolist()
+    nodes = [] if problem.network.complete else np.unique(problem.order_nodes[required]).tolist()
     if unreachable := list(road_reasons(problem.network, problem.depots, nodes, problem.names.nodes)):
         yield from unreachable
         return
@@ -166,8 +166,9 @@ def _nearest_miss(problem: RoutingProblem, node: int, pairs: list[tuple[int, int
 
 def _too_much_work(problem: RoutingProblem, required: Indices) -> Iterator[str]:
     """Each customer takes its stop and at least the shortest drive to it."""
-    timing, nodes = problem.timing, np.unique(problem.order_nodes[required])
-    if timing is None or problem.fleet_size >= len(nodes):
+    if (timing := problem.timing) is None or problem.fleet_size >= len(
+        nodes := np.unique(problem.order_nodes[required])
+    ):
         return
     opens, closes = timing.windows[: problem.depots, 0].min(), timing.windows[: problem.depots, 1].max()
     days = [

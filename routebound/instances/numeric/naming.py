@@ -53,17 +53,18 @@ def days(tours: Iterable[Tour]) -> list[list[Tour]]:
 
 def to_plan(problem: "RoutingProblem", tours: Iterable[Tour]) -> Plan:
     names, order_nodes = problem.names, problem.order_nodes.tolist()
-    if not problem.rules:
-        tours = (Tour(depot, orders) for depot, orders, *_ in tours)
+
+    def route(depot: int, orders: Sequence[int]) -> Route:
+        return Route(_stops(problem, order_nodes, orders), names.nodes[depot] if names.shows_depot else None)
+
+    if not (problem.rules or names.vehicles or names.clock):
+        return Plan(tuple(route(tour[0], tour[1]) for tour in tours if len(tour[1])))
     routes: list[Route] = []
     used: Counter[int] = Counter()
-    for day in days(tours):
+    for day in days(tours if problem.rules else (Tour(*tour[:2]) for tour in tours)):
         depot, _, kind, _ = day[0]
         used[kind] += 1
-        trips = [
-            Route(_stops(problem, order_nodes, tour), names.nodes[tour.depot] if names.shows_depot else None)
-            for tour in day
-        ]
+        trips = [route(tour.depot, tour.orders) for tour in day]
         if names.vehicles:
             trips = [
                 replace(trip, vehicle=names.vehicles[kind], number=used[kind], tanks=_tanks(problem, tour))
@@ -78,14 +79,16 @@ def to_plan(problem: "RoutingProblem", tours: Iterable[Tour]) -> Plan:
     return Plan(tuple(routes), unserved=tuple(names.nodes[at] for at in optional if names.nodes[at] not in served))
 
 
-def _stops(problem: "RoutingProblem", order_nodes: list[int], tour: Tour) -> tuple[Stop, ...]:
+def _stops(problem: "RoutingProblem", order_nodes: list[int], orders: Sequence[int]) -> tuple[Stop, ...]:
     names = problem.names
     at_node: dict[int, list[int]] = {}
-    for order in tour.orders:
+    for order in orders:
         at_node.setdefault(order_nodes[order], []).append(order)
     stops = []
     for node, dropped in at_node.items():
-        products = tuple(name for order in sorted(dropped) for name in names.order_products[order] or ())
+        products = names.order_products[dropped[0]]
+        if len(dropped) > 1:
+            products = tuple([name for order in sorted(dropped) for name in names.order_products[order] or ()])
         if names.divided_orders and not names.divided_orders.isdisjoint(dropped):
             amounts = zip(names.products, problem.order_demands[dropped].sum(axis=0).tolist(), strict=True)
             quantities = {name: _tidy(amount) for name, amount in amounts if amount}

@@ -8,6 +8,7 @@ larger than any vehicle may have been divided into several orders, which are the
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -253,7 +254,8 @@ def _depots(instance: RoutingInstance) -> tuple[Indices, Array, Array, float]:
 def _order_products(instance: RoutingInstance, demands: Array) -> list[tuple[str, ...] | None]:
     if isinstance(instance, LRP) and len(instance.products) == 1:
         return [None] * len(demands)
-    names: list[tuple[str, ...] | None] = [()] * len(demands)
-    for order, product in zip(*(indices.tolist() for indices in np.nonzero(demands)), strict=True):
-        names[order] = (*(names[order] or ()), instance.products[product])
+    alone = [(name,) for name in instance.products]
+    names: list[tuple[str, ...] | None] = [alone[product] for product in demands.argmax(axis=1).tolist()]
+    for order in np.flatnonzero(np.count_nonzero(demands, axis=1) != 1).tolist():
+        names[order] = tuple(compress(instance.products, demands[order].tolist()))
     return names
