@@ -1,7 +1,7 @@
 """What the three problems share: places, distances and the fleet."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self, TypedDict, Unpack
 
 import numpy as np
@@ -82,7 +82,23 @@ class Instance:
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
-        return dataclasses.replace(self, **changes)
+        return dataclasses.replace(self, **changes | self._relabelled(changes))
+
+    def _relabelled(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The labels that `changes` leave unsaid, made to fit them. Details follow their customers' names."""
+        if not self.details or "details" in changes or "customers" not in changes:
+            return {}
+        given, rows = changes["customers"], {name: row for row, name in enumerate(self.customers)}
+        names = [] if given is None else list(map(str, listed(given)))
+        relabelled: dict[str, Any] = {"customers": names if isinstance(given, Iterator) else given}
+        if not rows.keys().isdisjoint(names):
+            details = self.details.items()
+            relabelled["details"] = {
+                key: [texts[rows[name]] if name in rows else "" for name in names] for key, texts in details
+            }
+        elif len(changes.get("demands", rows)) != len(rows):
+            relabelled["details"] = None
+        return relabelled
 
     def differences(self, other: "Instance") -> list[str]:
         """Names of the fields in which two instances of one problem differ."""

@@ -1,13 +1,14 @@
 """The data of production routing."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, Unpack
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from routebound.instances.base import Instance, Shared
-from routebound.instances.validation import Array, Axis, Names, demand_table, names, numbers, text
+from routebound.instances.validation import Array, Axis, Names, as_array, demand_table, names, numbers, text
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -84,6 +85,13 @@ class PRP(Instance):
     @property
     def origins(self) -> tuple[str, ...]:
         return (self.plant,)
+
+    def _relabelled(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        relabelled = super()._relabelled(changes)
+        if self.period_names and "demands" in changes and "period_names" not in changes:
+            if as_array("demands", changes["demands"]).shape[-1:] != (self.periods,):
+                relabelled["period_names"] = None
+        return relabelled
 
     @property
     def periods(self) -> int:

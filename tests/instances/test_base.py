@@ -84,3 +84,13 @@ def test_details_are_one_text_for_each_customer():
     assert on_a_line(details={"postcode": [7, None]}).details == {"postcode": ("7", "")}
     with pytest.raises(rb.InputError, match="details, 'postcode': there are 1 texts, but 2 customers"):
         on_a_line(details={"postcode": "AB"})
+
+
+def test_labels_do_not_stand_in_the_way_of_a_copy_with_other_customers_or_periods():
+    instance, fewer = on_a_line(details={"street": ["High St", "Low St"]}), {"coordinates": POINTS[:2], "demands": [1]}
+    assert instance.replace(customers=["Birch"], **fewer).details == {"street": ("Low St",)}
+    assert instance.replace(customers=None, **fewer).details == {}
+    assert instance.replace(customers=["A", "B"]).details == instance.details
+    week = rb.PRP(**PRP, period_names=["Mon", "Tue", "Wed"])
+    assert week.replace(demands=week.demands * 2).period_names == week.period_names
+    assert week.replace(demands=week.demands[:, :, :2], production_capacity=None).period_names is None

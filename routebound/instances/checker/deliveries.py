@@ -22,7 +22,9 @@ class Deliveries:
         self._all = instance.products
         # The plans of an LRP with one product need not name it.
         self._nameless = instance.problem == "lrp" and len(instance.products) == 1
-        self._visits: list[tuple[tuple[int, Sequence[float]], ...]] = [()] * len(instance.customers)
+        # By customer, the first route that brings all that it ordered, or 0; and the route and amounts of other stops.
+        self._in_full = [0] * len(instance.customers)
+        self._otherwise: dict[int, list[tuple[int, Sequence[float]]]] = {}
 
     def drop(self, route: int, customer: int, stop: Stop) -> Sequence[float]:
         """Record a stop, and give what it brings by product."""
@@ -31,7 +33,10 @@ class Deliveries:
             amounts = self._named_amounts(route, stop, ordered)
         if not any(amounts) and (any(ordered) or not self._to_visit[customer]):
             self._report(f"route {route} stops at customer {stop.customer!r} but delivers nothing it ordered")
-        self._visits[customer] += ((route, amounts),)
+        if amounts == ordered and not self._in_full[customer]:
+            self._in_full[customer] = route
+        else:
+            self._otherwise.setdefault(customer, []).append((route, amounts))
         return amounts
 
     def _named_amounts(self, route: int, stop: Stop, ordered: Sequence[float]) -> Sequence[float]:
@@ -70,19 +75,27 @@ class Deliveries:
         for name in listed:
             if name not in self._audit.customer_index:
                 self._report(f"the plan leaves out {name!r}, which is not a customer")
-            elif visits := self._visits[self._audit.customer_index[name]]:
+            elif visits := self._visits(self._audit.customer_index[name]):
                 self._report(f"customer {name!r} is listed as unserved, but route {visits[0][0]} stops there")
-        for customer, visits in enumerate(self._visits):
-            if not self._to_visit[customer] or (len(visits) == 1 and visits[0][1] == self._ordered[customer]):
+        for customer, route in enumerate(self._in_full):
+            if (route and customer not in self._otherwise) or not self._to_visit[customer]:
                 continue
-            if not visits and instance.unserved_costs is not None and instance.unserved_costs[customer] < math.inf:
+            if (
+                not self._visits(customer)
+                and instance.unserved_costs is not None
+                and instance.unserved_costs[customer] < math.inf
+            ):
                 unserved.append(customer)
             else:
                 self._examine(customer)
         return unserved
 
+    def _visits(self, customer: int) -> list[tuple[int, Sequence[float]]]:
+        route = self._in_full[customer]
+        return [(route, self._ordered[customer])] * bool(route) + self._otherwise.get(customer, [])
+
     def _examine(self, customer: int) -> None:
-        instance, visits, ordered = self._instance, self._visits[customer], self._ordered[customer]
+        instance, visits, ordered = self._instance, self._visits(customer), self._ordered[customer]
         name, routes = instance.customers[customer], sorted({route for route, _ in visits})
         if not any(ordered) or (self._nameless and all(amounts == ordered for _, amounts in visits)):
             if len(routes) != 1:

@@ -58,22 +58,22 @@ def _in_compartments(sizes: Sequence[float], loads: Mapping[str, float]) -> Stow
 
 def _between_walls(vehicle: Vehicle, capacity: float, loads: Mapping[str, float]) -> Stowage:
     step, faults = vehicle.step, []
-    compartments = tuple(
+    compartments = [
         Compartment(math.ceil(load / (step * (1 + TOLERANCE))) * step if step else load, product, load)
         for product, load in loads.items()
         if load > 0
-    )
-    total, space = math.fsum(loads.values()), math.fsum(part.size for part in compartments)
+    ]
+    total = math.fsum(loads.values())
     if exceeds(total, capacity):
         faults.append(overload(total, capacity))
-    elif step and exceeds(space, capacity):
+    elif step and exceeds(space := math.fsum(part.size for part in compartments), capacity):
         faults.append(
             f"needs {figure(space)} of space with its walls in steps of {figure(step)}, "
             f"but the vehicle holds {figure(capacity)}"
         )
     if vehicle.compartments is not None and len(compartments) > vehicle.compartments:
         faults.append(f"carries {len(compartments)} products, but the vehicle has room for {vehicle.compartments}")
-    return Stowage(compartments, total / capacity, faults)
+    return Stowage(tuple(compartments), total / capacity, faults)
 
 
 def _in_tanks(sizes: tuple[float, ...], loads: Mapping[str, float], given: Tanks | None) -> Stowage:
