@@ -3,6 +3,16 @@
 import routebound as rb
 
 POINTS = [[0, 0], [3, 4], [6, 8]]
+# Arguments for the three problems.
+MCVRP = {
+    "coordinates": POINTS,
+    "demands": [[1, 2], [3, 0]],
+    "capacities": [5, 5],
+    "customers": ["007", "b"],
+    "products": ["cold", "dry"],
+}
+LRP = {"coordinates": POINTS, "demands": [4], "capacity": 5, "opening_costs": [1, 2], "depots": ["x", "y"]}
+PRP = {"coordinates": POINTS, "demands": [[4, 4, 4], [1, 9, 1]], "capacity": 20}
 
 
 def on_a_line(demands=(1, 1), problem=rb.MCVRP, **fields):

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from routebound.instances.base import EARTH_RADIUS_KM, TOLERANCE, Instance
+from routebound.instances.base import TOLERANCE, Instance
+from routebound.instances.checker.distances import measurer
 from routebound.instances.plan import Route, Stop
 from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
@@ -138,7 +139,7 @@ class Audit:
         self.customer_index = {name: index for index, name in enumerate(instance.customers)}
         self._instance = instance
         self._origins = instance.origins
-        self._distances = _measurer(instance)
+        self._distances = measurer(instance)
 
     def known_stops(self, route: Route, label: str) -> list[tuple[int, Stop]]:
         """The route's stops with their customers' indices. Unknown and repeated customers are violations."""
@@ -187,48 +188,3 @@ class Audit:
     def limit_fleet(self, label: str, used: int) -> None:
         if self._instance.vehicles is not None and used > self._instance.vehicles:
             self.violations.append(f"{label} has {used} routes, but the fleet is {self._instance.vehicles}")
-
-
-def _measurer(instance: Instance) -> Callable[[Sequence[int]], tuple[float, ...]]:
-    """The function that gives the distance of each leg of a path."""
-    matrix, durations = instance.distances, getattr(instance, "durations", None)
-    points = instance.coordinates.tolist() if matrix is None and instance.coordinates is not None else []
-    measure, rounded = _haversine if instance.geographic else _straight_line, _ROUNDED.get(instance.rounding)
-
-    def distances(nodes: Sequence[int]) -> tuple[float, ...]:
-        if matrix is None:
-            path = [points[node] for node in nodes]
-            legs = list(map(measure, path, path[1:]))
-        else:
-            legs = list(map(matrix.item, nodes, nodes[1:]))
-        if rounded is not None:
-            legs = [leg if leg == math.inf else float(rounded(leg)) for leg in legs]
-        if durations is not None:
-            legs = [
-                math.inf if durations[arc] == math.inf else leg for arc, leg in zip(pairwise(nodes), legs, strict=True)
-            ]
-        return tuple(legs)
-
-    return distances
-
-
-# The 1e-9: 100 * 0.07 is a hair above 7 in floats.
-_ROUNDED: dict[str, Callable[[float], float]] = {
-    "nearest": lambda raw: math.floor(raw + 0.5),
-    "ceil100": lambda raw: math.ceil(100 * raw - 1e-9),
-    "ceil": lambda raw: math.ceil(raw - 1e-9),
-    "floor": lambda raw: math.floor(raw + 1e-9),
-    "tenths": lambda raw: math.floor(10 * raw + 1e-9) / 10,
-    "thousandths": lambda raw: math.floor(1000 * raw + 0.5) / 1000,
-}
-
-
-def _straight_line(start: Sequence[float], end: Sequence[float]) -> float:
-    east, north = start[0] - end[0], start[1] - end[1]
-    return math.sqrt(east * east + north * north)
-
-
-def _haversine(start: Sequence[float], end: Sequence[float]) -> float:
-    lat1, lon1, lat2, lon2 = map(math.radians, (*start, *end))
-    term = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(term)))

@@ -4,17 +4,7 @@ import pytest
 import routebound as rb
 from routebound.instances.infeasibility import plain_infeasibility
 from tests.support import TINY, optimum, tiny_rich
-from tests.support.samples import POINTS, on_a_line
-
-MCVRP = {
-    "coordinates": POINTS,
-    "demands": [[1, 2], [3, 0]],
-    "capacities": [5, 5],
-    "customers": ["007", "b"],
-    "products": ["cold", "dry"],
-}
-LRP = {"coordinates": POINTS, "demands": [4], "capacity": 5, "opening_costs": [1, 2], "depots": ["x", "y"]}
-PRP = {"coordinates": POINTS, "demands": [[4, 4, 4], [1, 9, 1]], "capacity": 20}
+from tests.support.samples import LRP, MCVRP, PRP, on_a_line
 
 
 @pytest.mark.parametrize(
