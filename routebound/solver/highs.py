@@ -22,7 +22,7 @@ __all__ = ["LinearProgram", "Optimum", "Outcome", "Program", "SolverError", "mat
 
 # HiGHS's default of 1e-4 is not optimality.
 _PROOF_GAP = 1e-7
-_MOST_SCALES = 6
+_MOST_RUNS = 7
 
 
 class Outcome(NamedTuple):
@@ -43,17 +43,19 @@ def solve_mip(
     on_solution: Callable[[Array], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
     stop: Callable[[], bool] = lambda: False,
+    interior_point: bool = False,
     **options: Any,
 ) -> Outcome:
     """`start` must give every variable: HiGHS's bounds are not valid while it completes a partial one.
 
     Solutions from `cutoff` on are of no interest, so the bound never exceeds it. A solution may break a row by
-    a millionth of its greatest term.
+    a millionth of its greatest term. `interior_point` is for a first LP that is too large for the simplex method.
     """
     if not program.integer.any():
         return _solve_lp(program, deadline)[1]
     program, columns, _, is_relaxed = equilibrate(program, relax=True)
     search = _Search(without_fixed_costs(program), columns, deadline, cutoff, on_solution, on_bound, stop)
+    search.interior_point = interior_point
     start = None if start is None else start / columns
     options = {"mip_rel_gap": max(gap, _PROOF_GAP), "mip_abs_gap": 1e-9} | options
     # On rows whose terms differ that much, presolve has been seen to cut off the optimum.
@@ -74,46 +76,61 @@ class _Search:
     best: Array | None = None
     bound: float = -math.inf
     better_size: float | None = None
+    interior_point: bool = False
 
     def solve(self, start: Array | None, options: Mapping[str, Any]) -> Outcome:
         program, finished = self.program, False
         size = min(abs(self.cutoff), math.inf if start is None else magnitude(program, start))
         self.better_size = size if math.isfinite(size) else guess_magnitude(program)
-        for left in reversed(range(_MOST_SCALES)):
-            objective, self.better_size = Objective.of(program, self.better_size), None
-            finished = self._run(objective, start if self.best is None else self.best, options, may_rescale=left > 0)
+        for left in reversed(range(_MOST_RUNS)):
+            size, self.better_size = self.better_size, None
+            finished = self._run(size, start if self.best is None else self.best, options, may_rescale=left > 0)
             if self.better_size is None or self.deadline.passed or self.stop():
                 break
         return Outcome(None if self.best is None else self.best * self.columns, self.bound, finished)
 
-    def _run(self, objective: Objective, start: Array | None, options: Mapping[str, Any], may_rescale: bool) -> bool:
-        limits = {"time_limit": max(self.deadline.remaining, 1e-3), "objective_bound": self.cutoff * objective.scale}
-        highs = load(objective.scaled, 1, limits | dict(options))
+    def _run(self, size: float, start: Array | None, options: Mapping[str, Any], may_rescale: bool) -> bool:
+        objective = Objective.of(self.program, size)
+        own = {"time_limit": max(self.deadline.remaining, 1e-3), "objective_bound": self.cutoff * objective.scale}
+        method = {"mip_lp_solver": "ipm"} if self.interior_point else {}
+        highs = load(objective.scaled, 1, own | method | dict(options))
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
         def poll(event: Any) -> None:
-            self._enter_bound(objective, event.data_out.mip_dual_bound)
+            state = event.data_out
+            best = min(state.mip_primal_bound, own["objective_bound"])
+            if not (self._is_at_doubtful_root(state) and state.mip_dual_bound >= best - 1e-6 * abs(best)):
+                self._enter_bound(objective, state.mip_dual_bound)
             if self.deadline.passed or self.stop() or (may_rescale and self.better_size is not None):
                 event.interrupt()
 
         highs.cbMipInterrupt.subscribe(poll)
         highs.cbMipImprovingSolution.subscribe(lambda event: self._enter(objective, event.data_out.mip_solution))
         highs.run()
+        return self._conclude(highs, objective, size)
+
+    def _is_at_doubtful_root(self, state: Any) -> bool:
+        """The interior point method has called feasible LPs infeasible, and only the root is solved by it."""
+        return bool(self.interior_point and state.mip_node_count <= 1)
+
+    def _conclude(self, highs: Any, objective: Objective, size: float) -> bool:
         status, info = highs.getModelStatus(), highs.getInfo()
-        if status == Status.kInfeasible:
-            if self.best is None or self.program.value(self.best) >= self.cutoff:
-                self.bound = self.cutoff
-            return True
-        if status != Status.kOptimal and status not in STOPPED:
+        if status not in (Status.kOptimal, Status.kInfeasible, *STOPPED):
             raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             self._enter(objective, highs.getSolution().col_value)
-        self._enter_bound(objective, info.mip_dual_bound)
+        if status not in STOPPED and self._is_at_doubtful_root(info):
+            self.interior_point, self.better_size = False, self.better_size or size
+            return False
+        if status != Status.kInfeasible:
+            self._enter_bound(objective, info.mip_dual_bound)
+        elif self.best is None or self.program.value(self.best) >= self.cutoff:
+            self.bound = self.cutoff
         if status == Status.kOptimal and objective.capped and self.best is not None and self.better_size is None:
             if objective.is_too_fine_for(size := magnitude(self.program, self.best)) and self.bound < self.cutoff:
                 self.better_size = size
-        return bool(status == Status.kOptimal)
+        return status not in STOPPED
 
     def _enter(self, objective: Objective, values: Any) -> None:
         solution = np.array(values)
@@ -147,7 +164,7 @@ def _solve_lp(original: Program, deadline: Deadline) -> tuple[Optimum | None, Ou
     program, columns, rows, _ = equilibrate(original.relaxed(), relax=False)
     program, best, bound = without_fixed_costs(program), None, -math.inf
     size = guess_magnitude(program)
-    for _ in range(_MOST_SCALES):
+    for _ in range(_MOST_RUNS):
         objective = Objective.of(program, size)
         lp = LinearProgram(objective.scaled, typical_cost=1)
         if (found := lp.solve(deadline)) is None:

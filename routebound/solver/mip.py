@@ -29,7 +29,6 @@ def solve_program(
         optimum = solve_lp(program.with_integers_fixed(solution), Deadline(run.deadline.remaining + 0.2))
         on_solution(solution if optimum is None else optimum.solution)
 
-    options: dict[str, Any] = {"mip_lp_solver": "ipm"} if len(program.row_lower) > _LARGE else {}
     outcome = solve_mip(
         program,
         run.deadline,
@@ -38,7 +37,7 @@ def solve_program(
         on_bound=on_bound,
         stop=lambda: run.ledger.settled,
         random_seed=run.seed % 2**31,
-        **options,
+        interior_point=len(program.row_lower) > _LARGE,
     )
     if outcome.solution is not None and (outcome.finished or not program.integer.any()):
         polished(outcome.solution)

@@ -17,6 +17,8 @@ from routebound.solver.pyomo_arrays import CompiledModel
 # Sizes, in variables and constraints: up to the first, HiGHS may solve the whole model.
 _SMALL_MODEL = 4000
 _SOLVED_A_SECOND = 4000
+# In rows: beyond this, the interior point method solves the first LP sooner.
+_LARGE = 1000
 
 
 def climb(instance: Instance, run: Run) -> bool:
@@ -51,7 +53,7 @@ def _relaxation(program: Program, source: str, run: Run) -> None:
         cutoff=ledger.cost,
         on_bound=lambda bound: ledger.raise_bound(bound, source),
         stop=lambda: run.done,
-        mip_lp_solver="ipm",
+        interior_point=len(program.row_lower) > _LARGE,
         mip_heuristic_effort=0.0,
         mip_heuristic_run_rins=False,
         mip_heuristic_run_rens=False,

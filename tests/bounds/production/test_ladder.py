@@ -1,3 +1,4 @@
+import os
 from functools import partial
 
 import numpy as np
@@ -29,11 +30,16 @@ def test_the_production_relaxations_stay_below_the_optimum(seed):
     assert 0 < pooled <= optimum(instance) * MARGIN
 
 
+# Presolve cut off the optimum of the first, and the interior point method called the others infeasible.
+ONCE_WRONG = [] if "ROUTEBOUND_CASES" in os.environ else [198, 1908, 1984]
+
+
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", case_seeds(12))
+@pytest.mark.parametrize("seed", dict.fromkeys([*case_seeds(10), *ONCE_WRONG]))
 def test_no_mix_of_magnitudes_gives_a_false_bound(seed, monkeypatch):
     instance = awkward_prp(seed)
     monkeypatch.setattr(ladder, "_SMALL_MODEL", 0)
+    monkeypatch.setattr(ladder, "_LARGE", 0)
     rungs = [partial(production_bound, instance), partial(ladder.climb, instance)]
     for rung in rungs + [partial(production_mip, instance, name=name) for name in ("strong", "paper")]:
         assert_all_below(exact_optimum(instance), claims(instance, rung)[1])

@@ -21,7 +21,7 @@ PARTLY_RELAXED = {"ready times", "shifts", "hourly costs", "reloading", "ranges"
 
 def claims_of_model(instance, name):
     """A bound must hold wherever HiGHS is cut off, and a weak model can take long to find that there is no plan."""
-    return claims(instance, lambda run: routing_mip(instance, run.within(1.5), name))[1]
+    return claims(instance, lambda run: routing_mip(instance, run.within(1), name))[1]
 
 
 @pytest.fixture
