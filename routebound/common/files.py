@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator, Mapping
@@ -25,6 +26,13 @@ _BYTE_ORDER_MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950"]
+# Western and Central European Windows, DOS and the old Mac, the likeliest first.
+_LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
+# What a wrong one of these leaves in words: a sign between letters, or a capital after a small letter.
+_GARBLED = re.compile(
+    r"(?<=[^\W\d_])[^\w\x00-\x7f\xa0\xad\xb0\xb4\xb7\u2013\u2014\u2018\u2019\u2026](?=[^\W\d_])"
+    r"|(?<=[a-z])[À-ÖØ-ÞŠŽŸŒŤŹ]|(?<=[A-Z])[ŠŽŸŤź](?=[a-z])|(?<=[a-ln-z])[³¹¿\u201a]|[³¹](?=[a-z])|œ(?![ui])|[\ufffd\u2500-\u259f]"
+)
 
 
 class Text(NamedTuple):
@@ -59,7 +67,10 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     chosen = marked or encoding or _unmarked_unicode(data)
     notes: tuple[str, ...] = ()
-    if chosen is None:
+    if chosen is None and (mended := _without_stray_bytes(data)) is not None:
+        data, chosen = mended, "utf-8"
+        notes = ("The text is UTF-8 but for a few characters, which were read as cp1252; check the names.",)
+    elif chosen is None:
         chosen = _guess_code_page(data)
         notes = (f"The text is not UTF-8 and was read as {chosen}; if names look wrong, give --encoding.",)
     try:
@@ -86,12 +97,25 @@ def _unmarked_unicode(data: bytes) -> str | None:
     return "utf-8"
 
 
+def _without_stray_bytes(data: bytes) -> bytes | None:
+    """UTF-8 into which a little has been pasted from a code page, as pure UTF-8."""
+    text, stray = data.decode("utf-8", "surrogateescape"), re.compile("[\udc80-\udcff]")
+    strays = len(stray.findall(text, 0, 1_000_000))
+    if len(re.findall("[\x80-\u017f\u2010-\u20ac]", text[:1_000_000])) < 2 * max(strays, 1):
+        return None
+    return stray.sub(lambda found: bytes([ord(found[0]) - 0xDC00]).decode("cp1252", "replace"), text).encode()
+
+
 def _guess_code_page(data: bytes) -> str:
     foreign_lines = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())
     # Detection is unreliable on a few accents among ASCII letters, where cp1252 is by far the likeliest.
     has_foreign_words = any(min(foreign_lines[start : start + 4]) > 127 for start in range(len(foreign_lines) - 3))
-    if not has_foreign_words and not set(foreign_lines) & {0x81, 0x8D, 0x8F, 0x90, 0x9D}:
-        return "cp1252"
+    if not has_foreign_words:
+        faults = {page: len(_GARBLED.findall(foreign_lines.decode(page, "replace"))) for page in _LATIN_PAGES}
+        if clean := [page for page, count in faults.items() if not count]:
+            return clean[0]
+        if not set(foreign_lines) & {0x81, 0x8D, 0x8F, 0x90, 0x9D}:
+            return "cp1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(foreign_lines, cp_isolation=_CODE_PAGES).best()

@@ -11,9 +11,11 @@ from typing import Any
 from routebound.errors import InputError
 from routebound.instances.tables.words.units import CURRENCY, Unit, split_unit
 
-_SPACES = dict.fromkeys(map(ord, " \u00a0\u202f\u2009'\u2019"), "_")
+_PLAIN_SIGNS = dict.fromkeys(map(ord, " \u00a0\u202f\u2009'\u2019"), "_")
+# East Asian keyboards type digits and signs at full width.
+_PLAIN_SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}
 _CURRENCY = re.compile(rf"^(?:{CURRENCY})|(?:{CURRENCY})$", re.IGNORECASE)
-_NOTHING = {"-", "--", "\u2013", "\u2014", "\u2212", "n/a", "na", "n.a.", "null", "none", "nil", "nan", "(blank)"}
+_NOTHING = {"-", "--", "\u2013", "\u2014", "\u2212", "n/a", "na", "n.a.", "null", "none", "nil", "(blank)"}
 _EXPONENT = r"(e[-+]?\d+)?"
 
 
@@ -68,7 +70,7 @@ def as_text(cell: Any) -> str:
 
 def readings(text: str) -> dict[str, float]:
     """The number under each decimal mark that makes sense of it."""
-    plain = _CURRENCY.sub("", text.strip().removeprefix("'")).strip().replace("\u2212", "-").translate(_SPACES)
+    plain = _CURRENCY.sub("", text.strip().removeprefix("'")).strip().replace("\u2212", "-").translate(_PLAIN_SIGNS)
     return {
         mark: float(re.sub(f"[_{',' if mark == '.' else '.'}]", "", plain).replace(",", "."))
         for mark, pattern in _PATTERNS.items()

@@ -40,3 +40,11 @@ def test_products_of_any_name_are_kept(tmp_path, products):
     )
     rb.write(instance, tmp_path / "day")
     assert rb.read(tmp_path / "day") == instance
+
+
+@pytest.mark.parametrize("products", [("1", "2"), ("product", "depot"), ("quantity", "2")])
+def test_a_header_is_found_among_customers_and_products_that_look_like_one(tmp_path, products):
+    demands, points = [[[1, 2], [2, 1]], [[2, 2], [0, 1]]], [[0, 0], [1, 1], [2, 5]]
+    instance = rb.PRP(name="week", products=products, demands=demands, capacity=9, coordinates=points)
+    rb.write(instance, tmp_path / "week")
+    assert rb.read(tmp_path / "week") == instance

@@ -9,10 +9,12 @@ from routebound.instances.tables.cells import as_text, is_blank, is_number
 from routebound.instances.tables.sheet import HEADER_SEARCH_ROWS, Grid
 from routebound.instances.tables.words.headings import bare, heading, key
 from routebound.instances.tables.words.periods import is_period
+from routebound.instances.tables.words.roles import ROLES
 from routebound.instances.tables.words.units import CURRENCY, unit_named
 
 _OTHER_UNITS = re.compile(rf"{CURRENCY}|°|deg\w*|grad|units?|einheit|hh?:mm|text|wgs ?84|-", re.IGNORECASE)
 _MOST_JUDGED = 200
+_USUAL = {label for role in ROLES.values() for label in role.headings.split(", ")} - {"depot", "plant"}
 
 
 class Header(NamedTuple):
@@ -51,10 +53,12 @@ def _likeness(row: Sequence[Any], expected: Collection[str], width: int) -> floa
     score, seen = 0.0, set()
     for cell in (row[at] for at in _filled(row)[:_MOST_JUDGED]):
         said = heading(cell)
-        if key(cell) in expected or bare(cell) in expected:
-            score += 1
-        elif is_number(cell) or not isinstance(cell, str):
+        if is_number(cell) or not isinstance(cell, str):
             score -= 0.01
+        elif bare(cell) in _USUAL and said.words not in seen:
+            score += 1.5
+        elif key(cell) in expected or bare(cell) in expected:
+            score += 0.7
         elif said.words and said.words not in seen:
             score += 1 if said.understood else 0.3
         else:
@@ -112,7 +116,7 @@ def _stacked(upper: Sequence[Any], lower: Sequence[Any]) -> list[Any]:
 def _is_unit_row(row: Sequence[Any]) -> bool:
     texts = [as_text(row[at]).strip("()[] ") for at in _filled(row)]
     are_units = all(unit_named(text) or _OTHER_UNITS.fullmatch(text) for text in texts)
-    return are_units and set(texts) != {"-"} and (is_blank(row[0]) or bool(_OTHER_UNITS.fullmatch(texts[0])))
+    return are_units and (is_blank(row[0]) or (set(texts) != {"-"} and bool(_OTHER_UNITS.fullmatch(texts[0]))))
 
 
 def _with_unit(label: Any, unit: Any) -> Any:

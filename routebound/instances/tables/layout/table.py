@@ -70,11 +70,15 @@ class Table(Sheet):
         found = []
         for at in self.free():
             rank = self.headings[at].rank(ROLES[role])
-            if rank is None or (self._keys[at][1] in self.reserved and (rank[0] or role not in _PLACING)):
+            if rank is None or (self._keys[at][1] in self.reserved and not self._outranks_product(at, role, rank)):
                 continue
             if not rank[0] or test is None or self.holds(at, test) or (rank[0] == 1 and not self.sample(at)):
                 found.append((rank, at))
         return sorted(found)
+
+    def _outranks_product(self, column: int, role: str, rank: tuple[int, int]) -> bool:
+        is_text = bool(self.sample(column)) and not self.holds(column, is_number)
+        return not rank[0] and (is_text or role in _PLACING or (role == "product" and "customer" in self.header))
 
     def role(self, role: str, test: Test | None = None) -> int | None:
         found = self.candidates(role, test)

@@ -108,7 +108,7 @@ def _totals(table: Table, is_data: RowTest) -> list[Row]:
             is_total = any(len(rows) > 1 and _adds_up(row, rows, all) for rows in groups)
         elif said and is_data(row) and labels[0] == texts[0]:
             # Some exports add up or average the coordinates too.
-            is_total = is_plain and len(body) > 1 and _adds_up(row, body, any if row is table.rows[-1] else all)
+            is_total = is_plain and len(body) > 1 and row is table.rows[-1] and _adds_up(row, body, any)
         elif said and is_data(row):
             # A customer's own subtotal, with the word in place of a product.
             is_total = is_plain and any(labels[0] == row.text(at) for _, at in table.candidates("product"))

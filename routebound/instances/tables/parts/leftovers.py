@@ -65,6 +65,7 @@ def details_and_doubts(book: Book, customers: Places, orders: Lines | None, has_
                 f"Columns not used{shown}{table.grid.place and ', in '}{table.grid.place}: {listing(harmless, 30)}."
             )
         _warn_of_unheaded(table, name)
+        _note_words_for_nothing(table, name)
     _require_assigned(book)
     report_sheets(book)
     return details
@@ -155,6 +156,14 @@ def _warn_of_unheaded(table: Table, name: str) -> None:
                 table.warn(
                     f"{table.header_row.where(at).rpartition(', ')[2]} has numbers but no heading, and is not used"
                 )
+
+
+def _note_words_for_nothing(table: Table, name: str) -> None:
+    for at in sorted(table.used) if name not in (*MATRICES, "details") else ():
+        texts = (row for row in table.rows if isinstance(cell := row.cell(at), str) and cell[:1] in "nN")
+        if (rows := [row for row in texts if row.text(at) and not row.has(at)]) and table.holds(at, is_number):
+            where = listing(row.position for row in rows)
+            table.note(f"{rows[0].text(at)!r} under {table.label(at)!r} is read as empty, in row {where}")
 
 
 def _require_known(table: SettingsList) -> None:

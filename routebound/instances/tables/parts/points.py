@@ -77,7 +77,13 @@ class Points:
             return
         headed = [at for _, at in table.candidates("coordinates", _is_pair) if table.sample(at)]
         column = table.take(
-            "coordinates", headed[:1] or [at for at in table.free() if table.holds(at, _is_precise_pair)]
+            "coordinates",
+            headed[:1]
+            or [
+                at
+                for at in table.free()
+                if "name" not in table.headings[at].words and table.holds(at, _is_precise_pair)
+            ],
         )
         if column is not None:
             self.columns, self.geographic = [column], "x" not in table.headings[column].words

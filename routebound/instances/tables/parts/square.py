@@ -85,10 +85,14 @@ def _labelled(
         labels.insert(0, None)
     table = book.table(name, header=Header(labels, top, top + 1))
     first = next(at for at in range(len(labels)) if position(table.label(at)) is not None)
-    hits = [sum(position(row.text(at)) is not None for row in table.rows) for at in range(min(max(first, 1), 5))]
-    side = hits.index(max(hits))
-    has_side = not table.holds(side, is_number) or (first > 0 and max(hits) > 0 and not table.label(side).isdecimal())
-    columns = [at for at in range(side + 1 if has_side else 0, len(labels)) if table.label(at)]
+    texts = [at for at in range(len(labels)) if at < first or position(table.label(at)) is None or at == 0]
+    hits = {at: sum(position(row.text(at)) is not None for row in table.rows) for at in texts[:5] + texts[-1:]}
+    side = max(hits, key=lambda at: (at < first or not table.holds(at, is_number), hits[at]))
+    has_side = not table.holds(side, is_number) or (side < first and hits[side] and not table.label(side).isdecimal())
+    columns = [at for at in range(len(labels)) if table.label(at) and not (has_side and at <= side < max(first, 1))]
+    columns = [at for at in columns if not (has_side and at == side)]
+    if not table.rows:
+        raise table.error("there are no rows under the header")
     heads = _sides(nodes, position, [(table.header_row, at) for at in columns])
     if has_side:
         leave_out_remarks(table, lambda row: position(row.text(side)) is not None)
@@ -96,6 +100,11 @@ def _labelled(
     elif len(tails := heads) != len(table.rows):
         raise table.error(f"it has {len(heads)} columns but {len(table.rows)} rows; put each row's name before it")
     others = [table.label(at) for at, head in zip(columns, heads, strict=True) if head is None]
+    strays = [row.text(side) for row, tail in zip(table.rows, tails, strict=True) if tail is None and has_side]
+    # A triangle lacks a place on each side. But a name that only one side has is misspelt.
+    for own, odd in ((heads, set(others) - set(strays)), (tails, set(strays) - set(others))):
+        if odd and not set(own) >= set(range(len(nodes.names))):
+            require_all(table, nodes, set(own), sorted(odd))
     require_all(table, nodes, {*heads, *tails}, others)
     rows = [(row, tail) for row, tail in zip(table.rows, tails, strict=True) if tail is not None]
     return table, rows, {at: head for at, head in zip(columns, heads, strict=True) if head is not None}

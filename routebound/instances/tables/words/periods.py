@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from routebound.instances.tables.cells import as_text
@@ -14,6 +14,7 @@ from routebound.instances.tables.words.vocabulary import MONTHS, WEEKDAYS
 _WEEKDAYS, _MONTHS = dictionary(enumerate(WEEKDAYS)), dictionary(enumerate(MONTHS, start=1))
 # A leap year, for dates that name none.
 ANY_YEAR = 2000
+_SERIAL_DATES = range(36526, 73051)
 
 
 def is_period(label: Any) -> bool:
@@ -35,7 +36,8 @@ def numbered(label: Any) -> Any:
     *prefix, number = _words(label) or [""]
     is_known = all(word in tuple("pdtwsmj") or heading(word).words & {"period", "date", "week"} for word in prefix)
     fits = number.isdecimal() and len(number) < 7 and len(prefix) < 2 and is_known and as_text(label)[0] != "-"
-    return int(number) if fits and int(number) and not 190000 < int(number) < 220000 else None
+    # Larger numbers are dates as spreadsheets count them, or a year and a week.
+    return int(number) if fits and 0 < int(number) < _SERIAL_DATES.start else None
 
 
 def names_a_week(name: str) -> bool:
@@ -70,6 +72,8 @@ def year_and_week(label: Any) -> Any:
 
 def dates(label: Any) -> dict[str, date]:
     """The date if the day comes first, and if the month does."""
+    if re.fullmatch(r"\d{5}", as_text(label)) and int(as_text(label)) in _SERIAL_DATES:
+        label = date(1899, 12, 30) + timedelta(int(as_text(label)))
     if isinstance(label, date):
         return dict.fromkeys(("dm", "md"), date(label.year, label.month, label.day))
     text = re.sub(r"[ T]\d\d?:\d\d.*|(?<=\d)(st|nd|rd|th)\b", "", as_text(label)[:60], flags=re.IGNORECASE)

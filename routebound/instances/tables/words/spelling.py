@@ -25,7 +25,7 @@ def tokens(text: str) -> list[str]:
 
 def same_name(text: str) -> str:
     """A name without its letter case and stray spaces. Accents still tell names apart."""
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def dictionary(entries: Iterable[tuple[T, str]]) -> dict[str, T]:

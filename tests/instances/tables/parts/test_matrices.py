@@ -30,6 +30,7 @@ LAYOUTS = {
     "labelled frame": pd.DataFrame(KM, NAMES, NAMES),
     "counted": [[None, 1, 2, 3], *([at, *row] for at, row in enumerate(KM, start=1))],
     "names above": [NAMES, *KM],
+    "names last": [[*row[1:], row[0]] for row in square(corner="km")],
     "names beside": square()[1:],
     "no corner": [NAMES, *square()[1:]],
     "standing": [
@@ -106,3 +107,8 @@ def test_driving_times_may_be_clock_times(tmp_path):
     sheets = {"customers": [["name", "demand"], ["depot"], ["a", 1], ["b", 1]], "distances": square()}
     times = square([["0:00", "0:10", "1:05"], [None, None, "0:20"], []])
     assert read(tmp_path, sheets | {"Travel times": times}, capacity=5).durations[2].tolist() == [65, 20, 0]
+
+
+def test_a_name_that_is_misspelt_on_one_side_is_not_mirrored():
+    with pytest.raises(rb.InputError, match="no place called 'depot'; is it 'depto'"):
+        with_matrix([square()[0], ["depto", *KM[0]], *square()[2:]])

@@ -54,3 +54,7 @@ def test_plain_numbers_count_from_one():
 def test_periods_of_different_kinds_are_refused():
     with pytest.raises(rb.InputError, match="differ in kind"):
         calendar(["Mon", "Week 2"], in_columns=True)
+
+
+def test_dates_may_be_a_spreadsheets_serial_numbers():
+    assert calendar([46084, 46083], in_columns=False).names == ["2026-03-02", "2026-03-03"]
