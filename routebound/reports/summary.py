@@ -79,8 +79,7 @@ def _for_terminal(instance: Instance, checked: Check, table: Table) -> Table:
     if table.title == "Compartments":
         contents: dict[Cell, list[str]] = {}
         for route, _, product, load, size in table.rows:
-            held = f"{product} {show(load)}" if product else "empty"
-            contents.setdefault(route, []).append(f"{held} of {show(size)}")
+            contents.setdefault(route, []).append(f"{product} {show(load)} of {show(size)}" if product else "empty")
         return Table(
             table.title, ("Route", "Compartments"), [(at, Names(parts, " | ")) for at, parts in contents.items()]
         )

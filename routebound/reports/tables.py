@@ -19,7 +19,6 @@ from routebound.instances.routing import RoutingInstance
 from routebound.instances.tables.spreadsheets import Share
 from routebound.instances.tables.words.headings import key
 from routebound.reports.cells import Cell, Clock, Hundredths, Names, Table
-from routebound.reports.cells import show as show
 from routebound.reports.outcome import Outcome, period_name, split_customers, totals, vehicle_name
 from routebound.result import Result
 

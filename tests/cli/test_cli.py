@@ -62,13 +62,15 @@ def test_under_a_memory_cap_what_cannot_fit_is_refused(tmp_path, kilobytes, argu
     assert done.returncode == 2 and message in done.stderr
 
 
-@pytest.mark.parametrize("page", ["README.md", *(f"docs/tutorials/{name}.md" for name in ("mcvrp", "lrp", "prp"))])
+@pytest.mark.parametrize(
+    "page", ["README.md", *sorted(f"docs/tutorials/{page.name}" for page in (ROOT / "docs/tutorials").glob("*.md"))]
+)
 def test_the_documented_commands_work(cli, page):
     shutil.copytree(EXAMPLES, "examples")
     commands = re.findall(r"^(?:scripts/run|routebound) (.+?)(?: +#.*)?$", (ROOT / page).read_text(), re.MULTILINE)
     assert commands
     for command in map(shlex.split, commands):
         # A loose gap ends a solve at its first plan and bound.
-        limits = {"solve": ["--gap", "50%", "--max-iterations", "200"]}.get(command[0], [])
+        limits = {"solve": ["--gap", "50%", "--max-iterations", "5000"]}.get(command[0], [])
         code, _, err = cli(*command, *limits)
         assert code == 0, (command, err)

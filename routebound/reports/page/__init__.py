@@ -126,14 +126,14 @@ def _tables_and_charts(outcome: Outcome, checked: Check) -> Iterator[str]:
             yield f"<h2>{table.title}</h2>{content}"
         else:
             small.append(f"<div><h2>{table.title}</h2>{content}</div>")
-    yield f"<div class=beside>{''.join(small)}</div>"
     charts = [plots.loads(instance, checked)] if 0 < len(checked.routes) <= _MOST_BARS else []
     if isinstance(instance, LRP):
         charts.append(plots.depots(instance, checked))
     if isinstance(instance, PRP):
         charts.append(plots.production(instance, outcome.result))
         charts += [plots.stocks(instance, checked, at_plant=at_plant) for at_plant in (True, False)]
-    yield f'<div class="grid charts">{"".join(map(_svg, charts))}</div><section id=folded>{"".join(folded)}</section>'
+    small += [f"<div class=charts>{_svg(chart)}</div>" for chart in charts]
+    yield f"<div class=beside>{''.join(small)}</div><section id=folded>{''.join(folded)}</section>"
 
 
 def _handouts(instance: Instance, checked: Check) -> Iterator[str]:
@@ -147,9 +147,10 @@ def _handouts(instance: Instance, checked: Check) -> Iterator[str]:
         yield f"<span class=soft>{cell(instance.name)}</span></header>"
         yield markup.facts(handout.facts)
         for route, heading, loading, stops in handout.trips:
+            yield f"<div class={'later' if route.trip > 1 else 'first'}>"
             yield f"<h4 id=route-{ids[id(route)]}>{cell(heading)}</h4>"
             yield f"<div class=loading>{markup.table(loading)}</div>" * bool(loading.rows)
-            yield f"<div class=stops>{markup.table(stops)}</div>"
+            yield f"<div class=stops>{markup.table(stops)}</div></div>"
         yield "</article>\n"
 
 

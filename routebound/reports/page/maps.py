@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 import numpy as np
 from rich.cells import cell_len
@@ -42,12 +41,12 @@ class Atlas:
         room, is_crowded = Room(), len(driven) > 40
         lines = "".join(self._route(at, route, is_crowded) for at, route in driven)
         # Whatever is labelled first gets room first.
-        places = self._places(driven, room)
-        depots = "".join(islice(places, len(self._instance.origins)))
+        for depot in {route.nodes[0] for _, route in driven}:
+            room.take(Box(self._points[depot, 0], self._points[depot, 1], -1, 1), 0)
         tags = "".join(self._tag(at, route, room, is_crowded) for at, route in driven)
         svg = (
             f'<svg viewBox="0 0 {self._width} {self._height}" role=img aria-label="Map of the routes">{_STOP_NUMBER}'
-            f"{lines}{''.join(reversed(list(places)))}{tags}{depots}<g class=numbers></g></svg>"
+            f"{lines}{''.join(reversed(list(self._places(driven, room))))}{tags}<g class=numbers></g></svg>"
         )
         return f'<figure class="map{" crowded" * is_crowded}">{svg}{self._scale()}{_TOOLS}</figure>'
 
@@ -140,15 +139,15 @@ class Atlas:
             told = [_visit_in_words(route, stop) for _, route, stop in own if stop] or ["left out"] * (
                 style == "left-out"
             )
-            label = self._label(node, room, least_level * (node >= origins or not own))
+            label = self._label(node, room, None if node < origins and own else least_level)
             yield (
                 f'<g class="place {style}" data-node={node}{picks} style="color:{shade}" '
                 f'transform="translate({self._points[node, 0]:g} {self._points[node, 1]:g})">'
                 f"<title>{text('; '.join([name, *told]))}</title><g class=pin>{shape}{label}</g></g>\n"
             )
 
-    def _label(self, node: int, room: Room, least_level: int) -> str:
-        """To the right of its place, or else to the left, above or below."""
+    def _label(self, node: int, room: Room, least_level: int | None) -> str:
+        """To the right of its place, or else to the left, above or below. With no `least_level`, it always shows."""
         name, (x, y) = self._names[node], self._points[node].tolist()
         name = name if len(name) <= 28 else name[:27] + "…"
         size = 6.6 * cell_len(name)
@@ -159,9 +158,9 @@ class Atlas:
             ("middle", 0, 15, -size / 2),
         ]
         spots = [spot for spot in spots if 0 <= x + spot[3] <= self._width - size] or spots
-        levels = [room.first_level(Box(x, y, left, left + size, down), least_level) for _, _, down, left in spots]
+        levels = [room.first_level(Box(x, y, left, left + size, down), least_level or 0) for _, _, down, left in spots]
         anchor, right, down, left = spots[levels.index(level := min(levels))]
-        room.take(Box(x, y, left, left + size, down), level)
+        room.take(Box(x, y, left, left + size, down), level := 0 if least_level is None else level)
         return f'<text class="name from{level}" x="{right}" y="{down + 4}" text-anchor={anchor}>{text(name)}</text>'
 
 

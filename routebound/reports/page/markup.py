@@ -8,6 +8,7 @@ from routebound.reports.drawing import colour
 from routebound.reports.terminal import harmless
 
 MOST_ROWS = 20_000
+_LONGEST_WORD = 16
 
 
 def text(value: str) -> str:
@@ -48,14 +49,21 @@ def table_of_routes(content: Table, split: Collection[str]) -> str:
         assert isinstance(stops, Names)
         cells[at_number] = badge(int(row[at_number] or 0))
         listed = stops.separator.join(cell(name) + "&nbsp;◇" * (name in split) for name in stops.names)
-        below = f'<tr><td></td><td class="soft long" colspan={column - 1}>{listed}</td></tr>'
+        below = f'<tr><td></td><td class="soft long broken" colspan={column - 1}>{listed}</td></tr>'
         bodies.append(f"<tbody data-route={at}><tr>{_cells('td', cells, styles)}</tr>{below}</tbody>\n")
     return _framed(figures, "".join(bodies), "rounds")
 
 
 def _styles(content: Table) -> list[str]:
+    """Long texts wrap between words, and only very long words are broken."""
+
+    def style(cells: list[str]) -> str:
+        if any(len(word) > _LONGEST_WORD for text in cells for word in text.split()):
+            return ' class="long broken"'
+        return " class=long" * any(len(text) > 12 for text in cells)
+
     return [
-        " class=number" if right else " class=long" * any(len(show(row[at])) > 14 for row in content.rows)
+        " class=number" if right else style([show(row[at]) for row in content.rows])
         for at, right in enumerate(content.numeric)
     ]
 
@@ -67,10 +75,10 @@ def _cells(tag: str, values: Iterable[str], styles: Sequence[str]) -> str:
 def _framed(content: Table, body: str, style: str = "") -> str:
     styles = _styles(content)
     # Roughly its least width in letters, to choose a size of print at which it fits the paper.
-    letters = sum(
-        2 + max(*map(len, heading.split()), 10 if "long" in kind else max(map(len, map(show, cells)), default=0))
-        for kind, (heading, *cells) in zip(styles, zip(content.header, *content.rows[:500], strict=True), strict=True)
-    )
-    size = " wider" if letters > 125 else " wide" if letters > 92 else ""
+    letters = 0
+    for kind, (heading, *cells) in zip(styles, zip(content.header, *content.rows[:500], strict=True), strict=True):
+        unbroken = [part for value in cells for part in (show(value).split() if "long" in kind else [show(value)])]
+        letters += 1 + max(*map(len, heading.split()), min(_LONGEST_WORD, max(map(len, unbroken), default=0)))
+    size = " wider" if letters > 135 else " wide" if letters > 108 else " snug" if letters > 86 else ""
     head = f"<thead><tr>{_cells('th', map(cell, content.header), styles)}</tr></thead>"
     return f'<div class="scroll{size} {style}"><table>{head}{body}</table></div>'
