@@ -31,7 +31,7 @@ _LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
 # What a wrong one of these leaves in words: a sign between letters, or a capital after a small letter.
 _GARBLED = re.compile(
     r"(?<=[^\W\d_])[^\w\x00-\x7f\xa0\xad\xb0\xb4\xb7\u2013\u2014\u2018\u2019\u2026](?=[^\W\d_])"
-    r"|(?<=[a-z])[À-ÖØ-ÞŠŽŸŒŤŹ]|(?<=[A-Z])[ŠŽŸŤź](?=[a-z])|(?<=[a-ln-z])[³¹¿\u201a]|[³¹](?=[a-z])|œ(?![ui])|[\ufffd\u2500-\u259f]"
+    r"|(?<=[a-z])[À-ÖØ-ÞŠŽŸŒŤŹ]|(?<=[A-Z])[À-ÖØ-ÞŠŽŸŤ](?=[a-z])|ƒ|(?<=[a-ln-z])[³¹¿\u201a]|[³¹](?=[a-z])|œ(?![ui])|[\ufffd\u2500-\u259f]"
 )
 
 

@@ -49,7 +49,8 @@ def calendar(labels: Sequence[Any], *, in_columns: bool, weeks: bool = False) ->
         return _by_date(mondays, names)
     if all(readings := [dates(label) for label in labels]):
         names = [
-            str(*set(own.values())) if name.isdecimal() else name for name, own in zip(names, readings, strict=True)
+            str(*set(own.values())) if name.isdecimal() and len(name) == 5 else name
+            for name, own in zip(names, readings, strict=True)
         ]
         # 03/04 is read in the way that suits all the dates, and of two ways in that which keeps them closer.
         ways = [[each[way] for each in readings] for way in ("dm", "md") if all(way in each for each in readings)]
