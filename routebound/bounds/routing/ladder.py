@@ -16,7 +16,7 @@ from routebound.bounds.routing.pricing.completion_bounds import index_completion
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import join
 from routebound.bounds.routing.pricing.loading import holds
-from routebound.bounds.routing.pricing.pricer import count_visits
+from routebound.bounds.routing.pricing.resources import count_visits
 from routebound.bounds.routing.relaxation import without_late_arcs
 from routebound.instances.base import Instance
 from routebound.instances.numeric.routing import RoutingProblem

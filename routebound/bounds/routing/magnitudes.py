@@ -6,12 +6,13 @@ lowered to it. If the bound then reaches the cap, the ladder starts again under 
 
 import math
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.relaxation import with_costs
-from routebound.bounds.routing.vehicle_costs import cost_matrix
+from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 from routebound.runtime.run import Ledger
@@ -19,27 +20,41 @@ from routebound.runtime.run import Ledger
 _ABOVE_BOUND, _ABOVE_PLAN = 100, 2
 
 
-def _cost_range(problem: RoutingProblem) -> tuple[float, float]:
-    """The least and the greatest of all single costs that are neither free nor infinite."""
-    least, most = math.inf, 0.0
+def _other_costs(problem: RoutingProblem) -> Array:
     fixed = [problem.route_cost, *(vehicle.route_cost for vehicle in problem.fleet)]
-    others = np.concatenate([fixed, problem.opening_costs, problem.unserved_costs])
-    for kind in range(-1, len(problem.fleet)):
-        costs = others if kind < 0 else cost_matrix(problem, kind)
-        least = min(least, costs.min(where=costs > 0, initial=math.inf))
-        most = max(most, costs.max(where=costs < math.inf, initial=0))
-    return float(least), float(most)
+    return np.concatenate([fixed, problem.opening_costs, problem.unserved_costs])
+
+
+def _greatest(costs: Array) -> float:
+    return float(costs.max(where=costs < math.inf, initial=0))
+
+
+def _dearest(problem: RoutingProblem) -> float:
+    """No single cost is higher, unless it is infinite."""
+    arc, timing = _greatest(problem.network.matrix), problem.timing
+    if problem.rules:
+        arc *= max(vehicle.rate for vehicle in problem.fleet)
+    if timing is not None and (by_minute := max(vehicle.minute_cost for vehicle in problem.fleet)):
+        nodes = np.arange(len(problem.network))
+        arc += by_minute * _greatest(arc_minutes(problem, nodes[:, None], nodes))
+    return max(arc, _greatest(_other_costs(problem)))
+
+
+def _cheapest(problem: RoutingProblem) -> float:
+    """The least cost of anything that is not free."""
+    tables = (cost_matrix(problem, kind) for kind in range(len(problem.fleet)))
+    return min(float(costs.min(where=costs > 0, initial=math.inf)) for costs in chain([_other_costs(problem)], tables))
 
 
 def above_every_plan(problem: RoutingProblem) -> float:
     """A bound that reaches this shows that there is no plan, as long as it charges nothing for waiting."""
-    most = 2 * ((4 * problem.orders + problem.depots) * _cost_range(problem)[1] + problem.sunk_cost)
+    most = 2 * ((4 * problem.orders + problem.depots) * _dearest(problem) + problem.sunk_cost)
     return _power_of_two_above(most)
 
 
 def cost_cap(problem: RoutingProblem, ledger: Ledger) -> float:
     """Well above the optimum, for all that is known."""
-    base = max(counting_bound(problem) if ledger.bound is None else ledger.bound, _cost_range(problem)[0])
+    base = (counting_bound(problem) if ledger.bound is None else ledger.bound) or _cheapest(problem)
     return _power_of_two_above(min(_ABOVE_BOUND * base, _ABOVE_PLAN * ledger.cost, above_every_plan(problem)))
 
 
@@ -56,7 +71,7 @@ def capped(plain: RoutingProblem, cap: float) -> RoutingProblem:
 
     if plain.network.matrix.max() > cap:
         plain = replace(plain, network=with_costs(plain.network, np.minimum(plain.network.matrix, cap)))
-    if _cost_range(plain)[1] <= cap:
+    if _greatest(_other_costs(plain)) <= cap:
         return plain
     opening, unserved = lowered(plain.opening_costs), lowered(plain.unserved_costs)
     return replace(plain, route_cost=min(plain.route_cost, cap), opening_costs=opening, unserved_costs=unserved)

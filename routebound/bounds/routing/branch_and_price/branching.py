@@ -1,4 +1,4 @@
-"""The top rungs: branch on depots and on numbers of routes, and close each branch by enumeration.
+"""The top rungs: branch on depots and on numbers of routes and vehicles, and close each branch by enumeration.
 
 The instance's bound is that of its weakest open branch, which is therefore always the next to work on.
 """
@@ -13,13 +13,15 @@ from itertools import groupby
 import numpy as np
 
 from routebound.bounds.routing.ascent.subgradient import Ascent
+from routebound.bounds.routing.branch_and_price.boxes import branching_column, halves, tightened
 from routebound.bounds.routing.branch_and_price.generation import Generation, Relaxation
-from routebound.bounds.routing.branch_and_price.master import Box, Snapshot
+from routebound.bounds.routing.branch_and_price.master import Snapshot
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.magnitudes import above_every_plan
 from routebound.bounds.routing.partitioning.pool import Pool
 from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.partitioning.ryan_foster import Prover
 from routebound.bounds.routing.pricing.enumeration import enumerate_routes
 from routebound.errors import InputError
@@ -81,8 +83,9 @@ class BranchAndPrice:
         # Pruned branches are known only to hold nothing cheaper than the best plan, or than the cap.
         if self._generation.is_pruned(weakest):
             cap = self._generation.cap
-            weakest = min(ledger.cost, cap if cap < self._above_every_plan else math.inf)
-        ledger.raise_bound(round_up(self._problem, weakest), source)
+            ledger.raise_bound(min(ledger.cost, cap if cap < self._above_every_plan else math.inf), source)
+        else:
+            ledger.raise_bound(round_up(self._problem, weakest), source)
 
     def _lift(self, branch: _Branch, bound: float, source: str) -> None:
         if bound > branch.bound:
@@ -115,9 +118,12 @@ class BranchAndPrice:
         overloads = generation.pricers.overloads(routes)
         if (weights > 1 - 1e-6).all() and not overloads.any():
             self._take_whole_routes(relaxation.snapshot)
-        box = self._tightened(branch.box, relaxation)
-        if (column := self._branching_column(box, relaxation)) is not None:
-            return self._children(branch, box, column, relaxation)
+        cutoff, counts = generation.cutoff(), relaxation.snapshot.counts
+        box = tightened(branch.box, self._master.lagrangian(relaxation.duals)[1], cutoff - relaxation.bound)
+        column = branching_column(self._master.partition, box, counts, is_far=cutoff > 1.01 * relaxation.bound)
+        if column is not None:
+            sides = halves(box, column, counts[column])
+            return [_Branch(branch.bound, side, BRANCHING, relaxation, branch.counts_loads) for side in sides]
         if self._try_to_close(branch, relaxation):
             return [branch]
         gain = relaxation.bound - former.bound if former is not None and branch.step is _Step.ALL_CUTS else math.inf
@@ -152,41 +158,6 @@ class BranchAndPrice:
         self._run.ledger.offer(self._problem.to_plan(tours))
         if value < self._generation.cutoff():
             self._generation.cap = value
-
-    def _tightened(self, box: Box, relaxation: Relaxation) -> Box:
-        """Reduced-cost fixing: a count cannot move so far that the bound passes the cutoff."""
-        assert relaxation.duals is not None
-        reduced = self._master.lagrangian(relaxation.duals)[1]
-        if (gap := self._generation.cutoff() - relaxation.bound) <= 0:
-            return box
-        leeway = np.floor(gap / np.maximum(np.abs(reduced), 1e-12 * gap) + 1e-6)
-        lower = np.where(reduced < 0, np.maximum(box.lower, box.upper - leeway), box.lower)
-        return Box(lower, np.where(reduced > 0, np.minimum(box.upper, box.lower + leeway), box.upper))
-
-    def _branching_column(self, box: Box, relaxation: Relaxation) -> int | None:
-        """Depots first, the dearest undecided one; then all routes; then any other count."""
-        assert relaxation.snapshot is not None
-        depots, values = self._problem.depots, relaxation.snapshot.counts
-        free = box.lower < box.upper
-        fraction = np.abs(values - np.round(values)) * free
-        if fraction[:depots].max() > 1e-4:
-            return int(np.argmax(fraction[:depots] * self._master.partition.count_costs[:depots]))
-        if fraction[-1] > 0.02:
-            return len(values) - 1
-        types = self._master.partition.type_counts
-        if fraction[types].max(initial=0) > 0.02:
-            return int(types[np.argmax(fraction[types])])
-        if free[:depots].any():
-            return int(np.argmax(free[:depots] * (1 + values[:depots])))
-        is_far = self._generation.cutoff() > 1.01 * relaxation.bound
-        return int(np.argmax(fraction)) if is_far and fraction.max() > 0.1 else None
-
-    def _children(self, branch: _Branch, box: Box, column: int, relaxation: Relaxation) -> list[_Branch]:
-        assert relaxation.snapshot is not None
-        cut = np.clip(np.floor(relaxation.snapshot.counts[column]), box.lower[column], box.upper[column] - 1)
-        below, above = Box(box.lower, box.upper.copy()), Box(box.lower.copy(), box.upper)
-        below.upper[column], above.lower[column] = cut, cut + 1
-        return [_Branch(branch.bound, side, BRANCHING, relaxation, branch.counts_loads) for side in (below, above)]
 
     def _dearest_of_interest(self) -> float:
         cutoff = self._generation.cutoff()

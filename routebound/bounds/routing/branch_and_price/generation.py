@@ -7,12 +7,14 @@ from itertools import groupby
 import numpy as np
 
 from routebound.bounds.routing.ascent.subgradient import Ascent
-from routebound.bounds.routing.branch_and_price.master import Box, Master, Snapshot, route_flows
+from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.cuts.capacity import Cut, separate
 from routebound.bounds.routing.cuts.subset_row import MOST_SUBSET_ROWS, SubsetRow, separate_subset_rows
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.magnitudes import above_every_plan
+from routebound.bounds.routing.partitioning.route_table import route_flows
+from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
 from routebound.bounds.routing.pricing.neighbourhoods import forbid_cycles, nearest_neighbourhoods

@@ -8,27 +8,19 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.routing.branch_and_price.cut_rows import CutRows
-from routebound.bounds.routing.cuts.capacity import Cut, Flows, crossing_prices
-from routebound.bounds.routing.cuts.subset_row import SubsetRow, make_penalties
+from routebound.bounds.routing.branch_and_price.prices import PriceList
+from routebound.bounds.routing.cuts.capacity import Cut
+from routebound.bounds.routing.cuts.subset_row import SubsetRow
 from routebound.bounds.routing.partitioning.route_table import RouteTable
-from routebound.bounds.routing.partitioning.rows import Partition, dual_value, least_over_box
+from routebound.bounds.routing.partitioning.rows import Box, Partition, dual_value, least_over_box
 from routebound.bounds.routing.pricing.fleet import FleetPricers
-from routebound.bounds.routing.pricing.loading import product_choices
 from routebound.bounds.routing.pricing.pricer import Column, Pricer, Prices
-from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix, trip_cost, vehicle_use
 from routebound.common.deadline import Deadline
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array
 from routebound.solver.highs import LinearProgram, Optimum
 
 _IDLE_ROUNDS = 1
-
-
-class Box(NamedTuple):
-    """Bounds on the count columns: one branch of the search over depots and numbers of routes."""
-
-    lower: Array
-    upper: Array
 
 
 class Snapshot(NamedTuple):
@@ -62,12 +54,8 @@ class Master:
         self._table = RouteTable.of([])
         self._idle = np.zeros(0, np.intp)
         partition.count_costs[:] = np.minimum(partition.count_costs, cap)
-        kinds = [kind for kind in range(len(problem.fleet)) if trip_cost(problem, kind) < cap]
-        self._costs = {kind: np.where((costs := cost_matrix(problem, kind)) < cap, costs, np.inf) for kind in kinds}
-        routes = (
-            costs.max(where=costs < cap, initial=0) + trip_cost(problem, kind) for kind, costs in self._costs.items()
-        )
-        dearest = float(max(routes, default=0) + partition.count_costs.max()) or cap
+        self._price_list = PriceList(partition, pricer.covers, cap)
+        dearest = float(self._price_list.dearest + partition.count_costs.max()) or cap
         self._penalty = 4 * dearest
         self._raises, self._value_at_drop = 0, np.inf
         self._lp = LinearProgram(partition.program(self._table), typical_cost=dearest / 4, presolve="off")
@@ -207,40 +195,4 @@ class Master:
         return self.problem.sunk_cost + value + least_over_box(reduced, *self.box), reduced
 
     def prices(self, duals: Array) -> Iterator[Prices]:
-        """For each depot and vehicle type that can have routes."""
-        problem, partition, nodes = self.problem, self.partition, len(self.problem.network)
-        cuts, cut_duals, subset_rows, subset_row_duals = self.cuts.priced(duals[partition.rows :])
-        penalties = make_penalties(subset_rows, subset_row_duals, self._pricer.covers, nodes)
-        common = crossing_prices(cuts, cut_duals, nodes)
-        cut_depots, upper = np.array([cut.depot for cut in cuts]), self.box.upper
-        for depot in np.flatnonzero(np.minimum(upper[: problem.depots], upper[partition.route_counts]) > 0).tolist():
-            rebates = crossing_prices(cuts, cut_duals * (cut_depots == depot), nodes) - common
-            load_dual = duals[partition.load_rows[depot]] * np.isfinite(problem.depot_capacities[depot])
-            rewards = duals[: problem.orders] + load_dual * partition.order_loads
-            for kind, costs in self._costs.items():
-                if problem.fleet[kind].depot in (None, depot) and upper[partition.type_counts[kind : kind + 1]].all():
-                    arcs = self._with_route_price(costs + rebates, depot, kind, duals)
-                    for left_out in product_choices(problem, problem.fleet[kind]):
-                        yield Prices(depot, arcs, rewards, penalties, kind, left_out)
-
-    def _with_route_price(self, arcs: Array, depot: int, kind: int, duals: Array) -> Array:
-        problem, partition = self.problem, self.partition
-        price = trip_cost(problem, kind) - duals[partition.route_rows[depot]]
-        if partition.types and (dual := duals[partition.type_rows[kind]]):
-            (by_trip, by_minute), nodes = vehicle_use(problem, kind), np.arange(len(arcs))
-            price -= dual * by_trip
-            if by_minute:
-                arcs -= dual * by_minute * arc_minutes(problem, nodes[:, None], nodes)
-        arcs[depot] += price / 2
-        arcs[:, depot] += price / 2
-        return arcs
-
-
-def route_flows(problem: RoutingProblem, table: RouteTable, weights: Array, opened: Array) -> Flows:
-    routes, tails, heads = table.arcs(problem)
-    parts = []
-    for depot in range(problem.depots):
-        own = (table.depots[routes] == depot) & (tails != heads)
-        flow = sparse.csr_array((weights[routes[own]], (tails[own], heads[own])), (len(problem.network),) * 2)
-        parts.append(flow + flow.T)
-    return Flows(sum(parts[1:], parts[0]), opened, parts)
+        return self._price_list.at(duals, self.cuts, self.box)

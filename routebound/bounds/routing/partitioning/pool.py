@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from routebound.bounds.routing.branch_and_price.master import Box, route_flows
 from routebound.bounds.routing.cuts.capacity import Cut, reliefs, separate
 from routebound.bounds.routing.cuts.subset_row import order_sets, violated_subset_rows
-from routebound.bounds.routing.partitioning.route_table import RouteTable
-from routebound.bounds.routing.partitioning.rows import Partition, dual_value, least_over_box
+from routebound.bounds.routing.partitioning.route_table import RouteTable, route_flows
+from routebound.bounds.routing.partitioning.rows import Box, Partition, dual_value, least_over_box
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array

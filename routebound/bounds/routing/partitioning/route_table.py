@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from routebound.bounds.routing.cuts.capacity import Flows
 from routebound.bounds.routing.vehicle_costs import arc_costs, trip_cost
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import RoutingProblem, Tour
@@ -74,3 +75,13 @@ class RouteTable:
             costs += np.bincount(routes[own], arc_costs(problem, kind, tails[own], heads[own]), len(self))
             costs[self.kinds == kind] += trip_cost(problem, kind)
         return costs
+
+
+def route_flows(problem: RoutingProblem, table: RouteTable, weights: Array, opened: Array) -> Flows:
+    routes, tails, heads = table.arcs(problem)
+    parts = []
+    for depot in range(problem.depots):
+        own = (table.depots[routes] == depot) & (tails != heads)
+        flow = sparse.csr_array((weights[routes[own]], (tails[own], heads[own])), (len(problem.network),) * 2)
+        parts.append(flow + flow.T)
+    return Flows(sum(parts[1:], parts[0]), opened, parts)

@@ -4,7 +4,7 @@ Its first columns are counts: whether each depot is open, each depot's routes, t
 each optional customer is left out, and all routes.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +16,13 @@ from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.solver.highs import Program, matrix_of
+
+
+class Box(NamedTuple):
+    """Bounds on the count columns: one branch of the search over depots and numbers of routes."""
+
+    lower: Array
+    upper: Array
 
 
 class Partition:

@@ -23,13 +23,14 @@ class FleetPricers(tuple[Pricer, ...]):
         """A plan costs at least the duals' `value`, plus each route's consumption times its type's least rate."""
         by_order, by_route, by_cost = np.zeros(self[0].problem.orders), 0.0, 0.0
         for kind, rate in least_rates:
-            most = self[kind].most_consumed
+            most = self[kind].resources.most_consumed
             by_order = np.minimum(by_order, rate * most.by_order)
             by_route, by_cost = min(by_route, rate * most.by_route), min(by_cost, rate * most.by_cost)
         return float(value + by_order.sum() + by_route * most_routes) / (1 - by_cost)
 
     def overloads(self, routes: RouteTable) -> Flags:
-        return np.asarray(np.any([pricer.overloads(routes) for pricer in self], axis=0))
+        by_type = [pricer.resources.overloads(routes) & (routes.kinds == pricer.kind) for pricer in self]
+        return np.asarray(np.any(by_type, axis=0))
 
     def disallows(self, routes: RouteTable) -> Flags:
         """Routes that were priced earlier, or without their loads, may break these ones' rules."""

@@ -1,21 +1,20 @@
 """Finds routes of negative reduced cost, and how negative a route can be."""
 
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from routebound.bounds.routing.cuts.subset_row import SubsetRowPenalties, make_penalties
-from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.cuts.subset_row import SubsetRowPenalties
 from routebound.bounds.routing.pricing.buckets import ROWS
 from routebound.bounds.routing.pricing.completion_bounds import empty_completions, index_completions
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.joining import empty_joins, join
-from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT, Labels, Visits, empty_labels
-from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, holds, load_shares, loading_of, with_total
+from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT, Labels, empty_labels
+from routebound.bounds.routing.pricing.loading import NEGLIGIBLE
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.bounds.routing.pricing.pruning import Pruner
-from routebound.bounds.routing.pricing.time_windows import Day, Span, day_of, length_of, no_clock
+from routebound.bounds.routing.pricing.resources import Resources, visit_orders
+from routebound.bounds.routing.pricing.time_windows import no_clock
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags
@@ -23,8 +22,6 @@ from routebound.jit import Flags
 _FIRST_EFFORT = 40_000
 _MOST_LABELS = 1_000_000
 _MANY_LABELS = 5000
-# Where windows are on average below this share of the day, paths meet at its middle.
-_NARROW = 0.7
 
 
 class Column(NamedTuple):
@@ -53,38 +50,20 @@ class Priced(NamedTuple):
     least_rate: float | None
 
 
-class Consumption(NamedTuple):
-    """The most that routes can use of all resources together: for each order, each route and each unit of cost."""
-
-    by_order: Array
-    by_route: float
-    by_cost: float
-
-
-def count_visits(problem: RoutingProblem) -> float:
-    return float((2.0 ** np.diff(problem.first_order) - 1).sum())
-
-
 class Pricer:
     """For one vehicle type. With `time_only`, loads count for nothing, which is much quicker where time binds."""
 
     def __init__(
         self, problem: RoutingProblem, neighbourhoods: Neighbourhoods, kind: int = 0, *, time_only: bool = False
     ) -> None:
-        first, nodes = problem.first_order.tolist(), len(problem.network)
-        self.problem, self.kind, self.effort, self._time_only = problem, kind, _FIRST_EFFORT, time_only
-        self.visit_orders = [
-            orders
-            for node in range(problem.depots, nodes)
-            for size in range(1, first[node + 1] - first[node] + 1)
-            for orders in combinations(range(first[node], first[node + 1]), size)
-        ]
+        self.problem, self.kind, self.effort = problem, kind, _FIRST_EFFORT
+        self.visit_orders, self.resources = visit_orders(problem), Resources(problem, kind, time_only=time_only)
         self.covers = np.zeros((len(self.visit_orders), problem.orders), dtype=bool)
         for visit, orders in enumerate(self.visit_orders):
             self.covers[visit, orders] = True
-        day = day_of(problem, kind)
-        length = length_of(problem, kind, day)
-        self._describe_visits(day, length, neighbourhoods)
+        self.visits = self.resources.visits(self.covers, neighbourhoods)
+        self._is_barred = self.covers @ self.resources.is_out
+        nodes, day, length = len(problem.network), self.resources.day, self.resources.length
         duration = np.zeros((nodes, nodes)) if length is None else length.arcs
         clocks = (no_clock(), no_clock()) if day is None else (day.forward, day.backward)
         self.forward = self.backward = empty_labels(self.visits, duration.T, clocks[0], _MOST_LABELS)
@@ -93,57 +72,11 @@ class Pricer:
         self.completions, self._joins = empty_completions(self.backward), empty_joins(self.forward)
         self._pruners: list[Pruner] = []
 
-    def _describe_visits(self, day: Day | None, length: Span | None, neighbourhoods: Neighbourhoods) -> None:
-        problem, vehicle = self.problem, self.problem.fleet[self.kind]
-        nodes, loading = problem.order_nodes[[orders[0] for orders in self.visit_orders]], loading_of(vehicle)
-        stops_take_time = day is not None and bool(day.span.stops[nodes].min() >= NEGLIGIBLE)
-        shares = load_shares(problem, vehicle, loading, stops_take_time)
-        is_out = vehicle.barred[problem.order_nodes] | (shares > BOUND_SLACK).any(axis=1)
-        self._is_barred, scarcity = self.covers @ is_out, shares[~is_out].sum(axis=0)
-        if problem.splits and (totalled := with_total(shares)) is not shares:
-            shares, scarcity = totalled, np.append(scarcity, 1.001 * scarcity.max())
-        shares[is_out] = 0
-        if self._time_only:
-            shares, scarcity = shares[:, :0], scarcity[:0]
-        spans = [span for span in (day and day.span, length) if span is not None]
-        demand = np.append(scarcity, [span.routes_needed(problem) for span in spans])
-        loads, self._shares = shares.shape[1], shares
-        if day is not None and np.mean((day.forward.latest.clip(0, 1) - day.forward.earliest)[nodes]) < _NARROW:
-            demand[loads] = max(1.01 * demand.max(), 1)
-        self.visits = Visits(
-            node=nodes,
-            uses=np.column_stack([self.covers @ shares, *(span.stops[nodes] for span in spans)]),
-            prize=np.zeros(len(nodes)),
-            penalties=make_penalties([], np.zeros(0), self.covers, len(problem.network))[0],
-            scales=demand.max() / np.maximum(demand, demand.max() / 4) if demand.any() else demand,
-            neighbourhoods=neighbourhoods,
-            loading=loading,
-            loads=loads,
-            clock=-1 if day is None else loads,
-            timed=length is not None,
-            lead=int(np.argmax(demand)),
-            limit=BOUND_SLACK,
-        )
-        if problem.rules:
-            self.most_consumed = Consumption(shares.sum(axis=1), len(spans) * BOUND_SLACK, 0)
-        else:
-            # No plan has more stops than orders, or travels further than it costs.
-            stop = problem.service_time / problem.route_limit
-            self.most_consumed = Consumption(shares.sum(axis=1) + stop, 0, 1 / problem.route_limit)
-
     @property
     def is_led_by_time(self) -> bool:
         """And stops take some of it, so that paths end even among coinciding customers."""
         visits = self.visits
         return visits.timed and visits.lead == visits.uses.shape[1] - 1 and bool(visits.uses[0, -1] > 1e-3)
-
-    def overloads(self, routes: RouteTable) -> Flags:
-        """Which of these routes have more than this pricer lets its vehicle carry."""
-        used, visits = routes.incidence(self.problem.orders).T @ self._shares, self.visits
-        over = (used > visits.limit).any(axis=1)
-        for route in np.flatnonzero(~over & (routes.kinds == self.kind)) if visits.loading.products else ():
-            over[route] = not holds(visits.loading, used[route], 0 * used[route])
-        return np.asarray(over & (routes.kinds == self.kind))
 
     @property
     def is_plain(self) -> bool:
@@ -171,11 +104,9 @@ class Pricer:
         """Once labels have been many, if there are several resources and every stop uses the lead."""
         visits, forward, backward = self.visits, self.forward, self.backward
         if not self._pruners and forward.count > _MANY_LABELS and self.problem.splits and visits.uses.shape[1] > 1:
-            if visits.uses[:, visits.lead].min() >= NEGLIGIBLE:
-                self._pruners = [
-                    Pruner(forward, backward),
-                    *([] if backward is forward else [Pruner(backward, forward)]),
-                ]
+            if visits.uses[~self._is_barred, visits.lead].min(initial=1) >= NEGLIGIBLE:
+                self._pruners.append(Pruner(forward, backward))
+                self._pruners += [] if backward is forward else [Pruner(backward, forward)]
         forward.pruned_from = backward.pruned_from = np.inf
         for pruner in self._pruners if cost < np.inf else ():
             pruner.prune_from(depot, cost)

@@ -13,7 +13,9 @@ def test_a_cycle_that_was_forbidden_is_not_priced_again(monkeypatch):
         table = as_table(pricer, routes)
         if not neighbourhoods.forbid_cycles(sets, problem, table, np.ones(len(table))):
             break
-        assert pricer.disallows(table).tolist() == [len(set(visits)) < len(visits) for visits in routes]
+        assert neighbourhoods.has_forbidden_cycle(sets, problem, table).tolist() == [
+            len(set(visits)) < len(visits) for visits in routes
+        ]
         rounds += 1
     assert rounds > 0
     assert all(len(set(visits)) == len(visits) for visits in routes)

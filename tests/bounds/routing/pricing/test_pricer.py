@@ -1,5 +1,6 @@
 import pytest
 
+from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
 from routebound.bounds.routing.pricing.pricer import Pricer
 from tests.bounds.routing.pricing.cases import all_routes, as_table, consumptions, priced_case
@@ -15,7 +16,7 @@ def test_exact_pricing_misses_no_route_and_every_pricing_states_true_costs(seed,
         columns, least_rate = pricer.price(prices, tolerance, 100)
         table = as_table(pricer, [column.visits for _, column in columns])
         assert reduced_costs(table) == pytest.approx([cost for cost, _ in columns])
-        assert not pricer.disallows(table).any()
+        assert not FleetPricers([pricer]).disallows(table).any()
         assert (least_rate is None) == (tolerance != EXACT)
     best = min((cost for cost, _ in columns), default=0)
     assert best <= truth.min() + 1e-9

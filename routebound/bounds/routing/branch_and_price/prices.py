@@ -1,0 +1,61 @@
+"""From the master's duals to what each depot and vehicle type pays for an arc and earns for an order."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from routebound.bounds.routing.branch_and_price.cut_rows import CutRows
+from routebound.bounds.routing.cuts.capacity import crossing_prices
+from routebound.bounds.routing.cuts.subset_row import make_penalties
+from routebound.bounds.routing.partitioning.rows import Box, Partition
+from routebound.bounds.routing.pricing.loading import product_choices
+from routebound.bounds.routing.pricing.pricer import Prices
+from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix, trip_cost, vehicle_use
+from routebound.instances.validation import Array
+from routebound.jit import Flags2
+
+
+class PriceList:
+    """For plans that cost less than `cap`, so nothing dearer is offered. `covers` is visits x orders."""
+
+    def __init__(self, partition: Partition, covers: Flags2, cap: float) -> None:
+        self.problem, self.partition, self._covers = partition.problem, partition, covers
+        kinds = [kind for kind in range(len(self.problem.fleet)) if trip_cost(self.problem, kind) < cap]
+        self._costs = {
+            kind: np.where((costs := cost_matrix(self.problem, kind)) < cap, costs, np.inf) for kind in kinds
+        }
+
+    @property
+    def dearest(self) -> float:
+        """Of a route's start together with one arc."""
+        arcs = {kind: costs.max(where=costs < np.inf, initial=0) for kind, costs in self._costs.items()}
+        return float(max((arc + trip_cost(self.problem, kind) for kind, arc in arcs.items()), default=0))
+
+    def at(self, duals: Array, cut_rows: CutRows, box: Box) -> Iterator[Prices]:
+        """For each depot and vehicle type that can have routes."""
+        problem, partition, nodes = self.problem, self.partition, len(self.problem.network)
+        cuts, cut_duals, subset_rows, subset_row_duals = cut_rows.priced(duals[partition.rows :])
+        penalties = make_penalties(subset_rows, subset_row_duals, self._covers, nodes)
+        common = crossing_prices(cuts, cut_duals, nodes)
+        cut_depots, upper = np.array([cut.depot for cut in cuts]), box.upper
+        for depot in np.flatnonzero(np.minimum(upper[: problem.depots], upper[partition.route_counts]) > 0).tolist():
+            rebates = crossing_prices(cuts, cut_duals * (cut_depots == depot), nodes) - common
+            load_dual = duals[partition.load_rows[depot]] * np.isfinite(problem.depot_capacities[depot])
+            rewards = duals[: problem.orders] + load_dual * partition.order_loads
+            for kind, costs in self._costs.items():
+                if problem.fleet[kind].depot in (None, depot) and upper[partition.type_counts[kind : kind + 1]].all():
+                    arcs = self._with_route_price(costs + rebates, depot, kind, duals)
+                    for left_out in product_choices(problem, problem.fleet[kind]):
+                        yield Prices(depot, arcs, rewards, penalties, kind, left_out)
+
+    def _with_route_price(self, arcs: Array, depot: int, kind: int, duals: Array) -> Array:
+        problem, partition = self.problem, self.partition
+        price = trip_cost(problem, kind) - duals[partition.route_rows[depot]]
+        if partition.types and (dual := duals[partition.type_rows[kind]]):
+            (by_trip, by_minute), nodes = vehicle_use(problem, kind), np.arange(len(arcs))
+            price -= dual * by_trip
+            if by_minute:
+                arcs -= dual * by_minute * arc_minutes(problem, nodes[:, None], nodes)
+        arcs[depot] += price / 2
+        arcs[:, depot] += price / 2
+        return arcs

@@ -1,0 +1,102 @@
+"""The kinds of stop that a vehicle type can make, and what each uses of its resources."""
+
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.routing.cuts.subset_row import make_penalties
+from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.pricing.labels import Visits
+from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, holds, load_shares, loading_of, with_total
+from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
+from routebound.bounds.routing.pricing.time_windows import day_of, length_of
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.instances.validation import Array
+from routebound.jit import Flags, Flags2
+
+# Where windows are on average below this share of the day, paths meet at its middle.
+_NARROW = 0.7
+
+
+class Consumption(NamedTuple):
+    """The most that routes can use of all resources together: for each order, each route and each unit of cost."""
+
+    by_order: Array
+    by_route: float
+    by_cost: float
+
+
+def count_visits(problem: RoutingProblem) -> float:
+    return float((2.0 ** np.diff(problem.first_order) - 1).sum())
+
+
+def visit_orders(problem: RoutingProblem) -> list[tuple[int, ...]]:
+    """A visit is a customer with a choice of its orders."""
+    first = problem.first_order.tolist()
+    return [
+        orders
+        for node in range(problem.depots, len(problem.network))
+        for size in range(1, first[node + 1] - first[node] + 1)
+        for orders in combinations(range(first[node], first[node + 1]), size)
+    ]
+
+
+class Resources:
+    """Loads, the clock and the route's length, as far as they limit this vehicle type.
+
+    `shares` is orders x loads. `is_out` marks the orders that the type cannot take at all.
+    """
+
+    def __init__(self, problem: RoutingProblem, kind: int, *, time_only: bool) -> None:
+        self._problem, vehicle = problem, problem.fleet[kind]
+        self.loading, self.day = loading_of(vehicle), day_of(problem, kind)
+        self.length = length_of(problem, kind, self.day)
+        self._spans = [span for span in (self.day and self.day.span, self.length) if span is not None]
+        stops_take_time = self.day is not None and bool(self.day.span.stops[problem.depots :].min() >= NEGLIGIBLE)
+        shares = load_shares(problem, vehicle, self.loading, stops_take_time)
+        self.is_out = vehicle.barred[problem.order_nodes] | (shares > BOUND_SLACK).any(axis=1)
+        scarcity = shares[~self.is_out].sum(axis=0)
+        if problem.splits and (totalled := with_total(shares)) is not shares:
+            shares, scarcity = totalled, np.append(scarcity, 1.001 * scarcity.max())
+        shares[self.is_out] = 0
+        self.shares, self._scarcity = (shares[:, :0], scarcity[:0]) if time_only else (shares, scarcity)
+
+    def visits(self, covers: Flags2, neighbourhoods: Neighbourhoods) -> Visits:
+        """`covers` is visits x orders."""
+        problem, day, loads = self._problem, self.day, self.shares.shape[1]
+        nodes = problem.order_nodes[covers.argmax(axis=1)]
+        demand = np.append(self._scarcity, [span.routes_needed(problem) for span in self._spans])
+        if day is not None and np.mean((day.forward.latest.clip(0, 1) - day.forward.earliest)[nodes]) < _NARROW:
+            demand[loads] = max(1.01 * demand.max(), 1)
+        return Visits(
+            node=nodes,
+            uses=np.column_stack([covers @ self.shares, *(span.stops[nodes] for span in self._spans)]),
+            prize=np.zeros(len(nodes)),
+            penalties=make_penalties([], np.zeros(0), covers, len(problem.network))[0],
+            scales=demand.max() / np.maximum(demand, demand.max() / 4) if demand.any() else demand,
+            neighbourhoods=neighbourhoods,
+            loading=self.loading,
+            loads=loads,
+            clock=-1 if day is None else loads,
+            timed=self.length is not None,
+            lead=int(np.argmax(demand)),
+            limit=BOUND_SLACK,
+        )
+
+    @cached_property
+    def most_consumed(self) -> Consumption:
+        problem, loads = self._problem, self.shares.sum(axis=1)
+        if problem.rules:
+            return Consumption(loads, len(self._spans) * BOUND_SLACK, 0)
+        # No plan has more stops than orders, or travels further than it costs.
+        return Consumption(loads + problem.service_time / problem.route_limit, 0, 1 / problem.route_limit)
+
+    def overloads(self, routes: RouteTable) -> Flags:
+        """Which of these routes have more than this vehicle type can carry."""
+        used = routes.incidence(self._problem.orders).T @ self.shares
+        over = (used > BOUND_SLACK).any(axis=1)
+        for route in np.flatnonzero(~over) if self.loading.products else ():
+            over[route] = not holds(self.loading, used[route], 0 * used[route])
+        return np.asarray(over)
