@@ -1,7 +1,9 @@
 """What an order uses up of a vehicle."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from routebound.instances.numeric.slack import BOUND_SLACK
 from routebound.instances.validation import Array
 
 # Smaller shares drown in HiGHS's tolerances.
@@ -18,6 +20,15 @@ def with_a_count(shares: Array) -> Array:
     if len(shares) and shares.max(axis=1).min() < _NEGLIGIBLE:
         return np.column_stack([shares, np.full(len(shares), 1 / len(shares))])
     return shares
+
+
+def slack_for(shares: ArrayLike) -> float:
+    """The factor on a limit that these shares fill. The checker's tolerance is added only if some are next to nothing.
+
+    Otherwise HiGHS's own covers it; and on coefficients that differ by so little, its presolve has cut off optima.
+    """
+    sizes = np.asarray(shares)
+    return BOUND_SLACK if ((sizes > 0) & (sizes < _NEGLIGIBLE)).any() else 1.0
 
 
 def ceiling(share: float) -> float:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import BOUND_SLACK, Tour
+from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.rule import Rule, Values
@@ -48,9 +48,7 @@ class Allowance(Rule):
             )
         for arc in gone:
             legs = [(self.shares(leg), leg.used) for leg in vehicles.legs[arc]]
-            yield gone[arc] <= total(
-                ceiling(BOUND_SLACK - shares.during - shares.after) * used for shares, used in legs
-            )
+            yield gone[arc] <= total(ceiling(1 - shares.during - shares.after) * used for shares, used in legs)
             if any(floor(shares.before) for shares, _ in legs):
                 yield gone[arc] >= total(floor(shares.before) * used for shares, used in legs)
 

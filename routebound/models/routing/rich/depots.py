@@ -5,11 +5,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import BOUND_SLACK, Tour
+from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.rich.vehicles import Vehicles
 from routebound.models.routing.rule import Family, Rule, Values
-from routebound.models.routing.shares import FAR_TOO_MUCH
+from routebound.models.routing.shares import FAR_TOO_MUCH, slack_for
 
 
 class Depots(Rule):
@@ -36,7 +36,8 @@ class Depots(Rule):
                 shares = {
                     j: min(amount / capacity, FAR_TOO_MUCH) if capacity else 2 for j, amount in demand.items() if amount
                 }
-                yield total(share * m.serve[d, j] for j, share in shares.items()) <= BOUND_SLACK * m.open[d]
+                room = slack_for(list(shares.values())) * m.open[d]
+                yield total(share * m.serve[d, j] for j, share in shares.items()) <= room
         yield total(m.open.values()) >= self.problem.fewest_depots
 
     def record(self, day: Sequence[Tour], values: Values) -> None:

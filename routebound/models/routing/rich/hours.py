@@ -8,7 +8,6 @@ from typing import Any
 
 from routebound.models.formulation import total
 from routebound.models.routing.rich.allowance import Allowance, Shares
-from routebound.models.routing.rich.reach import relaxed
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.rich.windows import Windows
 from routebound.models.routing.rule import Family, Rule
@@ -27,7 +26,7 @@ class LongestDays(Allowance):
 
     def __init__(self, model: Any, vehicles: Vehicles, windows: Windows | None) -> None:
         super().__init__(model, vehicles)
-        self.windows, self.limits = windows, [float(relaxed(kind.max_minutes)) for kind in vehicles.problem.fleet]
+        self.windows, self.limits = windows, [kind.max_minutes for kind in vehicles.problem.fleet]
 
     def shares(self, leg: Leg) -> Shares:
         minutes = self.vehicles.reach[leg.kind, leg.depot].minutes

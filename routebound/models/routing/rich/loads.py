@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import BOUND_SLACK, Tour
+from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.rich.vehicles import Vehicles
 from routebound.models.routing.rule import Family, Rule, Values
-from routebound.models.routing.shares import FAR_TOO_MUCH, ceiling, floor, with_a_count
+from routebound.models.routing.shares import FAR_TOO_MUCH, ceiling, floor, slack_for, with_a_count
 
 
 class Loads(Rule):
@@ -27,7 +27,8 @@ class Loads(Rule):
         unit = np.where(rooms.any(axis=0), rooms.max(axis=0), 1)
         shares = with_a_count(np.minimum(amounts / unit, FAR_TOO_MUCH))
         self.unit, self.share = unit.tolist(), self.sites.by_site(shares).tolist()
-        self.room = np.pad(rooms / unit * BOUND_SLACK, ((0, 0), (0, 1)), constant_values=BOUND_SLACK).tolist()
+        self.slack = slack_for(shares)
+        self.room = np.pad(rooms / unit * self.slack, ((0, 0), (0, 1)), constant_values=1).tolist()
         self.products, self.loads = range(len(problem.capacities)), range(shares.shape[1])
         model.carry = pyo.Var(
             [arc for arc in self.graph.arcs if arc[1] in self.sites.orders], self.loads, bounds=(0, None)
@@ -70,7 +71,7 @@ class Loads(Rule):
         """Of tanks, or between movable walls."""
         fleet = self.vehicles.problem.fleet
         apart = [sum(room[p] * self.unit[p] for p in self.products) for room in self.room]
-        shared = [float(kind.tanks.sum() or kind.shared_capacity) * BOUND_SLACK for kind in fleet]
+        shared = [float(kind.tanks.sum() or kind.shared_capacity) * self.slack for kind in fleet]
         if not (np.array(shared) < apart).any():
             return
         space = np.minimum(shared, apart)

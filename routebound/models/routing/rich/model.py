@@ -57,7 +57,7 @@ class RichRoutingModel(ArcModel):
         if "movable walls" in rules:
             yield Walls(model, loads)
         if np.isfinite(self.problem.route_limit):
-            yield RouteLimit(model, self.sites, self.graph)
+            yield RouteLimit(model, self.sites, self.graph, slack=1)
         if self.problem.splits:
             yield SingleStops(model, self.sites, self.graph)
 

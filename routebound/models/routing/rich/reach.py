@@ -31,7 +31,7 @@ class Ways(NamedTuple):
         return np.asarray(self.arc[:, depot, None] + self.arc[depot])
 
 
-def relaxed(minutes: Array | float) -> Array:
+def _relaxed(minutes: Array | float) -> Array:
     """A deadline, with room for all that the checker accepts."""
     return np.asarray(minutes * BOUND_SLACK + BOUND_MINUTES)
 
@@ -57,7 +57,9 @@ class Reach:
             (opens, closes), ready = timing.windows[sites.node].T, timing.ready_times[sites.node]
         start, end = max(opens[depot], self.vehicle.shift[0]), min(closes[depot], self.vehicle.shift[1])
         self.earliest = np.maximum(opens, np.maximum(start, ready) + minutes.out)
-        self.latest = np.minimum(relaxed(closes), relaxed(end) - np.where(minutes.home < np.inf, minutes.home, 0))
+        home = np.where(minutes.home < np.inf, minutes.home, 0)
+        self.latest = np.minimum(closes, end - home)
+        self._too_late = np.minimum(_relaxed(closes), _relaxed(end) - home)
 
     def arcs(self) -> NDArray[np.bool_]:
         """Site x site: those that a trip could drive."""
@@ -76,7 +78,7 @@ class Reach:
         return np.asarray(usable & self._in_reach(self.travel.by_way_of(self.depot), minutes))
 
     def _in_reach(self, travel: Array, minutes: Array) -> NDArray[np.bool_]:
-        allowed = ~self.vehicle.barred[self.sites.node] & (self.earliest <= self.latest)
+        allowed = ~self.vehicle.barred[self.sites.node] & (self.earliest <= self._too_late)
         allowed[[depot for depot in self.sites.depots if depot != self.depot]] = False
         day = self.minutes.least_day(minutes)
         return np.asarray(
@@ -84,6 +86,6 @@ class Reach:
             & allowed
             & (self.travel.least_day(travel) <= self.vehicle.max_travel * BOUND_SLACK)
             & (day < np.inf)
-            & (day <= relaxed(self.vehicle.max_minutes))
-            & (self.earliest[:, None] + minutes <= self.latest)
+            & (day <= _relaxed(self.vehicle.max_minutes))
+            & (self.earliest[:, None] + minutes <= self._too_late)
         )

@@ -38,7 +38,7 @@ class Tanks(Rule):
         loads = self.loads
         for p in loads.products:
             holds = {
-                (k, s): min(size * BOUND_SLACK / loads.unit[p], loads.room[k][p])
+                (k, s): min(size * loads.slack / loads.unit[p], loads.room[k][p])
                 for k, tanks in self.tanks.items()
                 for s, size in enumerate(tanks)
             }

@@ -38,7 +38,7 @@ class Walls(Rule):
                 yield total(m.steps[k, j, p] for p in loads.products) <= most * self.vehicles.first_stop(m, k, j)
             for p in loads.products:
                 holds = {
-                    k: min(self.fleet[k].step * BOUND_SLACK / loads.unit[p], loads.room[k][p]) for k in self.stepped
+                    k: min(self.fleet[k].step * loads.slack / loads.unit[p], loads.room[k][p]) for k in self.stepped
                 }
                 yield loads.loaded(m, j, p, self.stepped) <= total(holds[k] * m.steps[k, j, p] for k in holds)
 

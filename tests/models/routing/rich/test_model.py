@@ -5,8 +5,10 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.subsets.proof import prove_by_subsets
+from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.models.catalog import formulate, model_size
+from routebound.solver.highs import solve_mip
 from routebound.solver.mip import solve_formulation
 from routebound.solver.pyomo_arrays import CompiledModel
 from tests.models.routing.rich.awkward import awkward_rich
@@ -119,3 +121,10 @@ def test_the_estimate_of_its_size_is_not_far_too_low():
 def test_a_model_with_nothing_to_choose_is_still_right(changes, cost):
     given = {"demands": [1, 1, 1], "fleet": [rb.Vehicle("van", capacity=5)], "windows": [(0, 9)] * 4}
     assert proven(rb.MCVRP(**TWINS, **given | changes)) == pytest.approx(cost)
+
+
+def test_presolve_keeps_the_optimum_where_loads_fill_a_vehicle_exactly():
+    instance = tiny_rich(367)
+    program = CompiledModel(rb.models.build(instance)).program
+    bounds = [solve_mip(program, Deadline(120), random_seed=seed).bound for seed in range(6)]
+    assert bounds == pytest.approx([optimum(instance)] * 6)
