@@ -75,6 +75,12 @@ def _demands(book: Book, loads: Loads, customers: Places, is_shared: bool) -> Fi
 def _keep_loads_whole(book: Book, loads: Loads, fields: Fields) -> None:
     """An order's weight cannot go on one vehicle and its volume on another."""
     if not (are_measures(loads.products) or loads.measures.is_lumped):
+        are_packs = len(loads.products) > 1 and all(heading(name).measure for name in loads.products)
+        if are_packs and "split" not in {*fields, *book.options.changes} and not book.options.no_split:
+            book.warn(
+                f"{listing(loads.products)} are taken as different goods, which may come on different vehicles. "
+                "If they measure the same load, give --no-split."
+            )
         return
     measures = listing([name for name in loads.products if heading(name).measure] or loads.measures.values)
     is_allowed = book.options.changes.get("split", fields.get("split")) and not book.options.no_split

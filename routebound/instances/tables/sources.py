@@ -29,6 +29,9 @@ def _unguarded(text: str) -> str:
 def grid_from_text(text: str, place: str = "") -> Grid:
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() - 1 :]
+    elif re.fullmatch(r"[\d.e+ \n]+", text) and re.search(r"\d +\d", text):
+        # Bare numbers with spaces between them, as numpy saves a matrix.
+        return Grid(place, [line.split() for line in text.split("\n")], likely_decimal=".")
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _evidence_for(candidate, text[:20_000]))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

@@ -40,6 +40,10 @@ class Book:
         self.grids |= {name: grid for name, grid in picked.items() if name}
         self._sort_by_title()
         self._find_customers(picked.get(""))
+        if not self.grids.keys() & set(MATRICES) and not self.has_points(self.grids["customers"]):
+            # Nothing else could say where the places are.
+            if len(found := [title for title, grid in self.spare.items() if self.is_matrix(grid)]) == 1:
+                self.adopt("distances", found[0])
 
     def _pick(self, title: str, sheets: Mapping[str, Grid]) -> Grid:
         found = [own for own in sheets if own == title] or [own for own in sheets if key(own) == key(title)]

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from routebound.errors import InputError, warning
-from routebound.instances.tables.cells import is_nothing, is_number, with_unit
+from routebound.instances.tables.cells import as_text, is_nothing, is_number, with_unit
 from routebound.instances.tables.layout.header import Header, find_header
 from routebound.instances.tables.options import Options
 from routebound.instances.tables.sheet import Grid, Row, Sheet, column_letter
@@ -140,11 +140,19 @@ class Table(Sheet):
             or [at for at in numeric if wanted.measure and self.headings[at].measure == wanted.measure]
             or plain
             or [at for at in within if _adds_only(self.headings[at], wanted, {"weight", "volume"} | _BESIDE_A_PRODUCT)]
+            or [at for at in numeric if _is_compound(self.label(at), name)]
         )
 
     def take_units_for(self, column: int) -> None:
         """A column "unit" may give the unit of this one, row by row."""
-        self._unit_columns[column] = self.role("unit", lambda cell: not is_number(cell))
+        measure = self.headings[column].words & {"weight", "volume"}
+
+        def suits(cell: Any) -> bool:
+            # Beside a line's weight, the unit may be that of the pieces ordered.
+            return getattr(unit_named(as_text(cell)), "kind", None) in measure if measure else not is_number(cell)
+
+        if any(self.holds(at, suits) for _, at in self.candidates("unit")):
+            self._unit_columns[column] = self.role("unit", suits)
 
     def unit(self, row: Row, column: int) -> Unit | None:
         own = self.headings[column].unit if column < len(self.headings) else None
@@ -159,6 +167,14 @@ class Table(Sheet):
 
 def _adds_only(found: Heading, wanted: Heading, allowed: set[str]) -> bool:
     return found.words - wanted.words <= allowed and set(found.unknown) <= set(wanted.unknown)
+
+
+def _is_compound(label: str, product: str) -> bool:
+    """As "Trockenmenge" is of "trocken" and a word for a quantity."""
+    rest = heading(key(label).removeprefix(key(product)))
+    return (
+        len(product) > 3 and key(label).startswith(key(product)) and rest.understood and rest.words <= _BESIDE_A_PRODUCT
+    )
 
 
 def column_option(role: str, label: str) -> str:

@@ -17,6 +17,7 @@ RowTest = Callable[[Row], bool]
 
 MOST_ROWS = 2_000_000
 
+_RULE = re.compile(r"[-=_:+ ]*")
 _HAS_TOTAL = re.compile("|".join(folded(word).replace("_", ".?") for word in WORDS["total"].split()))
 _IN_A_TOTAL = {"total", "order", "customer", "quantity", "count", "weight", "volume", "delivery", "date", "week"}
 
@@ -34,6 +35,8 @@ def tidy(table: Table, *, skip_hidden: bool, is_data: RowTest = lambda row: Fals
         if key(row.cell(first)) == header[first] and len(header) > 1 and list(map(key, row.cells)) == header
     ]
     leave_out(table, again, "a repeated header")
+    rules = [row for row in table.rows if all(_RULE.fullmatch(as_text(cell)) for cell in row.cells)]
+    leave_out(table, [row for row in rules if any(len(as_text(cell)) > 2 for cell in row.cells)], "a ruled line")
     leave_out(table, _totals(table, is_data), "a row of totals")
     hidden = [row for row in table.rows if row.position - 1 in (table.grid.hidden_rows or ())]
     if skip_hidden:

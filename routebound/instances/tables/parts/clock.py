@@ -61,6 +61,10 @@ def span(cell: Any) -> Span | None:
     text = folded(cell).strip() if isinstance(cell, str) and len(cell) < 60 else ""
     if _ANY_TIME.fullmatch(text):
         return None, None
+    if found := re.fullmatch(r"[(\[](\d+), ?(\d+)[)\]]", text):
+        # A pair as programs print it, in hours or in minutes.
+        size = 60 if int(found[2]) <= 24 else 1
+        return size * int(found[1]), size * int(found[2])
     parts = _BETWEEN.split(re.sub(f"^{_LEAD}", "", text))
     if (
         len(parts) == 2

@@ -88,7 +88,9 @@ def _by_type(places: Places) -> list[int]:
 
 
 def _by_name(places: Places, guess: bool) -> list[int]:
-    """A row called "warehouse". With `guess`, also one called "Leeds depot" or numbered 0, if it orders nothing."""
+    """A row called "warehouse". With `guess`, also "Leeds depot", or a first row that has no name or is numbered 0,
+    if it orders nothing.
+    """
     table = places.table
     amounts = [at for at in table.free() if at not in places.labels and _may_be_orders(table.headings[at])]
 
@@ -104,6 +106,7 @@ def _by_name(places: Places, guess: bool) -> list[int]:
         found = found or _where(places, lambda row: bool(named(row)) and is_idle(row))
         is_numbered = all(name.isdecimal() for name in places.names) and is_idle(places.groups[0][0])
         found = found or [0] * (is_numbered and int(places.names[0]) <= (1 if amounts else 0))
+        found = found or [0] * (not places.labels and _where(places, is_idle) == [0])
     if len(found) > 1:
         raise table.error(
             f"{listing(repr(places.names[at]) for at in found)} could each be the depot; name one with --depot, "

@@ -16,6 +16,7 @@ from routebound.instances.tables.parts.spare import report_sheets
 from routebound.instances.tables.words.headings import key
 from routebound.instances.tables.words.roles import ROLES
 from routebound.instances.tables.words.spelling import folded
+from routebound.instances.tables.words.units import HOUR
 
 _TIME = {"open", "close", "window", "time", "service", "ready", "shift"}
 _CALLED_OFF = (
@@ -88,6 +89,7 @@ def _doubt(table: Table, name: str, column: int, has_periods: bool) -> str | Non
         and not said.words & {"detail", "order", "cost", "stock"}
         and any(is_number(cell) or clock_minutes(cell) is not None or is_span(cell) for cell in cells)
     )
+    is_timed = is_timed or "window" in said.words or ("open" in said.words and said.unit == HOUR)
     if is_timed and name not in MATRICES:
         return "these hours and times are not kept"
     if name in ("vehicle", "vehicle types"):
@@ -168,7 +170,13 @@ def _note_words_for_nothing(table: Table, name: str) -> None:
 
 def _require_known(table: SettingsList) -> None:
     for at in table.unused():
-        if table.rows[0].has(at) and at not in table.assigned:
+        if (
+            (said := table.headings[at]).understood
+            and said.words
+            and said.words <= {"detail", "date", "name", "customer"}
+        ):
+            table.note(f"The setting {table.label(at)!r} is not used")
+        elif table.rows[0].has(at) and at not in table.assigned:
             if table.headings[at].measure:
                 raise table.rows[0].error(
                     at, f"the orders do not give their {table.headings[at].measure}; add that column"

@@ -9,11 +9,12 @@ import numpy as np
 from routebound.errors import InputError
 from routebound.instances.tables.cells import as_text, is_number
 from routebound.instances.tables.layout.book import Book
+from routebound.instances.tables.layout.header import Header
 from routebound.instances.tables.layout.table import Table
 from routebound.instances.tables.layout.tidying import leave_out_remarks
 from routebound.instances.tables.parts.roads import Nodes, completed, entries, require_all, title_unit
 from routebound.instances.tables.parts.square import square
-from routebound.instances.tables.sheet import positions
+from routebound.instances.tables.sheet import Grid, positions
 from routebound.instances.tables.words.units import Scale, Unit
 from routebound.instances.validation import Array
 
@@ -35,9 +36,28 @@ def read_matrices(book: Book, name: str, nodes: Nodes) -> dict[str, Matrix]:
     if all(ends) and any(position(glance.label(columns[0])) is None for columns in ends):
         table = book.table(name)
         found = _pairs(table, name, nodes, position, title_unit(book, table))
+    elif (header := _header_of_pairs(grid, position)) is not None:
+        table = book.table(name, header=header)
+        found = _pairs(table, name, nodes, position, title_unit(book, table))
     else:
         table, found = square(book, name, nodes, position)
     return {kind: Matrix(completed(table, kind, matrix, nodes), unit) for kind, (matrix, unit) in found.items()}
+
+
+def _header_of_pairs(grid: Grid, position: Callable[[str], int | None]) -> Header | None:
+    """If its rows are two names and a number, under headings that we do not know or under none."""
+    rows = [(at, row) for at, row in enumerate(grid.rows[:200]) if len(row) > 2]
+    pairs = [
+        at
+        for at, (tail, head, value, *_) in rows
+        if all(position(as_text(end)) is not None for end in (tail, head)) and not is_number(head) and is_number(value)
+    ]
+    if 2 * len(pairs) <= len(rows):
+        return None
+    first, labels = rows[0]
+    if is_number(labels[2]):
+        return Header(["from", "to", "value", *[None] * (len(labels) - 3)], first, first)
+    return Header(["from", "to", *labels[2:]], first, first + 1)
 
 
 def _pairs(table: Table, name: str, nodes: Nodes, position: Callable[[str], int | None], unit: Unit | None) -> Any:

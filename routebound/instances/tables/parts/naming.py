@@ -26,10 +26,13 @@ def name_columns(book: Book, table: Table, name: str) -> list[int]:
     texts = [at for at in table.free() if at not in columns and table.holds(at, lambda cell: not is_number(cell))]
     strange = [at for at in texts if not table.headings[at].words and key(table.label(at)) not in table.reserved]
     towns = [at for word in ("town", "address") for at in texts if word in table.headings[at].words]
-    unheaded = [0] * (not table.label(0) and table.holds(0, lambda cell: not is_number(cell)))
+    # A data frame's index has no heading of its own.
+    index = [0] * (key(table.label(0)) in ("", "unnamed: 0", "index") and bool(table.sample(0)))
+    unheaded = [at for at in index if not table.holds(at, is_number)]
+    orders = [at for at in table.free() if table.headings[at].words in ({"order", "id"}, {"delivery", "id"})]
     counters = [at for rank, at in ranked if rank[0] > 0 and table.headings[at].words == {"id"}]
     columns = [at for at in columns if at not in counters]
-    return (columns or unheaded + strange[:1]) + counters + towns
+    return (columns or unheaded + strange[:1]) + counters + towns or orders or index
 
 
 def best_first(table: Table, labels: list[int], spots: Sequence[Any]) -> list[int]:

@@ -25,7 +25,9 @@ def _is_quantity(table: Table, column: int, is_usual_heading: bool) -> bool:
         return False
     if said.words == {"order"} and not said.unit:
         return table.holds(column, is_number) and not _is_serial(table, column)
-    is_number_of_something = said.words & {"id", "name"} and not (said.measure or said.words & {"quantity", "count"})
+    is_number_of_something = said.words & {"id", "name", "line", "product"} and not (
+        said.measure or said.words & {"quantity", "count"}
+    )
     return not is_number_of_something and (is_usual_heading or bool(table.sample(column)))
 
 

@@ -68,7 +68,7 @@ def _block(grid: Grid, size: int, is_labelled: bool) -> tuple[int, int] | None:
     top, left = filled[-size], max(0, width - size)
     counts = [[str(at) for at in range(first, first + size)] for first in (0, 1)]
     above = [[as_text(cell) for cell in grid.rows[at] if not is_blank(cell)] for at in filled[:-size]]
-    is_counted = bool(above) and above[-1][-size:] in counts
+    is_counted = bool(above) and [text.lstrip("VX") for text in above[-1][-size:]] in counts
     if any(len(row) > 2 for row in above[: len(above) - is_counted]) or not all(map(is_entry, grid.rows[top][left:])):
         return None
     margin = [[row[at] for row in (grid.rows[each] for each in filled[-size:]) if at < len(row)] for at in range(left)]

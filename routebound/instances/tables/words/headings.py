@@ -16,7 +16,9 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _ENDINGS = ("s", "es", "en", "n", "e", "er")
 _SHORT_PARTS = ("x", "y", "id", "nr", "no")
 _LONGEST_HEADING = 120
-_OF_A_LOAD = frozenset({"weight", "volume", "quantity", "total", "order", "delivery", "load", "count", "id", "name"})
+_OF_A_LOAD = frozenset(
+    {"weight", "volume", "quantity", "total", "order", "delivery", "load", "count", "id", "name", "line"}
+)
 
 
 def key(label: Any) -> str:
@@ -103,14 +105,13 @@ def _parts(text: str) -> list[str]:
         words += [whole] if _pieces(whole) or not any(map(_pieces, humps)) else humps
     while words:
         size = next((size for size in (3, 2) if len(words) >= size and _is_phrase(words[:size])), 1)
-        joined, words = "".join(words[:size]), words[size:]
+        joined, words = " ".join(words[:size]), words[size:]
         parts += _pieces(joined) or [joined]
     return parts
 
 
 def _is_phrase(words: list[str]) -> bool:
-    joined = "".join(words)
-    return (joined in _MEANINGS or joined in UNITS) and len(joined) > 2
+    return " ".join(words) in _MEANINGS or " ".join(words) in UNITS
 
 
 @lru_cache(maxsize=8192)

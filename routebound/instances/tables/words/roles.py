@@ -19,7 +19,7 @@ class Role(NamedTuple):
 
 _WHERE = "point customer place delivery depot address to value id"
 _WHEN = "time window delivery customer place depot"
-_LOAD = "total order delivery load count id name customer quantity weight volume unit per date"
+_LOAD = "total order delivery load count id name customer quantity weight volume unit per date product line"
 ROLES = {
     "name": Role(
         "name, customer, customer name, depot, plant, place, site, location, id",
@@ -35,7 +35,7 @@ ROLES = {
     "coordinates": Role("coordinates", "lat lon, x y, point, place", _WHERE, loose=True),
     "type": Role("", "depot, type", "yes id customer place point", loose=True),
     "quantity": Role(
-        "quantity, demand, amount, qty, order", "quantity, pack, weight, volume, count, unit, load, order", _LOAD
+        "quantity, demand, amount, qty, order", "quantity, pack, weight, volume, count, unit, load, order, total", _LOAD
     ),
     "unit": Role("unit", "unit", "quantity measure order"),
     "product": Role("product", "product, compartment, type", "name id type detail order load"),
@@ -119,7 +119,7 @@ TABLES = {
     "products": Role("products, product, compartments", "product, compartment", "matrix"),
     "vehicle types": Role("vehicle types", "vehicle type", "matrix"),
     "vehicle": Role("vehicle, vehicles, fleet, settings", "vehicle, setting", "matrix setting"),
-    "demand": Role("demand, demands, orders", "order, quantity, delivery", "matrix customer detail order open"),
+    "demand": Role("demand, demands, orders", "order, quantity, delivery", "matrix customer detail line order open"),
     "stocks": Role("stocks, stock, inventory", "stock", "matrix"),
     "periods": Role("periods", "period"),
     "distances": Role("distances, distance, matrix, distance matrix", "distance", "matrix drive from to"),

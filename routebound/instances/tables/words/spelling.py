@@ -29,10 +29,11 @@ def same_name(text: str) -> str:
 
 
 def dictionary(entries: Iterable[tuple[T, str]]) -> dict[str, T]:
-    """From each word of a text to what the text stands for. Words joined by _ are one phrase."""
-    return {
-        folded(spelling).replace("_", ""): meaning
+    """From each word of a text to what the text stands for. Words joined by _ are a phrase, also if run together."""
+    found = {
+        folded(spelling).replace("_", " "): meaning
         for meaning, words in entries
         for word in words.split()
         for spelling in (word, word.translate(_UMLAUTS))
     }
+    return {phrase.replace(" ", ""): meaning for phrase, meaning in found.items()} | found

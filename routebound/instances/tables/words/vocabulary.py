@@ -1,36 +1,38 @@
 """The words of planners' headings.
 
-Words are English, German, French, Spanish, Italian, Dutch, Portuguese, Polish, Czech and Scandinavian. Each stands
-for the English word or words before it. Plurals, compounds and missing accents need no entry.
+They are English, German, French, Spanish, Italian, Dutch, Portuguese, Polish, Czech and Scandinavian, and the
+commonest in some further languages. Each stands for the English word or words before it; those under "" mean nothing.
+Plurals, compounds and missing accents need no entry.
 """
 
 WORDS = {
-    "": """of the in at is a an and for de del della di da do du des la le el van der gps geo geogr geografica
-        geograficzna geographic wgs wgs84 dd deg degree grad decimal eur euro gbp usd chf pln sek main central zentral
-        haupt principal our today gross brutto brut required requested planned average avg general generale geral all
-        overall needed""",
-    "name": "name nom nombre nome naam nazwa nazev namn navn label title bezeichnung libelle denominazione",
+    "": """of the in at is a an and for de del della di da do du des la le el der gps geo geogr geografica geograficzna
+        geographic wgs wgs84 dd deg degree grad decimal eur euro gbp usd chf pln main central zentral haupt principal
+        our today gross brutto brut required requested planned average avg general generale geral all overall needed""",
+    "name": """name nom nombre nome naam nazwa nazev namn navn label title bezeichnung libelle denominazione название
+        наименование név nimi adi denumire""",
     "id": "id no nr n num number nummer numero numer cislo code codigo codice cod kod kode ref reference key lp",
     "customer": """customer cust client cliente kunde kund kd klant klient klienta klienci odbiorca odbiorcy kontrahent
         zakaznik odberatel store shop outlet branch account acct farm stop consignee recipient ship_to deliver_to dealer
         retailer station company business firma filiale filiaal markt empfänger debitor magasin boutique raison_sociale
         destinataire societe enseigne point_de_vente tienda razon_social destinatario empresa sucursal negozio
         ragione_sociale punto_vendita winkel afnemer bedrijf loja sklep butik butikk prodejna school restaurant pharmacy
-        hospital""",
+        hospital клиент магазин клієнт ügyfél vevő asiakas müşteri""",
     "place": "place site location loc node standort lieu lugar luogo locatie local miejsce plats sted ubicacion",
     "depot": """depot warehouse dc hub distribution_centre distribution_center lager entrepot almacen deposito bodega
-        magazzino magazijn armazem magazyn sklad depa terminal base yard""",
+        magazzino magazijn armazem magazyn sklad depa terminal base yard склад raktár varasto depo depozit""",
     "plant": "plant factory factories werk fabrik usine fabrica planta stabilimento fabbrica fabriek fabryka",
-    "lat": "lat latitude latitud latitudine breite breitengrad breedte breedtegraad szerokość sirka breddegrad",
+    "lat": """lat latitude latitud latitudine breite breitengrad breedte breedtegraad szerokość sirka breddegrad широта
+        szélesség leveysaste enlem""",
     "lon": """lon lng long longitude longitud longitudine länge längengrad lengte lengtegraad długość delka lengdegrad
-        længdegrad""",
+        længdegrad долгота довгота hosszúság pituusaste boylam""",
     "x": "x easting rechtswert ostwert",
     "y": "y northing hochwert nordwert",
     "point": """point coord coordinate coordonnee coordenada koordinate koordinat coordinaat coordinaten współrzędne
         souradnice position posicion posizione pos geolocation geocode geometry geom wkt utm""",
     "quantity": """quantity quantities qty qnty demand amount drop_size size menge bedarf nachfrage quantite qte demande
         cantidad cant demanda quantita qta domanda hoeveelheid vraag quantidade qtd qtde ilość popyt zapotrzebowanie
-        množství mängd kvantitet mengde mængde""",
+        množství mängd kvantitet mengde mængde количество кількість mennyiség määrä miktar cantitate""",
     "count": """count number_of no_of nb nbre anzahl anz nombre_de no_de n_de numero_de numero_di aantal antal antall
         liczba pocet available verfügbar disponible""",
     "order": """order ordered auftrag aufträge bestellung bestell commande commandee pedido pedida ordine ordini
@@ -38,16 +40,19 @@ WORDS = {
     "delivery": """delivery deliveries drop shipment liefer lieferung livraison entrega consegna consegne levering
         dostawa dostawy leverans receiving annahme warenannahme deliver dropoff""",
     "load": "load ladung lade charge chargement carga carico lading ładunek",
-    "weight": "weight wt wgt mass gewicht poids peso waga masa vikt vekt vægt hmotnost",
+    "weight": """weight wt wgt mass gewicht poids peso waga masa vikt vekt vægt hmotnost вес вага súly paino ağirlik
+        greutate""",
     "max weight": "payload nutzlast zuladung charge_utile carga_util portata laadvermogen ładowność",
     "volume": "volume vol cube volumen volym volum objętość objem inhoud",
     "unit": "unit uom me einheit unite unidad unita um eenheid unidade jednostka jm enhet each",
     "product": """product item article sku commodity goods material produkt artikel ware produit producto articulo
-        prodotto prodotti articolo produto artigo towar vara grade sorte temperature temp fuel""",
+        prodotto prodotti articolo produto artigo towar vara grade sorte temperature temp fuel товар termék tuote ürün
+        produs""",
     "type": """type kind role category class group typ art kategorie gruppe categorie famille tipo categoria grupo soort
         groep rodzaj model""",
     "total": """total subtotal sub_total grand_total sum summe gesamt zwischensumme ergebnis insgesamt somme sous_total
-        suma totale totali totaal subtotaal eindtotaal razem ogółem celkem summa totalt i_alt""",
+        suma totale totali totaal subtotaal eindtotaal razem ogółem celkem summa totalt i_alt итого всего összesen
+        yhteensä toplam""",
     "capacity": """capacity capacities cap kapazität capacite capacidad capacita capaciteit capacidade pojemność
         kapacitet kapasitet kapacita fassungsvermögen throughput""",
     "max": "max maximum maximal maximale maximo maxima massimo massima maks limit limite höchst longest",
@@ -60,7 +65,7 @@ WORDS = {
         vozidlo plate registration kennzeichen""",
     "cost": """cost price rate kosten preis cout prix coste costo precio costi prezzo prijs custo preço koszt koszty
         cena kostnad pris""",
-    "fixed": "fixed fix fixe fijo fisso vaste fixo stały fast daily",
+    "fixed": "fixed fix fixe fijo fisso vaste fixo stały fast daily startup",
     "per": "per pro je par por za",
     "route": "route trip tour round tournee ruta viaje giro percorso rit rota trasa tur rutt",
     "distance": """distance dist mileage entfernung distanz strecke distancier distancia distanza distanze afstand
@@ -79,9 +84,9 @@ WORDS = {
     "close": """close closed closing schließt schließung geschlossen fermeture ferme cierre cierra cerrado chiusura
         chiuso sluit sluiting gesloten fecho zamknięcie zamknięcia stänger""",
     "from": """from start begin earliest after not_before origin source von ab beginn früheste frühestens debut depart
-        origine desde inicio origen dalle inizio vanaf origem od från""",
+        origine desde inicio origen dalle inizio vanaf origem od från early""",
     "to": """to until till end latest before by deadline finish destination dest target bis nach ende ziel späteste
-        spätestens fin arrivee hasta destino alle fine destinazione tot naar eind einde ate fim""",
+        spätestens fin arrivee hasta destino alle fine destinazione tot naar eind einde ate fim late""",
     "due": "due",
     "ready": "ready release released bereit pret listo pronto gereed",
     "shift": "shift work working duty schicht arbeit poste travail turno jornada dienst zmiana",
@@ -105,18 +110,19 @@ WORDS = {
     "status": "status state statut estado stato",
     "measure": "measure",
     "address": """address addr street adresse anschrift straße str rue direccion calle indirizzo via adres straat morada
-        endereço rua ulica adress adresa""",
+        endereço rua ulica adress adresa адрес адреса cím osoite""",
     "town": """town city village ort stadt ville commune ciudad poblacion localidad municipio citta comune localita
         plaats stad cidade miasto miejscowość mesto""",
     "detail": """detail post postal postcode zip plz postleitzahl cp phone tel telephone telefon telefono telefoon
         mobile fax mail email contact kontakt ansprechpartner note comment remark instruction description bemerkung
         hinweis notiz remarque commentaire observacion observaciones opmerking uwagi region zone area district county
-        country land pays pais gebiet line row index seq sequence invoice rechnung vat rep driver fahrer created updated
-        house hausnummer floor year revenue sales umsatz help readme""",
+        country land pays pais gebiet row index seq sequence invoice rechnung vat rep driver fahrer created updated
+        house hausnummer floor year revenue sales umsatz help readme currency währung devise moneda unnamed""",
     "priority": "priority priorität priorite prioridad prio urgent skill access restriction pickup return collection",
     "yes": "yes true ja oui si sim tak ano wahr vrai",
     "length": "length",
     "fixed cost": "rent miete loyer",
+    "line": "line zeile ligne linea riga regel",
 }
 
 WEEKDAYS = (

@@ -34,3 +34,9 @@ def test_depots_serve_several_products_from_vehicles_with_homes():
     )
     assert (instance.products, instance.demands.tolist()) == (("ice", "dry"), [[1, 2], [0, 3]])
     assert [(each.depot, each.capacities) for each in instance.fleet] == [("N", (4, 8)), ("S", (0, 9))]
+
+
+@pytest.mark.parametrize("label", ["node", "", "Unnamed: 0", "CUST NO."])
+def test_a_first_row_that_is_numbered_0_and_orders_nothing_is_the_depot(label):
+    table = [[label, *SHOPS[0][1:]], *([at, *row[1:]] for at, row in enumerate(SHOPS[1:]))]
+    assert rb.from_tables(customers=table, capacity=9).customers == ("1", "2", "3")

@@ -13,6 +13,7 @@ from tests.instances.tables.files import SHOPS, warned, with_columns
         ("Delivery_day", ["Mon", "Tue", "Mon"], "planned as one day"),
         ("Status", ["ok", "Cancelled", "ok"], "'Cancelled' are planned"),
         ("Max_vehicle_length", [12, 8, 12], "takes no account"),
+        ("Delivery_window", ["AM", "PM", "AM"], "not kept"),
         ("Lunch_break", ["12:00-13:00"] * 3, "not kept"),
     ],
 )

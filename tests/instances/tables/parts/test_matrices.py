@@ -10,6 +10,7 @@ from tests.instances.tables.files import read, warned
 NAMES = ["depot", "a", "b"]
 SHOPS = {"name": NAMES, "demand": [None, 1, 1]}
 KM = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
+PAIRS = [[NAMES[tail], NAMES[head], KM[tail][head]] for tail in range(3) for head in range(3)]
 
 
 def square(rows=KM, corner=None):
@@ -31,6 +32,8 @@ LAYOUTS = {
     "counted": [[None, 1, 2, 3], *([at, *row] for at, row in enumerate(KM, start=1))],
     "names above": [NAMES, *KM],
     "names last": [[*row[1:], row[0]] for row in square(corner="km")],
+    "pairs under other words": [["Place A", "Place B", "km"], *PAIRS],
+    "pairs under nothing": PAIRS,
     "names beside": square()[1:],
     "no corner": [NAMES, *square()[1:]],
     "standing": [
