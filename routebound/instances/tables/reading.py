@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-from routebound.errors import InputError
+from routebound.errors import InputError, warning
 from routebound.instances.base import Instance
 from routebound.instances.doubts import instance_doubts
 from routebound.instances.tables.layout.book import Book
+from routebound.instances.tables.layout.table import listing
 from routebound.instances.tables.options import Capacity, Options, amount
 from routebound.instances.tables.production import production_instance
 from routebound.instances.tables.routing import routing_instance
@@ -71,6 +72,11 @@ def changed(instance: Instance, changes: Mapping[str, Any]) -> Instance:
         own["speed"], unit = amount(own["speed"], "--speed")
         if unit is not None:
             raise InputError("--speed: this file names no unit of distance, so give a bare number")
+    for field in ("distance_cost", "route_cost"):
+        priced = [each.name for each in getattr(instance, "fleet", ()) if getattr(each, field) is not None]
+        if field in own and priced:
+            text = f"The {field.replace('_', ' ')} that was given does not hold for {listing(priced)}, which have their own."
+            own["notes"] = [*own.get("notes", instance.notes), warning(text)]
     # Either of the two replaces the other.
     for given, other in (("speed", "durations"), ("durations", "speed")):
         if own.get(given) is not None:

@@ -6,6 +6,7 @@ import pytest
 import routebound as rb
 from tests.instances.tables.exports import DEPOT, EXPORTS, POINTS, ROADS
 from tests.instances.tables.files import SHOPS, read, said, with_columns
+from tests.support import EXAMPLES
 
 
 def require_the_day(instance, export):
@@ -55,3 +56,7 @@ def test_strict_reading_stops_at_a_warning_about_a_column_or_about_the_data():
     with pytest.raises(rb.InputError, match=r"strict.*'Ash' is at 0, 0"):
         shops = {"name": ["depot", "Ash", "Birch"], "lat": [50, 0, 50.1], "lon": [8, 0, 8], "demand": [0, 1, 1]}
         rb.from_tables(customers=shops, capacity=9, strict=True)
+
+
+def test_a_cost_that_the_vehicles_own_override_is_warned_of():
+    assert "does not hold for truck, van" in rb.read(EXAMPLES / "distributor", route_cost=5).warnings[0]

@@ -1,4 +1,4 @@
-"""The vehicles' costs, hours and limits, from their settings and their types. What they hold is in loads.py."""
+"""The vehicles' costs, hours and limits, from their settings and their types. What they hold is in bodies.py."""
 
 import re
 from collections.abc import Iterable

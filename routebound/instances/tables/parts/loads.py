@@ -1,8 +1,7 @@
-"""What the vehicles hold, matched with what the orders say: products, compartments, tanks, walls and limits."""
+"""The sizes of orders and of vehicles, in units that agree."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from routebound.errors import InputError, located
 from routebound.instances.tables.cells import as_number, is_number, with_unit
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.options import amount
+from routebound.instances.tables.parts.bodies import Bodies
 from routebound.instances.tables.parts.fleet import Fields, Garage, VehicleTable
 from routebound.instances.tables.parts.measures import Measures
 from routebound.instances.tables.parts.orders import Orders, no_capacity
@@ -18,24 +18,13 @@ from routebound.instances.tables.parts.places import Places
 from routebound.instances.tables.parts.products import by_product
 from routebound.instances.tables.parts.quantities import quantity_columns, strange_numbers
 from routebound.instances.tables.sheet import Row
-from routebound.instances.tables.words.headings import heading, key
+from routebound.instances.tables.words.headings import heading
 from routebound.instances.tables.words.units import Scale, unit_named
 from routebound.instances.validation import require_within_limit
 
-_OF_SIZE = {"capacity", "max", "compartment", "vehicle", "load", "quantity", "total", "count", "per", "unit"}
-
-
-@dataclass
-class Body:
-    """The columns of a vehicle table that say what a vehicle holds."""
-
-    compartments: dict[str, int]
-    capacity: int | None = None
-    limits: dict[str, int] = field(default_factory=dict)
-
 
 class Loads:
-    """With `several_measures`, a lone load's weight and volume may be compartments of their own."""
+    """Reads the orders first, so that every size is converted to their unit."""
 
     def __init__(
         self,
@@ -47,63 +36,9 @@ class Loads:
         several_measures: bool,
     ) -> None:
         self._book, self._listed, self._orders, self.measures = book, listed, orders, measures
-        given = book.options.capacity
-        self.products = listed.names if listed else list(given) if isinstance(given, Mapping) else []
-        self.bodies = {source: self._compartments(source) for source in garage.tables}
-        self.products = self.products or list(
-            dict.fromkeys(n for body in self.bodies.values() for n in body.compartments)
-        )
-        has_tanks = any(source.columns.keys() & {"tanks", "compartments"} for source in garage.tables)
-        if has_tanks and not self.products:
-            self.products = orders.kinds or [_subject(orders.table.label(at)) for at in strange_numbers(orders.table)]
-        self._measure: str | None = None
-        for source, body in self.bodies.items():
-            self._sort_sizes(source, body, several_measures)
-        self.products = self.products or list(
-            dict.fromkeys(n for body in self.bodies.values() for n in body.compartments)
-        )
-        self.is_shared = has_tanks or any(body.capacity is not None for body in self.bodies.values())
-
-    def _compartments(self, source: VehicleTable) -> Body:
-        """Columns that are headed by a product."""
-        table, found = source.table, dict(source.compartments)
-        for at in table.free():
-            subject = _subject(table.label(at))
-            own = [name for name in self.products if key(name) in (key(subject), key(table.label(at)))]
-            is_new = not self.products and table.headings[at].unknown and self._orders.has(subject)
-            if (own or is_new) and (not table.sample(at) or table.holds(at, is_number)):
-                found[(own or [subject])[0]] = at
-        table.claim(found.values())
-        return Body(found)
-
-    def _sort_sizes(self, source: VehicleTable, body: Body, several_measures: bool) -> None:
-        """Any other size is a limit if the orders give that measure, and otherwise the capacity."""
-        table, sized = source.table, {}
-        for at in table.free():
-            if (name := _subject(table.label(at))) in self.measures.stated:
-                body.limits[name] = at
-            elif table.headings[at].measure and not table.headings[at].words & {"id", "name", "order"}:
-                sized[at] = table.headings[at].measure or ""
-            elif table.headings[at].unknown and "max" in table.headings[at].words and self.measures.known_as(name):
-                body.limits[name] = at
-        plain = [at for _, at in table.candidates("capacity") if at not in sized and at not in body.limits.values()]
-        body.capacity = table.take("capacity", plain[:1])
-        for at, measure in sorted(sized.items(), key=lambda each: "capacity" not in table.headings[each[0]].words):
-            if (known := self.measures.known_as(measure)) is not None and known not in body.limits:
-                body.limits[known] = at
-            elif body.capacity is None and not (body.compartments and "capacity" not in table.headings[at].words):
-                body.capacity, self._measure = table.take("capacity", [at]), measure
-            elif self.products:
-                body.limits.setdefault(measure, at)
-        if not self.products and body.capacity is None and body.limits and self._book.options.capacity is None:
-            lone = [name for name in body.limits if name not in self.measures.stated]
-            if several_measures and len(lone) > 1:
-                body.compartments = {name: body.limits.pop(name) for name in lone}
-            elif lone:
-                body.capacity, self._measure = table.take("capacity", [body.limits.pop(lone[0])]), lone[0]
-        table.claim(body.compartments.values())
-        if body.capacity is not None:
-            table.take_units_for(body.capacity)
+        found = Bodies(book, garage, listed, orders, measures, several_measures)
+        self.products, self.bodies = found.products, found.by_table
+        self.is_shared, self._measure = found.is_shared, found.measure
 
     def read(self, is_shared: bool) -> Any:
         """The demands as customers x products, or None if the tables hold no quantities and no capacity."""
@@ -144,11 +79,8 @@ class Loads:
     def capacities(self) -> list[float] | None:
         """By product, from the products' table and from the user's option."""
         given, found = self._book.options.capacity, {}
-        if (
-            self._listed
-            and (column := self._listed.table.role("capacity")) is not None
-            and self._listed.table.sample(column)
-        ):
+        column = self._listed.table.role("capacity") if self._listed else None
+        if self._listed and column is not None and self._listed.table.sample(column):
             self._listed.table.take_units_for(column)
             for name, (row,) in zip(self.products, self._listed.groups, strict=True):
                 found[name] = row.number(column, positive=True, scale=self.scales[name])
@@ -165,9 +97,8 @@ class Loads:
         return None if given is None or isinstance(given, Mapping) else self._given(given, self.products[0])
 
     def _given(self, size: Any, product: str) -> float:
-        value, unit = amount(
-            size, option := "--capacity" + f": {product}" * isinstance(self._book.options.capacity, Mapping)
-        )
+        option = f"--capacity: {product}" if isinstance(self._book.options.capacity, Mapping) else "--capacity"
+        value, unit = amount(size, option)
         with located(option):
             # In "--capacity kg=900" the name is the unit.
             return self.scales[product].convert(value, unit or unit_named(product))
@@ -175,6 +106,8 @@ class Loads:
     def body(self, source: VehicleTable, row: Row) -> Fields:
         """What a row says, under the names of a Vehicle's arguments."""
         body, given, found = self.bodies[source], source.given(row), Fields()
+        if not self.products:
+            return found
         scale = self.scales[self.products[0]]
         if any(map(row.has, body.compartments.values())):
             # An empty cell is no compartment for goods, but no limit on a weight.
@@ -204,18 +137,6 @@ class Loads:
             name: row.number(at, positive=True, scale=scales[name]) for name, at in body.limits.items() if row.has(at)
         }
         return found | ({"limits": limits} if limits else {})
-
-
-def _subject(label: str) -> str:
-    """A heading without its unit and without words such as "capacity" and "max"."""
-    if label.endswith(" limit"):
-        return label.removesuffix(" limit")
-    words = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", label).replace("_", " ").split()
-    return " ".join(
-        word
-        for word in words
-        if not unit_named(word) and not (heading(word).understood and heading(word).words <= _OF_SIZE)
-    )
 
 
 def _sizes(row: Row, column: int, scale: Scale) -> list[float]:

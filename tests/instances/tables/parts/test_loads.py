@@ -82,3 +82,8 @@ def test_a_limit_whose_measure_the_orders_lack_is_warned_of():
 def test_a_whole_capacity_beside_fixed_compartments_is_warned_of():
     instance = rb.from_tables(customers=TWO, capacity={"ice": 5, "dry": 5}, vehicle={"capacity": 8})
     assert "capacity of 8 is not used" in warned(instance)
+
+
+def test_a_plain_list_of_stops_may_have_a_table_of_vehicles():
+    instance = rb.from_tables(customers=PLACES, vehicle={"vehicles": 1, "cost per km": 2, "max hours": 8, "speed": 50})
+    assert (instance.to_visit.all(), instance.vehicles, instance.fleet[0].max_minutes) == (True, 1, 480)
