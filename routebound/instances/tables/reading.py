@@ -75,7 +75,8 @@ def changed(instance: Instance, changes: Mapping[str, Any]) -> Instance:
     for field in ("distance_cost", "route_cost"):
         priced = [each.name for each in getattr(instance, "fleet", ()) if getattr(each, field) is not None]
         if field in own and priced:
-            text = f"The {field.replace('_', ' ')} that was given does not hold for {listing(priced)}, which have their own."
+            subject = field.replace("_", " ")
+            text = f"The {subject} that was given does not hold for {listing(priced)}, which have their own."
             own["notes"] = [*own.get("notes", instance.notes), warning(text)]
     # Either of the two replaces the other.
     for given, other in (("speed", "durations"), ("durations", "speed")):

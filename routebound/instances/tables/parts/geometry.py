@@ -62,7 +62,10 @@ class Geometry:
     def speed(self, value: float, unit: Unit | None) -> float:
         """In the instance's distance per hour. Nobody counts a speed in metres, so there a bare one is in km/h."""
         if unit is None and self._rivals and METRE not in self._rivals:
-            raise InputError(f"the speed has no unit; write {value:g} km/h or {value:g} mph")
+            self._book.warn(
+                f"The speed has no unit, and is taken as {value:g} {getattr(self.scale.unit, 'name', '')} an hour. "
+                f"If that is wrong, so are all times; write {value:g} km/h or {value:g} mph."
+            )
         if unit is None:
             return self.scale.convert(value, KM) if self.scale.unit == METRE else value
         if unit.kind not in ("speed", "distance"):

@@ -51,3 +51,9 @@ def test_a_national_grid_is_in_metres():
     grid = {"name": ["depot", "a"], "Easting": [430000, 433000], "Northing": [420000, 424000], "demand": [None, 1]}
     instance = rb.from_tables(customers=grid, vehicle={"capacity": 5, "cost per km": 2})
     assert (instance.coordinates.tolist(), instance.geographic) == ([[430, 420], [433, 424]], False)
+
+
+def test_a_bare_speed_between_two_units_is_in_that_of_the_distances():
+    instance = trip(None, None, {"cost per mile": 2}, speed=50)
+    assert instance.speed == 50
+    assert "taken as 50 km an hour" in warned(instance)
