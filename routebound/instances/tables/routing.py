@@ -11,6 +11,7 @@ from routebound.instances.mcvrp import MCVRP
 from routebound.instances.tables.cells import is_number
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.table import listing
+from routebound.instances.tables.parts.bodies import Bodies
 from routebound.instances.tables.parts.depots import depots_and_customers
 from routebound.instances.tables.parts.fleet import ROUTING_ROLES, Fields, Garage
 from routebound.instances.tables.parts.geometry import Geometry
@@ -38,7 +39,8 @@ def routing_instance(book: Book) -> MCVRP | LRP:
     if is_lrp and listed and not any(map(orders.has, names)) and (given or garage.tables):
         book.opened.pop(listed.table)
         listed = None
-    loads = Loads(book, garage, listed, orders, Measures(book, customers, listed, orders), not is_lrp)
+    measures = Measures(book, customers, listed, orders)
+    loads = Loads(book, listed, orders, Bodies(book, garage, listed, orders, measures, not is_lrp))
     is_limited = is_lrp and any(depots.table.sample(at) for _, at in depots.table.candidates("capacity", is_number))
     if is_limited and are_measures(loads.products):
         raise depots.table.error(

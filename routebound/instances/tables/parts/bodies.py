@@ -54,7 +54,7 @@ class Bodies:
         measures: Measures,
         several_measures: bool,
     ) -> None:
-        self._book, self._orders, self._measures = book, orders, measures
+        self._book, self._orders, self.measures = book, orders, measures
         given = book.options.capacity
         self.products = listed.names if listed else list(given) if isinstance(given, Mapping) else []
         self.by_table = {source: self._compartments(source) for source in garage.tables}
@@ -87,23 +87,23 @@ class Bodies:
         """Any other size is a limit if the orders give that measure, and otherwise the capacity."""
         table, sized = source.table, {}
         for at in table.free():
-            if (name := _subject(table.label(at))) in self._measures.stated:
+            if (name := _subject(table.label(at))) in self.measures.stated:
                 body.limits[name] = at
             elif table.headings[at].measure and not table.headings[at].words & {"id", "name", "order"}:
                 sized[at] = table.headings[at].measure or ""
-            elif table.headings[at].unknown and "max" in table.headings[at].words and self._measures.known_as(name):
+            elif table.headings[at].unknown and "max" in table.headings[at].words and self.measures.known_as(name):
                 body.limits[name] = at
         plain = [at for _, at in table.candidates("capacity") if at not in sized and at not in body.limits.values()]
         body.capacity = table.take("capacity", plain[:1])
         for at, measure in sorted(sized.items(), key=lambda each: "capacity" not in table.headings[each[0]].words):
-            if (known := self._measures.known_as(measure)) is not None and known not in body.limits:
+            if (known := self.measures.known_as(measure)) is not None and known not in body.limits:
                 body.limits[known] = at
             elif body.capacity is None and not (body.compartments and "capacity" not in table.headings[at].words):
                 body.capacity, self.measure = table.take("capacity", [at]), measure
             elif self.products:
                 body.limits.setdefault(measure, at)
         if not self.products and body.capacity is None and body.limits and self._book.options.capacity is None:
-            lone = [name for name in body.limits if name not in self._measures.stated]
+            lone = [name for name in body.limits if name not in self.measures.stated]
             if several_measures and len(lone) > 1:
                 body.compartments = {name: body.limits.pop(name) for name in lone}
             elif lone:

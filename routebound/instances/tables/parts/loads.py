@@ -11,8 +11,7 @@ from routebound.instances.tables.cells import as_number, is_number, with_unit
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.options import amount
 from routebound.instances.tables.parts.bodies import Bodies
-from routebound.instances.tables.parts.fleet import Fields, Garage, VehicleTable
-from routebound.instances.tables.parts.measures import Measures
+from routebound.instances.tables.parts.fleet import Fields, VehicleTable
 from routebound.instances.tables.parts.orders import Orders, no_capacity
 from routebound.instances.tables.parts.places import Places
 from routebound.instances.tables.parts.products import by_product
@@ -26,17 +25,8 @@ from routebound.instances.validation import require_within_limit
 class Loads:
     """Reads the orders first, so that every size is converted to their unit."""
 
-    def __init__(
-        self,
-        book: Book,
-        garage: Garage,
-        listed: Places | None,
-        orders: Orders,
-        measures: Measures,
-        several_measures: bool,
-    ) -> None:
-        self._book, self._listed, self._orders, self.measures = book, listed, orders, measures
-        found = Bodies(book, garage, listed, orders, measures, several_measures)
+    def __init__(self, book: Book, listed: Places | None, orders: Orders, found: Bodies) -> None:
+        self._book, self._listed, self._orders, self.measures = book, listed, orders, found.measures
         self.products, self.bodies = found.products, found.by_table
         self.is_shared, self._measure = found.is_shared, found.measure
 
