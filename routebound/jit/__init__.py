@@ -4,6 +4,7 @@ Kernels never allocate: Python makes their arrays. That lets numba drop referenc
 otherwise costs more than a move evaluation.
 """
 
+import gc
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast, get_type_hints
 
@@ -81,14 +82,22 @@ def precompile(*kernels: Any, like: Sequence[Record] = ()) -> None:
         kernel.compile(tuple(given.get(hint) or numba_type(hint) for name, hint in hints.items() if name != "return"))
 
 
-class _StopTheClock(event.Listener):
+class _WhileCompiling(event.Listener):
+    """The clock stands still; and the garbage collector, which would take a seventh of the time, runs seldom."""
+
+    def __init__(self) -> None:
+        self._thresholds: list[tuple[int, int, int]] = []
+
     def on_start(self, started: Any) -> None:
         if isinstance(started.data["dispatcher"], Kernel):
             clock.pause()
+            self._thresholds.append(gc.get_threshold())
+            gc.set_threshold(200_000)
 
     def on_end(self, ended: Any) -> None:
         if isinstance(ended.data["dispatcher"], Kernel):
+            gc.set_threshold(*self._thresholds.pop())
             clock.resume()
 
 
-event.register("numba:compile", _StopTheClock())
+event.register("numba:compile", _WhileCompiling())

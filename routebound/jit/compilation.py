@@ -21,6 +21,14 @@ class _Library(codegen.JITCodeLibrary):
         last_first = dict.fromkeys(reversed([*self._linking_libraries, library, *below]))
         self._linking_libraries: list[Any] = list(reversed(last_first))
 
+    def _optimize_functions(self, module: Any) -> None:
+        # The whole unit is optimised at the end, so here it is enough to clear away the stack slots.
+        module.data_layout, passes = self._codegen._data_layout, llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_instruction_combine_pass()
+        passes.run(module, llvm.create_pass_builder(self._codegen._tm, llvm.create_pipeline_tuning_options()))
+
     def _optimize_final_module(self) -> None:
         # Most loops run over a few products or stops, and unrolling or vectorising those costs time.
         tuning = llvm.create_pipeline_tuning_options(speed_level=3)

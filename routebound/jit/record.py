@@ -190,7 +190,7 @@ def _get_field(context: Any, builder: Any, kind: _RecordType, record: Any, name:
         return context.unpack_value(builder, field, pointer)
     item = context.get_data_type(field.dtype)
     shape = [_load_constant(builder, record, slot + 1 + axis, _SLOT) for axis in range(field.ndim)]
-    strides = [_SLOT(context.get_abi_sizeof(item))]
+    strides = [_SLOT(np.dtype(str(field.dtype)).itemsize)]
     for extent in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], extent))
     array = context.make_array(field)(context, builder)

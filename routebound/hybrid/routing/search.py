@@ -1,5 +1,6 @@
 """`search` for the MC-VRP and the LRP: annealing runs that race, and set partitioning over their routes."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,10 @@ class SearchParameters:
     set_partitioning: bool = True
 
 
+class _NoStart(Exception):
+    """The run ended before there was a plan to improve."""
+
+
 def search_routes(instance: Instance, run: Run) -> None:
     problem = with_stand_ins(RoutingProblem.of(instance))
     if not len(problem.required_demands):
@@ -42,7 +47,8 @@ def search_routes(instance: Instance, run: Run) -> None:
     if problem.orders < 12 and not budget.counted:
         # A tiny instance is done long before any time limit.
         budget = Budget(run, min(100 * problem.orders**3, 50_000 * budget.amount), counted=True)
-    _Search(team, budget, recombines).run()
+    with suppress(_NoStart):
+        _Search(team, budget, recombines).run()
     team.conclude()
 
 
@@ -90,7 +96,8 @@ class _Search:
         """A first plan, soon, and a measure of the engine's speed."""
         team, problem, initial = self._team, self._problem, self._team.run.ledger.plan
         start = team.start(depots) or team.start(tuple(range(problem.depots)))
-        assert start is not None
+        if start is None:
+            raise _NoStart
         team.consider(team.annealers[0].evaluate(start))
         if initial is not None:
             tours = problem.to_tours(initial)

@@ -9,19 +9,20 @@ import numpy as np
 from routebound.heuristics.rng import seeded
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
+from routebound.heuristics.search.routing.acceptance import Annealing, keep_if_best
 from routebound.heuristics.search.routing.archive import empty_archive, remember
 from routebound.heuristics.search.routing.candidate import Allowance, Candidate, Weights
-from routebound.heuristics.search.routing.construction import construct
 from routebound.heuristics.search.routing.data import Data
-from routebound.heuristics.search.routing.iteration import Annealing, anneal, keep_if_best
+from routebound.heuristics.search.routing.iteration import anneal
 from routebound.heuristics.search.routing.penalties import BY_ROUTE, BY_VEHICLE
 from routebound.heuristics.search.routing.state import empty_state
 from routebound.heuristics.search.routing.transfer import load_routes, load_tours, present_tours, read_tours
 from routebound.heuristics.search.weights import Adaptation
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.jit import flags, ints, precompile
+from routebound.runtime.run import Run
 
-_ADAPTATION = Adaptation(first_target=0.2, strict_from=0.85, reach=60, steps=(0.005, 1), haste_when_strict=3)
+_ADAPTATION = Adaptation(first_target=0.2, strict_from=0.85, reach=60, steps=(0.005, 1.0), haste_when_strict=3)
 # As multiples of the spacing of customers, for each typical stop too many.
 _LEAST_ROUTE_WEIGHT, _LEAST_DEPOT_WEIGHT, _CONSTRUCTION_WEIGHT = 3.0, 0.9, 1e6
 
@@ -39,6 +40,7 @@ class Annealer:
             state=state,
             archive=self.archive,
             seeds=ints(1),
+            waiting=ints(0),
             scratch=ints(2 * orders + 2),
             best_after=ints(orders + routes),
             best_depot=ints(routes),
@@ -84,17 +86,21 @@ class Annealer:
         cost = self._problem.depot_cost(tours) + annealing.best_cost
         return Candidate(tours, start.depots, cost, True, weights), last
 
-    def construct(self, depots: tuple[int, ...], seed: Sequence[int]) -> list[Tour] | None:
-        """By insertion, the farthest customers first. None if no vehicle can start at these depots."""
-        state, data = self._state, self._data
+    def construct(self, depots: tuple[int, ...], run: Run) -> list[Tour] | None:
+        """By insertion, the farthest customers first. None if the run ends, or no vehicle can start at the depots."""
+        state, data, annealing = self._state, self._data, self._annealing
         self._load(Candidate([], depots), splits=True)
         for limit in (*self._limits, state.penalties.depot):
             limit.weight[:] *= _CONSTRUCTION_WEIGHT
-        state.rng.state, self._annealing.best_cost, state.trial.splits_at_random = seeded(*seed).state, -np.inf, False
-        customers = np.unique(data.owner).astype(int)
+        state.rng.state, annealing.best_cost, annealing.is_stuck = seeded(run.seed).state, -np.inf, False
+        customers = np.unique(data.owner)
         # Those who must be served get the first pick of the fleet.
-        order = np.lexsort((-state.scope.remoteness[customers], np.isfinite(data.unserved_costs[customers])))
-        return present_tours(state) if construct(self._annealing, customers[order]) else None
+        last_first = np.lexsort((state.scope.remoteness[customers], np.isinf(data.unserved_costs[customers])))
+        annealing.waiting, annealing.waiting_count = customers[last_first], len(customers)
+        while annealing.waiting_count and not annealing.is_stuck and not run.done:
+            anneal(annealing, min(annealing.waiting_count, 1000), 0.0, 0.0, 0.0)
+        is_complete, annealing.waiting_count = not annealing.waiting_count and not annealing.is_stuck, 0
+        return present_tours(state) if is_complete else None
 
     def evaluate(self, plan: Candidate, allowance: Allowance | None = None) -> Candidate:
         self._load(plan, allowance=allowance)

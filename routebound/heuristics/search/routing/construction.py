@@ -3,11 +3,11 @@
 import numpy as np
 
 from routebound.heuristics.rng import below
-from routebound.heuristics.search.routing.iteration import Annealing, conclude, save_totals
-from routebound.heuristics.search.routing.recreate import insert
+from routebound.heuristics.search.routing.acceptance import Annealing, conclude, save_totals
+from routebound.heuristics.search.routing.recreate import recreate
 from routebound.heuristics.search.routing.ruin import begin, bring_hosts, bring_route, review, take_unplaced
 from routebound.heuristics.search.routing.state import State
-from routebound.jit import Ints, inline, jit
+from routebound.jit import inline, jit
 
 _NEAR_HOSTS, _RANDOM_HOSTS = 10, 3
 
@@ -23,24 +23,24 @@ def _bring_any_routes(state: State) -> None:
 
 
 @jit
-def construct(annealing: Annealing, customers: Ints) -> bool:
-    """False if no vehicle can start at the depots allowed. An optional customer is left out if it breaks a rule."""
-    state = annealing.state
-    for customer in customers:
-        may_split, is_optional = state.scope.splits, state.data.unserved_costs[customer] < np.inf
-        for attempt in range(2):
-            totals, broken = save_totals(state), state.penalties.broken
-            begin(state)
-            take_unplaced(state, customer)
-            bring_hosts(state, customer, _NEAR_HOSTS)
-            _bring_any_routes(state)
-            review(state)
-            # One part may take the last vehicle, and leave none for the rest.
-            placed = insert(state, customer, np.inf, np.inf, False, may_split and attempt == 0)
-            placed = placed and not (is_optional and state.penalties.broken > broken)
-            conclude(annealing, placed, False, 0, totals)
-            if placed:
-                break
-        if not placed and not is_optional:
-            return False
-    return True
+def place_next(annealing: Annealing) -> None:
+    """An optional customer is left out if it breaks a rule. With no vehicle at the depots allowed, it gets stuck."""
+    state, scope, may_split = annealing.state, annealing.state.scope, annealing.state.scope.splits
+    annealing.waiting_count -= 1
+    customer = annealing.waiting[annealing.waiting_count]
+    is_optional, placed = state.data.unserved_costs[customer] < np.inf, False
+    for _ in range(2):
+        totals, broken = save_totals(state), state.penalties.broken
+        begin(state)
+        take_unplaced(state, customer)
+        bring_hosts(state, customer, _NEAR_HOSTS)
+        _bring_any_routes(state)
+        review(state)
+        placed = recreate(state, np.inf) and not (is_optional and state.penalties.broken > broken)
+        conclude(annealing, placed, False, 0, totals)
+        if placed:
+            break
+        # One part may have taken the last vehicle, and left none for the rest.
+        scope.splits = False
+    scope.splits = may_split
+    annealing.is_stuck |= not placed and not is_optional

@@ -30,7 +30,7 @@ def _place_alone(state: State, site: int) -> int:
 
 
 @inline
-def insert(state: State, site: int, threshold: float, worth: float, alone: bool, splits: bool) -> bool:
+def _insert(state: State, site: int, threshold: float, worth: float, alone: bool) -> bool:
     """Serve the customer wholly, or leave it out if it is optional and has no place for less than it is `worth`."""
     customer = site
     while True:
@@ -40,7 +40,7 @@ def insert(state: State, site: int, threshold: float, worth: float, alone: bool,
         price, place = (0.0, _place_alone(state, site)) if alone else best_place(state, site, limit)
         if state.data.has_roster and state.trial.splits_at_random and not alone:
             price = limit
-        part = split_off(state, site, price) if splits and price > 0 else NO_PLACE
+        part = split_off(state, site, price) if state.scope.splits and price > 0 else NO_PLACE
         if part != NO_PLACE:
             place = part
         elif place >= 0 and uniform(state.rng) < _BLINK_RATE and threshold < np.inf:
@@ -101,27 +101,29 @@ def _hope_in_kinds(state: State) -> float:
 
 @jit
 def recreate(state: State, threshold: float) -> bool:
-    """Gives up, and says so, as soon as the plan is not going to come in below the threshold."""
-    data, rng, count = state.data, state.rng, state.trial.removed_count
+    """Gives up, and says so, as soon as the plan is not going to come in below the threshold.
+
+    With an infinite one, it builds a first plan: it takes no chances, and serves whomever it can.
+    """
+    data, rng, count, ventures = state.data, state.rng, state.trial.removed_count, threshold < np.inf
     _rank_customers(state)
     # Greedy insertion never starts a route unless it must, although one more can be better.
-    seeded = uniform(rng) < _NEW_ROUTE_RATE and may_open_below(state, 0, np.inf) and (count > 1 or data.has_roster)
-    hope = _hope_in_kinds(state) if data.has_kinds else 0.0
-    least_detour, bonus = _LEAST_DETOUR * data.spacing, 0.0
-    if data.has_optional_customers:
+    seeded = ventures and uniform(rng) < _NEW_ROUTE_RATE and (count > 1 or data.has_roster)
+    seeded = seeded and may_open_below(state, 0, np.inf)
+    hope = _hope_in_kinds(state) if data.has_kinds and ventures else 0.0
+    least_detour, bonus, split_at = _LEAST_DETOUR * data.spacing, np.inf, -1
+    if data.has_optional_customers and ventures:
         # Customers who are not worth a detour alone may be worth one together.
         least_detour, bonus = 0.0, _BONUS * data.spacing * uniform(rng) * (uniform(rng) < _BONUS_RATE)
-    at_random = (
-        below(rng, count) if data.has_roster and state.scope.splits and uniform(rng) < _RANDOM_SPLIT_RATE else -1
-    )
+    if data.has_roster and state.scope.splits and ventures and uniform(rng) < _RANDOM_SPLIT_RATE:
+        split_at = below(rng, count)
     for position in range(count):
-        customer, to_come = _next_customer(state), least_detour * (count - position - 1)
-        worth = (
-            data.unserved_costs[customer] + bonus * (1 - position / count) if data.has_optional_customers else np.inf
-        )
+        customer, to_come, worth = _next_customer(state), least_detour * (count - position - 1), np.inf
+        if data.has_optional_customers:
+            worth = data.unserved_costs[customer] + bonus * (1 - position / count)
         if data.has_roster:
-            state.trial.splits_at_random = position == at_random
-        if not insert(state, customer, threshold + hope - to_come, worth, seeded and position == 0, state.scope.splits):
+            state.trial.splits_at_random = position == split_at
+        if not _insert(state, customer, threshold + hope - to_come, worth, seeded and position == 0):
             return False
     if data.has_kinds:
         settle_kinds(state)

@@ -34,10 +34,10 @@ class Team:
         self._reporter, self._round = Reporter(run), 0
 
     def start(self, depots: tuple[int, ...]) -> Candidate | None:
-        """A first plan, which may break limits. None if no vehicle can start at these depots."""
+        """A first plan, which may break limits. None if the run ends, or no vehicle can start at these depots."""
         if not self.problem.rules:
             return Candidate(savings_start(self.problem, depots), depots)
-        tours = self.annealers[0].construct(depots, (self.run.seed,))
+        tours = self.annealers[0].construct(depots, self.run)
         return None if tours is None else Candidate(tours, depots)
 
     def consider(self, candidate: Candidate) -> None:
