@@ -126,6 +126,15 @@ def where_below(_: Any, value: Any, limit: Any, then: Any, otherwise: Any) -> An
 
 
 @intrinsic
+def any_below(_: Any, lanes: Any, limit: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        below = builder.fcmp_ordered("<", *_vectors(context, builder, signature, arguments))
+        return builder.icmp_unsigned("!=", builder.bitcast(below, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
+
+    return types.boolean(lanes, limit), lower
+
+
+@intrinsic
 def masked(_: Any, lanes: Any, mask: Any) -> Any:
     """For lanes that were loaded from integers: their bits within the mask, as numbers."""
 

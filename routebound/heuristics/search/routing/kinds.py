@@ -42,13 +42,15 @@ def _price_as(state: State, vehicle: int, kind: int, route: int, site: int) -> f
 @jit
 def best_idle_kind(state: State, vehicle: int, route: int, site: int) -> tuple[float, int]:
     """What it would save, with the site's loads added to this route; and the kind, which may be the present one."""
-    roster, best = state.plan.roster, state.plan.roster.kind[vehicle]
-    least = own = _price_as(state, vehicle, best, route, site)
+    roster, present = state.plan.roster, state.plan.roster.kind[vehicle]
+    least, own, best = np.inf, np.inf, present
     for kind in range(len(roster.idle)):
-        if roster.idle[kind] > 0 and day_cost(state, vehicle, kind) < least and _can_take_over(state, vehicle, kind):
-            price = _price_as(state, vehicle, kind, route, site) if kind != roster.kind[vehicle] else np.inf
+        if kind != present and roster.idle[kind] > 0 and _can_take_over(state, vehicle, kind):
+            if own == np.inf:
+                least = own = _price_as(state, vehicle, present, route, site)
+            price = _price_as(state, vehicle, kind, route, site) if day_cost(state, vehicle, kind) < least else np.inf
             least, best = (price, kind) if price < least else (least, best)
-    return own - least, best
+    return own - least if best != present else 0.0, best
 
 
 @jit

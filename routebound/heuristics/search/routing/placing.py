@@ -16,7 +16,7 @@ from routebound.heuristics.search.routing.state import State
 from routebound.heuristics.search.routing.timetable import driving, driving_in_lanes
 from routebound.heuristics.search.tours import depot_of, touch
 from routebound.jit import inline, jit, unsigned
-from routebound.jit.lanes import WIDTH, Lanes, find, load, pick, smallest, spread, where_below
+from routebound.jit.lanes import WIDTH, Lanes, any_below, find, load, pick, smallest, spread, where_below
 
 
 @inline
@@ -43,14 +43,20 @@ def _route_price(state: State, route: int, site: int) -> float:
 
 
 @inline
-def _edge_prices(state: State, block: int, site: int) -> Lanes:
-    """In single precision: good enough to choose a place, but not for the accounts."""
+def _edge_prices(state: State, block: int, site: int, least: Lanes, limit: float) -> Lanes:
+    """In single precision: good enough to choose a place, but not for the accounts.
+
+    Prices that cannot beat `least` or the limit may be infinite.
+    """
     data, edges, node = state.data, state.plan.edges, state.plan.tours.node[site]
     route, (inward, onward) = edges.route[block], legs(edges, block, node)
     prices = detours = inward + onward - load(edges.cost, block)
     if data.has_roster:
         prices = detours * data.fleet.rate[kind_of(state.plan.roster, route)]
     if data.has_times:
+        is_on_time = state.penalties.lateness.violation[state.plan.roster.vehicle[route]] == 0
+        if is_on_time and not any_below(prices + edges.price[block], min(smallest(least), limit)):
+            return spread(np.inf)
         inward, onward = driving_in_lanes(state.trial.times, edges, block, node, inward, onward)
         prices = prices + time_price(state, route, block, site, inward, onward)
     return with_length_price(state, route, detours, prices) + edges.price[block]
@@ -63,7 +69,7 @@ def cheapest_edge(state: State, site: int, limit: float) -> tuple[float, int]:
     least, chosen = spread(np.inf), spread(0.0)
     for block in range(edges.trial_blocks):
         if edges.price[block] < limit:
-            prices = _edge_prices(state, block, site)
+            prices = _edge_prices(state, block, site, least, limit)
             least, chosen = where_below(prices, least, prices, least), where_below(prices, least, block, chosen)
     price = smallest(least)
     lane = find(least, price)
