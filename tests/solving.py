@@ -19,3 +19,7 @@ def solve(instance, method, **options):
 def feasible_rich(*kinds):
     """The first tiny instance with these rules that has a plan."""
     return next(instance for seed in range(50) if optimum(instance := tiny_rich(seed, *kinds)) < math.inf)
+
+
+def search(instance, iterations, threads=1, **options):
+    return rb.solve(instance, "search", max_iterations=iterations, threads=threads, time_limit=300, **options)

@@ -23,6 +23,7 @@ _MOST_REPLICAS = 16
 _SCREENING_SHARE = 0.25
 _FEWEST_SETS_UNDER_RULES = 8
 _RACING_MARGIN = 0.06
+_HOTTER_UNDER_TIME_RULES = 1.5
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def search_routes(instance: Instance, run: Run) -> None:
 class _Search:
     def __init__(self, team: Team, budget: Budget, recombines: bool) -> None:
         self._team, self._budget, self._recombines = team, budget, recombines
-        self._problem, self._splits_early = team.problem, team.data.has_flexible_compartments
+        self._problem = team.problem
 
     def run(self) -> None:
         team, budget = self._team, self._budget
@@ -64,6 +65,7 @@ class _Search:
         # With little time for its size, a plan gains most from one run, and not from too hot a start.
         effort = self._iterations_left() / self._problem.customers
         share, hot = np.interp(effort, (3000, 20_000), (1, 0.55)), HOT * min(1, (effort / 3000) ** 0.5)
+        hot *= _HOTTER_UNDER_TIME_RULES if team.data.has_times else 1
         self._cool_afresh(leader, hot, budget.take(min(share, 0.9) if self._problem.splits else float(share)))
         while not self._best(leader).feasible and budget.left > 0.05 * budget.amount and not team.run.done:
             self._cool_afresh(self._best(leader), hot, budget.take(0.5))
@@ -79,7 +81,7 @@ class _Search:
         """Past some length, one long run gains less than the best of several."""
         team, size = self._team, self._problem.customers
         # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole.
-        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=self._splits_early or not self._best(start).feasible)
+        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=not self._best(start).feasible)
         runs = int(budget.amount * budget.rate * team.run.threads / (size * (6 * size + 4500)))
         if runs >= 2:
             team.cool_each(for_all_threads([start] * min(runs, _MOST_REPLICAS), team.run.threads), cooling, budget)

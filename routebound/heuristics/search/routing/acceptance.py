@@ -90,15 +90,17 @@ def _accept(annealing: Annealing, changed: bool) -> None:
 def _undo(state: State, rewired: int) -> None:
     """The first `rewired` of the touched routes had their rings changed before the trial."""
     data, tours = state.data, state.plan.tours
-    for entry in range(tours.touched_count if data.depots > 1 else 0):
+    for entry in range(tours.touched_count if data.weighs_depots else 0):
         route = tours.touched[entry]
         load_depot(state, depot_of(tours, route), -tours.load[route, 0])
         load_depot(state, tours.former_depot[route], tours.former_load[route, 0])
     for position in range(state.trial.removed_count if state.scope.splits else 0):
-        customer = state.trial.removed[position]
+        customer, differs = state.trial.removed[position], False
         for order in range(customer, customer + data.order_count[customer]):
+            differs |= state.plan.order_site[order] != state.trial.former_order_site[order]
             state.plan.order_site[order] = state.trial.former_order_site[order]
-        gather_loads(state, customer)
+        if differs:
+            gather_loads(state, customer)
     touched = tours.touched_count
     rollback(tours)
     if data.has_roster:

@@ -57,7 +57,7 @@ def account(state: State, route: int, site: int, sign: int, change: float) -> No
     if tours.size[route] == (sign > 0):
         _book(state, sign * data.route_cost)
         state.plan.routes_used += sign
-    if data.depots > 1:
+    if data.weighs_depots:
         load_depot(state, depot_of(tours, route), sign * state.plan.site_loads[site, 0])
     tours.load[route, 0] += sign * state.plan.site_loads[site, 0]
     for product in range(1, tours.load.shape[1]):
@@ -71,7 +71,7 @@ def book_route(state: State, route: int, sign: int) -> None:
     used = sign * (tours.size[route] > 0)
     _book(state, sign * tours.travel[route] + used * data.route_cost)
     state.plan.routes_used += used
-    if data.depots > 1:
+    if data.weighs_depots:
         load_depot(state, depot, sign * tours.load[route, 0])
 
 
@@ -85,6 +85,6 @@ def adapt_weights(state: State, target: float, step: float) -> None:
         if state.plan.roster.kind[vehicle] != NONE:
             total += adapt(penalties.lateness, vehicle, target, step) + adapt(penalties.overtime, vehicle, target, step)
             total += adapt(penalties.range, vehicle, target, step)
-    for depot in range(state.data.depots if state.data.depots > 1 else 0):
+    for depot in range(state.data.depots if state.data.weighs_depots else 0):
         total += adapt(penalties.depot, depot, target, step)
     penalties.total = total

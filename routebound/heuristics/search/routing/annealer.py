@@ -23,6 +23,8 @@ from routebound.jit import flags, ints, precompile
 from routebound.runtime.run import Run
 
 _ADAPTATION = Adaptation(first_target=0.2, strict_from=0.85, reach=60, steps=(0.005, 1.0), haste_when_strict=3)
+# Lateness and barred customers are harder to repair late in a run than an overload is.
+_ADAPTATION_WITH_ROSTER = replace(_ADAPTATION, first_target=0.15, reach=150)
 # As multiples of the spacing of customers, for each typical stop too many.
 _LEAST_ROUTE_WEIGHT, _LEAST_DEPOT_WEIGHT, _CONSTRUCTION_WEIGHT = 3.0, 0.9, 1e6
 
@@ -68,14 +70,15 @@ class Annealer:
         state.rng.state, annealing.archive_below = seeded(*seed).state, archive_below
         annealing.adapting_period = annealing.until_adapting = max(20, annealing.stops // 4)
         (first, final), weights = cooling.span, None
+        adaptation = _ADAPTATION_WITH_ROSTER if self._data.has_roster else _ADAPTATION
         for iterations, share in budget.slices():
             progress = first + share * (final - first)
             adaptations = budget.amount * budget.rate / (final - first) / annealing.adapting_period
-            if not (target := _ADAPTATION.target(progress)):
+            if not (target := adaptation.target(progress)):
                 # From here on weights only rise, which makes them no guide for a later run.
                 weights = weights or self._read_weights()
             temperature = cooling.temperature(progress) * self._data.spacing
-            anneal(annealing, iterations, temperature, target, _ADAPTATION.step(adaptations, target))
+            anneal(annealing, iterations, temperature, target, adaptation.step(adaptations, target))
             if on_best is not None:
                 on_best(annealing.best_cost + annealing.offset, self._best_tours)
         weights, tours = weights or self._read_weights(), present_tours(state)

@@ -12,8 +12,8 @@ from routebound.heuristics.search.routing.loads import RESIDUE, is_flexible
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Links2, Record, inline, ints, jit, unsigned
 
-_BUCKETS = 128
-_MEMO_BITS = 16
+_BUCKETS = 1024
+_MEMO_BITS = 15
 # Six tanks never take as many. With more, a sharing that fits may be missed, but none is ever made up.
 _MOST_SEARCH_STEPS = 3000
 

@@ -29,18 +29,18 @@ def place_next(annealing: Annealing) -> None:
     annealing.waiting_count -= 1
     customer = annealing.waiting[annealing.waiting_count]
     is_optional, placed = state.data.unserved_costs[customer] < np.inf, False
-    for _ in range(2):
-        totals, broken = save_totals(state), state.penalties.broken
+    # Whole, if that breaks no rule; or else split; or else whole after all, as a part may take the last vehicle.
+    for attempt in range(0 if may_split else 2, 3):
+        scope.splits = attempt == 1
+        totals, penalty = save_totals(state), state.penalties.total * (1 + 1e-9) + 1e-9 * state.data.spacing
         begin(state)
         take_unplaced(state, customer)
         bring_hosts(state, customer, _NEAR_HOSTS)
         _bring_any_routes(state)
         review(state)
-        placed = recreate(state, np.inf) and not (is_optional and state.penalties.broken > broken)
+        placed = recreate(state, np.inf) and not ((is_optional or attempt == 0) and state.penalties.total > penalty)
         conclude(annealing, placed, False, 0, totals)
         if placed:
             break
-        # One part may have taken the last vehicle, and left none for the rest.
-        scope.splits = False
     scope.splits = may_split
     annealing.is_stuck |= not placed and not is_optional

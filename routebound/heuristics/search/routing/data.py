@@ -6,13 +6,12 @@ from routebound.heuristics.missing_roads import mean_road
 from routebound.heuristics.search.metric import Metric, build_metric
 from routebound.heuristics.search.routing.fleet import Fleet, build_fleet
 from routebound.heuristics.search.routing.loads import build_loads, by_customer, is_flexible
-from routebound.heuristics.search.routing.neighbours import nearest_in_time
+from routebound.heuristics.search.routing.neighbours import find_neighbours
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Floats, Floats2, Links, Links2, Record, Switch
 
-_NEIGHBOURS = 80
 _CLOSEST = 5
 
 
@@ -33,6 +32,7 @@ class Data(Record):
     route_limit: float
     service_time: float
     depots: int
+    weighs_depots: bool
     load_unit: float
     # What a typical hop between neighbours costs. Temperatures and weights are multiples of it.
     spacing: float
@@ -55,7 +55,7 @@ class Data(Record):
 def build_data(problem: RoutingProblem) -> Data:
     first, nodes, timing, loads = problem.first_order, problem.order_nodes, problem.timing, build_loads(problem)
     fleet, totals = build_fleet(problem, loads.capacity), by_customer(problem, loads.by_order)
-    nearest = problem.network.nearest(problem.depots, _NEIGHBOURS) if timing is None else nearest_in_time(problem)
+    nearest = find_neighbours(problem)
     hop = _typical_hop(problem, nearest)
     minutes = 0.0 if timing is None else _typical_minutes(problem, nearest)
     spacing = float(np.median(fleet.rate) * hop + np.median(fleet.minute_cost) * minutes)
@@ -71,11 +71,12 @@ def build_data(problem: RoutingProblem) -> Data:
         customer_loads=totals,
         largest_load=totals.max(axis=1),
         unserved_costs=problem.unserved_costs[nodes],
-        neighbours=first[nearest[:, :_NEIGHBOURS]][nodes - problem.depots],
+        neighbours=first[nearest][nodes - problem.depots],
         route_cost=problem.route_cost,
         route_limit=problem.route_limit * SOLVER_SLACK,
         service_time=problem.service_time,
         depots=problem.depots,
+        weighs_depots=bool(np.isfinite(problem.depot_capacities).any()),
         load_unit=loads.unit,
         spacing=spacing or max(float(fleet.rate.max() * hop), float(fleet.route_cost.mean()) / 10) or hop,
         stops_per_load=loads.stops_per_load,

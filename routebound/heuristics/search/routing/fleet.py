@@ -26,6 +26,7 @@ class Fleet(Record):
     reload_minutes: Floats
     least_route_cost: float
     least_rate: float
+    is_ample: bool
 
 
 def build_fleet(problem: RoutingProblem, capacity: Array) -> Fleet:
@@ -46,6 +47,7 @@ def build_fleet(problem: RoutingProblem, capacity: Array) -> Fleet:
         max_travel=np.minimum(each("max_travel") * SOLVER_SLACK, np.where(each("rate") > 0, np.inf, free_travel)),
         reload_minutes=each("reload_minutes"),
         least_route_cost=float(each("route_cost").min()),
+        is_ample=all(2 * kind.count > problem.customers for kind in problem.fleet),
         least_rate=float(each("rate").min()),
     )
 

@@ -10,13 +10,16 @@ from routebound.heuristics.search.routing.edges import lay_out
 from routebound.heuristics.search.routing.fleet import NONE, kind_of
 from routebound.heuristics.search.routing.reassign import change_kind, move_day, move_trip
 from routebound.heuristics.search.routing.recreate import recreate
-from routebound.heuristics.search.routing.rewire import exchange_tails, move_depot
+from routebound.heuristics.search.routing.rewire import move_depot
 from routebound.heuristics.search.routing.ruin import ruin
 from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.tails import exchange_tails
 from routebound.jit import inline, jit
 
 _DEPOT_RATE = 0.03
 _TAIL_RATE = 0.05
+# Under time rules most attempts end at once, for want of a fitting cut.
+_TIMED_TAIL_RATE = 0.15
 _KIND_RATE = 0.05
 _TRIP_RATE = 0.1
 
@@ -38,7 +41,8 @@ def _rewire(annealing: Annealing, seed: int) -> None:
     route, draw = state.plan.tours.route[seed], uniform(state.rng)
     if data.has_optional_customers and route == state.plan.tours.nowhere:
         return
-    if draw > 1 - _TAIL_RATE:
+    tail_rate = _TIMED_TAIL_RATE if data.has_times else _TAIL_RATE
+    if draw > 1 - tail_rate:
         exchange_tails(state, seed, scratch)
     elif draw < _DEPOT_RATE and annealing.has_depot_choice:
         if not data.has_roster:
@@ -47,7 +51,7 @@ def _rewire(annealing: Annealing, seed: int) -> None:
             move_day(state, state.plan.roster.vehicle[route], NONE, scratch)
     elif data.has_kinds and draw < _DEPOT_RATE + _KIND_RATE:
         change_kind(state, seed, scratch)
-    elif data.has_reloads and draw > 1 - _TAIL_RATE - _TRIP_RATE:
+    elif data.has_reloads and draw > 1 - tail_rate - _TRIP_RATE:
         move_trip(state, route, scratch)
 
 

@@ -71,7 +71,7 @@ def _limited_amounts(problem: RoutingProblem) -> tuple[Array, Array, Array]:
     kept = np.isfinite(capacity).any(axis=0)
     if products == 1 and not flexible.any():
         capacity[:, 0], kept[:2] = capacity[:, :2].min(axis=1), (True, False)
-    kept[0] |= problem.depots > 1 or not kept.any()
+    kept[0] |= np.isfinite(problem.depot_capacities).any() or not kept.any()
     kept[: 1 + products] |= flexible.any()
     units = np.where(np.isfinite(capacity), capacity, 0).max(axis=0)
     bodies = [min(kind.shared_capacity, kind.tanks.sum() or kind.capacities.sum()) for kind in fleet]

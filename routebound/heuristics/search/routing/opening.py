@@ -44,7 +44,7 @@ def _trip_penalty(state: State, kind: int, depot: int, site: int, trip: float) -
     data, violation = state.data, lone_length_violation(state, trip)
     if data.has_roster:
         violation = LAST_RESORT * (violation + load_violation(state, kind, state.plan.tours.nowhere, site))
-    surcharge = depot_price(state, depot, state.plan.site_loads[site, 0]) if data.depots > 1 else 0.0
+    surcharge = depot_price(state, depot, state.plan.site_loads[site, 0]) if data.weighs_depots else 0.0
     return data.spacing * violation + surcharge
 
 

@@ -37,7 +37,7 @@ def _route_price(state: State, route: int, site: int) -> float:
     price = load_price(state, route, site)
     if data.has_kinds and price > 0:
         price = max(price - best_idle_kind(state, plan.roster.vehicle[route], route, site)[0], 1e-300)
-    if data.depots > 1:
+    if data.weighs_depots:
         price += depot_price(state, depot_of(plan.tours, route), plan.site_loads[site, 0])
     return price
 

@@ -15,7 +15,8 @@ from routebound.jit.lanes import WIDTH, find, load, smallest, store
 _BLINK_RATE = 0.01
 _NEW_ROUTE_RATE = 0.02
 _RANDOM_SPLIT_RATE = 0.03
-_EARLY_SETTLING_RATE = 0.3
+# A vehicle that shrinks early may find its former kind gone, unless there are enough of all.
+_EARLY_SETTLING_RATE, _EARLY_SETTLING_RATE_IF_AMPLE = 0.15, 0.6
 _BONUS_RATE, _BONUS = 0.5, 2.0
 # What each customer still out is expected to add at least, as a share of the spacing.
 _LEAST_DETOUR = 0.1
@@ -93,7 +94,7 @@ def _next_customer(state: State) -> int:
 @inline
 def _hope_in_kinds(state: State) -> float:
     """Vehicles either shrink now and grow as they fill, or keep their room. Then they may still save this much."""
-    if uniform(state.rng) >= _EARLY_SETTLING_RATE:
+    if uniform(state.rng) >= (_EARLY_SETTLING_RATE_IF_AMPLE if state.data.fleet.is_ample else _EARLY_SETTLING_RATE):
         return savings_in_kinds(state)
     settle_kinds(state)
     return 0.0
@@ -114,7 +115,7 @@ def recreate(state: State, threshold: float) -> bool:
     least_detour, bonus, split_at = _LEAST_DETOUR * data.spacing, np.inf, -1
     if data.has_optional_customers and ventures:
         # Customers who are not worth a detour alone may be worth one together.
-        least_detour, bonus = 0.0, _BONUS * data.spacing * uniform(rng) * (uniform(rng) < _BONUS_RATE)
+        least_detour, bonus = (0.0, _BONUS * data.spacing * uniform(rng) * (uniform(rng) < _BONUS_RATE))
     if data.has_roster and state.scope.splits and ventures and uniform(rng) < _RANDOM_SPLIT_RATE:
         split_at = below(rng, count)
     for position in range(count):

@@ -5,6 +5,7 @@ from routebound.heuristics.search.metric import arc
 from routebound.heuristics.search.routing.accounts import account, reprice, reprice_day
 from routebound.heuristics.search.routing.edges import VACANT, begin_trial, block_of, bring, in_trial, locate, set_head
 from routebound.heuristics.search.routing.fleet import NONE, drop_trip, set_kind, touch_day
+from routebound.heuristics.search.routing.rules.load import driven_by, load_violation
 from routebound.heuristics.search.routing.rules.times import schedule_day
 from routebound.heuristics.search.routing.state import State, gather_loads, is_taken
 from routebound.heuristics.search.strings import choose_string
@@ -101,14 +102,17 @@ def bring_route(state: State, site: int) -> None:
 
 @jit
 def bring_hosts(state: State, seed: int, count: int) -> None:
-    """The nearest routes that are not in the trial yet."""
-    for rank in range(state.data.neighbours.shape[1]):
-        site = state.data.neighbours[seed, rank]
-        if count and not in_trial(state.plan.edges, block_of(state.plan.edges, site)):
+    """The nearest routes that are not in the trial yet; of several kinds, those that could carry the seed."""
+    data, tours = state.data, state.plan.tours
+    for rank in range(data.neighbours.shape[1] if count else 0):
+        site = data.neighbours[seed, rank]
+        if in_trial(state.plan.edges, block_of(state.plan.edges, site)):
+            continue
+        if not data.has_kinds or load_violation(state, driven_by(state, tours.route[site]), tours.nowhere, seed) == 0:
             bring_route(state, site)
             count -= 1
-        if not count:
-            return
+            if not count:
+                return
 
 
 @jit
@@ -143,10 +147,12 @@ def review(state: State) -> None:
     for entry in range(plan.tours.touched_count):
         reprice(state, plan.tours.touched[entry])
     for entry in range(trial.removed_count if state.scope.splits else 0):
-        customer = trial.removed[entry]
+        customer, was_split = trial.removed[entry], False
         for order in range(customer, customer + state.data.order_count[customer]):
+            was_split |= plan.order_site[order] != customer
             trial.former_order_site[order], plan.order_site[order] = plan.order_site[order], customer
-        gather_loads(state, customer)
+        if was_split:
+            gather_loads(state, customer)
 
 
 @jit

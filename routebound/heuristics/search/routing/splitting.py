@@ -46,8 +46,8 @@ def _keep_what_fits(state: State, site: int, route: int, kind: int) -> bool:
                 plan.site_loads[part, column] -= data.order_loads[order, column]
     if kept and left:
         gather_loads(state, customer)
-    elif left:
-        _rejoin(state, site)
+    for order in range(customer, customer + count if not kept else 0):
+        plan.order_site[order] = min(plan.order_site[order], site)
     return kept > 0 and left > 0
 
 

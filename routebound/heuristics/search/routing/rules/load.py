@@ -4,7 +4,7 @@ from routebound.heuristics.search.routing.compartments import shortfall
 from routebound.heuristics.search.routing.fleet import kind_of
 from routebound.heuristics.search.routing.penalties import enter, price_of, violation_of
 from routebound.heuristics.search.routing.state import State, no_site
-from routebound.jit import inline, jit
+from routebound.jit import inline, jit, unsigned
 
 
 @inline
@@ -17,8 +17,8 @@ def _excess(state: State, kind: int, route: int, site: int, column: int) -> floa
 def _compartment_violation(state: State, kind: int, route: int, site: int) -> float:
     body, loads, more = state.trial.compartments, state.plan.tours.load, state.plan.site_loads
     for product in range(len(body.wanted)):
-        body.wanted[product] = loads[route, 1 + product] + more[site, 1 + product]
-    return float(violation_of(shortfall(body, kind), state.data.stops_per_load))
+        body.wanted[product] = loads[unsigned(route), 1 + product] + more[unsigned(site), 1 + product]
+    return float(violation_of(shortfall(body, unsigned(kind)), state.data.stops_per_load))
 
 
 @inline
