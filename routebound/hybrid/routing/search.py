@@ -9,8 +9,8 @@ from routebound.heuristics.missing_roads import with_stand_ins
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import COLD, HOT, Cooling
 from routebound.heuristics.search.routing.candidate import Candidate
-from routebound.heuristics.search.routing.depot_sets import DepotSets
-from routebound.heuristics.search.routing.location import distinct, screen, within
+from routebound.heuristics.search.routing.depots.estimates import DepotSets
+from routebound.heuristics.search.routing.depots.screening import distinct, screen, within
 from routebound.heuristics.search.routing.team import Team
 from routebound.heuristics.search.threads import for_all_threads
 from routebound.instances.base import Instance

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from routebound.heuristics.search.routing.accounts import reprice, reprice_day
 from routebound.heuristics.search.routing.archive import Archive, remember
-from routebound.heuristics.search.routing.edges import lay_out
-from routebound.heuristics.search.routing.fleet import kind_of, restore_days
+from routebound.heuristics.search.routing.rules.accounts import reprice, reprice_day
 from routebound.heuristics.search.routing.rules.depots import load_depot
-from routebound.heuristics.search.routing.state import State, gather_loads, objective
+from routebound.heuristics.search.routing.state.edges import lay_out
+from routebound.heuristics.search.routing.state.fleet import kind_of, restore_days
+from routebound.heuristics.search.routing.state.records import State, gather_loads, objective
 from routebound.heuristics.search.tours import commit, depot_of, rollback, splice_in, splice_out
 from routebound.jit import Flags, Ints, Links, Record, inline, jit
 

@@ -12,10 +12,10 @@ from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.routing.acceptance import Annealing, keep_if_best
 from routebound.heuristics.search.routing.archive import empty_archive, remember
 from routebound.heuristics.search.routing.candidate import Allowance, Candidate, Weights
-from routebound.heuristics.search.routing.data import Data
 from routebound.heuristics.search.routing.iteration import anneal
-from routebound.heuristics.search.routing.penalties import BY_ROUTE, BY_VEHICLE
-from routebound.heuristics.search.routing.state import empty_state
+from routebound.heuristics.search.routing.state.data import Data
+from routebound.heuristics.search.routing.state.penalties import BY_ROUTE, BY_VEHICLE
+from routebound.heuristics.search.routing.state.records import empty_state
 from routebound.heuristics.search.routing.transfer import load_routes, load_tours, present_tours, read_tours
 from routebound.heuristics.search.weights import Adaptation
 from routebound.instances.numeric.routing import RoutingProblem, Tour

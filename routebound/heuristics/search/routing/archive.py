@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from routebound.heuristics.search.routing.fleet import NONE
 from routebound.heuristics.search.routing.rules.load import driven_by
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.state.fleet import NONE
+from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import depot_of
 from routebound.instances.numeric.routing import Tour
 from routebound.jit import Flags, Floats, Ints, Record, flags, inline, ints, jit

@@ -4,9 +4,9 @@ import numpy as np
 
 from routebound.heuristics.rng import below
 from routebound.heuristics.search.routing.acceptance import Annealing, conclude, save_totals
-from routebound.heuristics.search.routing.recreate import recreate
-from routebound.heuristics.search.routing.ruin import begin, bring_hosts, bring_route, review, take_unplaced
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.moves.recreate import recreate
+from routebound.heuristics.search.routing.moves.ruin import begin, bring_hosts, bring_route, review, take_unplaced
+from routebound.heuristics.search.routing.state.records import State
 from routebound.jit import inline, jit
 
 _NEAR_HOSTS, _RANDOM_HOSTS = 10, 3

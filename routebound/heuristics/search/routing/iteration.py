@@ -4,16 +4,16 @@ import math
 
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.routing.acceptance import Annealing, conclude, save_totals
-from routebound.heuristics.search.routing.accounts import adapt_weights
 from routebound.heuristics.search.routing.construction import place_next
-from routebound.heuristics.search.routing.edges import lay_out
-from routebound.heuristics.search.routing.fleet import NONE, kind_of
-from routebound.heuristics.search.routing.reassign import change_kind, move_day, move_trip
-from routebound.heuristics.search.routing.recreate import recreate
-from routebound.heuristics.search.routing.rewire import move_depot
-from routebound.heuristics.search.routing.ruin import ruin
-from routebound.heuristics.search.routing.state import State
-from routebound.heuristics.search.routing.tails import exchange_tails
+from routebound.heuristics.search.routing.moves.reassign import change_kind, move_day, move_trip
+from routebound.heuristics.search.routing.moves.recreate import recreate
+from routebound.heuristics.search.routing.moves.rewire import move_depot
+from routebound.heuristics.search.routing.moves.ruin import ruin
+from routebound.heuristics.search.routing.moves.tails import exchange_tails
+from routebound.heuristics.search.routing.rules.accounts import adapt_weights
+from routebound.heuristics.search.routing.state.edges import lay_out
+from routebound.heuristics.search.routing.state.fleet import NONE, kind_of
+from routebound.heuristics.search.routing.state.records import State
 from routebound.jit import inline, jit
 
 _DEPOT_RATE = 0.03

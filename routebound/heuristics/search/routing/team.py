@@ -10,9 +10,9 @@ from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import COLD, Cooling
 from routebound.heuristics.search.routing.annealer import Annealer
 from routebound.heuristics.search.routing.candidate import Allowance, Candidate, Weights, depot_loads, vehicles_used
-from routebound.heuristics.search.routing.data import build_data
 from routebound.heuristics.search.routing.regions import around, divide, nearest_region
 from routebound.heuristics.search.routing.starts import savings_start
+from routebound.heuristics.search.routing.state.data import build_data
 from routebound.heuristics.search.threads import in_parallel
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Reporter, Run

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from routebound.heuristics.search.routing.accounts import reprice_day
-from routebound.heuristics.search.routing.edges import begin_trial, lay_out
-from routebound.heuristics.search.routing.fleet import NONE
-from routebound.heuristics.search.routing.rewire import rebuild
+from routebound.heuristics.search.routing.moves.rewire import rebuild
+from routebound.heuristics.search.routing.rules.accounts import reprice_day
 from routebound.heuristics.search.routing.rules.times import schedule_day
-from routebound.heuristics.search.routing.state import State, gather_loads
+from routebound.heuristics.search.routing.state.edges import begin_trial, lay_out
+from routebound.heuristics.search.routing.state.fleet import NONE
+from routebound.heuristics.search.routing.state.records import State, gather_loads
 from routebound.heuristics.search.tours import clear, commit, read_rings
 from routebound.instances.numeric.routing import Tour
 from routebound.jit import Ints, jit

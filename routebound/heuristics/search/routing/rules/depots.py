@@ -1,7 +1,7 @@
 """What a depot can ship."""
 
-from routebound.heuristics.search.routing.penalties import enter
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.state.penalties import enter
+from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.weights import growth
 from routebound.jit import inline
 

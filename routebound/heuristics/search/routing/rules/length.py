@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from routebound.heuristics.search.routing.fleet import NONE
-from routebound.heuristics.search.routing.penalties import enter, price_of, violation_of
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.state.fleet import NONE
+from routebound.heuristics.search.routing.state.penalties import enter, price_of, violation_of
+from routebound.heuristics.search.routing.state.records import State
 from routebound.jit import inline
 from routebound.jit.lanes import Lanes
 

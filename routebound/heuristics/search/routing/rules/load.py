@@ -1,9 +1,9 @@
 """What a vehicle holds, and whom it may serve."""
 
-from routebound.heuristics.search.routing.compartments import shortfall
-from routebound.heuristics.search.routing.fleet import kind_of
-from routebound.heuristics.search.routing.penalties import enter, price_of, violation_of
-from routebound.heuristics.search.routing.state import State, no_site
+from routebound.heuristics.search.routing.state.compartments import shortfall
+from routebound.heuristics.search.routing.state.fleet import kind_of
+from routebound.heuristics.search.routing.state.penalties import enter, price_of, violation_of
+from routebound.heuristics.search.routing.state.records import State, no_site
 from routebound.jit import inline, jit, unsigned
 
 

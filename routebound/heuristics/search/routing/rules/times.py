@@ -1,10 +1,10 @@
 """Windows, shifts, ready times, the longest day and the cost of its hours."""
 
-from routebound.heuristics.search.routing.edges import in_trial
-from routebound.heuristics.search.routing.fleet import NONE
-from routebound.heuristics.search.routing.penalties import LAST_RESORT, enter, price_of, violation_of
-from routebound.heuristics.search.routing.state import State, is_taken
-from routebound.heuristics.search.routing.timetable import (
+from routebound.heuristics.search.routing.state.edges import in_trial
+from routebound.heuristics.search.routing.state.fleet import NONE
+from routebound.heuristics.search.routing.state.penalties import LAST_RESORT, enter, price_of, violation_of
+from routebound.heuristics.search.routing.state.records import State, is_taken
+from routebound.heuristics.search.routing.state.timetable import (
     NEVER,
     day_start,
     departure,

@@ -3,17 +3,17 @@
 import numpy as np
 
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.accounts import account, reprice, reprice_day
-from routebound.heuristics.search.routing.edges import VACANT, legs, set_head, set_tail, vacant_lane
-from routebound.heuristics.search.routing.fleet import NONE, kind_of
-from routebound.heuristics.search.routing.kinds import best_idle_kind, take_best_kind
-from routebound.heuristics.search.routing.opening import NO_PLACE, cheapest_new_route, may_open_below, open_route
+from routebound.heuristics.search.routing.moves.kinds import best_idle_kind, take_best_kind
+from routebound.heuristics.search.routing.moves.opening import NO_PLACE, cheapest_new_route, may_open_below, open_route
+from routebound.heuristics.search.routing.rules.accounts import account, reprice, reprice_day
 from routebound.heuristics.search.routing.rules.depots import depot_price
 from routebound.heuristics.search.routing.rules.length import with_length_price
 from routebound.heuristics.search.routing.rules.load import load_price
 from routebound.heuristics.search.routing.rules.times import schedule_stop, time_price
-from routebound.heuristics.search.routing.state import State
-from routebound.heuristics.search.routing.timetable import driving, driving_in_lanes
+from routebound.heuristics.search.routing.state.edges import VACANT, legs, set_head, set_tail, vacant_lane
+from routebound.heuristics.search.routing.state.fleet import NONE, kind_of
+from routebound.heuristics.search.routing.state.records import State
+from routebound.heuristics.search.routing.state.timetable import driving, driving_in_lanes
 from routebound.heuristics.search.tours import depot_of, touch
 from routebound.jit import inline, jit, unsigned
 from routebound.jit.lanes import WIDTH, Lanes, any_below, find, load, pick, smallest, spread, where_below

@@ -3,12 +3,12 @@
 import numpy as np
 
 from routebound.heuristics.rng import Rng
-from routebound.heuristics.search.routing.compartments import Compartments, build_compartments
-from routebound.heuristics.search.routing.data import Data
-from routebound.heuristics.search.routing.edges import Edges, empty_edges
-from routebound.heuristics.search.routing.fleet import Roster, empty_roster
-from routebound.heuristics.search.routing.penalties import Penalties, empty_penalties
-from routebound.heuristics.search.routing.timetable import Timetable, empty_timetable
+from routebound.heuristics.search.routing.state.compartments import Compartments, build_compartments
+from routebound.heuristics.search.routing.state.data import Data
+from routebound.heuristics.search.routing.state.edges import Edges, empty_edges
+from routebound.heuristics.search.routing.state.fleet import Roster, empty_roster
+from routebound.heuristics.search.routing.state.penalties import Penalties, empty_penalties
+from routebound.heuristics.search.routing.state.timetable import Timetable, empty_timetable
 from routebound.heuristics.search.tours import Tours, empty_tours
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import Flags, Floats, Floats2, Ints, Links, Record, flags, inline, ints, jit

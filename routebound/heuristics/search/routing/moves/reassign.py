@@ -3,10 +3,10 @@
 import numpy as np
 
 from routebound.heuristics.rng import below, uniform
-from routebound.heuristics.search.routing.fleet import NONE, add_trip, drop_trip, kind_of, set_kind, touch_day
-from routebound.heuristics.search.routing.opening import engage
-from routebound.heuristics.search.routing.rewire import move_depot
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.moves.opening import engage
+from routebound.heuristics.search.routing.moves.rewire import move_depot
+from routebound.heuristics.search.routing.state.fleet import NONE, add_trip, drop_trip, kind_of, set_kind, touch_day
+from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import depot_of
 from routebound.jit import Ints, inline, jit
 

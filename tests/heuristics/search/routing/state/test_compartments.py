@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.heuristics.search.routing.compartments import build_compartments, shortfall
+from routebound.heuristics.search.routing.state.compartments import build_compartments, shortfall
 from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 
 

@@ -2,10 +2,10 @@
 
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.accounts import book_route
-from routebound.heuristics.search.routing.rewire import rebuild, spell
-from routebound.heuristics.search.routing.state import State
-from routebound.heuristics.search.routing.timetable import driving, homecoming
+from routebound.heuristics.search.routing.moves.rewire import rebuild, spell
+from routebound.heuristics.search.routing.rules.accounts import book_route
+from routebound.heuristics.search.routing.state.records import State
+from routebound.heuristics.search.routing.state.timetable import driving, homecoming
 from routebound.heuristics.search.tours import touch
 from routebound.jit import Ints, inline, jit
 

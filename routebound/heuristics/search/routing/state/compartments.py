@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from routebound.heuristics.search.routing.loads import RESIDUE, is_flexible
+from routebound.heuristics.search.routing.state.loads import RESIDUE, is_flexible
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Links2, Record, inline, ints, jit, unsigned
 

@@ -1,12 +1,12 @@
 """Keeps the plan's cost and penalties in step with its routes."""
 
-from routebound.heuristics.search.routing.fleet import NONE
-from routebound.heuristics.search.routing.penalties import adapt
 from routebound.heuristics.search.routing.rules.depots import load_depot
 from routebound.heuristics.search.routing.rules.length import reprice_length, reprice_range
 from routebound.heuristics.search.routing.rules.load import reprice_load
 from routebound.heuristics.search.routing.rules.times import reprice_times
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.state.fleet import NONE
+from routebound.heuristics.search.routing.state.penalties import adapt
+from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import depot_of
 from routebound.jit import inline, jit
 

@@ -9,7 +9,7 @@ The entries of a day are its start, then for each trip the departure, the stops 
 import numpy as np
 
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.edges import Edges
+from routebound.heuristics.search.routing.state.edges import Edges
 from routebound.heuristics.search.tours import Tours
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.numeric.slack import SOLVER_MINUTES

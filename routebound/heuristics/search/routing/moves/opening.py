@@ -6,14 +6,14 @@ Its place is written as ~depot. With a roster, the trial notes by site whose tri
 import numpy as np
 
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.edges import VACANT, open_block, set_head, set_tail
-from routebound.heuristics.search.routing.fleet import NONE, add_trip, set_kind, touch_day
-from routebound.heuristics.search.routing.penalties import LAST_RESORT
 from routebound.heuristics.search.routing.rules.depots import depot_price
 from routebound.heuristics.search.routing.rules.length import lone_length_violation, range_price, range_violation
 from routebound.heuristics.search.routing.rules.load import load_violation
 from routebound.heuristics.search.routing.rules.times import lone_time_price, reload_time_price, schedule_trip
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.state.edges import VACANT, open_block, set_head, set_tail
+from routebound.heuristics.search.routing.state.fleet import NONE, add_trip, set_kind, touch_day
+from routebound.heuristics.search.routing.state.penalties import LAST_RESORT
+from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import depot_of, touch
 from routebound.jit import inline, jit
 from routebound.jit.lanes import store

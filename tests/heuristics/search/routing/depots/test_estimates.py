@@ -1,7 +1,7 @@
 import numpy as np
 
 import routebound as rb
-from routebound.heuristics.search.routing.depot_sets import DepotSets
+from routebound.heuristics.search.routing.depots.estimates import DepotSets
 from routebound.instances.numeric.routing import RoutingProblem
 
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from routebound.heuristics.rng import uniform
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.accounts import book_route, reprice
-from routebound.heuristics.search.routing.fleet import NONE
+from routebound.heuristics.search.routing.rules.accounts import book_route, reprice
 from routebound.heuristics.search.routing.rules.depots import depot_price
-from routebound.heuristics.search.routing.state import State
+from routebound.heuristics.search.routing.state.fleet import NONE
+from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import connect, depot_of, log, touch
 from routebound.jit import Ints, jit
 

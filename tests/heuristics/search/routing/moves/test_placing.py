@@ -5,10 +5,10 @@ import routebound as rb
 from routebound.heuristics.search.routing.acceptance import conclude, save_totals
 from routebound.heuristics.search.routing.annealer import Annealer
 from routebound.heuristics.search.routing.candidate import Candidate
-from routebound.heuristics.search.routing.data import build_data
-from routebound.heuristics.search.routing.placing import best_place, put
-from routebound.heuristics.search.routing.ruin import ruin
-from routebound.heuristics.search.routing.state import objective
+from routebound.heuristics.search.routing.moves.placing import best_place, put
+from routebound.heuristics.search.routing.moves.ruin import ruin
+from routebound.heuristics.search.routing.state.data import build_data
+from routebound.heuristics.search.routing.state.records import objective
 from routebound.instances.numeric.network import Network
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import jit

@@ -2,12 +2,20 @@
 
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.accounts import account, reprice, reprice_day
-from routebound.heuristics.search.routing.edges import VACANT, begin_trial, block_of, bring, in_trial, locate, set_head
-from routebound.heuristics.search.routing.fleet import NONE, drop_trip, set_kind, touch_day
+from routebound.heuristics.search.routing.rules.accounts import account, reprice, reprice_day
 from routebound.heuristics.search.routing.rules.load import driven_by, load_violation
 from routebound.heuristics.search.routing.rules.times import schedule_day
-from routebound.heuristics.search.routing.state import State, gather_loads, is_taken
+from routebound.heuristics.search.routing.state.edges import (
+    VACANT,
+    begin_trial,
+    block_of,
+    bring,
+    in_trial,
+    locate,
+    set_head,
+)
+from routebound.heuristics.search.routing.state.fleet import NONE, drop_trip, set_kind, touch_day
+from routebound.heuristics.search.routing.state.records import State, gather_loads, is_taken
 from routebound.heuristics.search.strings import choose_string
 from routebound.heuristics.search.tours import touch
 from routebound.jit import Ints, inline, jit, unsigned

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from routebound.heuristics.search.routing.accounts import day_cost, reprice_day
-from routebound.heuristics.search.routing.fleet import NONE, set_kind
+from routebound.heuristics.search.routing.rules.accounts import day_cost, reprice_day
 from routebound.heuristics.search.routing.rules.length import range_violation
 from routebound.heuristics.search.routing.rules.load import load_violation, reprice_load
 from routebound.heuristics.search.routing.rules.times import overtime_violation
-from routebound.heuristics.search.routing.state import State, no_site
+from routebound.heuristics.search.routing.state.fleet import NONE, set_kind
+from routebound.heuristics.search.routing.state.records import State, no_site
 from routebound.heuristics.search.tours import depot_of
 from routebound.jit import inline, jit
 

@@ -1,5 +1,5 @@
 import routebound as rb
-from routebound.heuristics.search.routing.neighbours import find_neighbours
+from routebound.heuristics.search.routing.state.neighbours import find_neighbours
 from routebound.instances.numeric.routing import RoutingProblem
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.routing.candidate import Candidate
-from routebound.heuristics.search.routing.depot_sets import DepotSet, DepotSets
+from routebound.heuristics.search.routing.depots.estimates import DepotSet, DepotSets
 from routebound.heuristics.search.routing.team import Team
 from routebound.instances.numeric.routing import RoutingProblem
 

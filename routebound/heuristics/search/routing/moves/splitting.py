@@ -3,11 +3,11 @@
 import numpy as np
 
 from routebound.heuristics.rng import below, uniform
-from routebound.heuristics.search.routing.fleet import NONE
-from routebound.heuristics.search.routing.opening import NO_PLACE, cheapest_new_route, may_open_below
-from routebound.heuristics.search.routing.placing import best_place, cheapest_edge
+from routebound.heuristics.search.routing.moves.opening import NO_PLACE, cheapest_new_route, may_open_below
+from routebound.heuristics.search.routing.moves.placing import best_place, cheapest_edge
 from routebound.heuristics.search.routing.rules.load import driven_by, load_violation
-from routebound.heuristics.search.routing.state import State, gather_loads, no_site
+from routebound.heuristics.search.routing.state.fleet import NONE
+from routebound.heuristics.search.routing.state.records import State, gather_loads, no_site
 from routebound.jit import inline, jit
 from routebound.jit.lanes import WIDTH
 

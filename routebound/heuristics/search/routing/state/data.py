@@ -4,9 +4,9 @@ import numpy as np
 
 from routebound.heuristics.missing_roads import mean_road
 from routebound.heuristics.search.metric import Metric, build_metric
-from routebound.heuristics.search.routing.fleet import Fleet, build_fleet
-from routebound.heuristics.search.routing.loads import build_loads, by_customer, is_flexible
-from routebound.heuristics.search.routing.neighbours import find_neighbours
+from routebound.heuristics.search.routing.state.fleet import Fleet, build_fleet
+from routebound.heuristics.search.routing.state.loads import build_loads, by_customer, is_flexible
+from routebound.heuristics.search.routing.state.neighbours import find_neighbours
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 from routebound.instances.validation import Array

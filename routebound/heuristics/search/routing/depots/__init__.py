@@ -1,0 +1,1 @@
+"""Which depots to open."""

@@ -1,0 +1,1 @@
+"""What the engine knows, and what it is changing."""
