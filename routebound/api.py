@@ -22,7 +22,7 @@ from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.plan import Plan
 from routebound.instances.routing import RoutingInstance
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
-from routebound.runtime.remarks import add_remarks
+from routebound.runtime.remarks import add_remarks, withdraw_proof_for_one_division
 from routebound.runtime.run import Ledger, Method, Run
 from routebound.runtime.supervision import Listener, supervise
 
@@ -171,6 +171,8 @@ def _execute(
         nameless = copy.copy(instance)
         vars(nameless).update(name="", notes=())
         interrupted = supervise(lambda: method(nameless, run), run, on_progress, on_notice or _warn)
+        if run.model is None:
+            withdraw_proof_for_one_division(instance, ledger)
     return interrupted
 
 

@@ -13,6 +13,10 @@ _DIVIDED = (
     "Orders larger than any vehicle go as full loads and a rest. Status and bound cover the plans that divide them so; "
     "another division may do better."
 )
+_NO_PLAN_DIVIDED = (
+    "There is no plan in which the orders larger than any vehicle go as full loads and a rest. Another division may "
+    "have one: to try it, enter the parts as customers of their own."
+)
 _LEAVE_OUT = (
     "The fleet may be unable to serve everyone. With --unserved-cost X (unserved_costs in Python), customers may be "
     "left out at that price each, and the plan lists them."
@@ -31,6 +35,13 @@ def add_remarks(instance: Instance, ledger: Ledger, *, lacks_plan: bool) -> None
         ledger.notes += remarks
     except Exception as failure:
         note_failure(ledger, failure, f"The search for doubtful data ended on an error ({in_words(failure)}).")
+
+
+def withdraw_proof_for_one_division(instance: Instance, ledger: Ledger) -> None:
+    """That no plan has our full loads and rests does not show that there is no plan."""
+    if ledger.infeasible and isinstance(instance, RoutingInstance) and _divides_orders(instance):
+        ledger.bound = ledger.bound_source = None
+        ledger.note(_NO_PLAN_DIVIDED)
 
 
 def _divides_orders(instance: RoutingInstance) -> bool:

@@ -39,3 +39,11 @@ def test_an_error_among_the_doubts_does_not_cost_the_plan(monkeypatch):
     monkeypatch.setattr(remarks, "plan_doubts", lambda *_: 1 / 0)
     result = solve(rb.MCVRP(**SHOPS), "auto")
     assert result.cost == pytest.approx(12) and "ZeroDivisionError" in result.notes[0]
+
+
+def test_no_plan_with_our_division_is_no_proof_that_there_is_none():
+    # 10 | 1 + 9 | 1 + 9 would do.
+    instance = rb.MCVRP(**SHOPS | {"demands": [12, 9, 9]}, vehicles=3, divide_large_orders=True)
+    for result in (solve(instance, "auto"), rb.bound(instance)):
+        assert (result.status, result.bound) == ("unknown", None) and "Another division" in result.notes[0]
+    assert solve(instance.replace(vehicles=2), "auto").status == "infeasible"
