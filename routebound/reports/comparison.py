@@ -2,21 +2,16 @@
 
 import math
 
-from routebound.instances.checker import Check
 from routebound.reports.cells import Cell, Hundredths, Table, counted, show
 from routebound.reports.outcome import Outcome, totals
-
-
-def _both(outcome: Outcome) -> tuple[Check, Check]:
-    assert outcome.compared is not None and outcome.checked is not None
-    return outcome.compared, outcome.checked
 
 
 def tables(outcome: Outcome) -> list[Table]:
     """The savings, and the rules that the other plan breaks. None if there is nothing to compare."""
     if outcome.compared is None or outcome.checked is None:
         return []
-    before, after = (totals(outcome.instance, checked) for checked in _both(outcome))
+    before = {} if outcome.compared.uncosted else totals(outcome.instance, outcome.compared)
+    after = totals(outcome.instance, outcome.checked)
     rows: list[list[Cell]] = []
     for name, new in after.items():
         if math.isfinite(old := before.get(name, math.inf)):
@@ -32,9 +27,12 @@ def tables(outcome: Outcome) -> list[Table]:
 def sentence(outcome: Outcome) -> str:
     if outcome.compared is None or outcome.checked is None:
         return ""
-    before, after = _both(outcome)
+    before, after = outcome.compared, outcome.checked
     if not math.isfinite(before.cost):
         return "The compared plan drives where there is no road, so it has no cost to compare with."
+    if before.uncosted:
+        routes = counted(len(before.uncosted), "route")
+        return f"The compared plan has {routes} without a known vehicle or depot, so it has no cost to compare with."
     saving = before.cost - after.cost
     amount = show(Hundredths(abs(saving))) + (f" ({abs(saving) / before.cost:.1%})" if before.cost else "")
     if abs(saving) <= 1e-9 * before.cost:

@@ -91,7 +91,8 @@ def vehicle_days(checked: Check) -> list[list[RouteFacts]]:
     """The trips of each vehicle in each period."""
     days: defaultdict[Any, list[RouteFacts]] = defaultdict(list)
     for route in checked.routes:
-        days[route.period, route.vehicle and route.vehicle.name, route.vehicle_number or route.number].append(route)
+        number = route.number if route.vehicle_number is None else route.vehicle_number
+        days[route.period, route.vehicle and route.vehicle.name, number].append(route)
     return list(days.values())
 
 

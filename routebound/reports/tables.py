@@ -208,7 +208,7 @@ def for_people(table: Table, checked: Check) -> Table:
     for record in records:
         if "Period name" in record:
             record["Period"] = record.pop("Period name")
-        if record.pop("Vehicle number", None):
+        if record.pop("Vehicle number", None) is not None:
             record["Vehicle"] = vehicles[record["Route"]]
         record |= {} if is_whole else {label: Hundredths(record[label] or 0) for label in distances}
     return Table.of(table.title, records, table.header)

@@ -38,3 +38,16 @@ def test_a_plan_on_a_missing_road_has_no_cost_to_compare():
 def test_a_result_without_a_plan_cannot_be_compared_with():
     with pytest.raises(rb.InputError, match="holds no plan"):
         words(TRIANGLE, APART, rb.Result())
+
+
+def test_a_plan_with_a_route_that_cannot_be_costed_shows_no_saving():
+    instance = TRIANGLE.replace(fleet=[rb.Vehicle("van")])
+    text = words(instance, TOGETHER, rb.Plan((route("1"), rb.Route((rb.Stop("2"),), vehicle="bus"))))
+    assert "has 1 route without a known vehicle or depot" in text and "unknown vehicle 'bus'" in text
+    assert "Cost 130.00 Distance 120.0" in text
+
+
+def test_the_trips_of_a_vehicle_numbered_0_count_as_one_vehicle():
+    instance = TRIANGLE.replace(fleet=[rb.Vehicle("van", reload_minutes=0)])
+    trips = rb.Plan(tuple(rb.Route((rb.Stop(name),), number=0) for name in "12"))
+    assert "Vehicles 1 1 0 0.0%" in words(instance, TOGETHER, trips)

@@ -77,6 +77,7 @@ class Check:
     """`costs` by component and `violations` in words. For the PRP, `stocks` is periods x places x products.
 
     `unserved` are the customers left out at their price. A plan that drives a missing road costs infinitely much.
+    `uncosted` numbers the routes that the costs leave out, as their vehicle or depot is not known.
     """
 
     costs: Mapping[str, float]
@@ -85,6 +86,7 @@ class Check:
     routes: tuple[RouteFacts, ...] = field(default=(), repr=False)
     stocks: Array | None = field(default=None, repr=False)
     unserved: tuple[str, ...] = field(default=(), repr=False)
+    uncosted: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def cost(self) -> float:

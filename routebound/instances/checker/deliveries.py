@@ -31,7 +31,7 @@ class Deliveries:
         amounts = ordered = self._ordered[customer]
         if stop.quantities is not None or not (stop.products is None or self._nameless or stop.products == self._all):
             amounts = self._named_amounts(route, stop, ordered)
-        if not any(amounts) and (any(ordered) or not self._to_visit[customer]):
+        if not self._to_visit[customer] or (any(ordered) and not any(amounts)):
             self._report(f"route {route} stops at customer {stop.customer!r} but delivers nothing it ordered")
         if amounts == ordered and not self._in_full[customer]:
             self._in_full[customer] = route

@@ -33,6 +33,7 @@ class _RoutingAudit(Audit):
         self.deliveries = Deliveries(instance, self, at_work)
         # By type and number. A route without a number has a vehicle of its own.
         self.days: dict[tuple[str, int], list[Trip]] = {}
+        self.uncosted: list[int] = []
 
     def verdict(self, plan: Plan) -> Check:
         instance, timed = self.instance, self.instance.timed
@@ -50,15 +51,18 @@ class _RoutingAudit(Audit):
             costs["unserved"] = math.fsum(instance.unserved_costs[unserved])
         self._limit_vehicles()
         names = tuple(instance.customers[customer] for customer in unserved)
-        return Check(costs, tuple(self.violations), routes=tuple(self.routes), unserved=names)
+        return Check(
+            costs, tuple(self.violations), routes=tuple(self.routes), unserved=names, uncosted=tuple(self.uncosted)
+        )
 
     def _follow(self, number: int, route: Route, timed: bool) -> None:
         instance, label = self.instance, f"route {number}"
         stops = self.known_stops(route, label)
         drops = [(customer, self.deliveries.drop(number, customer, stop)) for customer, stop in stops]
-        if not drops or (vehicle := self._vehicle(label, route)) is None:
+        if not drops:
             return
-        if (origin := self._origin(label, route, vehicle)) is None:
+        if (vehicle := self._vehicle(label, route)) is None or (origin := self._origin(label, route, vehicle)) is None:
+            self.uncosted.append(number)
             return
         loads = map(math.fsum, zip(*[amounts for _, amounts in drops], strict=True))
         measures = self.deliveries.measures(drops) if instance.measures else {}
@@ -99,7 +103,7 @@ class _RoutingAudit(Audit):
     def _origin(self, label: str, route: Route, vehicle: Vehicle) -> int | None:
         if not isinstance(self.instance, LRP):
             return 0
-        depot = vehicle.depot if route.depot is None else route.depot
+        depot = route.depot or vehicle.depot or (self.instance.depots[0] if len(self.instance.depots) == 1 else None)
         if depot is None or depot not in self.instance.depots:
             fault = "names no depot" if depot is None else f"starts at unknown depot {depot!r}"
             self.violations.append(f"{label} {fault}")

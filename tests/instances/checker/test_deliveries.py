@@ -47,3 +47,8 @@ def test_the_list_of_unserved_customers_must_be_true():
         "the plan leaves out 'York', which is not a customer",
         "the order of customer 'Birch' for product '1' is not delivered",
     )
+
+
+def test_goods_that_nobody_ordered_do_not_buy_a_stop_on_the_way():
+    (found,) = violations(on_a_line([0, 1]), trip(rb.Stop("Ash", quantities={"1": 1}), "Birch"))
+    assert found == "route 1 stops at customer 'Ash' but delivers nothing it ordered"

@@ -77,3 +77,9 @@ def test_a_missing_road_is_reported_in_every_problem():
     assert rb.check(production, rb.Plan(periods=(rb.Period({}, (route,)),))).violations == (
         f"period 'Monday', {words}",
     )
+
+
+def test_a_route_need_not_name_the_only_depot():
+    instance = rb.LRP(coordinates=[(0, 0), (3, 4)], demands=[1], capacity=1, opening_costs=[7])
+    checked = rb.check(instance, rb.Plan((trip("1"),)))
+    assert checked.feasible and checked.cost == 17

@@ -91,3 +91,12 @@ def test_a_plan_that_divides_an_order_in_another_way_has_no_tours():
     plan = rb.Plan(tuple(trip(rb.Stop("Ash", quantities={"1": amount})) for amount in (7, 8)))
     with pytest.raises(rb.InputError, match="divides the order of customer 'Ash' otherwise"):
         RoutingProblem.of(on_a_line([15], divide_large_orders=True)).to_tours(plan)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_tour_over_a_missing_road_costs_infinitely_much_and_has_no_times():
+    fleet = [rb.Vehicle("van", capacity=5, hour_cost=3)]
+    distances = [[0, 1, None], [1, 0, 1], [5, 1, 0]]
+    problem = RoutingProblem.of(rb.MCVRP(distances=distances, demands=[1, 1], fleet=fleet, windows=[(0, 99)] * 3))
+    tours = [Tour(0, [1, 0])]
+    assert problem.cost(tours) == np.inf and problem.to_plan(tours).routes[0].leaves is None
