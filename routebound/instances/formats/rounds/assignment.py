@@ -41,7 +41,9 @@ def with_depots_and_vehicles(
 
 def _numbered(days: Sequence[Day]) -> list[Day]:
     """A vehicle keeps its number, unless one before it has the same."""
-    owners: dict[Hashable, Day] = {(day[0].vehicle, day[0].number): day for day in reversed(days) if day[0].number}
+    owners: dict[Hashable, Day] = {
+        (day[0].vehicle, day[0].number): day for day in reversed(days) if day[0].number is not None
+    }
     numbers: defaultdict[str | None, count[int]] = defaultdict(lambda: count(1))
     numbered = []
     for day in days:

@@ -27,7 +27,7 @@ def routing_plan(instance: RoutingInstance, rounds: Sequence[Sequence[Visit]], s
         kind, numbered = _vehicle(vehicle or label, number, type_named)
         if instance.fleet and vehicle and number and not kind:
             raise voters[0].row.error(None, f"there is no type of vehicle called {vehicle!r}")
-        is_shared = kind in reloading and numbered if kind else vehicle
+        is_shared = kind in reloading and numbered is not None if kind else vehicle
         for trip in trips(instance, visits):
             home = (depot_named(depot) or depot or None) if instance.problem == "lrp" else None
             routes.append(Route(_merged([stops[visit.row.position] for visit in trip]), home, kind, numbered))
@@ -50,7 +50,7 @@ def _usual(texts: Iterable[str]) -> str:
 
 def _vehicle(text: str, number: str, type_named: Callable[[str], str | None]) -> tuple[str | None, int | None]:
     """The type and the number in "van" or "van 2", unless the number has its own column."""
-    if re.fullmatch("[1-9][0-9]{0,5}", number):
+    if re.fullmatch("[0-9]{1,6}", number):
         return type_named(text), int(number)
     found = re.fullmatch(r"(.*?)[\s#-]*0*([1-9][0-9]{0,5})", text[:200])
     if found and not type_named(text) and type_named(found[1]):

@@ -60,11 +60,18 @@ def _plain(text: str) -> str:
     return re.sub(r"^(\d+)[.,]0$", r"\1", unicodedata.normalize("NFKC", text))
 
 
+def spelled_out(name: str) -> str:
+    """As a workbook holds it, which cannot hold control characters."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", lambda found: ascii(found[0])[1:-1], name)
+
+
 def finder(names: Iterable[str]) -> Callable[[str], str | None]:
     """Finds a name as it was typed or as a spreadsheet changed it, unless that leaves two to choose from."""
 
     def loosely(name: str) -> str:
-        return re.sub(r"^0+(?=\d)", "", " ".join(_plain(name).casefold().split())).removesuffix(" 00:00:00")
+        return re.sub(r"^0+(?=\d)", "", " ".join(_plain(spelled_out(name)).casefold().split())).removesuffix(
+            " 00:00:00"
+        )
 
     exact, loose = set(names), dict[str, str | None]()
     for name in exact:

@@ -5,6 +5,7 @@ import pytest
 
 import routebound as rb
 from tests.reports.samples import SAMPLES, depots_plan, fleet_plan, periods_plan, result_of, shops, split_plan
+from tests.support.samples import on_a_line, trip
 
 
 def driven(instance, plan):
@@ -119,7 +120,7 @@ def test_production_can_be_edited(edited):
 
 
 def test_an_edit_of_the_routes_table_is_not_dropped_in_silence(edited):
-    with pytest.raises(rb.InputError, match="this was edited, but a plan is read from Stops"):
+    with pytest.raises(rb.InputError, match="Birch → Ash → Cedar was edited here, but a plan is read only from Stops"):
         edited(split_plan(), lambda rows: rows[0].update(Stops="Birch → Ash → Cedar"), "Routes")
 
 
@@ -135,8 +136,33 @@ def test_an_edit_of_a_drivers_sheet_is_not_dropped_in_silence(tmp_path):
     book = openpyxl.load_workbook(path)
     next(cell for cell in book["Route 2"]["B"] if cell.value == "Elm").value = "Ash"
     book.save(path)
-    with pytest.raises(rb.InputError, match=r"sheet 'Route 2', below row \d+: this was edited"):
+    with pytest.raises(rb.InputError, match=r"sheet 'Route 2', below row \d+: the route .* was edited here"):
         rb.read_plan(path, shops())
+
+
+def test_stops_renumbered_on_a_drivers_sheet_are_not_dropped_in_silence(tmp_path):
+    rb.write_result(*split_plan(), path := tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(path)
+    next(row[0] for row in book["Route 2"].rows if row[1].value == "Elm").value = 0.5
+    book.save(path)
+    with pytest.raises(rb.InputError, match="the route Elm → Cedar → Fir was edited here"):
+        rb.read_plan(path, shops())
+
+
+def test_another_vehicle_for_a_route_of_one_stop_is_not_dropped_in_silence(edited):
+    with pytest.raises(rb.InputError, match="the route Ash was edited here"):
+        edited(
+            fleet_plan(),
+            lambda rows: next(row for row in rows if row["Stops"] == "Ash").update(Vehicle="van"),
+            "Routes",
+        )
+
+
+@pytest.mark.parametrize("names", [(" Ash ", "B → C", "x\u00a0"), ("a\x07b", "+1", "שלום")])
+def test_awkward_names_and_a_vehicle_numbered_0_read_back(edited, names):
+    instance = on_a_line([1, 1, 1], customers=names, fleet=[rb.Vehicle("van", count=1, capacity=2, reload_minutes=5)])
+    plan = rb.Plan((trip(*names[:2], number=0), trip(names[2], number=0)))
+    assert driven(instance, edited(result_of(instance, plan), lambda _: None)) == [names[:2], names[2:]]
 
 
 @pytest.mark.parametrize(
