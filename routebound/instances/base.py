@@ -1,6 +1,7 @@
 """What the three problems share: places, distances and the fleet."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self, TypedDict, Unpack
 
@@ -9,7 +10,17 @@ from numpy.typing import ArrayLike
 
 from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located, unknown, warnings_among
-from routebound.instances.validation import Array, Axis, as_array, listed, numbers, require_within_limit, text, truth
+from routebound.instances.validation import (
+    Array,
+    Axis,
+    as_array,
+    by_name,
+    listed,
+    numbers,
+    require_within_limit,
+    text,
+    truth,
+)
 
 ROUNDINGS = {
     "none": "unrounded",
@@ -147,7 +158,7 @@ class Instance:
             route_cost=float(numbers("route_cost", given.get("route_cost", 0))),
             vehicles=vehicles,
             notes=tuple(given.get("notes", ())),
-            details=_details(given.get("details"), len(self.customers)),
+            details=_details(given.get("details"), Axis("customer", self.customers)),
         )
 
 
@@ -159,19 +170,23 @@ def _same(mine: Any, theirs: Any) -> bool:
     return bool(mine == theirs)
 
 
-def _details(given: Any, customers: int) -> dict[str, tuple[str, ...]]:
+def _details(given: Any, customer: Axis) -> dict[str, tuple[str, ...]]:
     if not isinstance(given, Mapping | None):
         raise InputError(f"details: expected a list of texts under each heading, but got {given!r:.40}")
     require_within_limit("details", len(given or ()))
     details = {}
     for heading, column in (given or {}).items():
-        field, cells = f"details, {text('details', heading)!r}", listed(column)
-        if len(cells) != customers:
-            raise InputError(f"{field}: there are {len(cells)} texts, but {customers} customers")
-        details[str(heading)] = tuple(
-            "" if cell is None or not str(cell).strip() else text(field, cell) for cell in cells
-        )
+        field = f"details, {text('details', heading)!r}"
+        cells = listed(by_name(field, column, customer, None))
+        if len(cells) != len(customer.names):
+            raise InputError(f"{field}: there are {len(cells)} texts, but {len(customer.names)} customers")
+        details[str(heading)] = tuple("" if _is_blank(cell) else text(field, cell) for cell in cells)
     return details
+
+
+def _is_blank(cell: object) -> bool:
+    """Data frames have NaN for an empty cell."""
+    return cell is None or (isinstance(cell, float) and math.isnan(cell)) or not str(cell).strip()
 
 
 def _coordinates(values: ArrayLike, places: Sequence[str], geographic: bool) -> Array:

@@ -1,6 +1,6 @@
 """The data of location-routing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Unpack
 
@@ -51,7 +51,7 @@ class LRP(RoutingInstance):
         customers: Names = None,
         depots: Names = None,
         products: Names = None,
-        capacities: ArrayLike | None = None,
+        capacities: ArrayLike | Mapping[str, float] | None = None,
         route_limit: float | None = None,
         service_time: float = 0,
         split: bool = True,

@@ -1,5 +1,6 @@
 """The data of multi-compartment routing."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Unpack
 
@@ -29,7 +30,7 @@ class MCVRP(RoutingInstance):
         self,
         *,
         demands: ArrayLike,
-        capacities: ArrayLike | None = None,
+        capacities: ArrayLike | Mapping[str, float] | None = None,
         route_limit: float | None = None,
         service_time: float = 0,
         split: bool = True,

@@ -15,6 +15,7 @@ from routebound.instances.validation import (
     Axis,
     as_array,
     by_name,
+    divisor,
     names,
     numbers,
     require_within_limit,
@@ -97,8 +98,9 @@ class RoutingInstance(Instance):
     def _default_body(self) -> dict[str, Any]:
         return {} if self.capacities is None else {"capacities": self.capacities}
 
-    def _set_routes(self, capacities: ArrayLike | None, limit: float | None, service_time: float, split: bool) -> None:
+    def _set_routes(self, capacities: Any, limit: float | None, service_time: float, split: bool) -> None:
         product = Axis("product", self.products)
+        capacities = by_name("capacities", capacities, product, 0)
         limit = float(numbers("route_limit", limit, positive=True, unlimited=True))
         self._set(
             capacities=None if capacities is None else numbers("capacities", capacities, product, positive=True),
@@ -117,7 +119,7 @@ class RoutingInstance(Instance):
             raise InputError("give durations or a speed, not both")
         self._set(
             durations=None if durations is None else road_matrix("durations", durations, place.names),
-            speed=None if speed is None else float(numbers("speed", speed, positive=True)),
+            speed=None if speed is None else divisor("speed", speed),
             windows=_windows(own["windows"], place),
             stop_minutes=_by_customer("stop_minutes", own["stop_minutes"], customer, 0),
             ready_times=_by_customer("ready_times", own["ready_times"], customer, 0),

@@ -1,5 +1,6 @@
 """Turns what users pass into read-only arrays and names, or says exactly what is wrong."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -88,11 +89,21 @@ def numbers(
     return array
 
 
+def divisor(field: str, value: Any) -> float:
+    """A number by which any other can be divided without overflow."""
+    if (number := float(numbers(field, value, positive=True))) < 1 / MAX_MAGNITUDE:
+        raise InputError(f"{field}: must be at least {1 / MAX_MAGNITUDE:g}, but is {number:g}")
+    return number
+
+
 def spans(field: str, values: Any, *axes: Axis) -> Array:
     """A start and an end in minutes, for each entry of `axes`. None is an open end, or a pair of them."""
     if axes and isinstance(values, list | tuple):
         values = [(None, None) if pair is None else pair for pair in values]
-    array = as_array(field, values)
+    try:
+        array = as_array(field, values)
+    except InputError as error:
+        raise InputError(f"{error}; give a start and an end in minutes from midnight, as in (480, 720)") from None
     if array.shape != (*(len(axis.names) for axis in axes), 2):
         each = "".join(f" for each of {len(axis.names)} {axis.kind}s, depots first" for axis in axes)
         got = " x ".join(map(str, array.shape)) or "1"
@@ -117,7 +128,9 @@ def by_name(field: str, values: Any, axis: Axis, missing: Any) -> Any:
         return values
     given = {str(name): value for name, value in values.items()}
     with located(field):
-        selection(given, axis)
+        for name, count in Counter(selection(given, axis)).items():
+            if count > 1:
+                raise InputError(f"a depot and a customer are both called {name!r}; rename one, or give a list")
     return [given.get(name, missing) for name in axis.names]
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located, unknown
-from routebound.instances.validation import Axis, as_array, listed, numbers, require_within_limit, spans, text
+from routebound.instances.validation import Axis, as_array, divisor, listed, numbers, require_within_limit, spans, text
 
 
 class _Arguments(TypedDict, total=False):
@@ -164,7 +164,7 @@ _READERS: dict[str, Any] = {
     "tanks": _tanks,
     "capacity": _size,
     "compartments": _whole,
-    "step": _size,
+    "step": divisor,
     "limits": _limits,
     "route_cost": _amount,
     "distance_cost": _amount,

@@ -75,3 +75,28 @@ def test_copies_keep_every_rule(seed):
     copy = pickle.loads(pickle.dumps(instance))
     assert instance == copy == instance.replace() != tiny_rich(seed + 1)
     assert not any(table.flags.writeable for table in copy.measures.values())
+
+
+def test_details_and_capacities_may_be_given_by_name():
+    details = {"phone": {"Birch": "2", "Ash": "1"}, "gate": [float("nan"), "B"]}
+    instance = on_a_line([(1, 1), (1, 1)], products=["a", "b"], capacities={"b": 3, "a": 2}, details=details)
+    assert instance.details == {"phone": ("1", "2"), "gate": ("", "B")}
+    assert instance.capacities.tolist() == [2, 3]
+
+
+def test_a_window_by_a_name_that_two_places_have_is_refused():
+    with pytest.raises(rb.InputError, match="windows: a depot and a customer are both called '1'"):
+        rb.LRP(coordinates=[(0, 0), (3, 4)], demands=[1], capacity=1, windows={"1": (5, 9)})
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"speed": 1e-320}, "speed: must be at least 1e-15"),
+        ({"fleet": [{"capacity": 5, "step": 1e-320}]}, "step: must be at least 1e-15"),
+        ({"windows": {"Ash": ("08:00", "12:00")}}, "'08:00' is not a number; give a start and an end in minutes"),
+    ],
+)
+def test_times_and_steps_that_cannot_be_worked_with_are_refused(fields, message):
+    with pytest.raises(rb.InputError, match=message):
+        on_a_line(**fields)
