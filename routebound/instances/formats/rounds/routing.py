@@ -13,7 +13,7 @@ from routebound.instances.routing import RoutingInstance
 
 
 def routing_plan(instance: RoutingInstance, rounds: Sequence[Sequence[Visit]], say: Say) -> Plan:
-    stops, routes, labels, drivers = _stops(instance, [visit for visits in rounds for visit in visits]), [], [], []
+    stops, routes, labels, drivers = _stops(instance, [visit for visits in rounds for visit in visits], say), [], [], []
     depot_named, type_named = finder(instance.origins), finder(vehicle.name for vehicle in instance.fleet)
     reloading = {vehicle.name for vehicle in instance.fleet if vehicle.reload_minutes is not None}
     for visits in rounds:
@@ -58,21 +58,25 @@ def _vehicle(text: str, number: str, type_named: Callable[[str], str | None]) ->
     return type_named(text), None
 
 
-def _stops(instance: RoutingInstance, visits: Sequence[Visit]) -> dict[int, Stop]:
+def _stops(instance: RoutingInstance, visits: Sequence[Visit], say: Say) -> dict[int, Stop]:
     """By row. The quantities in the rows matter only where they share a customer's orders among its stops."""
     by_customer: defaultdict[str, list[Visit]] = defaultdict(list)
     for visit in visits:
         by_customer[visit.place].append(visit)
     orders, stops = dict(zip(instance.customers, instance.ordered.tolist(), strict=True)), {}
+    overruled = []
     for name, own in by_customer.items():
         ordered = {at: amount for at, amount in enumerate(orders.get(name, ())) if amount > 0}
         given = [{at: drop for at, drop in enumerate(visit.drops or ()) if drop > 0} for visit in own]
         counts = Counter(at for drops in given for at in drops)
-        is_divided = instance.divide_large_orders and max(counts.values(), default=0) > 1
+        is_divided = max(counts.values(), default=0) > 1
         for visit, drops in zip(own, given, strict=True):
             # Drops that are not this customer's were left behind by the name that stood there before.
-            if len(own) == 1 and not all(math.isclose(drops[at], ordered.get(at, 0)) for at in drops):
-                drops = drops if math.inf in drops.values() else {}
+            differs = not all(math.isclose(drop, ordered.get(at, 0)) for at, drop in drops.items() if drop < math.inf)
+            if len(own) == 1 and differs:
+                drops = {}
+            if differs and not is_divided and name in orders:
+                overruled.append(repr(name))
             drops = drops or {at: amount for at, amount in ordered.items() if not counts[at] or len(own) == 1}
             amounts = {
                 instance.products[at]: ordered.get(at, 0) if drop == math.inf else drop for at, drop in drops.items()
@@ -80,6 +84,8 @@ def _stops(instance: RoutingInstance, visits: Sequence[Visit]) -> dict[int, Stop
             is_whole = instance.problem == "lrp" and len(instance.products) == 1
             products = None if is_whole or not amounts else tuple(amounts)
             stops[visit.row.position] = Stop(name, products, amounts if is_divided and amounts else None)
+    if overruled:
+        say(f"The drops at {some([*dict.fromkeys(overruled)])} are not what was ordered. The orders count.")
     return stops
 
 

@@ -243,3 +243,16 @@ def test_a_vehicle_may_be_named_with_its_number_and_reload_at_the_depot(typed):
 def test_a_list_that_cannot_be_read_gets_its_cause(typed, instance, text, message):
     with pytest.raises(rb.InputError, match=message):
         typed(instance, text)
+
+
+def test_a_drop_that_is_not_the_order_is_overruled_with_a_word(typed, caplog):
+    instance = on_a_line([4, 5], products=["dry"])
+    plan = typed(instance, "Route,Customer,Drop dry / 1,Ash,3 / 1,Birch,5")
+    assert rb.check(instance, plan).routes[0].loads == (9,)
+    assert caplog.messages == ["The drops at 'Ash' are not what was ordered. The orders count."]
+
+
+def test_an_order_in_parts_is_judged_by_its_drops_also_where_it_may_not_be_divided(typed):
+    instance = on_a_line([14], products=["dry"])
+    (violation,) = rb.check(instance, typed(instance, "Route,Customer,Drop dry / 1,Ash,10 / 2,Ash,4")).violations
+    assert "comes in 2 parts, but orders are not divided without --divide-large-orders" in violation
