@@ -1,7 +1,7 @@
 """`search` for the MC-VRP and the LRP: annealing runs that race, and set partitioning over their routes."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,10 +19,13 @@ from routebound.runtime.run import Run
 
 _MOST_CUSTOMERS_TO_RECOMBINE = 650
 _ARCHIVED_ROUTES = 200_000
+_TINY_ORDERS = 12
 _MOST_REPLICAS = 16
 _SCREENING_SHARE = 0.25
 _FEWEST_SETS_UNDER_RULES = 8
 _RACING_MARGIN = 0.06
+# The share of a cooling's budget, and the least iterations for each customer in one run.
+_SCOUTING_SHARE, _SCOUTING_EFFORT = 0.5, 600
 _HOTTER_UNDER_TIME_RULES = 1.5
 
 
@@ -45,7 +48,7 @@ def search_routes(instance: Instance, run: Run) -> None:
         run.parameters(SearchParameters).set_partitioning and 8 < problem.customers <= _MOST_CUSTOMERS_TO_RECOMBINE
     )
     team, budget = Team(problem, run, _ARCHIVED_ROUTES * recombines), Budget.of(run)
-    if problem.orders < 12 and not budget.counted:
+    if problem.orders < _TINY_ORDERS and not budget.counted:
         # A tiny instance is done long before any time limit.
         budget = Budget(run, min(100 * problem.orders**3, 50_000 * budget.amount), counted=True)
     with suppress(_NoStart):
@@ -80,13 +83,21 @@ class _Search:
     def _cool_afresh(self, start: Candidate, hot: float, budget: Budget) -> None:
         """Past some length, one long run gains less than the best of several."""
         team, size = self._team, self._problem.customers
+        is_tiny = team.data.has_roster and self._problem.orders < _TINY_ORDERS
         # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole.
-        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=not self._best(start).feasible)
-        runs = int(budget.amount * budget.rate * team.run.threads / (size * (6 * size + 4500)))
-        if runs >= 2:
-            team.cool_each(for_all_threads([start] * min(runs, _MOST_REPLICAS), team.run.threads), cooling, budget)
+        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=is_tiny or not self._best(start).feasible)
+        effort, starts = budget.amount * budget.rate * team.run.threads / size, [start]
+        scouts = int(min(_SCOUTING_SHARE * effort / _SCOUTING_EFFORT, _MOST_REPLICAS))
+        if team.data.has_kinds and scouts >= 3:
+            # The mix of vehicles freezes early in a run, so many short runs choose it.
+            budget, scouting = budget.peek(1), for_all_threads([start] * scouts, team.run.threads)
+            starts = sorted(team.cool_each(scouting, cooling, budget.take(_SCOUTING_SHARE)), key=lambda one: one.rank)
+            cooling, effort = replace(cooling, start=max(hot / 2, 1.2 * COLD)), (1 - _SCOUTING_SHARE) * effort
+            budget = budget.take(1)
+        if (runs := min(int(effort / (6 * size + 4500)), _MOST_REPLICAS)) >= 2:
+            team.cool_each(for_all_threads((starts * runs)[:runs], team.run.threads), cooling, budget)
         else:
-            team.cool_together(start, cooling, budget)
+            team.cool_together(starts[0], cooling, budget)
 
     def _best(self, leader: Candidate) -> Candidate:
         return self._team.best or leader
@@ -119,7 +130,9 @@ class _Search:
         racers = [*screen(team, sets, first, count, budget.take(_SCREENING_SHARE)), self._best(probed)]
         width, margin = min(16, max(2, count // 4)), _RACING_MARGIN
         while len(racers := self._contenders(racers, width, margin)) > 1 and width > 1 and not team.run.done:
-            racers = team.cool_each(for_all_threads(racers, team.run.threads), Cooling(HOT, COLD), budget.take(0.14))
+            racers = team.cool_each(
+                for_all_threads(racers, team.run.threads), Cooling(HOT, COLD, splits=True), budget.take(0.14)
+            )
             width, margin = width // 2, margin / 2
         return self._best(racers[0])
 

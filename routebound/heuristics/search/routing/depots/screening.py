@@ -32,7 +32,7 @@ def screen(team: Team, sets: DepotSets, first: list[DepotSet], count: int, budge
         starts = [start for start in map(team.start, waiting) if start is not None]
         tried |= {depots: Candidate([], depots) for depots in waiting}
         share = len(waiting) / max(count - len(tried) + len(waiting), len(waiting))
-        for cooled in team.cool_each(starts, Cooling(1.0, 0.1), budget.take(share)) if starts else ():
+        for cooled in team.cool_each(starts, Cooling(1.0, 0.1, splits=True), budget.take(share)) if starts else ():
             tried[cooled.depots] = cooled
         size = math.ceil((count - len(tried)) / max(left - 1, 1))
         waiting = _next_sets(team.problem, sets, first, tried, size)

@@ -15,8 +15,10 @@ from routebound.jit.lanes import WIDTH, find, load, smallest, store
 _BLINK_RATE = 0.01
 _NEW_ROUTE_RATE = 0.02
 _RANDOM_SPLIT_RATE = 0.03
+_PATIENCE_RATE = 0.03
 # A vehicle that shrinks early may find its former kind gone, unless there are enough of all.
 _EARLY_SETTLING_RATE, _EARLY_SETTLING_RATE_IF_AMPLE = 0.15, 0.6
+_ENDLESS = 1e15
 _BONUS_RATE, _BONUS = 0.5, 2.0
 # What each customer still out is expected to add at least, as a share of the spacing.
 _LEAST_DETOUR = 0.1
@@ -112,18 +114,20 @@ def recreate(state: State, threshold: float) -> bool:
     seeded = ventures and uniform(rng) < _NEW_ROUTE_RATE and (count > 1 or data.has_roster)
     seeded = seeded and may_open_below(state, 0, np.inf)
     hope = _hope_in_kinds(state) if data.has_kinds and ventures else 0.0
-    least_detour, bonus, split_at = _LEAST_DETOUR * data.spacing, np.inf, -1
+    least_detour, bonus = _LEAST_DETOUR * data.spacing, np.inf
     if data.has_optional_customers and ventures:
         # Customers who are not worth a detour alone may be worth one together.
         least_detour, bonus = (0.0, _BONUS * data.spacing * uniform(rng) * (uniform(rng) < _BONUS_RATE))
-    if data.has_roster and state.scope.splits and ventures and uniform(rng) < _RANDOM_SPLIT_RATE:
-        split_at = below(rng, count)
+    if data.misses_roads and ventures and uniform(rng) < _PATIENCE_RATE:
+        # A stop that needs a missing road now may get a real one from the next.
+        hope = bonus = _ENDLESS * data.spacing
+    splits_at_random = data.has_roster and state.scope.splits and ventures and uniform(rng) < _RANDOM_SPLIT_RATE
     for position in range(count):
         customer, to_come, worth = _next_customer(state), least_detour * (count - position - 1), np.inf
         if data.has_optional_customers:
             worth = data.unserved_costs[customer] + bonus * (1 - position / count)
         if data.has_roster:
-            state.trial.splits_at_random = position == split_at
+            state.trial.splits_at_random = splits_at_random and uniform(rng) * count < 2
         if not _insert(state, customer, threshold + hope - to_come, worth, seeded and position == 0):
             return False
     if data.has_kinds:

@@ -91,7 +91,8 @@ def split_off(state: State, site: int, whole_price: float) -> int:
         orders += state.plan.order_site[order] == site
     if orders < 2:
         return NO_PLACE
-    price, place = _place_in_a_route(state, site, whole_price)
+    goes_alone = state.data.has_roster and state.trial.splits_at_random and uniform(state.rng) < 0.3
+    price, place = (whole_price, NO_PLACE) if goes_alone else _place_in_a_route(state, site, whole_price)
     if state.data.has_roster and place == NO_PLACE and may_open_below(state, site, whole_price):
         price, place = _place_in_a_new_route(state, site, whole_price)
     if place == NO_PLACE or best_place(state, site + 1, whole_price - price)[1] != NO_PLACE:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.heuristics.missing_roads import mean_road
+from routebound.heuristics.missing_roads import least_stand_in, mean_road
 from routebound.heuristics.search.metric import Metric, build_metric
 from routebound.heuristics.search.routing.state.fleet import Fleet, build_fleet
 from routebound.heuristics.search.routing.state.loads import build_loads, by_customer, is_flexible
@@ -33,6 +33,7 @@ class Data(Record):
     service_time: float
     depots: int
     weighs_depots: bool
+    misses_roads: bool
     load_unit: float
     # What a typical hop between neighbours costs. Temperatures and weights are multiples of it.
     spacing: float
@@ -76,6 +77,7 @@ def build_data(problem: RoutingProblem) -> Data:
         route_limit=problem.route_limit * SOLVER_SLACK,
         service_time=problem.service_time,
         depots=problem.depots,
+        misses_roads=bool(np.isfinite(least_stand_in(problem.network))),
         weighs_depots=bool(np.isfinite(problem.depot_capacities).any()),
         load_unit=loads.unit,
         spacing=spacing or max(float(fleet.rate.max() * hop), float(fleet.route_cost.mean()) / 10) or hop,
