@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 WIDTH = 16
 
 Lanes = Any
+Singles = Annotated[NDArray[np.float32], types.float32[::1]]
 Singles2 = Annotated[NDArray[np.float32], types.float32[:, ::1]]
 
 _INT32 = ir.IntType(32)
@@ -88,7 +89,7 @@ _define(np.ceil, 1, _llvm_function("ceil"))
 def _row_pointer(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any:
     view = context.make_array(kind)(context, builder, array)
     if config.BOUNDSCHECK:
-        cgutils.do_boundscheck(context, builder, row, builder.extract_value(view.shape, 0))
+        cgutils.do_boundscheck(context, builder, row, builder.sdiv(view.nitems, view.nitems.type(WIDTH)))
     return builder.gep(builder.bitcast(view.data, _VECTOR.as_pointer()), [row], inbounds=True)
 
 

@@ -26,7 +26,6 @@ _FEWEST_SETS_UNDER_RULES = 8
 _RACING_MARGIN = 0.06
 # The share of a cooling's budget, and the least iterations for each customer in one run.
 _SCOUTING_SHARE, _SCOUTING_EFFORT = 0.5, 600
-_HOTTER_UNDER_TIME_RULES = 1.5
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,6 @@ class _Search:
         # With little time for its size, a plan gains most from one run, and not from too hot a start.
         effort = self._iterations_left() / self._problem.customers
         share, hot = np.interp(effort, (3000, 20_000), (1, 0.55)), HOT * min(1, (effort / 3000) ** 0.5)
-        hot *= _HOTTER_UNDER_TIME_RULES if team.data.has_times else 1
         self._cool_afresh(leader, hot, budget.take(min(share, 0.9) if self._problem.splits else float(share)))
         while not self._best(leader).feasible and budget.left > 0.05 * budget.amount and not team.run.done:
             self._cool_afresh(self._best(leader), hot, budget.take(0.5))

@@ -24,9 +24,14 @@ from routebound.runtime.run import Run
 
 _ADAPTATION = Adaptation(first_target=0.2, strict_from=0.85, reach=60, steps=(0.005, 1.0), haste_when_strict=3)
 # Lateness and barred customers are harder to repair late in a run than an overload is.
-_ADAPTATION_WITH_ROSTER = replace(_ADAPTATION, first_target=0.15, reach=150)
+_ADAPTATION_WITH_ROSTER = replace(_ADAPTATION, reach=150)
 # As multiples of the spacing of customers, for each typical stop too many.
 _LEAST_ROUTE_WEIGHT, _LEAST_DEPOT_WEIGHT, _CONSTRUCTION_WEIGHT = 3.0, 0.9, 1e6
+
+
+def _warmth(data: Data) -> float:
+    """Time rules make a plan stiffer. But in the heat, routes of optional customers melt away for good."""
+    return 0.7 if data.has_optional_customers else 1.4 if data.has_times else 1.0
 
 
 class Annealer:
@@ -77,7 +82,7 @@ class Annealer:
             if not (target := adaptation.target(progress)):
                 # From here on weights only rise, which makes them no guide for a later run.
                 weights = weights or self._read_weights()
-            temperature = cooling.temperature(progress) * self._data.spacing
+            temperature = cooling.temperature(progress) * self._data.spacing * _warmth(self._data)
             anneal(annealing, iterations, temperature, target, adaptation.step(adaptations, target))
             if on_best is not None:
                 on_best(annealing.best_cost + annealing.offset, self._best_tours)

@@ -22,6 +22,8 @@ class Archive(Record):
     orders: Ints
     begins_trip: Flags
     costs: Floats
+    travel: Floats
+    minutes: Floats
     merit: Floats
     count: int = 0
 
@@ -37,15 +39,16 @@ def empty_archive(orders: int, routes: int) -> Archive:
         orders=ints(16 * routes + orders),
         begins_trip=flags(16 * routes + orders),
         costs=np.zeros(routes),
+        travel=np.zeros(routes),
+        minutes=np.zeros(routes),
         merit=np.zeros(routes),
     )
 
 
-def tours_of(archive: Archive, day: int) -> list[Tour]:
+def tours_of(archive: Archive, day: int, kind: int) -> list[Tour]:
     span = slice(*archive.starts[day : day + 2])
     trips = np.split(archive.orders[span], np.flatnonzero(archive.begins_trip[span])[1:])
-    depot, kind = int(archive.depots[day]), int(archive.kinds[day])
-    return [Tour(depot, orders.tolist(), kind, number > 0) for number, orders in enumerate(trips)]
+    return [Tour(int(archive.depots[day]), orders.tolist(), kind, number > 0) for number, orders in enumerate(trips)]
 
 
 @inline
@@ -87,21 +90,22 @@ def remember(archive: Archive, state: State, route: int, merit: float) -> None:
     end, key = _spell_day(archive, state, route)
     if end == NONE:
         return
-    cost = plan.tours.travel[route] + state.data.route_cost
+    cost, travel, minutes = plan.tours.travel[route] + state.data.route_cost, plan.tours.travel[route], 0.0
     if state.data.has_roster:
-        cost = plan.roster.cost[plan.roster.vehicle[route]]
+        vehicle = plan.roster.vehicle[route]
+        cost, travel, minutes = plan.roster.cost[vehicle], plan.roster.travel[vehicle], plan.roster.minutes[vehicle]
     slot = key & (len(archive.table) - 1)
     while archive.table[slot] and archive.keys[archive.table[slot] - 1] != key:
         slot = (slot + 1) & (len(archive.table) - 1)
     if not archive.table[slot]:
         archive.table[slot], archive.keys[entry], archive.starts[entry + 1] = entry + 1, key, end
         archive.depots[entry], archive.kinds[entry] = depot_of(plan.tours, route), driven_by(state, route)
-        archive.costs[entry], archive.merit[entry] = cost, merit
+        archive.costs[entry], archive.merit[entry] = np.inf, merit
         archive.count += 1
     entry = archive.table[slot] - 1
     archive.merit[entry], first = min(archive.merit[entry], merit), archive.starts[entry]
     if cost < archive.costs[entry] and archive.starts[entry + 1] - first == end - start:
-        archive.costs[entry] = cost
+        archive.costs[entry], archive.travel[entry], archive.minutes[entry] = cost, travel, minutes
         for offset in range(end - start):
             archive.orders[first + offset] = archive.orders[start + offset]
             archive.begins_trip[first + offset] = archive.begins_trip[start + offset]

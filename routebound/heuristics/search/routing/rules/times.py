@@ -158,7 +158,7 @@ def _duration_price(
     early = max(max(load(times.head_early, row), earliest), max(opens - arrival, load(times.tail_early, row) - added))
     late = min(load(times.head_late, row), min(closes - arrival, load(times.tail_late, row) - added))
     start = times.slot[day_start(times, vehicle)]
-    waited = max(times.tail_early[start // WIDTH, start % WIDTH] - times.tail_late[start // WIDTH, start % WIDTH], 0.0)
+    waited = max(times.tail_early[start] - times.tail_late[start], 0.0)
     longer, kind = added + max(early - late, 0.0) - float(waited), roster.kind[vehicle]
     overtime = overtime_violation(state, kind, roster.minutes[vehicle] - times.noise + longer)
     return state.data.fleet.minute_cost[kind] * longer + price_of(state.penalties.overtime, vehicle, overtime)
@@ -185,10 +185,7 @@ def time_price(state: State, route: int, block: int, site: int, inward: Lanes, o
     if state.data.has_ready_times and times.ready[site] > times.leave[out]:
         # The whole trip waits for these goods, as far as it can.
         ready = min(times.ready[site], max(times.due[out], times.leave[out]))
-        late, earliest = (
-            times.ready[site] - ready,
-            ready - times.lane_work[times.slot[out] // WIDTH, times.slot[out] % WIDTH],
-        )
+        late, earliest = (times.ready[site] - ready, ready - times.lane_work[times.slot[out]])
         delay = max(earliest + load(times.lane_work, block) - load(times.lane_leave, block), 0.0)
     price = _visit_price(state, vehicle, block, delay, inward, onward, visit, late)
     if state.data.has_durations:

@@ -15,7 +15,7 @@ from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.numeric.slack import SOLVER_MINUTES
 from routebound.instances.numeric.timing import Timing
 from routebound.jit import Floats, Floats2, Links, Record, inline, ints, jit, unsigned
-from routebound.jit.lanes import WIDTH, Lanes, Singles2, blocks, load
+from routebound.jit.lanes import WIDTH, Lanes, Singles, blocks, load
 
 # In place of an infinite time, which would give NaN in differences.
 NEVER = 1e18
@@ -41,16 +41,16 @@ class Timetable(Record):
     due: Floats
     # By entry, the lane of the edge that leaves it: in the trial, or else one of its own from `first_spare_slot` on.
     slot: Links
-    lane_leave: Singles2
-    lane_drive: Singles2
-    lane_due: Singles2
+    lane_leave: Singles
+    lane_drive: Singles
+    lane_due: Singles
     # For durations: the minutes of work up to the edge; and for the stops before it and those after it, the
     # start of the day from which there is no waiting, and that up to which there is no lateness.
-    lane_work: Singles2
-    head_early: Singles2
-    head_late: Singles2
-    tail_early: Singles2
-    tail_late: Singles2
+    lane_work: Singles
+    head_early: Singles
+    head_late: Singles
+    tail_early: Singles
+    tail_late: Singles
     first_spare_slot: int
     end: int
     # What single precision may be off by.
@@ -86,7 +86,7 @@ def empty_timetable(problem: RoutingProblem, edges: Edges) -> Timetable:
         leave=np.full(entries, -NEVER),
         due=np.full(entries, NEVER),
         slot=edges.first_block * WIDTH + np.arange(entries),
-        **{name: blocks(rows, np.float32) for name in _LANES},
+        **{name: blocks(rows, np.float32).ravel() for name in _LANES},
         first_spare_slot=edges.first_block * WIDTH,
         end=entries - 1,
         noise=5e-7 * float(np.quantile(np.append(np.abs(times[np.abs(times) < NEVER]), 0), 0.9)),
@@ -147,8 +147,8 @@ def driving_in_lanes(
 
 
 @inline
-def _set_lane(times: Timetable, lanes: Singles2, entry: int, value: float) -> None:
-    lanes[times.slot[entry] // WIDTH, times.slot[entry] % WIDTH] = value
+def _set_lane(times: Timetable, lanes: Singles, entry: int, value: float) -> None:
+    lanes[times.slot[entry]] = value
 
 
 @inline
