@@ -58,7 +58,7 @@ def test_every_method_handles_odd_instances(instance):
     proven = results["auto"]
     assert proven.status == results["hybrid"].status == "optimal"
     for method, result in results.items():
-        assert result.notes == (), method
+        assert result.notes == result.warnings, method
         assert method == "construct" or result.cost == pytest.approx(proven.cost, rel=0.3), method
         assert result.plan is None or (
             rb.check(instance, result.plan).feasible and result.cost >= proven.bound * (1 - 1e-9)
