@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.bounds.routing.relaxation import without_rules
+from routebound.bounds.routing.relaxation import load_premiums, without_rules
 from routebound.instances.numeric.network import GRIDS
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
@@ -16,16 +16,17 @@ def round_up(problem: RoutingProblem, bound: float) -> float:
     return float(np.ceil(bound - 1e-6 - 1e-9 * abs(bound))) if problem.integral and np.isfinite(bound) else bound
 
 
-def counting_bound(problem: RoutingProblem) -> float:
-    problem = without_rules(problem)
+def counting_bound(real: RoutingProblem) -> float:
+    problem = without_rules(real)
     if not problem.orders:
         return problem.sunk_cost
     opening = np.sort(problem.opening_costs)[: problem.fewest_depots].sum()
     fixed = problem.sunk_cost + opening + problem.route_cost * problem.fewest_routes
     customers = np.arange(problem.depots, len(problem.network))
     trips = np.array([_both_ways(problem, depot, customers) for depot in range(problem.depots)])
-    travel = max(_degree_bound(problem, trips.min(axis=0)), _radial_bound(problem, trips.min(axis=1).min(axis=0)))
-    return round_up(problem, float(fixed + travel))
+    radial = _radial_bound(problem, trips.min(axis=1).min(axis=0), load_premiums(real, problem))
+    travel = max(_degree_bound(problem, trips.min(axis=0)), radial)
+    return round_up(real, float(fixed + travel))
 
 
 def _both_ways(problem: RoutingProblem, depot: int, customers: np.ndarray) -> Array:
@@ -48,7 +49,7 @@ def _degree_bound(problem: RoutingProblem, legs: Array) -> float:
     return float(stops + ends[: 2 * problem.fewest_routes].sum()) / 2
 
 
-def _radial_bound(problem: RoutingProblem, direct: Array) -> float:
+def _radial_bound(problem: RoutingProblem, direct: Array, premiums: Array) -> float:
     """A route costs at least the round trip to any of its stops, so also their average by load."""
     network = problem.network
     # Only straight lines are sure to be shortest. Rounding adds at most `up` to an arc, and saves at most `down`.
@@ -67,5 +68,5 @@ def _radial_bound(problem: RoutingProblem, direct: Array) -> float:
     else:
         return 0.0
     shares = problem.node_demands[problem.depots :] / (problem.capacities * BOUND_SLACK)
-    costs = np.where(shares > 0, trips[:, None], 0) * shares
+    costs = np.where(shares > 0, trips[:, None], 0) * shares * premiums
     return float(np.minimum(costs, problem.unserved_costs[problem.depots :, None]).sum(axis=0).max())

@@ -56,7 +56,7 @@ def without_rules(problem: RoutingProblem) -> RoutingProblem:
     # Solvers divide by capacities, and a vehicle that takes more is a relaxation.
     limits, loads = limits_on_loads(problem).max(axis=0), loads_of(problem)
     capacities = np.where((limits > 0) & (limits < np.inf), limits, 2 * loads.sum(axis=0) + 1)
-    factor, timing = _least_rate(problem), problem.timing
+    factor, timing = float(_rates(problem).min()), problem.timing
     is_required = np.isinf(problem.unserved_costs)
     least_minute = min(vehicle.minute_cost for vehicle in problem.fleet)
     stops = 0.0 if timing is None else least_minute * float(timing.stop_minutes[is_required].sum())
@@ -87,11 +87,20 @@ def limits_on_loads(problem: RoutingProblem) -> Array:
     return np.array([[most_load(vehicle), *vehicle.capacities, *vehicle.limits] for vehicle in problem.fleet])
 
 
-def _least_rate(problem: RoutingProblem) -> float:
-    """What any vehicle pays for a unit of the network's costs, with the time that it takes."""
+def load_premiums(problem: RoutingProblem, plain: RoutingProblem) -> Array:
+    """For each of its loads, how many times more than the vehicle of `plain` the best real one pays to carry it."""
+    if not problem.rules or not (rates := _rates(problem)).min():
+        return np.ones(len(plain.capacities))
+    sizes = np.minimum(limits_on_loads(problem) / plain.capacities, 1)
+    best = (sizes / (rates / rates.min())[:, None]).max(axis=0)
+    return np.asarray(1 / np.where(best > 0, best, 1))
+
+
+def _rates(problem: RoutingProblem) -> Array:
+    """What each vehicle type pays for a unit of the network's costs, with the time that it takes."""
     timing = problem.timing
     pace = timing.minutes_per_cost if timing is not None and timing.given is None else 0.0
-    return min(vehicle.rate + vehicle.minute_cost * pace for vehicle in problem.fleet)
+    return np.array([vehicle.rate + vehicle.minute_cost * pace for vehicle in problem.fleet])
 
 
 def _times(network: Network, factor: float) -> Network:
