@@ -21,6 +21,7 @@ from routebound.instances.numeric.refusal import refuse_rules
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.plan import Plan
 from routebound.instances.routing import RoutingInstance
+from routebound.models.parameters import ModelParameters, require_holds_rules
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
 from routebound.runtime.remarks import add_remarks, withdraw_proof_for_one_division
 from routebound.runtime.run import Ledger, Method, Run
@@ -69,6 +70,7 @@ def solve(
         groups=resolve(groups, parameters or {}),
         model=model,
     )
+    require_holds_rules(instance, run.parameters(ModelParameters).formulation)
     if initial is not None and model is not None:
         run = replace(run, start=_feasible_plan(instance, initial))
     elif initial is not None:

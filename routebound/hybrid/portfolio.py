@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from routebound.hybrid.toolkits import toolkit_for
 from routebound.instances.base import Instance
-from routebound.models.parameters import ModelParameters, require_holds_rules
+from routebound.models.parameters import ModelParameters
 from routebound.runtime.failures import in_words, note_failure
 from routebound.runtime.isolation import beside, standing_by
 from routebound.runtime.run import Method, Run
@@ -99,7 +99,6 @@ def _solve_own_model(heuristic: Heuristic, instance: Instance, run: Run) -> None
 
 def _require_model_fits(instance: Instance, formulation: str) -> None:
     """Small instances are spared the import of Pyomo that this takes."""
-    require_holds_rules(instance, formulation)
     if len(instance.customers) > 20 or instance.demands.size > 2000:
         from routebound.models.catalog import model_size
         from routebound.models.formulation import require_fits
