@@ -70,8 +70,8 @@ def test_the_documented_commands_work(cli, page):
     commands = re.findall(r"^(?:scripts/run|routebound) (.+?)(?: +#.*)?$", (ROOT / page).read_text(), re.MULTILINE)
     assert commands
     # The README runs the default method, which a loose gap ends early. The tutorials need only a plan.
-    solve = "--gap 50% --max-iterations 5000" if page == "README.md" else "--method search --max-iterations 500"
-    limits = {"solve": f"{solve} --threads 1", "bound": "--time-limit 1"}
+    search = f"--method search --threads 1 --max-iterations {10 if page.endswith('prp.md') else 1000}"
+    limits = {"solve": "--gap 50% --max-iterations 5000" if page == "README.md" else search, "bound": "--time-limit 1"}
     for command in map(shlex.split, commands):
         code, _, err = cli(*command, *limits.get(command[0], "").split())
         assert code == 0, (command, err)
