@@ -15,6 +15,7 @@ from routebound.common.parameters import checked_number, resolve
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
 from routebound.instances.checker import check
+from routebound.instances.fingerprint import fingerprint
 from routebound.instances.formats.plans import read_plan
 from routebound.instances.infeasibility import plain_infeasibility
 from routebound.instances.numeric.refusal import refuse_rules
@@ -203,6 +204,7 @@ def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Res
         seconds=final.seconds,
         bound_source=ledger.bound_source,
         distance_rule=instance.distance_rule,
+        fingerprint=None if final.bound is None else fingerprint(instance),
         costs={} if checked is None else checked.costs,
         avoidable_cost=None if checked is None else checked.avoidable_cost,
         interrupted=interrupted,

@@ -61,6 +61,7 @@ class Result:
     seconds: float | None = None
     bound_source: str | None = None
     distance_rule: str | None = None
+    fingerprint: str | None = field(default=None, repr=False)
     costs: Mapping[str, float] = field(default_factory=dict, repr=False)
     avoidable_cost: float | None = field(default=None, repr=False)
     interrupted: bool = False

@@ -12,6 +12,8 @@ from routebound.cli.console import NO_PLAN, notify, refuse_warnings
 from routebound.cli.reading import InstancePath, Reader, reads_instances, refuse_overwriting
 from routebound.errors import InputError, located
 
+_OTHER_BOUND = "The stored bound is left out, as it was proven for other data or options."
+
 PlanPath = Annotated[
     Path, Argument(metavar="PLAN", help="A result in JSON, .xlsx or .csv, a list of stops, or a VRPLIB .sol file.")
 ]
@@ -75,11 +77,15 @@ def checked_plan(read: Reader, instance: Any, path: Path) -> tuple[Any, Any]:
 
 
 def _result_for(instance: Any, path: Path, plan: Any, checked: Any) -> Any:
-    """The stored bound and history count only if the stored cost shows that they are for this instance."""
+    """The stored bound and history count only if cost and fingerprint show that they are for this instance."""
+    from routebound.instances.fingerprint import fingerprint
+
     try:
         stored = rb.read_result(path)
     except InputError:
         stored = rb.Result()
-    if stored.cost is None or abs(stored.cost - checked.cost) > 1e-6 * checked.cost:
-        stored = rb.Result(problem=instance.problem, instance=instance.name, status="feasible", notes=instance.notes)
+    is_for_another = stored.fingerprint is not None and stored.fingerprint != fingerprint(instance)
+    if is_for_another or stored.cost is None or abs(stored.cost - checked.cost) > 1e-6 * checked.cost:
+        notes = (*instance.notes, *[_OTHER_BOUND] * (stored.bound is not None))
+        stored = rb.Result(problem=instance.problem, instance=instance.name, status="feasible", notes=notes)
     return replace(stored, plan=plan, cost=checked.cost, costs=checked.costs)

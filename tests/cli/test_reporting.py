@@ -41,3 +41,13 @@ def test_report_refuses_a_plan_that_breaks_rules(cli, stored):
     stored()
     code, out, _ = cli("report", "shops.json", "plan.xlsx", "--vehicles", 1)
     assert code == 1 and "the fleet is 1" in out and not Path("plan.html").exists()
+
+
+def test_a_bound_that_was_proven_without_splitting_is_not_shown_for_the_instance_with_it(cli):
+    demands = [[6, 6, 0], [6, 0, 6], [0, 6, 6]]
+    rb.write(rb.MCVRP(coordinates=[[0, 0], [9, 0], [9, 1], [9, 2]], demands=demands, capacities=9), "shops.json")
+    assert cli("solve", "shops.json", "--no-split", "--output", "plan.json")[0] == 0
+    for options, status in ((["--no-split"], "optimal"), ([], "feasible")):
+        assert cli("report", "shops.json", "plan.json", "--output", "shown.json", *options)[0] == 0
+        assert rb.read_result("shown.json").status == status
+    assert "stored bound is left out" in rb.read_result("shown.json").notes[-1]
