@@ -25,6 +25,8 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+# Nearly all numbers in a large file are like this, and have one reading.
+_PLAIN = re.compile(r"-?\d+(\.(?!\d{3}$)\d+)?", re.ASCII)
 
 
 class Measured(float):
@@ -56,10 +58,14 @@ def is_blank(cell: Any) -> bool:
 
 def is_nothing(cell: Any) -> bool:
     """Blank, or how people and databases write that there is no value."""
-    return is_blank(cell) or (isinstance(cell, str) and _CURRENCY.sub("", cell.strip()).strip().lower() in _NOTHING)
+    if not isinstance(cell, str) or not (text := cell.strip()):
+        return is_blank(cell)
+    return not text[-1].isdigit() and _CURRENCY.sub("", text).strip().lower() in _NOTHING
 
 
 def as_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
     if is_blank(cell):
         return ""
     if isinstance(cell, datetime) and cell.time() == time():
@@ -70,6 +76,8 @@ def as_text(cell: Any) -> str:
 
 def readings(text: str) -> dict[str, float]:
     """The number under each decimal mark that makes sense of it."""
+    if found := _PLAIN.fullmatch(text):
+        return {".": float(text)} if found[1] else {".": float(text), ",": float(text)}
     plain = _CURRENCY.sub("", text.strip().removeprefix("'")).strip().replace("\u2212", "-").translate(_PLAIN_SIGNS)
     return {
         mark: float(re.sub(f"[_{',' if mark == '.' else '.'}]", "", plain).replace(",", "."))
@@ -97,13 +105,17 @@ def with_unit(cell: Any) -> tuple[Any, Unit | None]:
 
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
-        return bool(readings(with_unit(cell)[0]))
-    return isinstance(cell, Real | Decimal | Uncalculated) and not isinstance(cell, bool) and not is_blank(cell)
+        return bool(_PLAIN.fullmatch(cell) or readings(with_unit(cell)[0]))
+    return isinstance(cell, Uncalculated) or (_is_real(cell) and not is_blank(cell))
+
+
+def _is_real(cell: Any) -> bool:
+    return isinstance(cell, (float, int, Real, Decimal)) and not isinstance(cell, bool)
 
 
 def as_number(cell: Any, mark: str | None) -> float:
     """`mark` is the decimal mark if it is known."""
-    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+    if _PLAIN.fullmatch(cell) if isinstance(cell, str) else _is_real(cell):
         return float(cell)
     if isinstance(cell, Uncalculated):
         raise InputError(cell.complaint)

@@ -95,7 +95,9 @@ class Row:
         try:
             if column is None or is_blank(cell):
                 raise InputError("a number is missing")
-            value = as_number(with_unit(cell)[0] if scale else cell, self.sheet.decimal_mark(column))
+            is_whole = isinstance(cell, str) and cell.isdigit()
+            mark = self.sheet.decimal_mark(column) if isinstance(cell, str) and not is_whole else None
+            value = as_number(with_unit(cell)[0] if scale else cell, mark)
             if not abs(value) <= MAX_MAGNITUDE and not (value == default):
                 raise InputError(f"must be at most {MAX_MAGNITUDE:g} in size, but is {value:g}")
             if (value < 0 and not signed) or (value == 0 and positive):

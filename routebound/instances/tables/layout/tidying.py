@@ -35,7 +35,7 @@ def tidy(table: Table, *, skip_hidden: bool, is_data: RowTest = lambda row: Fals
         if key(row.cell(first)) == header[first] and len(header) > 1 and list(map(key, row.cells)) == header
     ]
     leave_out(table, again, "a repeated header")
-    rules = [row for row in table.rows if all(_RULE.fullmatch(as_text(cell)) for cell in row.cells)]
+    rules = [row for row in table.rows if all(map(_RULE.fullmatch, map(as_text, row.cells)))]
     leave_out(table, [row for row in rules if any(len(as_text(cell)) > 2 for cell in row.cells)], "a ruled line")
     leave_out(table, _totals(table, is_data), "a row of totals")
     hidden = [row for row in table.rows if row.position - 1 in (table.grid.hidden_rows or ())]
@@ -101,11 +101,15 @@ def _totals(table: Table, is_data: RowTest) -> list[Row]:
     """Rows that say so or have no name, and whose numbers are sums of those above."""
     totals, body, since = [], list[Row](), 0
     for row in table.rows:
+        is_named = bool(body) and not is_blank(row.cell(_first_filled(body[0])))
+        if is_named and not _HAS_TOTAL.search(folded(" ".join([cell for cell in row.cells if isinstance(cell, str)]))):
+            body.append(row)
+            continue
         texts = [cell for cell in row.cells if isinstance(cell, str) and cell.strip() and not is_number(cell)]
         labels = [text for text in texts[:3] if _HAS_TOTAL.search(folded(text)) and key(text) not in table.reserved]
         said = [each for each in map(heading, labels) if "total" in each.words]
         is_plain = any(each.understood and each.words <= _IN_A_TOTAL for each in said)
-        is_nameless = not texts and len(body) > 1 and is_blank(row.cell(_first_filled(body[0])))
+        is_nameless = not texts and len(body) > 1 and not is_named
         groups = (body[since:], body, _named_in(texts, body)) if said or is_nameless else ()
         if is_nameless:
             is_total = any(len(rows) > 1 and _adds_up(row, rows, all) for rows in groups)

@@ -30,6 +30,8 @@ class Lines:
 
     def values(self, columns: Sequence[int | None], read: Callable[[Row], T]) -> list[T | None]:
         """What each one's rows say in these columns, on which they must agree."""
+        if all(column is None for column in columns):
+            return [None] * len(self.groups)
         found: list[T | None] = []
         for rows in self.groups:
             said = [(row, read(row)) for row in rows if any(map(row.has, columns))]

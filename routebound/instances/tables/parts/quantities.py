@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from routebound.instances.tables.cells import as_text, is_number
@@ -68,7 +69,8 @@ def report_repeats(table: Table, lists: Sequence[Sequence[tuple[object, Row]]], 
     repeats, twins = set[int](), set[int]()
     for rows in lists:
         seen: dict[object, set[tuple[str, ...]]] = {}
-        for subject, row in rows:
+        counts = Counter(subject for subject, _ in rows)
+        for subject, row in (each for each in rows if counts[each[0]] > 1):
             cells = tuple(map(as_text, row.cells))
             if subject in seen:
                 (twins if cells in seen[subject] and not is_by_line else repeats).add(row.position)
