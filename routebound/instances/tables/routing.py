@@ -49,7 +49,7 @@ def routing_instance(book: Book) -> MCVRP | LRP:
         )
     fields = _demands(book, loads, customers, is_limited) | geometry.fields
     fields |= vehicle_fields(book, garage, loads, geometry, depots, customers, is_lrp)
-    fields |= place_rules(book, depots, [customers] if lines is customers else [customers, lines], fields)
+    fields |= place_rules(book, depots, customers, lines, fields)
     driving_times(book, geometry, fields)
     geometry.confirm_unit()
     _keep_loads_whole(book, loads, fields)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 from routebound.errors import InputError
@@ -44,6 +45,12 @@ class Grid:
     hidden: bool = False
     hidden_rows: Collection[int] | None = ()
     merged: Sequence[tuple[int, int, int, int]] = field(default_factory=list)
+    is_turned: bool = False
+
+    def turn(self, top: int) -> None:
+        """Swaps rows and columns, without the titles above row `top`. Messages still name the user's own cells."""
+        self.rows = list(zip_longest(*[()] * top, *self.rows[top:]))
+        self.is_turned, self.delimited, self.hidden_rows, self.merged = True, False, (), []
 
 
 class Row:
@@ -132,10 +139,10 @@ class Sheet:
                 raise row.error(None, "has more cells than the header; does a name or number need quotes?")
 
     def where(self, position: int, column: int | None = None) -> str:
-        place = ", ".join(filter(None, (self.grid.place, f"row {position}")))
-        if column is None:
-            return place
-        return f"{place}, column {column_letter(column)}" + f" ({self.label(column)})" * bool(self.label(column))
+        row, at = (None if column is None else column + 1, position - 1) if self.grid.is_turned else (position, column)
+        parts = (self.grid.place, row and f"row {row}", at is not None and f"column {column_letter(at)}")
+        label = "" if column is None else self.label(column)
+        return ", ".join(str(part) for part in parts if part) + f" ({label})" * bool(label)
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.grid.place}: {message}" if self.grid.place else message)

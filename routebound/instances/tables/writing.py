@@ -10,8 +10,9 @@ from routebound.instances.mcvrp import MCVRP
 from routebound.instances.plan import plain_number
 from routebound.instances.prp import PRP
 from routebound.instances.tables.cells import is_nothing
-from routebound.instances.tables.parts.clock import DAY, clock_text
+from routebound.instances.tables.parts.clock import clock_text
 from routebound.instances.tables.words.headings import bare, heading
+from routebound.instances.tables.words.times import DAY
 
 Tables = dict[str, list[list[Any]]]
 Columns = list[tuple[str, Any]]

@@ -90,3 +90,14 @@ def test_converted_roads_give_the_same_plan_without_the_server(real_server, cli)
         for source in (["roads.json"], ["roads.xlsx"], ["shops.json", "--roads", real_server], ["shops.json"])
     ]
     assert costs[0] == costs[1] == costs[2] > costs[3]
+
+
+def test_tables_with_hours_need_no_speed_and_their_miles_become_kilometres(server, cli):
+    Path("day").mkdir()
+    Path("day/customers.csv").write_text("name,lat,lon,demand,window\ndepot,0,1,,\nAsh,0,3,1,8-12\n")
+    Path("day/distances.csv").write_text("from,to,miles\ndepot,Ash,140\n")
+    Path("day/vehicle.csv").write_text("setting,value\ncapacity,5\ncost per mile,1.609344\n")
+    assert cli("convert", "day", "day.json", "--roads", server.url)[0] == 0
+    instance = rb.read("day.json")
+    assert (instance.distances[0, 1], instance.durations[0, 1], instance.distance_cost) == (2, 2, 1)
+    assert instance.windows[1].tolist() == [480, 720]

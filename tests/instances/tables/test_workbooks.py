@@ -1,5 +1,6 @@
 import io
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -114,3 +115,10 @@ def test_a_workbook_holds_any_float():
     numbers = [0.1 + 0.2, 1 / 3, 2.2250738585072014e-308, 123456789.12345679, 1e15]
     sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"numbers": [numbers]}))).active
     assert list(next(sheet.values)) == numbers
+
+
+def test_an_xls_file_keeps_its_text_times_and_merged_cells():
+    instance = rb.read(Path(__file__).with_name("orders.xls"), speed=50)
+    assert (instance.customers, instance.demands.ravel().tolist()) == (("007", "Müller"), [2.5, 7])
+    assert instance.windows[1:].tolist() == [[510, 720], [540, 1020]]
+    assert instance.capacities.tolist() == [9]

@@ -80,6 +80,10 @@ class Book:
             return False
         if name == "customers" and "demand" in self.grids and self.has_points(self.grids["demand"]):
             return False
+        if name == "windows":
+            found = self.peek(grid).candidates
+            has_hours = any(map(found, ("opens", "closes", "window", "stop minutes")))
+            return has_hours and bool(found("name")) and not self.has_points(grid) and not found("quantity")
         return name not in MATRICES or self.is_matrix(grid)
 
     def adopt(self, name: str, title: str) -> None:

@@ -1,14 +1,16 @@
 """The two tables about vehicles: settings that hold for all, and a row for each type."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from routebound.instances.tables.cells import as_text, is_blank, is_number
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.header import Header
 from routebound.instances.tables.layout.table import Table
-from routebound.instances.tables.layout.tidying import tidy
+from routebound.instances.tables.layout.tidying import leave_out, tidy
 from routebound.instances.tables.sheet import HEADER_SEARCH_ROWS, Grid, Row
-from routebound.instances.tables.words.headings import heading, key
+from routebound.instances.tables.words.headings import answer, heading, key
 from routebound.instances.tables.words.units import unit_named
 
 
@@ -35,7 +37,7 @@ class SettingsList(Table):
                 raise row.error(None, "has more cells than the header; does a name or number need quotes?")
 
     def where(self, position: int, column: int | None = None) -> str:
-        if column is None:
+        if column is None or column >= len(self._source.rows):
             return self.grid.place
         return f"{self._source.rows[column].where()} ({self.label(column)})"
 
@@ -56,15 +58,84 @@ def vehicle_tables(book: Book, reserved: Iterable[str]) -> tuple[Table | None, T
 
 def _table(book: Book, name: str, reserved: Iterable[str]) -> Table:
     grid = book.grids[name]
-    if (listed := _as_list(grid)) is not None:
+    table: Table
+    if (top := _top_of_types(grid)) is not None:
+        left = next(at for at, cell in enumerate(grid.rows[top + 1]) if not is_blank(cell))
+        grid.rows = [*grid.rows[:top], [*[None] * left, "type", *grid.rows[top][left + 1 :]], *grid.rows[top + 1 :]]
+        grid.turn(top)
+    if top is None and (listed := _as_list(grid)) is not None:
         book.opened[table := SettingsList(book, grid, *listed, reserved)] = name
-        return table
-    rows = book.table(name, reserved)
-    tidy(rows, skip_hidden=book.options.skip_hidden)
-    rows.require_quotes()
-    if not rows.rows:
-        raise rows.error("expected a row of values under the header; or columns setting and value")
-    return rows
+    else:
+        table = book.table(name, reserved)
+        tidy(table, skip_hidden=book.options.skip_hidden)
+        table.require_quotes()
+        _leave_out_unavailable(table)
+    if not table.rows:
+        raise table.error("expected a row of values under the header; or columns setting and value")
+    for at in table.free():
+        said = table.headings[at]
+        is_name = said.words <= {"name", "vehicle", "type", "id"} and not any(map(is_number, table.sample(at)))
+        for row in table.rows if not is_name or isinstance(table, SettingsList) else ():
+            if row.text(at) == "∞" or (
+                heading(row.cell(at)).words == {"unlimited"} and heading(row.cell(at)).understood
+            ):
+                row.put(at, None)
+        if said.understood and said.words in ({"capacity"}, {"max"}):
+            _spread(table, at, "capacity" if "capacity" in said.words else "limit", list(reserved))
+    return table
+
+
+def _top_of_types(grid: Grid) -> int | None:
+    """The row of the types' names, if each type has a column and the headings run down the side."""
+    rows = [(at, [cell for cell in row if not is_blank(cell)]) for at, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS])]
+    top, names = next(((at, cells) for at, cells in rows if len(cells) > 1), (0, []))
+    below = [cells for at, cells in rows if at > top and cells]
+    if not below or not rows[top + 1][1] or any(heading(name).words == {"value"} for name in names):
+        return None
+    has_rule = any(_is_rule(cells[0]) and len(cells) > 2 and all(map(is_number, cells[1:3])) for cells in below)
+    return top if has_rule and not any(map(_is_rule, names)) and not any(map(is_number, names)) else None
+
+
+def _is_rule(label: Any) -> bool:
+    """As against a vehicle's name, which may well be "T" or "Truck"."""
+    said = heading(label)
+    is_pack = said.unit is not None and said.unit.kind == "pack"
+    return is_pack or bool(said.words & {"capacity", "count", "max", "cost", "tank", "compartment", "quantity"})
+
+
+def _leave_out_unavailable(table: Table) -> None:
+    for at in table.free():
+        said, cells = table.headings[at], table.sample(at)
+        if said.understood and said.words in ({"count"}, {"status"}) and cells and not any(map(is_number, cells)):
+            if None not in map(answer, cells):
+                table.claim([at])
+                leave_out(table, [row for row in table.rows if answer(row.cell(at)) is False], "not available")
+
+
+def _spread(table: Table, column: int, word: str, products: list[str]) -> None:
+    """Cells such as "frozen=8; dry=36" become a column for each name."""
+    found = [_by_name(row, column, products if word == "capacity" else []) for row in table.rows]
+    unit = table.headings[column].unit
+    for name in dict.fromkeys(name for own in found for name in own):
+        table.add_column(f"{name} {word}" + (f" ({unit.name})" if unit else ""), [own.get(name) for own in found])
+    for row, own in zip(table.rows, found, strict=True):
+        row.put(column, None if own else row.cell(column))
+    table.claim([column] * (any(found) and not table.sample(column)))
+
+
+def _by_name(row: Row, column: int, products: list[str]) -> Mapping[str, Any]:
+    cell = row.cell(column)
+    if isinstance(cell, Mapping):
+        return cell
+    text = ", ".join(map(str, cell)) if isinstance(cell, list | tuple) else row.text(column)
+    parts = [re.split("[=:]", part) for part in re.split(r"[;/|\n]|,(?!\d)", text.strip("{}[]()"))]
+    if all(len(part) == 2 and not is_number(part[0]) and is_number(part[1]) for part in parts):
+        return {name.strip(" '\""): size.strip() for name, size in parts}
+    if len(parts) < 2 or not all(len(part) == 1 and is_number(part[0]) for part in parts):
+        return {}
+    if len(parts) != len(products):
+        raise row.error(column, "say what each size is for, as in frozen=8; dry=36, or call the column tanks")
+    return {name: size.strip() for name, (size,) in zip(products, parts, strict=True)}
 
 
 def _as_list(grid: Grid) -> tuple[int, int] | None:

@@ -14,7 +14,7 @@ from routebound.instances.tables.words.roles import ROLES
 from routebound.instances.tables.words.spelling import tokens
 from routebound.instances.tables.words.units import Unit, unit_named
 
-Test = Callable[[Any], bool]
+Test = Callable[[Any], object]
 
 _SAMPLE = 200
 _PLACING = ("name", "lat", "lon", "x", "y")
@@ -43,6 +43,13 @@ class Table(Sheet):
             alike = [at for at, keys in enumerate(self._keys) if key(label) == keys[0]]
             for at in (alike or [at for at, keys in enumerate(self._keys) if key(label) == keys[1]])[:1]:
                 self.assigned[at] = role
+
+    def add_column(self, label: str, cells: Iterable[Any]) -> None:
+        for row, cell in zip(self.rows, cells, strict=True):
+            row.put(len(self.header), cell)
+        self.header.append(label)
+        self.headings.append(heading(label))
+        self._keys.append((key(label), bare(label)))
 
     def note(self, text: str) -> None:
         self.notes.append(text + f" ({self.grid.place})" * bool(self.grid.place) + ".")

@@ -11,6 +11,7 @@ from routebound.instances.tables.parts.measures import Measures
 from routebound.instances.tables.parts.orders import Orders
 from routebound.instances.tables.parts.places import Places
 from routebound.instances.tables.parts.quantities import strange_numbers
+from routebound.instances.tables.parts.tanks import holds_sizes
 from routebound.instances.tables.words.headings import heading, key
 from routebound.instances.tables.words.units import unit_named
 
@@ -59,7 +60,7 @@ class Bodies:
         self.products = listed.names if listed else list(given) if isinstance(given, Mapping) else []
         self.by_table = {source: self._compartments(source) for source in garage.tables}
         self.products = self.products or self._with_compartments()
-        has_tanks = any(source.columns.keys() & {"tanks", "compartments"} for source in garage.tables)
+        has_tanks = any(source.tanks or "compartments" in source.columns for source in garage.tables)
         if has_tanks and not self.products:
             self.products = orders.kinds or [_subject(orders.table.label(at)) for at in strange_numbers(orders.table)]
         self.measure: str | None = None
@@ -95,10 +96,12 @@ class Bodies:
                 body.limits[name] = at
         plain = [at for _, at in table.candidates("capacity") if at not in sized and at not in body.limits.values()]
         body.capacity = table.take("capacity", plain[:1])
+        parts = [at for role, at in source.columns.items() if role in ("tanks", "compartments")]
+        has_parts = body.compartments or (any(holds_sizes(table, at) for at in parts) if parts else source.tanks)
         for at, measure in sorted(sized.items(), key=lambda each: "capacity" not in table.headings[each[0]].words):
             if (known := self.measures.known_as(measure)) is not None and known not in body.limits:
                 body.limits[known] = at
-            elif body.capacity is None and not (body.compartments and "capacity" not in table.headings[at].words):
+            elif body.capacity is None and not (has_parts and "capacity" not in table.headings[at].words):
                 body.capacity, self.measure = table.take("capacity", [at]), measure
             elif self.products:
                 body.limits.setdefault(measure, at)

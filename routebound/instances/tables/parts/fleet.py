@@ -10,11 +10,13 @@ from routebound.instances.tables.cells import as_text, is_number, with_unit
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.settings import SettingsList, vehicle_tables
 from routebound.instances.tables.layout.table import Table, listing
-from routebound.instances.tables.parts.clock import Clock, duration, is_span, is_time
+from routebound.instances.tables.parts.clock import Clock, duration
 from routebound.instances.tables.parts.geometry import Geometry
 from routebound.instances.tables.parts.places import Places
+from routebound.instances.tables.parts.tanks import tank_columns
 from routebound.instances.tables.sheet import Row, positions
-from routebound.instances.tables.words.headings import heading, key
+from routebound.instances.tables.words.headings import answer, heading, key
+from routebound.instances.tables.words.times import is_span, is_time
 from routebound.instances.tables.words.units import HOUR, KM, MINUTE, Scale, Unit
 from routebound.instances.validation import require_within_limit
 
@@ -36,7 +38,6 @@ OF_ALL = {
     "visit_all",
 }
 _OF_TIME = ("shift", "shift start", "shift end", "max time", "cost per hour", "reload minutes")
-_NO = ("no", "n", "false", "0", "nein", "non", "nee", "nie", "não", "nej", "falsch", "faux")
 
 Fields = dict[str, Any]
 
@@ -57,8 +58,10 @@ class VehicleTable:
         table.claim(kept)
         named = [at for _, at in table.candidates("vehicle", lambda cell: not is_number(cell)) if table.sample(at)]
         self.name = table.take("vehicle", named[:1])
+        self.tanks, self.tank_count = tank_columns(table) if "tanks" in roles else ([], None)
         tests = {"vehicles": is_number, "shift start": is_time, "shift end": is_time}
         self.columns = {role: at for role in roles if (at := table.role(role, tests.get(role))) is not None}
+        self.tanks += [self.columns["tanks"]] if "tanks" in self.columns and not self.tanks else []
         for at in [at for at in table.free() if table.headings[at].words == {"vehicle", "id"}][:1]:
             if is_types and self.name is None:
                 self.name = table.take("vehicle", [at])
@@ -88,7 +91,8 @@ class Garage:
             for row in each.table.rows
             if (at := each.given(row).get("cost per km")) is not None
         ]
-        return KM if self._book.options.cost_per_km else next((row.unit(at) for row, at in cells), None)
+        unit = KM if self._book.options.cost_per_km else next((row.unit(at) for row, at in cells), None)
+        return unit and unit.single
 
     def fields(self, source: VehicleTable, row: Row, geometry: Geometry, depots: Places, customers: Places) -> Fields:
         """What a row says, under the names of an instance's or a Vehicle's arguments."""
@@ -145,8 +149,7 @@ def _whole(row: Row, at: int) -> int:
 
 
 def _yes_or_no(row: Row, at: int) -> bool:
-    is_yes = key(row.text(at)) in ("y", "1", "j") or heading(row.text(at)).words == {"yes"}
-    if not is_yes and key(row.text(at)) not in _NO:
+    if (is_yes := answer(row.text(at))) is None:
         raise row.error(at, f"must be one of yes, no, but is {row.text(at)!r}")
     return is_yes
 
@@ -158,7 +161,7 @@ def _rounding(row: Row, at: int) -> str:
 
 
 def _reload(row: Row, at: int) -> float | None:
-    return None if key(row.text(at)) in _NO and not is_number(row.cell(at)) else duration(row, at)
+    return None if answer(row.text(at)) is False and not is_number(row.cell(at)) else duration(row, at)
 
 
 _SIMPLE: dict[str, tuple[str, Any]] = {
@@ -182,7 +185,11 @@ def _shift(source: VehicleTable, row: Row) -> Fields:
     if both is not None and is_number(with_unit(row.cell(both))[0]) and not is_span(row.cell(both)):
         found, both = {"max_minutes": duration(row, both, needs_unit=True)}, None
     if (start, end, both) != (None, None, None):
-        clock = Clock(source.table, [source.columns.get(role) for role in ("shift start", "shift end")])
+        clock = Clock(
+            source.table,
+            [source.columns.get(role) for role in ("shift start", "shift end")],
+            source.columns.get("shift"),
+        )
         found["shift"] = None if (hours := clock.window(row, start, end, both)) == (None, None) else hours
     return found
 
@@ -212,7 +219,9 @@ def grouped_types(source: VehicleTable, rows: list[Fields]) -> list[Fields]:
     named = [{"name": row.text(name)} | fields for row, fields in zip(table.rows, rows, strict=True)]
     if "vehicles" in source.columns or isinstance(table, SettingsList) or len(rows) == 1:
         return named
-    if name is not None and "type" in table.headings[name].words and len({each["name"] for each in named}) == len(rows):
+    has_plates = any(table.headings[at].words in ({"vehicle"}, {"vehicle", "id"}) for at in table.free())
+    are_types = name is not None and "type" in table.headings[name].words and not has_plates
+    if are_types and len({each["name"] for each in named}) == len(rows):
         table.note("There is no column 'count', so there are as many of each type of vehicle as needed")
         return named
     table.note("There is no column 'count', so each row is one vehicle")

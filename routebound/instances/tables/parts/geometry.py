@@ -16,6 +16,8 @@ from routebound.instances.validation import Array
 class Geometry:
     """Distances keep the unit of the matrix or the coordinates, unless costs are by the kilometre.
 
+    Those on a national grid, like those from degrees or from a server of roads, are always in kilometres.
+
     `priced` is the unit that the cost of driving is given for.
     """
 
@@ -31,9 +33,17 @@ class Geometry:
             book.notes.append("There are no distances, so the plan's cost counts minutes of driving.")
             roads = Matrix(_in_unit(times.values, times.unit, MINUTE), MINUTE)
         own = roads.unit if roads else KM if geographic else customers.unit
+        is_on_a_grid = roads is None and customers.is_on_a_grid
+        if is_on_a_grid:
+            book.notes.append(
+                f"Eastings and northings are read as flat coordinates in {getattr(own, 'name', '')}; "
+                "distances and their costs are in km."
+            )
+        in_km = is_on_a_grid or (book.options.roads_follow and (own is None or own.kind == "distance"))
+        priced = priced or (KM if in_km else None)
         # With two units about, a number that names neither could be in either.
         self._rivals = (own, priced) if own and priced and own != priced and own.kind == priced.kind else None
-        self.scale = Scale("distances", book.notes, KM if self._rivals and priced == KM else own)
+        self.scale = Scale("distances", book.notes, KM if in_km or (self._rivals and priced == KM) else own)
         self._is_assumed = own is None and roads is not None and geographic
         self.durations = None if times is None else _in_unit(times.values, times.unit, MINUTE)
         # A matrix of minutes that stands in for distances still tells the driving times.

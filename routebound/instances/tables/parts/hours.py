@@ -1,6 +1,7 @@
 """The places' own rules: opening hours, stop times, ready times and the price of leaving a customer out."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from routebound.errors import InputError
@@ -8,11 +9,12 @@ from routebound.instances.tables.cells import as_text, is_number
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.table import Table, column_option
 from routebound.instances.tables.options import amount
-from routebound.instances.tables.parts.clock import Clock, Span, clock_minutes, duration, is_span, is_time
+from routebound.instances.tables.parts.clock import Clock, duration
 from routebound.instances.tables.parts.geometry import Geometry
-from routebound.instances.tables.parts.places import Lines, Places
+from routebound.instances.tables.parts.places import Lines, Places, lines_about
 from routebound.instances.tables.sheet import Row
 from routebound.instances.tables.words.headings import key
+from routebound.instances.tables.words.times import Span, clock_minutes, is_span, is_time
 
 
 class Hours:
@@ -37,7 +39,7 @@ class Hours:
             # Solomon's "ready time" and "due date" are the two ends of a window.
             self.opens, self.ready = self.ready, None
             table.taken |= {} if self.opens is None else {self.opens: "opens"}
-        self.clock = Clock(table, [self.opens, self.closes, self.ready])
+        self.clock = Clock(table, [self.opens, self.closes, self.ready], self.both)
 
     def windows(self, lines: Lines) -> list[Span | None]:
         columns = [self.opens, self.closes, self.both]
@@ -55,25 +57,36 @@ def _is_length(table: Table, column: int, rank: tuple[int, int]) -> bool:
     return is_short and (bool(said.words & {"service", "customer"}) or not table.holds(column, is_number))
 
 
-def place_rules(book: Book, depots: Places, sources: Sequence[Lines], usual: dict[str, Any]) -> dict[str, Any]:
-    """`sources` have the customers' rows. `usual` are the settings that hold where a customer's cell is empty."""
+def place_rules(book: Book, depots: Places, customers: Places, orders: Lines, usual: dict[str, Any]) -> dict[str, Any]:
+    """`usual` are the settings that hold where a customer's cell is empty."""
+    of_depots, sources, first = list[Lines]([depots]), list[Lines]([customers]), len(depots.names)
+    if "windows" in book.grids:
+        places = replace(customers, names=depots.names + customers.names, groups=[[]] * first + customers.groups)
+        standing = lines_about(book, "windows", places, "place", is_standing=True)
+        of_depots.append(Lines(standing.table, standing.groups[:first]))
+        sources.append(Lines(standing.table, standing.groups[first:]))
+    sources += [orders] * (orders is not customers)
     hours = {lines.table: Hours(lines.table, True) for lines in sources}
     if depots.table not in hours:
         hours[depots.table] = Hours(depots.table, False)
-    count = len(sources[0].groups)
 
-    def gathered(read: Callable[[Hours, Lines], list[Any]], default: Any = None) -> list[Any]:
+    def gathered(among: Sequence[Lines], read: Callable[[Hours, Lines], list[Any]], default: Any = None) -> list[Any]:
         # An order's own row wins over the customer's standing one.
-        columns = [read(hours[lines.table], lines) for lines in reversed(sources)]
-        return [next((each[at] for each in columns if each[at] is not None), default) for at in range(count)]
+        found = [default] * len(among[0].groups)
+        for lines in among:
+            own = read(hours[lines.table], lines)
+            found = [old if new is None else new for old, new in zip(found, own, strict=True)]
+        return found
 
     def column(name: str, read: Callable[[Hours, Row, int], float], default: Any = None) -> list[Any]:
         return gathered(
-            lambda own, lines: lines.values([at := getattr(own, name)], lambda row: read(own, row, at)), default
+            sources,
+            lambda own, lines: lines.values([at := getattr(own, name)], lambda row: read(own, row, at)),
+            default,
         )
 
     found = {
-        "windows": hours[depots.table].windows(depots) + gathered(Hours.windows),
+        "windows": gathered(of_depots, Hours.windows) + gathered(sources, Hours.windows),
         "stop_minutes": column("stop", lambda _, row, at: duration(row, at), usual.get("stop_minutes")),
         "ready_times": column("ready", lambda own, row, at: own.clock.time(row, at)),
         "unserved_costs": column("price", lambda _, row, at: row.number(at), usual.get("unserved_costs")),

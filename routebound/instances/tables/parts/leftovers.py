@@ -1,24 +1,28 @@
 """Columns that no rule has read: the user's own details, or a warning where they look as if they matter."""
 
 import math
+import re
 from collections.abc import Sequence
+from datetime import time, timedelta
 
 from routebound.errors import InputError, unknown
 from routebound.instances.tables.cells import Uncalculated, as_text, is_number, readings, with_unit
 from routebound.instances.tables.layout.book import MATRICES, Book
 from routebound.instances.tables.layout.settings import SettingsList
 from routebound.instances.tables.layout.table import Table, listing
-from routebound.instances.tables.parts.clock import clock_minutes, is_span
 from routebound.instances.tables.parts.fleet import ROUTING_ROLES
 from routebound.instances.tables.parts.places import Lines, Places, lines_about
 from routebound.instances.tables.parts.quantities import quantity_columns, strange_numbers
 from routebound.instances.tables.parts.spare import report_sheets
-from routebound.instances.tables.words.headings import key
+from routebound.instances.tables.words.headings import answer, key
 from routebound.instances.tables.words.roles import ROLES
 from routebound.instances.tables.words.spelling import folded
+from routebound.instances.tables.words.times import clock_minutes, is_span
 from routebound.instances.tables.words.units import HOUR
 
 _TIME = {"open", "close", "window", "time", "service", "ready", "shift"}
+_OF_A_RULE = {"barred", "depot", "tank", "compartment", "priority", "route", "count", "max", "cost", "product"}
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
 _CALLED_OFF = (
     "cancel",
     "storn",
@@ -89,16 +93,22 @@ def _doubt(table: Table, name: str, column: int, has_periods: bool) -> str | Non
         and not said.words & {"detail", "order", "cost", "stock"}
         and any(is_number(cell) or clock_minutes(cell) is not None or is_span(cell) for cell in cells)
     )
+    is_clock = table.holds(column, lambda cell: isinstance(cell, time | timedelta) or _CLOCK.fullmatch(as_text(cell)))
+    is_timed = is_timed or (is_clock and not said.words & {"detail", "order"})
     is_timed = is_timed or "window" in said.words or ("open" in said.words and said.unit == HOUR)
     if is_timed and name not in MATRICES:
         return "these hours and times are not kept"
     if name in ("vehicle", "vehicle types"):
-        is_rule = is_numeric or said.words & {"barred", "depot", "tank", "compartment", "priority"}
-        return (
-            "it does not limit the vehicles or count in the cost"
-            if is_rule and not said.words & {"id", "detail"}
-            else None
-        )
+        differs = len(set(map(key, cells))) > 1 and ("status" in said.words or None not in map(answer, cells))
+        is_rule = is_numeric or differs or said.words & _OF_A_RULE
+        is_label = said.words & {"id", "detail"} and not said.words & {"count", "cost", "max"}
+        if (
+            said.words == {"id"}
+            and is_numeric
+            and cells != sorted(set(cells), key=lambda cell: as_text(cell).zfill(20))
+        ):
+            return "it is not the count of each type; if it is meant to be, call it count"
+        return "it does not limit the vehicles or count in the cost" if is_rule and not is_label else None
     if name in ("depots", "plant"):
         is_size = said.words & {"capacity", "max", "stock"} or said.dimension or column in strange_numbers(table)
         if is_numeric and (is_size or "cost" in said.words):
@@ -114,7 +124,8 @@ def _doubt_of_orders(table: Table, column: int, is_numeric: bool, has_periods: b
     days = list(dict.fromkeys(text[:10] for text in texts))
     if said.words & {"date", "week", "period"} and "detail" not in said.words and len(days) > 1 and not has_periods:
         return f"orders for different days ({listing(days, 4)}) are planned as one day; keep one day's rows"
-    if off := [text for text in texts if "status" in said.words and folded(text).startswith(_CALLED_OFF)]:
+    is_status = "status" in said.words or (said.words == {"delivery"} and not is_numeric)
+    if off := [text for text in texts if is_status and (folded(text).startswith(_CALLED_OFF) or answer(text) is False)]:
         return f"rows marked {listing(map(repr, off), 3)} are planned like the others; delete them"
     if is_numeric and not _is_sum(table, column):
         if key(table.label(column)) in table.reserved:
@@ -125,11 +136,9 @@ def _doubt_of_orders(table: Table, column: int, is_numeric: bool, has_periods: b
             )
         if any(at == column for _, at in quantity_columns(table)):
             return "vehicles are not limited by it and may be overloaded; give each measure its own --capacity"
-    if (
-        "priority" in said.words
-        or "vehicle" in said.words
-        or (is_numeric and said.words & {"max", "capacity", "stock"})
-    ):
+    if said.words & {"vehicle", "barred"}:
+        return "the plan takes no account of it; a vehicle's column 'barred' lists the customers that it may not visit"
+    if "priority" in said.words or (is_numeric and said.words & {"max", "capacity", "stock"}):
         return "the plan takes no account of it"
     return None
 

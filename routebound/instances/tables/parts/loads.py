@@ -1,13 +1,11 @@
 """The sizes of orders and of vehicles, in units that agree."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from routebound.errors import InputError, located
-from routebound.instances.tables.cells import as_number, is_number, with_unit
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.options import amount
 from routebound.instances.tables.parts.bodies import Bodies
@@ -16,10 +14,10 @@ from routebound.instances.tables.parts.orders import Orders, no_capacity
 from routebound.instances.tables.parts.places import Places
 from routebound.instances.tables.parts.products import by_product
 from routebound.instances.tables.parts.quantities import quantity_columns, strange_numbers
+from routebound.instances.tables.parts.tanks import holds_sizes, tank_sizes
 from routebound.instances.tables.sheet import Row
 from routebound.instances.tables.words.headings import heading
 from routebound.instances.tables.words.units import Scale, unit_named
-from routebound.instances.validation import require_within_limit
 
 
 class Loads:
@@ -111,41 +109,22 @@ class Loads:
             found["capacity"] = row.number(body.capacity, positive=True, scale=scale)
         if "step" in given:
             found["step"] = row.number(given["step"], positive=True, scale=scale)
-        if "compartments" in given and is_number(row.cell(given["compartments"])):
-            found["compartments"] = row.number(given["compartments"], positive=True)
-        elif "compartments" in given:
-            found["tanks"] = _sizes(row, given["compartments"], scale)
-        if "tanks" in given:
-            found["tanks"] = _sizes(row, given["tanks"], scale)
+        if (walls := given.get("compartments")) is not None and not holds_sizes(source.table, walls):
+            found["compartments"], walls = row.number(walls, positive=True), None
+        if tanks := tank_sizes(row, source.tanks or ([] if walls is None else [walls]), source.tank_count, scale):
+            found["tanks"] = tanks
         parts = found.get("tanks") or found.get("capacities") or ()
         # Beside its parts, a total and a count say nothing new.
         for name, implied in (("capacity", sum(parts)), ("compartments", sum(map(bool, parts)))):
             if parts and np.isclose(found.get(name, 0), implied):
                 del found[name]
+        if len(tanks) == 1 and "capacity" in found:
+            raise row.error(
+                source.tanks[0] if source.tanks else walls,
+                "expected the size of each tank, as in 7000 + 2 x 5000, or in columns 'tank 1', 'tank 2' and so on",
+            )
         scales = self.measures.scales
         limits = {
             name: row.number(at, positive=True, scale=scales[name]) for name, at in body.limits.items() if row.has(at)
         }
         return found | ({"limits": limits} if limits else {})
-
-
-def _sizes(row: Row, column: int, scale: Scale) -> list[float]:
-    """From a cell such as "6000 + 6000 + 4000" or "2 x 6000; 4000"."""
-    cell, sizes = row.cell(column), list[float]()
-    if isinstance(cell, str) and re.fullmatch(r"\d{1,3}(,\d{3})+", cell.strip()) is None:
-        parts: list[Any] = re.split(r"\s*[+;/|\n]\s*|,\s+", cell.strip())
-        parts = (
-            parts
-            if len(parts) > 1 or is_number(cell) or re.search("[x*\u00d7]", cell)
-            else re.split(r"[,\s]+", cell.strip())
-        )
-    else:
-        parts = list(cell) if isinstance(cell, list | tuple) else [cell]
-    unit = next(filter(None, (with_unit(part)[1] for part in parts)), None) or row.sheet.unit(row, column)
-    with located(row.where(column)):
-        for part in parts:
-            repeated = re.fullmatch(r"(\d{1,6})\s*[xX*\u00d7]\s*(.+)", part) if isinstance(part, str) else None
-            size, own = with_unit(repeated[2] if repeated else part)
-            require_within_limit("tanks", len(sizes) + (times := int(repeated[1]) if repeated else 1))
-            sizes += [scale.convert(as_number(size, row.sheet.decimal_mark(column)), own or unit)] * times
-    return sizes

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from routebound.errors import located
 from routebound.instances.tables.cells import is_number
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.table import Table
@@ -60,11 +61,13 @@ class Measures:
         if name in self.stated:
             table.taken.pop(column, None)
         if self._products and table is self._products.table:
-            self.values[name] = np.array([rows[0].number(column, scale=scale) for rows in self._products.groups])
+            sizes = [rows[0].number(column, scale=scale) for rows in self._products.groups]
+            self.values[name] = np.array(sizes) / [_per(table, column, units[product]) for product in products]
         elif self._own and table is self._own.table:
             self.values[name] = self._from_own_table(column, products, scale)
         else:
             self.values[name] = self._from_orders(name, column, products, demands, scale)
+            self.values[name] /= [_per(table, column, units[product]) for product in products]
 
     def _from_own_table(self, column: int, products: Sequence[str], scale: Scale) -> Array:
         assert self._own is not None
@@ -79,8 +82,8 @@ class Measures:
 
     def _from_orders(self, name: str, column: int, products: Sequence[str], demands: Array, scale: Scale) -> Array:
         orders, table = self._orders, self._orders.table
-        read = orders.products_of_lines if "unit" in table.headings[column].words else orders.sums
-        if orders.is_by_line or len(products) == 1:
+        read = orders.products_of_lines if (is_each := "unit" in table.headings[column].words) else orders.sums
+        if is_each or orders.is_by_line or len(products) == 1:
             values = np.column_stack([read(at, column, scale) for at in range(len(products))])
         else:
             self.is_lumped, totals = True, demands.sum(axis=1, keepdims=True)
@@ -89,6 +92,12 @@ class Measures:
                      if size.any() and not own.any()]:  # fmt: skip
             table.warn(f"the order in row {blank[0]} has no {name}, so it counts for nothing against that limit")
         return values
+
+
+def _per(table: Table, column: int, ordered: Scale) -> float:
+    """How many units of an order a figure such as "kg per m3" is for."""
+    with located(table.header_row.where(column)):
+        return ordered.convert(1, table.headings[column].per)
 
 
 def _columns(table: Table, name: str) -> list[int]:

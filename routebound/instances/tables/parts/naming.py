@@ -24,7 +24,8 @@ def name_columns(book: Book, table: Table, name: str) -> list[int]:
         if not any(key(row.text(columns[0])) == key(book.options.depot or "depot") for row in table.rows):
             columns[:2] = columns[1::-1]
     texts = [at for at in table.free() if at not in columns and table.holds(at, lambda cell: not is_number(cell))]
-    strange = [at for at in texts if not table.headings[at].words and key(table.label(at)) not in table.reserved]
+    vague = [at for at in texts if table.headings[at].words <= ({"delivery", "to", "point"} if at == 0 else set())]
+    strange = [at for at in vague if key(table.label(at)) not in table.reserved]
     towns = [at for word in ("town", "address") for at in texts if word in table.headings[at].words]
     # A data frame's index has no heading of its own.
     index = [0] * (key(table.label(0)) in ("", "unnamed: 0", "index") and bool(table.sample(0)))
@@ -89,5 +90,7 @@ def _told_apart(table: Table, rows: list[Row], labels: list[int]) -> list[str]:
             table.note(f"Different places have one name, and are called {listing(names, 4)}")
             return names
     raise rows[1].error(
-        labels[0], f"{rows[1].text(labels[0])!r} is already the name in row {rows[0].position}, at another point"
+        labels[0],
+        f"{rows[1].text(labels[0])!r} is already the name in row {rows[0].position}, at another point; "
+        "correct the point, or tell them apart by name, town or customer number",
     )

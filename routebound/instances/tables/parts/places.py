@@ -12,7 +12,7 @@ from routebound.instances.tables.layout.table import Table, listing
 from routebound.instances.tables.layout.tidying import leave_out_remarks, tidy
 from routebound.instances.tables.parts.naming import best_first, grouped, name_columns
 from routebound.instances.tables.parts.points import Points, no_points
-from routebound.instances.tables.sheet import Finder, Row, lookup
+from routebound.instances.tables.sheet import HEADER_SEARCH_ROWS, Finder, Grid, Row, lookup
 from routebound.instances.tables.words.headings import heading, key
 from routebound.instances.tables.words.spelling import same_name
 from routebound.instances.tables.words.units import Scale, Unit
@@ -62,6 +62,7 @@ class Places(Lines):
     geographic: bool = False
     unit: Unit | None = None
     remarks: list[Row] = field(default_factory=list)
+    is_on_a_grid: bool = False
 
     def only(self, chosen: Iterable[int]) -> "Places":
         kept = list(chosen)
@@ -121,7 +122,9 @@ def read_places(book: Book, name: str, reserved: Iterable[str] = ()) -> Places:
     with located(table.grid.place or "the table"):
         require_within_limit("customers" if name == "customers" else "depots", len(groups) - 1)
     coordinates = [list(spot or points.of(rows[0])) for rows, spot in zip(groups, located_at, strict=True) if points]
-    return Places(table, groups, names, labels, coordinates or None, points.geographic, points.unit, remarks)
+    return Places(
+        table, groups, names, labels, coordinates or None, points.geographic, points.unit, remarks, points.is_on_a_grid
+    )
 
 
 def _is_depot(row: Row, labels: Sequence[int]) -> bool:
@@ -133,10 +136,17 @@ def _without_points(table: Table, points: Points, labels: Sequence[int]) -> list
     return [row.position for row in table.rows for at in labels[:1] if row.text(at) and row.text(at) not in placed]
 
 
-def lines_about(book: Book, name: str, places: Places, kind: str, reserved: Iterable[str] = ()) -> Lines:
-    """A further table whose rows name these places. A row without a name is about the same place as the last."""
-    table, find = book.table(name, reserved), places.finder(kind)
+def lines_about(
+    book: Book, name: str, places: Places, kind: str, reserved: Iterable[str] = (), *, is_standing: bool = False
+) -> Lines:
+    """A further table whose rows name these places. A row without a name is about the same place as the last.
+
+    One that `is_standing` may have more places than today's.
+    """
     known = set(map(same_name, [*places.names, *places.aliases()]))
+    if name in book.grids:
+        _turn_names_down(book.grids[name], known)
+    table, find = book.table(name, reserved), places.finder(kind)
 
     def hits(column: int) -> int:
         return len({same_name(row.text(column)) for row in table.rows[:2000]} & known)
@@ -150,7 +160,11 @@ def lines_about(book: Book, name: str, places: Places, kind: str, reserved: Iter
     if (who := table.take("name", (headed or texts)[:1])) is None:
         raise table.lacks("name")
     tidy(table, skip_hidden=book.options.skip_hidden, is_data=lambda row: same_name(row.text(who)) in known)
-    leave_out_remarks(table, lambda row: same_name(row.text(who)) in known)
+    leave_out_remarks(table, lambda row: same_name(row.text(who)) in known or (is_standing and _says_more(row, who)))
+    others = [row for row in table.rows if is_standing and row.text(who) and same_name(row.text(who)) not in known]
+    if others:
+        table.rows = sorted(set(table.rows) - set(others), key=lambda row: row.position)
+        table.warn(f"today's tables have no {listing(repr(row.text(who)) for row in others)}, so its row is not used")
     groups: list[list[Row]] = [[] for _ in places.names]
     parts, last = [at for role in ("product", "period") for _, at in table.candidates(role)], None
     for row in table.rows:
@@ -159,3 +173,21 @@ def lines_about(book: Book, name: str, places: Places, kind: str, reserved: Iter
     if continued := [row.position for row in table.rows if not row.text(who)]:
         table.note(f"Rows without a name count for the {kind} above them: {listing(continued)}")
     return Lines(table, groups)
+
+
+def _says_more(row: Row, name: int) -> bool:
+    return any(row.has(at) for at in range(len(row.cells)) if at != name)
+
+
+def _turn_names_down(grid: Grid, known: set[str]) -> None:
+    """A pivot table may have the places along its top."""
+    named = [
+        (at, len(found))
+        for at, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS])
+        if (found := {same_name(cell) for cell in row if isinstance(cell, str) and not is_number(cell)} & known)
+    ]
+    if len(named) == 1 and named[0][1] > 1 and named[0][0] + 1 < len(grid.rows):
+        top = named[0][0]
+        if not any(map(is_number, grid.rows[top])):
+            grid.rows = [*grid.rows[:top], ["customer", *grid.rows[top][1:]], *grid.rows[top + 1 :]]
+            grid.turn(top)

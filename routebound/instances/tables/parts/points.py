@@ -1,6 +1,7 @@
 """Coordinates in two columns or in one cell, as decimals or with degrees and compass letters."""
 
 import re
+from functools import cached_property
 from typing import Any
 
 from routebound.errors import InputError, located
@@ -92,15 +93,20 @@ class Points:
         return bool(self.columns)
 
     @property
+    def is_on_a_grid(self) -> bool:
+        """Whether these are the eastings and northings of a national grid."""
+        if self.geographic or not self.columns or not re.search("(?i)east|wert|utm", self.table.label(self.columns[0])):
+            return False
+        sizes = (readings(as_text(cell)).values() for cell in self.table.sample(self.columns[0]))
+        return any(max(own, default=0) > 20_000 for own in sizes)
+
+    @cached_property
     def unit(self) -> Unit | None:
         """Of flat coordinates. National grids are in metres."""
         if self.geographic or not self.columns:
             return None
         said = self.table.headings[self.columns[0]]
-        is_grid = re.search("east|wert|utm", said.text.lower()) and any(
-            max(readings(as_text(cell)).values(), default=0) > 20_000 for cell in self.table.sample(self.columns[0])
-        )
-        return said.unit if said.unit and said.unit.kind == "distance" else METRE if is_grid else None
+        return said.unit if said.unit and said.unit.kind == "distance" else METRE if self.is_on_a_grid else None
 
     def given(self, row: Row) -> bool:
         test = _is_pair if len(self.columns) == 1 else _is_coordinate
@@ -108,17 +114,25 @@ class Points:
 
     def of(self, row: Row) -> list[float]:
         point = self._from_one_cell(row) if len(self.columns) == 1 else [self._axis(row, at) for at in range(2)]
-        for axis, column in enumerate(self.columns if self.geographic and len(self.columns) == 2 else ()):
-            if re.search((r"\b(s|south)\b", r"\b(w|west)\b")[axis], self.table.label(column).lower()):
-                # Unless the heading only explains the sign, as "E/W" and "W is negative" do.
-                is_explained = re.search(r"(?i)\b([ne]|north|east)\b|neg|[-+]", self.table.label(column))
-                point[axis] = point[axis] if is_explained else -abs(point[axis])
+        for axis in self._negative_axes:
+            point[axis] = -abs(point[axis])
         for axis, (value, most) in enumerate(zip(point, _DEGREES_MOST, strict=True) if self.geographic else ()):
             if abs(value) > most:
                 raise row.error(
                     self.columns[axis % len(self.columns)], f"must be from -{most} to {most} degrees, but is {value:g}"
                 )
         return point
+
+    @cached_property
+    def _negative_axes(self) -> list[int]:
+        """Those headed south or west, unless the heading only explains the sign, as "E/W" and "W is negative" do."""
+        labels = [self.table.label(at).lower() for at in self.columns if self.geographic and len(self.columns) == 2]
+        return [
+            axis
+            for axis, label in enumerate(labels)
+            if re.search((r"\b(s|south)\b", r"\b(w|west)\b")[axis], label)
+            and not re.search(r"\b([ne]|north|east)\b|neg|[-+]", label)
+        ]
 
     def _from_one_cell(self, row: Row) -> list[float]:
         column = self.columns[0]

@@ -24,8 +24,10 @@ def _is_quantity(table: Table, column: int, is_usual_heading: bool) -> bool:
     said = table.headings[column]
     if re.search(CURRENCY, said.text.lower()) or (said.unit and said.unit.kind not in ("weight", "volume", "pack")):
         return False
-    if said.words == {"order"} and not said.unit:
-        return table.holds(column, is_number) and not _is_serial(table, column)
+    if said.words <= {"order", "delivery", "date"} and not said.unit:
+        return "date" not in said.words and table.holds(column, is_number) and not _is_serial(table, column)
+    if said.per or ("per" in said.words and "unit" in said.words and said.dimension in ("weight", "volume")):
+        return False
     is_number_of_something = said.words & {"id", "name", "line", "product"} and not (
         said.measure or said.words & {"quantity", "count"}
     )

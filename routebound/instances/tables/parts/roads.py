@@ -11,9 +11,10 @@ import numpy as np
 from routebound.instances.tables.cells import as_text, is_nothing, is_number
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.table import Table, listing
-from routebound.instances.tables.parts.clock import clock_minutes, duration
+from routebound.instances.tables.parts.clock import duration
 from routebound.instances.tables.sheet import Row
 from routebound.instances.tables.words.headings import heading
+from routebound.instances.tables.words.times import clock_minutes
 from routebound.instances.tables.words.units import MINUTE, Scale, Unit
 from routebound.instances.validation import MAX_MAGNITUDE, Array
 
@@ -46,6 +47,8 @@ def entries(table: Table, column: int, scale: Scale) -> Callable[[Row], float]:
         cell = row.cell(column)
         if isinstance(cell, str):
             text = cell.strip().lower()
+            if text == "#n/a":
+                table.warn("#N/A is read as no road, so the plan drives round it; if a lookup failed, fill it in")
             if text in NO_ROAD:
                 return math.inf
             if (text.isascii() and text.isdigit()) or (point_is_decimal and _PLAIN.fullmatch(text)):

@@ -2,6 +2,12 @@
 
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.sheet import Grid
+from routebound.instances.tables.words.headings import heading
+
+_OF_A_RULE = {
+    *("quantity", "capacity", "open", "close", "window", "vehicle", "stock", "setting"),
+    *("shift", "service", "barred", "tank", "unserved", "ready", "priority"),
+}
 
 
 def report_sheets(book: Book) -> None:
@@ -25,9 +31,7 @@ def _doubt_of_sheet(book: Book, grid: Grid) -> str | None:
     if book.options.sheet and (book.has_points(grid) or table.candidates("name")):
         return None
     has_rule = any(
-        said.words & {"quantity", "capacity", "open", "window", "vehicle", "stock", "setting"} or said.dimension
-        for said in table.headings
-        if said.understood
+        said.words & _OF_A_RULE or said.dimension for said in (heading(title), *table.headings) if said.understood
     )
     if grid in book.grids.values() or (table.rows and (has_rule or book.has_points(grid))):
         return "Its places, orders or rules are not in the plan; --sheet TABLE=NAME says which table it is."

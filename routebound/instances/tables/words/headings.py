@@ -1,20 +1,23 @@
 """What a heading says, in the English words of the vocabulary, and how well that suits a role."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 from routebound.instances.tables.cells import as_text
 from routebound.instances.tables.words.roles import Role
 from routebound.instances.tables.words.spelling import dictionary, folded, tokens
-from routebound.instances.tables.words.units import UNITS, Unit, unit_named
+from routebound.instances.tables.words.units import CURRENCY, UNITS, Unit, unit_named
 from routebound.instances.tables.words.vocabulary import WORDS
 
 _MEANINGS = dictionary(WORDS.items())
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_RATIO = re.compile(r"(\w+)(?:\s*/\s*|[\s_](?:per|pro|je|par|por)[\s_])([^\W_]+)", re.IGNORECASE)
+_MULTIPLE = re.compile(r"\b1?0?00 ?[^\W\d_]+$")
 _ENDINGS = ("s", "es", "en", "n", "e", "er")
 _SHORT_PARTS = ("x", "y", "id", "nr", "no")
+_NO = ("no", "n", "false", "0", "nein", "non", "nee", "nie", "não", "nej", "falsch", "faux")
 _LONGEST_HEADING = 120
 _OF_A_LOAD = frozenset(
     {"weight", "volume", "quantity", "total", "order", "delivery", "load", "count", "id", "name", "line"}
@@ -38,6 +41,8 @@ class Heading:
     words: frozenset[str] = frozenset()
     unknown: tuple[str, ...] = ()
     unit: Unit | None = None
+    # The litres of "kg per litre".
+    per: Unit | None = None
 
     @property
     def understood(self) -> bool:
@@ -76,6 +81,12 @@ def heading(label: Any) -> Heading:
 def _heading(text: str) -> Heading:
     if len(text) > _LONGEST_HEADING:
         return Heading(text, unknown=(text,))
+    if (ratio := _RATIO.search(text)) and (per := unit_named(ratio[2])) and per.kind in ("volume", "pack"):
+        if _heading(ratio[1]).dimension in {"weight", "volume"} - {per.kind}:
+            said = _heading(text.replace(ratio[0], ratio[1]))
+            return Heading(text, said.words | {"per", "unit"}, said.unknown, said.unit, per)
+    if (multiple := _MULTIPLE.search(text)) and unit_named(multiple[0]):
+        return replace(_heading(f"{text[: multiple.start()]}({multiple[0]})"), text=text)
     unit, meanings, unknown = None, list[str](), list[str]()
     parts = _parts(re.sub(r"(?i)\bkm ?/ ?[hu]r?\b", "kmh", _BRACKETS.sub(" ", text)).replace("#", " no "))
     for at, part in enumerate(parts):
@@ -91,9 +102,16 @@ def _heading(text: str) -> Heading:
             unit = named
         elif all(part in _MEANINGS for part in _parts(remark)):
             meanings += [word for part in _parts(remark) for word in _MEANINGS[part].split()]
-    if unit and re.search(r"[€$£/] ?/? ?" + re.escape(unit.name), text) and re.search("[€$£]", text):
+    if re.search(rf"(?:{CURRENCY}) ?(?:/|per |pro )", text.lower()):
         meanings.append("cost")
     return Heading(text, frozenset(meanings), tuple(unknown), unit)
+
+
+def answer(cell: Any) -> bool | None:
+    """Whether it says yes or no, if it says either."""
+    if key(cell) in _NO:
+        return False
+    return True if key(cell) in ("y", "1", "j") or heading(cell).words == {"yes"} else None
 
 
 def _parts(text: str) -> list[str]:

@@ -35,7 +35,9 @@ ROLES = {
     "coordinates": Role("coordinates", "lat lon, x y, point, place", _WHERE, loose=True),
     "type": Role("", "depot, type", "yes id customer place point", loose=True),
     "quantity": Role(
-        "quantity, demand, amount, qty, order", "quantity, pack, weight, volume, count, unit, load, order, total", _LOAD
+        "quantity, demand, amount, qty, order",
+        "quantity, pack, weight, volume, count, unit, load, order, total, delivery",
+        _LOAD,
     ),
     "unit": Role("unit", "unit", "quantity measure order"),
     "product": Role("product", "product, compartment, type", "name id type detail order load"),
@@ -74,7 +76,7 @@ ROLES = {
     "vehicle": Role("name", "vehicle name, name, vehicle type, type, vehicle, vehicle id, id", "name id"),
     "vehicles": Role(
         "vehicles, number of vehicles, fleet, count, number",
-        "count, quantity, max vehicle, vehicle, name",
+        "count, count id, quantity, max vehicle, vehicle, name",
         "vehicle max count",
     ),
     "cost per route": Role(
@@ -124,6 +126,7 @@ TABLES = {
     "periods": Role("periods", "period"),
     "distances": Role("distances, distance, matrix, distance matrix", "distance", "matrix drive from to"),
     "durations": Role("durations", "drive time, time", "matrix from to"),
+    "windows": Role("", "window, open, time", "matrix time delivery customer service"),
     "measures": Role("measures", ""),
     "details": Role("details", ""),
 }

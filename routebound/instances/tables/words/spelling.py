@@ -36,4 +36,4 @@ def dictionary(entries: Iterable[tuple[T, str]]) -> dict[str, T]:
         for word in words.split()
         for spelling in (word, word.translate(_UMLAUTS))
     }
-    return {phrase.replace(" ", ""): meaning for phrase, meaning in found.items()} | found
+    return {phrase.replace(" ", ""): meaning for phrase, meaning in found.items() if len(phrase) > 4} | found

@@ -20,6 +20,11 @@ class Unit(NamedTuple):
     def measure(self) -> str:
         return self.name if self.kind == "pack" else self.kind
 
+    @property
+    def single(self) -> "Unit":
+        """The km of "100 km"."""
+        return unit_named(self.name.lstrip("10 ")) or self
+
 
 KM, METRE, MINUTE = Unit("km", "distance", 1000), Unit("m", "distance"), Unit("min", "time", 60)
 HOUR = Unit("h", "time", 3600)
@@ -62,20 +67,25 @@ _SPELLINGS = {
     Unit("loading metres", "pack"): "ldm lademeter loading_metres loading_meters",
 }
 UNITS = dictionary(_SPELLINGS.items())
+_MULTIPLE = re.compile(r"(x?1?000|100|thousands?(?:of)?|tsd)?(.*)")
 CURRENCY = r"[€$£¥]|zł|\b(?:eur|euros?|gbp|usd|chf|pln|sek|nok|dkk|czk|kr)\b"
 
 
 @lru_cache(maxsize=4096)
 def unit_named(text: str) -> Unit | None:
-    """Also in "in kg", "per km" and "€/km"."""
+    """Also in "in kg", "per km", "€/km" and "1000 litres"."""
     bare = re.sub(rf"^\s*(?:{CURRENCY})?\s*(?:/|(?:in|en|per|pro|par|por)\s)", "", folded(text))
-    return UNITS.get(re.sub(r"[\W_]", "", bare))
+    times, name = _MULTIPLE.findall(re.sub(r"[\W_]", "", bare))[0]
+    if not times or (unit := UNITS.get(name)) is None:
+        return UNITS.get(times + name)
+    factor = 100 if times == "100" else 1000
+    return Unit(f"{factor} {unit.name}", unit.kind, factor * unit.size)
 
 
 def split_unit(text: str) -> tuple[str, Unit | None]:
     """The number and the unit of a text such as "3,5 t"."""
     found = re.fullmatch(r"(.*?\d)\s*([^\d\s.,].{0,24})", text.strip()[:80])
-    unit = found and unit_named(found[2])
+    unit = found and not re.search(r"00", found[2]) and unit_named(found[2])
     return (found[1], unit) if found and unit else (text, None)
 
 
@@ -111,5 +121,6 @@ class Scale:
         """A price for one `per` as a price for one of the scale's unit."""
         if per is None or (self.unit or per).measure != per.measure:
             return value
+        self.unit = self.unit or per.single
         size = self.convert(1, per)
         return value if size == 1 else float(f"{value / size:.15g}")

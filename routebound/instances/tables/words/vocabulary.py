@@ -43,6 +43,7 @@ WORDS = {
     "weight": """weight wt wgt mass gewicht poids peso waga masa vikt vekt vægt hmotnost вес вага súly paino ağirlik
         greutate""",
     "max weight": "payload nutzlast zuladung charge_utile carga_util portata laadvermogen ładowność",
+    "weight per unit": "density dichte densite densidad densita dichtheid densidade gęstość",
     "volume": "volume vol cube volumen volym volum objętość objem inhoud",
     "unit": "unit uom me einheit unite unidad unita um eenheid unidade jednostka jm enhet each",
     "product": """product item article sku commodity goods material produkt artikel ware produit producto articulo
@@ -57,14 +58,15 @@ WORDS = {
         kapacitet kapasitet kapacita fassungsvermögen throughput""",
     "max": "max maximum maximal maximale maximo maxima massimo massima maks limit limite höchst longest",
     "max distance": "range reichweite autonomie autonomia zasięg",
-    "compartment": "compartment kammer fach fächer compartiment compartimento scomparto scomparti komora",
+    "compartment": "compartment comp cpt kammer fach fächer compartiment compartimento scomparto scomparti komora",
     "tank": "tank cuve citerne tanque cisterna serbatoio zbiornik",
-    "step": "step schritt raster increment",
-    "vehicle": """vehicle truck lorry lorries van tanker fleet fahrzeug lkw fuhrpark flotte vehicule camion vehiculo
-        flota veicolo veicoli mezzo mezzi flotta voertuig wagen vloot wagenpark veiculo frota pojazd pojazdy fordon
-        vozidlo plate registration kennzeichen""",
-    "cost": """cost price rate kosten preis cout prix coste costo precio costi prezzo prijs custo preço koszt koszty
-        cena kostnad pris""",
+    "step": "step wall_step schritt raster increment",
+    "vehicle": """vehicle truck lorry lorries trailer van tanker fleet fahrzeug lkw fuhrpark flotte vehicule camion
+        vehiculo flota veicolo veicoli mezzo mezzi flotta voertuig wagen vloot wagenpark veiculo frota pojazd pojazdy
+        fordon vozidlo plate registration kennzeichen""",
+    "cost": """cost fuel_cost price rate kosten preis cout prix coste costo precio costi prezzo prijs custo preço koszt
+        koszty cena kostnad pris""",
+    "cost per distance": "variable_cost variable_kosten cout_variable coste_variable costo_variabile",
     "fixed": "fixed fix fixe fijo fisso vaste fixo stały fast daily startup",
     "per": "per pro je par por za",
     "route": "route trip tour round tournee ruta viaje giro percorso rit rota trasa tur rutt",
@@ -83,10 +85,11 @@ WORDS = {
         otwarcie otwarcia öppnar öppet offen""",
     "close": """close closed closing schließt schließung geschlossen fermeture ferme cierre cierra cerrado chiusura
         chiuso sluit sluiting gesloten fecho zamknięcie zamknięcia stänger""",
-    "from": """from start begin earliest after not_before origin source von ab beginn früheste frühestens debut depart
-        origine desde inicio origen dalle inizio vanaf origem od från early""",
-    "to": """to until till end latest before by deadline finish destination dest target bis nach ende ziel späteste
-        spätestens fin arrivee hasta destino alle fine destinazione tot naar eind einde ate fim late""",
+    "from": """from departure abfahrt start begin earliest after not_before origin source von ab beginn früheste
+        frühestens debut depart origine desde inicio origen dalle inizio vanaf origem od från early""",
+    "to": """to latest_return return_by back_by rückkehr until till end latest before by deadline finish destination
+        dest target bis nach ende ziel späteste spätestens fin arrivee hasta destino alle fine destinazione tot naar
+        eind einde ate fim late""",
     "due": "due",
     "ready": "ready release released bereit pret listo pronto gereed",
     "shift": "shift work working duty schicht arbeit poste travail turno jornada dienst zmiana",
@@ -107,7 +110,7 @@ WORDS = {
     "production": "production produktion produccion produzione productie produção produkcja",
     "setting": "setting parameter einstellung parametre parametro instelling option config",
     "value": "value wert valeur valor valore waarde wartość värde",
-    "status": "status state statut estado stato",
+    "status": "status state statut estado stato active aktiv actif activo attivo actief include enabled",
     "measure": "measure",
     "address": """address addr street adresse anschrift straße str rue direccion calle indirizzo via adres straat morada
         endereço rua ulica adress adresa адрес адреса cím osoite""",
@@ -120,6 +123,8 @@ WORDS = {
         house hausnummer floor year revenue sales umsatz help readme currency währung devise moneda unnamed""",
     "priority": "priority priorität priorite prioridad prio urgent skill access restriction pickup return collection",
     "yes": "yes true ja oui si sim tak ano wahr vrai",
+    "unlimited": """unlimited no_limit infinite inf any as_needed unbegrenzt beliebig illimite ilimitado illimitato
+        onbeperkt""",
     "length": "length",
     "fixed cost": "rent miete loyer",
     "line": "line zeile ligne linea riga regel",

@@ -79,3 +79,30 @@ def test_a_wrong_setting_is_named(table, message):
 
 def test_a_limit_that_is_not_read_is_warned_of():
     assert "'max stops' is not used" in warned(with_vehicles({"capacity": 9, "max stops": 2}))
+
+
+@pytest.mark.parametrize(
+    ("label", "cell", "field", "value"),
+    [
+        ("Number available", 3, "count", 3),
+        ("vehicle_id", "AB12", "count", 1),
+        ("Schichtende", "14:00", "shift", (0, 840)),
+        ("Latest return", "14:00", "shift", (0, 840)),
+        ("shift", "360-840", "shift", (360, 840)),
+        ("Max hours", "8:30", "max_minutes", 510),
+        ("£/day", 50, "route_cost", 50),
+        ("EUR/km", 2, "distance_cost", 2),
+        ("variable_cost", 2, "distance_cost", 2),
+        ("Cost per 100 km", 150, "distance_cost", 1.5),
+    ],
+)
+def test_a_types_column_means_what_it_says(label, cell, field, value):
+    vehicles = {"Type": ["van", "truck"], "capacity": [8, 9], label: [cell, None]}
+    assert getattr(with_vehicles(vehicles, speed=50).fleet[0], field) == value
+
+
+@pytest.mark.parametrize(
+    ("label", "cells"), [("Status", ["ok", "workshop"]), ("Tail lift", ["Y", "N"]), ("No.", [2, 1])]
+)
+def test_an_unused_column_that_tells_vehicles_apart_gets_a_warning(label, cells):
+    assert f"{label!r} is not used" in warned(with_vehicles({"name": ["A", "B"], "capacity": [8, 9], label: cells}))

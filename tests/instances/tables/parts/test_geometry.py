@@ -1,7 +1,7 @@
 import pytest
 
 import routebound as rb
-from tests.instances.tables.files import warned
+from tests.instances.tables.files import said, warned
 
 GLOBE = {"name": ["depot", "a"], "lat": [50, 50.1], "lon": [8, 8], "demand": [None, 1]}
 
@@ -57,3 +57,12 @@ def test_a_bare_speed_between_two_units_is_in_that_of_the_distances():
     instance = trip(None, None, {"cost per mile": 2}, speed=50)
     assert instance.speed == 50
     assert "taken as 50 km an hour" in warned(instance)
+
+
+def test_distances_on_a_national_grid_are_in_kilometres_and_say_so():
+    grid = {"name": ["depot", "a"], "Easting": [430000, 433000], "Northing": [420000, 424000], "demand": [None, 1]}
+    instance = rb.from_tables(customers=grid, capacity=5, speed=50)
+    assert (instance.coordinates.tolist(), instance.speed) == ([[430, 420], [433, 424]], 50)
+    assert "their costs are in km" in said(instance)
+    with pytest.raises(rb.InputError, match="write 9000 m or 9000 km"):
+        rb.from_tables(customers=grid, vehicle={"capacity": 5, "route limit": 9000})

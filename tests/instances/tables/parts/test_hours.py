@@ -4,7 +4,7 @@ from math import inf
 import pytest
 
 import routebound as rb
-from tests.instances.tables.files import SHOPS, warned, with_columns
+from tests.instances.tables.files import SHOPS, read, warned, with_columns
 
 HOURS = with_columns(opens=["6:00", "8:00", None, "9:00"], closes=["18:00", "12:00", None, None])
 
@@ -54,3 +54,28 @@ def test_columns_that_only_sound_like_times_are_not_read_as_such():
     table = with_columns(table, Due=[datetime(2026, 3, 2)] * 4, Skip=[0, 1, 0, 0], Ready=[1] * 4)
     instance = rb.from_tables(customers=table, capacity=9)
     assert (instance.timed, instance.unserved_costs) == (False, None)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"windows": ["480-720", "540-1020", "360-630"]},
+        {"windows": ["800-1200", "900-1700", "600-1030"]},
+        {"Opening_hours": ["Mon-Fri 8-12", "Mo.-Sa. 09:00-17:00", "daily 6-10:30"]},
+        {"earliest": [28800, 32400, 21600], "latest": [43200, 61200, 37800]},
+        {"earliest": ["080000", "090000", "060000"], "latest": ["120000", "170000", "103000"]},
+    ],
+)
+def test_a_whole_column_shows_how_its_hours_are_meant(columns):
+    customers = with_columns(**{label: [None, *cells] for label, cells in columns.items()})
+    windows = rb.from_tables(customers=customers, capacity=9, speed=50).windows
+    assert windows[1:].tolist() == [[480, 720], [540, 1020], [360, 630]]
+
+
+def test_hours_may_have_a_sheet_of_their_own(tmp_path):
+    hours = [["Store", "From", "To", "Unloading (min)"], ["depot", "5:00", "20:00"], ["birch", "9:00", "17:00", 6]]
+    sheets = {"customers": SHOPS, "Opening hours": [*hours, ["Elm", "1:00", "2:00"]]}
+    instance = read(tmp_path, sheets, capacity=9, speed=50)
+    assert instance.windows.tolist() == [[300, 1200], [0, inf], [540, 1020], [0, inf]]
+    assert instance.stop_minutes.tolist() == [0, 6, 0]
+    assert "have no 'Elm'" in warned(instance)

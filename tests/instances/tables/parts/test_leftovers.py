@@ -41,3 +41,16 @@ def test_the_users_own_columns_become_details_without_a_warning():
 def test_an_unused_size_of_the_depots_is_warned_of():
     depots = {"name": ["N", "S"], "x": [0, 5], "y": [0, 5], "opening cost": [1, 2], "Silo": [70, 60]}
     assert "without limit" in warned(rb.from_tables(customers=[SHOPS[0], *SHOPS[2:]], depots=depots, capacity=9))
+
+
+@pytest.mark.parametrize(
+    ("label", "cells", "consequence"),
+    [("Active", ["Y", "N", "Y"], "rows marked 'N' are planned"), ("Gate", ["7:30", "8:00", "9:15"], "not kept")],
+)
+def test_a_columns_content_may_show_that_it_matters(label, cells, consequence):
+    assert consequence in warned(rb.from_tables(customers=with_columns(**{label: [None, *cells]}), capacity=9))
+
+
+def test_an_unused_sheets_title_may_show_that_it_matters():
+    shifts = {"Who": ["Jo"], "Start": ["6:00"]}
+    assert "not in the plan" in warned(rb.from_tables(customers=SHOPS, shifts=shifts, capacity=9))

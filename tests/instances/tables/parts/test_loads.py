@@ -87,3 +87,17 @@ def test_a_whole_capacity_beside_fixed_compartments_is_warned_of():
 def test_a_plain_list_of_stops_may_have_a_table_of_vehicles():
     instance = rb.from_tables(customers=PLACES, vehicle={"vehicles": 1, "cost per km": 2, "max hours": 8, "speed": 50})
     assert (instance.to_visit.all(), instance.vehicles, instance.fleet[0].max_minutes) == (True, 1, 480)
+
+
+@pytest.mark.parametrize("label", ["Demand ('000 litres)", "Demand in 1000 l", "Menge (Tsd. Liter)"])
+def test_orders_may_be_in_thousands(label):
+    instance = rb.from_tables(customers=[["name", "x", "y", label], *SHOPS[1:]], capacity="9000 l")
+    assert instance.capacities.tolist() == [9]
+
+
+@pytest.mark.parametrize("label", ["Weight per pallet (kg)", "kg/pallet"])
+def test_a_weight_for_each_pallet_is_multiplied_by_the_pallets(label):
+    customers = with_columns(**{label: [None, 100, 200, 300]})
+    instance = rb.from_tables(customers=customers, vehicle={"capacity": 9, "Max weight (t)": 2})
+    assert instance.measures["weight"].ravel().tolist() == [200, 600, 1200]
+    assert instance.fleet[0].limits == {"weight": 2000}

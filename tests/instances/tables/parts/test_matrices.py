@@ -115,3 +115,10 @@ def test_driving_times_may_be_clock_times(tmp_path):
 def test_a_name_that_is_misspelt_on_one_side_is_not_mirrored():
     with pytest.raises(rb.InputError, match="no place called 'depot'; is it 'depto'"):
         with_matrix([square()[0], ["depto", *KM[0]], *square()[2:]])
+
+
+def test_a_failed_lookup_is_no_road_with_a_warning():
+    roads = [[None, "depot", "a", "b"], ["depot", 0, 1, 2], ["a", 1, 0, "#N/A"], ["b", 2, 3, 0]]
+    instance = rb.from_tables(customers={"name": ["depot", "a", "b"], "demand": [0, 1, 1]}, distances=roads, capacity=5)
+    assert instance.distances[1, 2] == inf
+    assert "if a lookup failed" in warned(instance)

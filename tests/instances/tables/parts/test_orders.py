@@ -73,3 +73,15 @@ def test_an_amount_of_money_and_an_order_number_are_no_quantities():
         PLACES, Order=[None, "A1", "A2", "A3"], **{"Amount (€)": [None, 50, 70, 20]}, Crates=[None, 1, 2, 4]
     )
     assert rb.from_tables(customers=table, capacity=9).demands.sum() == 7
+
+
+def test_a_pivot_table_may_have_the_customers_along_its_top():
+    pivot = [["Sum of qty"], ["product", "Cedar", "Ash", "Total"], ["dry", 4, 2, 6], ["frozen", None, 1, 1]]
+    places = [row[:3] for row in SHOPS]
+    instance = rb.from_tables(customers=places, demand=pivot, capacity={"frozen": 5, "dry": 9})
+    assert instance.demands.tolist() == [[1, 2], [0, 0], [0, 4]]
+
+
+def test_a_drop_is_a_name_and_a_delivery_a_quantity():
+    instance = rb.from_tables(customers=[["Drop", "x", "y", "Delivery"], *SHOPS[1:]], capacity=9)
+    assert (instance.customers, instance.demands.ravel().tolist()) == (("Ash", "Birch", "Cedar"), [2, 3, 4])
