@@ -23,15 +23,15 @@ from routebound.jit import flags, ints, precompile
 from routebound.runtime.run import Run
 
 _ADAPTATION = Adaptation(first_target=0.2, strict_from=0.85, reach=60, steps=(0.005, 1.0), haste_when_strict=3)
-# Lateness and barred customers are harder to repair late in a run than an overload is.
-_ADAPTATION_WITH_ROSTER = replace(_ADAPTATION, reach=150)
+# Lateness and long days are harder to repair late in a run than an overload is.
+_ADAPTATION_IN_TIME = Adaptation(first_target=0.1, strict_from=0.7, reach=600, steps=(0.03, 1.0), haste_when_strict=3)
 # As multiples of the spacing of customers, for each typical stop too many.
 _LEAST_ROUTE_WEIGHT, _LEAST_DEPOT_WEIGHT, _CONSTRUCTION_WEIGHT = 3.0, 0.9, 1e6
 
 
 def _warmth(data: Data) -> float:
     """Time rules make a plan stiffer. But in the heat, routes of optional customers melt away for good."""
-    return 0.7 if data.has_optional_customers else 1.4 if data.has_times else 1.0
+    return 0.7 if data.has_optional_customers else 1.9 if data.has_durations else 1.4 if data.has_times else 1.0
 
 
 class Annealer:
@@ -75,7 +75,7 @@ class Annealer:
         state.rng.state, annealing.archive_below = seeded(*seed).state, archive_below
         annealing.adapting_period = annealing.until_adapting = max(20, annealing.stops // 4)
         (first, final), weights = cooling.span, None
-        adaptation = _ADAPTATION_WITH_ROSTER if self._data.has_roster else _ADAPTATION
+        adaptation = _ADAPTATION_IN_TIME if self._data.has_times else _ADAPTATION
         for iterations, share in budget.slices():
             progress = first + share * (final - first)
             adaptations = budget.amount * budget.rate / (final - first) / annealing.adapting_period

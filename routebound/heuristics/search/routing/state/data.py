@@ -13,6 +13,8 @@ from routebound.instances.validation import Array
 from routebound.jit import Floats, Floats2, Links, Links2, Record, Switch
 
 _CLOSEST = 5
+# Coming late by a typical hop and its stop counts as this many stops too many.
+_LATE_STOPS = 0.6
 
 
 class Data(Record):
@@ -83,7 +85,7 @@ def build_data(problem: RoutingProblem) -> Data:
         spacing=spacing or max(float(fleet.rate.max() * hop), float(fleet.route_cost.mean()) / 10) or hop,
         stops_per_load=loads.stops_per_load,
         stops_per_length=1 / (hop + problem.service_time),
-        stops_per_minute=1 / (minutes or 1),
+        stops_per_minute=_LATE_STOPS / (minutes or 1),
         has_roster=bool(problem.rules),
         has_kinds=len(problem.fleet) > 1,
         has_flexible_compartments=any(map(is_flexible, problem.fleet)),
