@@ -14,7 +14,7 @@ from routebound.instances.tables.layout.table import Table, listing
 from routebound.instances.tables.parts.clock import duration
 from routebound.instances.tables.sheet import Row
 from routebound.instances.tables.words.headings import heading
-from routebound.instances.tables.words.times import clock_minutes
+from routebound.instances.tables.words.times import as_length
 from routebound.instances.tables.words.units import MINUTE, Scale, Unit
 from routebound.instances.validation import MAX_MAGNITUDE, Array
 
@@ -59,7 +59,7 @@ def entries(table: Table, column: int, scale: Scale) -> Callable[[Row], float]:
             return math.inf if cell > MAX_MAGNITUDE or cell in _STAND_INS else cell
         if is_nothing(cell):
             return math.nan
-        if not is_number(cell) and clock_minutes(cell) is not None:
+        if not is_number(cell) and as_length(cell) is not None:
             return scale.convert(duration(row, column), MINUTE)
         if as_text(cell) == "-1":
             raise row.error(column, "must not be negative, but is -1; where there is no road, write inf")

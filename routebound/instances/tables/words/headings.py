@@ -82,7 +82,8 @@ def _heading(text: str) -> Heading:
     if len(text) > _LONGEST_HEADING:
         return Heading(text, unknown=(text,))
     if (ratio := _RATIO.search(text)) and (per := unit_named(ratio[2])) and per.kind in ("volume", "pack"):
-        if _heading(ratio[1]).dimension in {"weight", "volume"} - {per.kind}:
+        first = _heading(ratio[1])
+        if (first.unit.kind if first.unit else first.dimension) in {"weight", "volume", "time"} - {per.kind}:
             said = _heading(text.replace(ratio[0], ratio[1]))
             return Heading(text, said.words | {"per", "unit"}, said.unknown, said.unit, per)
     if (multiple := _MULTIPLE.search(text)) and unit_named(multiple[0]):
@@ -92,6 +93,8 @@ def _heading(text: str) -> Heading:
     for at, part in enumerate(parts):
         # Before other words, "min" is a minimum and a lone letter is an initial.
         if part in UNITS and (at == len(parts) - 1 or (len(part) > 1 and part != "min")):
+            # Litres per km and tonne-km are no distances.
+            meanings += [unit.kind] if unit and unit.kind != "distance" == UNITS[part].kind else []
             unit = UNITS[part]
         elif part in _MEANINGS:
             meanings += _MEANINGS[part].split()

@@ -19,7 +19,7 @@ class Role(NamedTuple):
 
 _WHERE = "point customer place delivery depot address to value id"
 _WHEN = "time window delivery customer place depot"
-_LOAD = "total order delivery load count id name customer quantity weight volume unit per date product line"
+_LOAD = "total order delivery load count id name customer quantity weight volume unit per date month year product line"
 ROLES = {
     "name": Role(
         "name, customer, customer name, depot, plant, place, site, location, id",
@@ -28,8 +28,8 @@ ROLES = {
         "delivery customer place point",
         loose=True,
     ),
-    "lat": Role("lat, latitude", "lat", _WHERE + " y", loose=True),
-    "lon": Role("lon, longitude, lng, long", "lon", _WHERE + " x", loose=True),
+    "lat": Role("lat, latitude", "customer lat, delivery lat, lat", _WHERE + " y", loose=True),
+    "lon": Role("lon, longitude, lng, long", "customer lon, delivery lon, lon", _WHERE + " x", loose=True),
     "x": Role("x", "x", _WHERE, loose=True),
     "y": Role("y", "y", _WHERE, loose=True),
     "coordinates": Role("coordinates", "lat lon, x y, point, place", _WHERE, loose=True),
@@ -56,7 +56,7 @@ ROLES = {
     "opening cost": Role(
         "opening cost, fixed cost",
         "open cost, fixed cost, setup cost, depot cost",
-        "depot fixed per date week period",
+        "depot fixed per date week month year period",
         True,
     ),
     "status": Role("status", "status", "depot order delivery"),
@@ -68,7 +68,7 @@ ROLES = {
     "production time": Role("production time, time per unit", "production time", "per unit"),
     "initial stock": Role("initial stock, first stock, opening stock", "initial stock, open stock, from stock, stock"),
     "stock limit": Role("stock limit, max stock", "max stock, stock capacity, holding capacity", "max"),
-    "holding cost": Role("holding cost", "holding cost, stock cost", "per unit period date week stock"),
+    "holding cost": Role("holding cost", "holding cost, stock cost", "per unit period date week month stock"),
     "from": Role("from", "from", "name id customer place"),
     "to": Role("to", "to", "name id customer place"),
     "distance": Role("distance, km, cost", "distance", "drive total route"),
@@ -95,7 +95,7 @@ ROLES = {
     ),
     "route limit": Role("route limit", "max route", "distance time length per"),
     "max distance": Role("max distance", "max distance", "per date vehicle drive"),
-    "max time": Role("max minutes", "max time, max shift", "per date vehicle shift route length"),
+    "max time": Role("max minutes", "max time, max shift, time per date", "per date vehicle shift route length detail"),
     "service time": Role("service time", ""),
     "speed": Role("speed", "speed", "drive vehicle"),
     "shift start": Role("shift start", "from", "shift time count"),

@@ -69,6 +69,8 @@ WORDS = {
     "cost per distance": "variable_cost variable_kosten cout_variable coste_variable costo_variabile",
     "fixed": "fixed fix fixe fijo fisso vaste fixo stały fast daily startup",
     "per": "per pro je par por za",
+    "per month": "per_month monthly pro_monat monatlich par_mois mensuel mensual mensile per_maand",
+    "per year": "per_year per_annum yearly annual pro_jahr jährlich par_an annuel anual annuo per_jaar",
     "route": "route trip tour round tournee ruta viaje giro percorso rit rota trasa tur rutt",
     "distance": """distance dist mileage entfernung distanz strecke distancier distancia distanza distanze afstand
         odległość odległości avstånd vzdalenost road""",
@@ -120,8 +122,10 @@ WORDS = {
         mobile fax mail email contact kontakt ansprechpartner note comment remark instruction description bemerkung
         hinweis notiz remarque commentaire observacion observaciones opmerking uwagi region zone area district county
         country land pays pais gebiet row index seq sequence invoice rechnung vat rep driver fahrer created updated
-        house hausnummer floor year revenue sales umsatz help readme currency währung devise moneda unnamed""",
-    "priority": "priority priorität priorite prioridad prio urgent skill access restriction pickup return collection",
+        house hausnummer floor year revenue sales umsatz help readme currency währung devise moneda unnamed co2
+        emission consumption verbrauch""",
+    "priority": """priority priorität priorite prioridad prio urgent skill access restriction pickup return collection
+        optional mandatory compulsory pflicht obligatoire obligatorio""",
     "yes": "yes true ja oui si sim tak ano wahr vrai",
     "unlimited": """unlimited no_limit infinite inf any as_needed unbegrenzt beliebig illimite ilimitado illimitato
         onbeperkt""",

@@ -106,3 +106,19 @@ def test_a_types_column_means_what_it_says(label, cell, field, value):
 )
 def test_an_unused_column_that_tells_vehicles_apart_gets_a_warning(label, cells):
     assert f"{label!r} is not used" in warned(with_vehicles({"name": ["A", "B"], "capacity": [8, 9], label: cells}))
+
+
+@pytest.mark.parametrize(
+    "label", ["Litres per km", "CO2 per km", "Cost per tonne km", "Fixed cost per month", "Max hours per year"]
+)
+def test_a_figure_for_something_else_is_not_taken_as_a_cost_or_a_limit(label):
+    instance = with_vehicles({"name": ["A", "B"], "capacity": [8, 9], label: [3, 4]}, speed=50)
+    assert instance.fleet[0] == rb.Vehicle("A", count=1, capacity=8)
+
+
+def test_a_drivers_hours_per_day_limit_the_day():
+    assert with_vehicles({"capacity": 9, "Driver hours per day": 9}, speed=50).fleet[0].max_minutes == 540
+
+
+def test_money_in_thousands_gets_a_warning():
+    assert "money is not converted" in warned(with_vehicles({"capacity": 9, "Fixed cost (k€)": 2}))

@@ -45,7 +45,13 @@ def test_an_unused_size_of_the_depots_is_warned_of():
 
 @pytest.mark.parametrize(
     ("label", "cells", "consequence"),
-    [("Active", ["Y", "N", "Y"], "rows marked 'N' are planned"), ("Gate", ["7:30", "8:00", "9:15"], "not kept")],
+    [
+        ("Active", ["Y", "N", "Y"], "rows marked 'N' are planned"),
+        ("Gate", ["7:30", "8:00", "9:15"], "not kept"),
+        ("Unloading (min/pallet)", [2, 2, 3], "not kept"),
+        ("Optional", ["yes", "no", "no"], "takes no account"),
+        ("Assigned depot", ["North", "South", "North"], "any depot may serve"),
+    ],
 )
 def test_a_columns_content_may_show_that_it_matters(label, cells, consequence):
     assert consequence in warned(rb.from_tables(customers=with_columns(**{label: [None, *cells]}), capacity=9))

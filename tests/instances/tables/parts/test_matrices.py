@@ -122,3 +122,9 @@ def test_a_failed_lookup_is_no_road_with_a_warning():
     instance = rb.from_tables(customers={"name": ["depot", "a", "b"], "demand": [0, 1, 1]}, distances=roads, capacity=5)
     assert instance.distances[1, 2] == inf
     assert "if a lookup failed" in warned(instance)
+
+
+def test_a_driving_time_may_be_spelt_out():
+    roads = [["from", "to", "distance", "duration"], ["depot", "a", "80 km", "1 hour 10 mins"]]
+    instance = rb.from_tables(customers={"name": ["depot", "a"], "demand": [0, 1]}, distances=roads, capacity=5)
+    assert instance.durations[0, 1] == 70

@@ -52,3 +52,8 @@ def test_a_heading_may_put_the_longitude_first():
 def test_a_coordinate_in_doubt_is_refused(lat, lon, message):
     with pytest.raises(rb.InputError, match=message):
         point(lat=lat, lon=lon)
+
+
+def test_the_customers_coordinates_win_over_the_depots_beside_them():
+    rows = [["name", "Depot lat", "Depot lon", "Customer lat", "Customer lon", "demand"], ["a", 50, 8, 51, 9, 1]]
+    assert rb.from_tables(customers=rows, depot=(50, 8), capacity=5).coordinates.tolist() == [[50, 8], [51, 9]]
