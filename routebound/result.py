@@ -96,6 +96,8 @@ class Result:
                 document["gap"] = self.gap
             if name == "interrupted":
                 document["warnings"] = list(self.warnings)
+        if self.fingerprint is None:
+            del document["fingerprint"]
         return document | {
             "costs": dict(self.costs),
             "notes": list(self.notes),
