@@ -86,7 +86,7 @@ class _Search:
         cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=is_tiny or not self._best(start).feasible)
         effort, starts = budget.amount * budget.rate * team.run.threads / size, [start]
         scouts = int(min(_SCOUTING_SHARE * effort / _SCOUTING_EFFORT, _MOST_REPLICAS))
-        if team.data.has_kinds and scouts >= 3:
+        if scouts >= 3 and len({(kind.route_cost, kind.rate) for kind in self._problem.fleet}) > 1:
             # The mix of vehicles freezes early in a run, so many short runs choose it.
             budget, scouting = budget.peek(1), for_all_threads([start] * scouts, team.run.threads)
             starts = sorted(team.cool_each(scouting, cooling, budget.take(_SCOUTING_SHARE)), key=lambda one: one.rank)
@@ -112,9 +112,8 @@ class _Search:
         team.consider(team.annealers[0].evaluate(start))
         if initial is not None:
             tours = problem.to_tours(initial)
-            team.consider(
-                team.annealers[0].evaluate(Candidate(tours, tuple(sorted({tour.depot for tour in tours})) or depots))
-            )
+            usable = {tour.depot for tour in tours}.union(np.flatnonzero(problem.opening_costs == 0).tolist())
+            team.consider(team.annealers[0].evaluate(Candidate(tours, tuple(sorted(usable)) or depots)))
         team.cool_each([start], Cooling(0.3, 0.05, splits=False), self._budget.take(0.02))
         return self._best(start)
 

@@ -71,9 +71,9 @@ def _ways(problem: RoutingProblem, shortcuts: bool) -> _Ways:
 
     @cache
     def ways(depot: int, homeward: bool) -> tuple[Array, Array, Array]:
-        def shortest(roads: Network, toll: float | Array) -> Array:
+        def shortest(roads: Network, stop_cost: float | Array) -> Array:
             if shortcuts:
-                return roads.shortest_paths(depot, homeward=homeward, toll=toll)
+                return roads.shortest_paths(depot, homeward=homeward, stop_cost=stop_cost)
             return roads.between(everyone, depot) if homeward else roads.between(depot, everyone)
 
         costs = shortest(network, 0)

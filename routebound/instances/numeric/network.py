@@ -132,11 +132,11 @@ class Network:
             closest[rows - first] = np.take_along_axis(some, order, axis=1) + first
         return closest
 
-    def shortest_paths(self, origin: int, *, homeward: bool = False, toll: float | Array = 0) -> Array:
-        """Cheapest cost from `origin` to each node (or back), paying `toll` at each node on the way."""
+    def shortest_paths(self, origin: int, *, homeward: bool = False, stop_cost: float | Array = 0) -> Array:
+        """Cheapest cost from `origin` to each node (or back), paying `stop_cost` at each node on the way."""
         everyone = np.arange(len(self))
         best = np.where(everyone == origin, 0.0, np.inf)
-        waiting, tolls = best.copy(), np.broadcast_to(toll, len(self))
+        waiting, tolls = best.copy(), np.broadcast_to(stop_cost, len(self))
         for _ in everyone:
             node = int(np.argmin(waiting))
             waiting[node] = np.inf

@@ -30,7 +30,7 @@ class RouteLimit(Rule):
     def _least_duration(self, homeward: bool) -> list[float]:
         """By site: between it and the nearest depot."""
         network = self.sites.problem.network
-        ways = [network.shortest_paths(depot, homeward=homeward, toll=self.service) for depot in self.sites.depots]
+        ways = [network.shortest_paths(depot, homeward=homeward, stop_cost=self.service) for depot in self.sites.depots]
         return list(np.minimum(np.min(ways, axis=0)[self.sites.node] / self.limit, FAR_TOO_MUCH).tolist())
 
     def time_passes(self, m: Any) -> Iterator[Any]:

@@ -80,3 +80,9 @@ def test_forced_depots_are_obeyed_and_an_idle_open_one_is_paid():
 @pytest.mark.parametrize(("name", "best"), [("solomon/R101.txt", 1637.7), ("golden/HVRP13.vrp", 1517.84)])
 def test_the_search_comes_close_to_published_optima(data, name, best):
     assert best - 0.01 < search(rb.read(data / "rich" / name), 100_000).cost < 1.005 * best
+
+
+def test_an_initial_plan_from_one_fixed_depot_does_not_keep_the_search_from_the_others():
+    instance = rb.generate.distribution(30, depots=3, windows=True)
+    from_one = search(instance.replace(forced_closed=instance.depots[1:]), 20_000)
+    assert len({route.depot for route in search(instance, 5000, initial=from_one.plan).plan.routes}) > 1

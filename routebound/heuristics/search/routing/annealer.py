@@ -105,8 +105,10 @@ class Annealer:
         # Those who must be served get the first pick of the fleet.
         last_first = np.lexsort((state.scope.remoteness[customers], np.isinf(data.unserved_costs[customers])))
         annealing.waiting, annealing.waiting_count = customers[last_first], len(customers)
-        while annealing.waiting_count and not annealing.is_stuck and not run.done:
+        while annealing.waiting_count and not annealing.is_stuck:
             anneal(annealing, min(annealing.waiting_count, 1000), 0.0, 0.0, 0.0)
+            if run.done:
+                break
         is_complete, annealing.waiting_count = not annealing.waiting_count and not annealing.is_stuck, 0
         return present_tours(state) if is_complete else None
 
