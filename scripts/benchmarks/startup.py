@@ -1,4 +1,4 @@
-"""How long whole processes take: --help, and a trivial solve with an empty and with a filled cache."""
+"""How long whole processes take: --help, and a short solve with an empty and with a filled cache."""
 
 import argparse
 import os
@@ -20,22 +20,28 @@ def seconds(*arguments: str, cache: str) -> float:
     return time.monotonic() - start
 
 
+INSTANCES = {
+    "12 customers": rb.generate.random_cvrp(12),
+    "MC-VRP": rb.generate.mcvrp(rb.generate.random_cvrp(120)),
+    "every rule": rb.generate.distribution(120, compartments="tanks", limits=True, windows=True, types=2, reloads=True),
+    "PRP": rb.generate.prp(10, 2, 5),
+}
+
+
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
-    arguments.add_argument("--methods", nargs="+", default=["auto", "hybrid"])
-    methods = arguments.parse_args().methods
-    instances = (rb.generate.mcvrp(rb.generate.random_cvrp(4)), rb.generate.lrp(4, 2), rb.generate.prp(2, 1, 3))
+    arguments.add_argument("--methods", nargs="+", default=["auto"])
+    arguments.add_argument("--threads", default="2")
+    arguments.add_argument("--only", nargs="+", default=INSTANCES, choices=INSTANCES)
+    options = arguments.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         rows = [["--help", None, seconds("--help", cache=folder)]]
-        for instance in instances:
-            rb.write(instance, path := Path(folder, "instance.json"))
-            for method in methods:
-                times = [
-                    seconds("solve", str(path), "--method", method, cache=f"{path}-{instance.problem}-{method}")
-                    for _ in range(2)
-                ]
-                rows.append([f"{instance.problem} {method}", *times])
-    show("Seconds", ["command", "first use", "afterwards"], rows)
+        for name in options.only:
+            rb.write(INSTANCES[name], path := Path(folder, "instance.json"))
+            for method in options.methods:
+                command = ("solve", str(path), "--method", method, "--time-limit", "4", "--threads", options.threads)
+                rows.append([f"{name}, {method}", *(seconds(*command, cache=f"{path}-{name}-{method}") for _ in "12")])
+    show("Seconds, with a limit of 4", ["command", "first use", "afterwards"], rows)
 
 
 if __name__ == "__main__":

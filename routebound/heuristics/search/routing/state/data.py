@@ -61,7 +61,9 @@ def build_data(problem: RoutingProblem) -> Data:
     nearest = find_neighbours(problem)
     hop = _typical_hop(problem, nearest)
     minutes = 0.0 if timing is None else _typical_minutes(problem, nearest)
-    spacing = float(np.median(fleet.rate) * hop + np.median(fleet.minute_cost) * minutes)
+    # Cheap vehicles are small, and so drive most of the hops.
+    rate = 1 / np.mean(1 / fleet.rate) if fleet.rate.all() else np.median(fleet.rate)
+    spacing = float(rate * hop + np.median(fleet.minute_cost) * minutes)
     has_ready_times = timing is not None and bool(timing.ready_times.any())
     has_durations = bool(fleet.minute_cost.any() or np.isfinite(fleet.max_minutes).any())
     return Data(
