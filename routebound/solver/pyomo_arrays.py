@@ -37,7 +37,9 @@ class CompiledModel:
     def columns_of(self, names: Collection[str]) -> NDArray[np.bool_]:
         """Which columns belong to the model's variables of these names."""
         columns = np.zeros(len(self.program.costs), dtype=bool)
-        columns[: len(self.variables)] = [variable.parent_component().name in names for variable in self.variables]
+        # The steps of a stepped domain have no component once the model is restored.
+        components = (variable.parent_component() for variable in self.variables)
+        columns[: len(self.variables)] = [component is not None and component.name in names for component in components]
         return columns
 
     def present_values(self) -> Array:
