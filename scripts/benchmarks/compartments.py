@@ -18,9 +18,10 @@ def quality(options: Namespace) -> None:
     made = ((kind, rb.generate.distribution(20, seed=seed, **KINDS[kind])) for kind in KINDS for seed in range(1, 6))
     cases = [Case(instance.name, kind, instance) for kind, instance in made if is_wanted(options, instance.name)]
     quick, certified = run(options, cases, ["search"], 5), run(options, cases, ["auto"], 60, 2)
-    everything = (
-        quick + certified + run(options, cases, ["search"], 120) + run(options, cases, ["exact", "hybrid"], 120, 2)
-    )
+    proven = {row.instance for row in certified if row.status == "optimal"}
+    everything, unproven = quick + certified, [case for case in cases if case.name not in proven]
+    for method in options.rivals if unproven else ():
+        everything += run(options, unproven, [method], 120, 1 if method == "search" else 2)
     rows = []
     for case in cases:
         best = min(row.cost for row in everything if row.instance == case.name and row.cost)
@@ -87,6 +88,7 @@ def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument("parts", nargs="+", choices=PARTS)
     arguments.add_argument("--iterations", type=int, default=500_000, help="of the long run for speed")
+    arguments.add_argument("--rivals", nargs="*", default=["search", "exact", "hybrid"], help="for the best plan")
     options = arguments.parse_args()
     for name in options.parts:
         PARTS[name](options)
