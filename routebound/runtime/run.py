@@ -148,19 +148,23 @@ class Run:
 
 
 class Reporter:
-    """Offers a search's improvements, but spends only a small share of the time on checking them."""
+    """Offers a search's improvements, but spends only a small share of the time on checking them.
+
+    `seconds` is how long the last offer took.
+    """
 
     def __init__(self, run: Run) -> None:
         self._ledger = run.ledger
         self._offered = math.inf
-        self._next_offer = 0.0
+        self._next_offer = self.seconds = 0.0
 
     def report(self, cost: float, plan: Callable[[], Plan], *, now: bool = False) -> None:
         start = time.monotonic()
         if cost < min(self._offered, self._ledger.cost) and (now or start >= self._next_offer):
             self._offered = cost
             self._ledger.offer(plan())
-            self._next_offer = start + 40 * (time.monotonic() - start)
+            self.seconds = time.monotonic() - start
+            self._next_offer = start + 40 * self.seconds
 
 
 Method = Callable[[Any, Run], None]

@@ -46,6 +46,10 @@ class Budget:
         """Iterations for each unit of the amount."""
         return 1.0 if self.counted else self.pace.rate
 
+    def set_aside(self, seconds: float) -> None:
+        if not self.counted:
+            self.amount = max(0.0, self.amount - seconds)
+
     def of_amount(self, amount: float) -> "Budget":
         return Budget(self.run, amount, self.counted, self.pace)
 

@@ -52,7 +52,8 @@ def search_routes(instance: Instance, run: Run) -> None:
         budget = Budget(run, min(100 * problem.orders**3, 50_000 * budget.amount), counted=True)
     with suppress(_NoStart):
         _Search(team, budget, recombines).run()
-    team.conclude()
+    if budget.counted:
+        team.conclude()
 
 
 class _Search:
@@ -64,6 +65,8 @@ class _Search:
         team, budget = self._team, self._budget
         has_choice = self._problem.depots > 1 and self._problem.opening_costs.any()
         leader = self._choose_depots() if has_choice else self._probe(tuple(range(self._problem.depots)))
+        # A large plan takes a while to check, and is lost if that ends long after the deadline.
+        budget.set_aside(1.5 * team.reporter.seconds)
         # With little time for its size, a plan gains most from one run, and not from too hot a start.
         effort = self._iterations_left() / self._problem.customers
         share, hot = np.interp(effort, (3000, 20_000), (1, 0.55)), HOT * min(1, (effort / 3000) ** 0.5)

@@ -31,7 +31,7 @@ class Team:
         self.problem, self.run, self.data = problem, run, build_data(problem)
         self.annealers = [Annealer(problem, self.data, archived_routes // run.threads + 1) for _ in range(run.threads)]
         self.best: Candidate | None = None
-        self._reporter, self._round = Reporter(run), 0
+        self.reporter, self._round = Reporter(run), 0
 
     def start(self, depots: tuple[int, ...]) -> Candidate | None:
         """A first plan, which may break limits. None if the run ends, or no vehicle can start at these depots."""
@@ -44,7 +44,7 @@ class Team:
         if self.best is None or candidate.rank < self.best.rank:
             self.best = candidate
             if candidate.feasible:
-                self._reporter.report(candidate.cost, lambda: self.problem.to_plan(candidate.tours), now=True)
+                self.reporter.report(candidate.cost, lambda: self.problem.to_plan(candidate.tours), now=True)
 
     def conclude(self) -> None:
         """Which of two equally good plans was reported first is a matter of timing, so the team's own prevails."""
@@ -52,7 +52,7 @@ class Team:
             self.run.ledger.offer(self.problem.to_plan(self.best.tours), wins_ties=True)
 
     def _on_best(self, cost: float, tours: Callable[[], list[Tour]]) -> None:
-        self._reporter.report(cost, lambda: self.problem.to_plan(tours()))
+        self.reporter.report(cost, lambda: self.problem.to_plan(tours()))
 
     def cool_each(self, starts: Sequence[Candidate], cooling: Cooling, budget: Budget) -> list[Candidate]:
         """The budget is for all of them together."""
