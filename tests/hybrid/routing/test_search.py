@@ -86,3 +86,8 @@ def test_an_initial_plan_from_one_fixed_depot_does_not_keep_the_search_from_the_
     instance = rb.generate.distribution(30, depots=3, windows=True)
     from_one = search(instance.replace(forced_closed=instance.depots[1:]), 20_000)
     assert len({route.depot for route in search(instance, 5000, initial=from_one.plan).plan.routes}) > 1
+
+
+def test_a_large_plan_with_windows_improves_in_a_few_iterations_for_each_customer():
+    instance = rb.generate.distribution(2100, 1, windows=True)
+    assert search(instance, 20_000).cost < 0.9 * search(instance, 0).cost

@@ -26,7 +26,9 @@ _ADAPTATION = Adaptation(first_target=0.2, strict_from=0.85, reach=60, steps=(0.
 # Lateness and long days are harder to repair late in a run than an overload is.
 _ADAPTATION_IN_TIME = Adaptation(first_target=0.1, strict_from=0.7, reach=600, steps=(0.03, 1.0), haste_when_strict=3)
 # As multiples of the spacing of customers, for each typical stop too many.
-_LEAST_ROUTE_WEIGHT, _LEAST_DEPOT_WEIGHT, _CONSTRUCTION_WEIGHT = 3.0, 0.9, 1e6
+_LEAST_ROUTE_WEIGHT, _LEAST_DEPOT_WEIGHT, _FORBIDDING_WEIGHT = 3.0, 0.9, 1e6
+# With fewer iterations for each stop, a large plan that is let break rules is not mended in time.
+_MANY_CUSTOMERS, _LEAST_EFFORT_TO_REPAIR = 2000, 150
 
 
 def _warmth(data: Data) -> float:
@@ -76,6 +78,10 @@ class Annealer:
         annealing.adapting_period = annealing.until_adapting = max(20, annealing.stops // 4)
         (first, final), weights = cooling.span, None
         adaptation = _ADAPTATION_IN_TIME if self._data.has_times else _ADAPTATION
+        effort = budget.amount * budget.rate / (final - first) / max(annealing.stops, 1)
+        if self._data.has_roster and self._problem.customers > _MANY_CUSTOMERS and effort < _LEAST_EFFORT_TO_REPAIR:
+            adaptation, weights = replace(adaptation, first_target=0), self._read_weights()
+            self._forbid_violations()
         for iterations, share in budget.slices():
             progress = first + share * (final - first)
             adaptations = budget.amount * budget.rate / (final - first) / annealing.adapting_period
@@ -98,8 +104,7 @@ class Annealer:
         """By insertion, the farthest customers first. None if the run ends, or no vehicle can start at the depots."""
         state, data, annealing = self._state, self._data, self._annealing
         self._load(Candidate([], depots), splits=True)
-        for limit in (*self._limits, state.penalties.depot):
-            limit.weight[:] *= _CONSTRUCTION_WEIGHT
+        self._forbid_violations()
         state.rng.state, annealing.best_cost, annealing.is_stuck = seeded(run.seed).state, -np.inf, False
         customers = np.unique(data.owner)
         # Those who must be served get the first pick of the fleet.
@@ -165,6 +170,12 @@ class Annealer:
             for limit, by_order in zip(self._limits, start.weights.orders, strict=True):
                 limit.weight[: len(middles)] = np.where(by_order[middles] > 0, by_order[middles], first)
             penalties.depot.weight[:] = start.weights.depots
+
+    def _forbid_violations(self) -> None:
+        penalties = self._state.penalties
+        penalties.total *= _FORBIDDING_WEIGHT
+        for limit in (*self._limits, penalties.depot):
+            limit.weight[:] *= _FORBIDDING_WEIGHT
 
     def _read_weights(self) -> Weights:
         plan = self._state.plan
