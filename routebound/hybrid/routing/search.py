@@ -20,6 +20,7 @@ from routebound.runtime.run import Run
 _MOST_CUSTOMERS_TO_RECOMBINE = 650
 _ARCHIVED_ROUTES = 200_000
 _TINY_ORDERS = 12
+_MOST_CUSTOMERS_TO_SPLIT_EARLY = 40
 _MOST_REPLICAS = 16
 _SCREENING_SHARE = 0.25
 _FEWEST_SETS_UNDER_RULES = 8
@@ -84,9 +85,10 @@ class _Search:
     def _cool_afresh(self, start: Candidate, hot: float, budget: Budget) -> None:
         """Past some length, one long run gains less than the best of several."""
         team, size = self._team, self._problem.customers
-        is_tiny = team.data.has_roster and self._problem.orders < _TINY_ORDERS
-        # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole.
-        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=is_tiny or not self._best(start).feasible)
+        # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole. Where products may
+        # share their room, a small plan can rest on several splits, which only a hot run finds.
+        is_small = team.data.has_roster and size <= _MOST_CUSTOMERS_TO_SPLIT_EARLY
+        cooling = Cooling(max(hot, 1.2 * COLD), COLD, splits=is_small or not self._best(start).feasible)
         effort, starts = budget.amount * budget.rate * team.run.threads / size, [start]
         scouts = int(min(_SCOUTING_SHARE * effort / _SCOUTING_EFFORT, _MOST_REPLICAS))
         if scouts >= 3 and len({(kind.route_cost, kind.rate) for kind in self._problem.fleet}) > 1:
