@@ -68,8 +68,9 @@ class Channel:
         except Exception as error:
             self.garbled = error
         finally:
-            self._inbox.put(EOFError)
+            # A child leaves here with the cause, before its main thread can report a bare EOFError.
             on_close(self.garbled)
+            self._inbox.put(EOFError)
 
     def _write(self, outgoing: IO[bytes]) -> None:
         with suppress(OSError), outgoing:
