@@ -35,6 +35,10 @@ class Program:
         bounds = {side: np.where(self.integer, whole, getattr(self, side)) for side in ("lower", "upper")}
         return replace(self.relaxed(), lower=bounds["lower"], upper=bounds["upper"])
 
+    def restricted_to(self, columns: Any) -> "Program":
+        vectors = {name: getattr(self, name)[columns] for name in ("costs", "lower", "upper", "integer")}
+        return replace(self, matrix=self.matrix[:, columns], **vectors)
+
     def with_rows(self, rows: Any, lower: Any, upper: Any) -> "Program":
         return replace(
             self,

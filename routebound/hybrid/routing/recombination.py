@@ -11,7 +11,6 @@ from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.routing.candidate import Allowance
 from routebound.heuristics.search.routing.team import Team
 from routebound.hybrid.routing.days import Days, best_days
-from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 from routebound.solver.highs import LinearProgram, Program, solve_mip
@@ -44,7 +43,7 @@ def recombine(team: Team, budget: Budget) -> None:
         team.consider(team.annealers[0].evaluate(replace(best, tours=tours)))
 
     limits: dict[str, Any] = {"mip_max_nodes": 1 + int(budget.amount) // 2000} if budget.counted else {}
-    program = _restricted(program, np.append(kept, np.arange(count, len(program.costs))))
+    program = program.restricted_to(np.append(kept, np.arange(count, len(program.costs))))
     found = solve_mip(
         program,
         run.deadline,
@@ -84,7 +83,7 @@ def _partitioning(problem: RoutingProblem, days: Days, depots: tuple[int, ...]) 
 def _sift(program: Program, days: int, typical_cost: float, deadline: Deadline) -> tuple[float, Array]:
     """The LP's value and reduced costs. HiGHS gets the first days, and others only as they turn out to help."""
     working = np.append(np.arange(min(days, _DAYS_IN_MIP // 4)), np.arange(days, len(program.costs)))
-    lp = LinearProgram(_restricted(program, working), typical_cost=typical_cost, presolve="off")
+    lp = LinearProgram(program.restricted_to(working), typical_cost=typical_cost, presolve="off")
     while len(working) and (optimum := lp.solve(deadline)) is not None:
         reduced = program.costs - optimum.duals @ program.matrix
         entering = np.setdiff1d(np.flatnonzero(reduced < -1e-6 * typical_cost), working)
@@ -95,8 +94,3 @@ def _sift(program: Program, days: int, typical_cost: float, deadline: Deadline) 
         lp.use_simplex(primal=True)
         working = np.append(working, entering)
     return np.inf, program.costs
-
-
-def _restricted(program: Program, columns: Indices) -> Program:
-    vectors = {name: getattr(program, name)[columns] for name in ("costs", "lower", "upper", "integer")}
-    return replace(program, matrix=program.matrix[:, columns], **vectors)

@@ -16,7 +16,7 @@ from routebound.bounds.routing.partitioning.rows import Box, Partition, dual_val
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array
-from routebound.solver.highs import LinearProgram, Optimum, Program, solve_mip
+from routebound.solver.highs import LinearProgram, Optimum, solve_mip
 
 _FEW_ROUTES = 1500
 _ROUTES_FOR_ESTIMATES = 1000
@@ -71,7 +71,7 @@ class Pool:
         program, counts = self._program, self._partition.counts
         rows, needy = len(program.row_lower), np.flatnonzero(program.row_lower > -np.inf)
         columns = np.append(np.arange(counts), counts + routes)
-        lp = LinearProgram(_restricted(program, columns), typical_cost=float(program.costs.mean()), presolve="off")
+        lp = LinearProgram(program.restricted_to(columns), typical_cost=float(program.costs.mean()), presolve="off")
         penalty = 2 * min(abs(self.cutoff), program.costs.max() * self._problem.orders) + 1e-9
         lp.add_columns(np.full(len(needy), penalty), np.inf, sparse.eye_array(rows, format="csc")[:, needy])
         return lp, np.append(columns, np.full(len(needy), -1))
@@ -101,7 +101,7 @@ class Pool:
 
     def _keep(self, routes: Any, rows: Any = slice(None)) -> None:
         counts = self._partition.counts
-        program = _restricted(self._program, np.append(np.arange(counts), counts + routes))
+        program = self._program.restricted_to(np.append(np.arange(counts), counts + routes))
         matrix = sparse.csc_array(program.matrix[rows])
         self._program = replace(
             program, matrix=matrix, row_lower=program.row_lower[rows], row_upper=program.row_upper[rows]
@@ -164,8 +164,3 @@ class Pool:
         self.cutoff = min(self.cutoff, self._keep_most_promising(most))
         outcome = solve_mip(self._program, deadline, cutoff=self.cutoff, on_solution=report)
         return min(max(self.bound, outcome.bound), self.cutoff)
-
-
-def _restricted(program: Program, columns: Any) -> Program:
-    vectors = {name: getattr(program, name)[columns] for name in ("costs", "lower", "upper", "integer")}
-    return replace(program, matrix=program.matrix[:, columns], **vectors)
