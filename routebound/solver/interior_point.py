@@ -51,18 +51,24 @@ def _add_outer_products(starts: Ints, rows: Ints, entries: Floats, weights: Floa
 
 
 def central_optimum(
-    costs: Array, matrix: Any, needs: Array, guess: Array, pull: float, gap: float, deadline: Deadline
+    costs: Array,
+    matrix: Any,
+    needs: Array,
+    guess: Array,
+    pull: float,
+    gap: float,
+    deadline: Deadline,
+    equations: int = 0,
 ) -> Centre:
     """Minimise over x >= 0 with matrix @ x >= needs, to an absolute `gap`. Costs and entries should be near one.
 
     A row may fall short by `pull` times the rise of its dual above the `guess`, so there always is an optimum.
+    The first rows are `equations`: they have no surplus, and their duals have any sign.
     """
-    surplus = np.maximum(-needs, 0.025)
-    slack = np.append(np.maximum(costs - guess @ matrix, 0) + 0.02, np.maximum(guess, 0) + _FIRST_PRODUCT / surplus)
-    costs, matrix = (
-        np.pad(costs, (0, len(needs))),
-        sparse.hstack([matrix, -sparse.eye_array(len(needs), format="csc")], format="csc"),
-    )
+    by_row = np.maximum(guess, 0) + _FIRST_PRODUCT / np.maximum(-needs, 0.025)
+    slack = np.append(np.maximum(costs - guess @ matrix, 0) + 0.02, by_row[equations:])
+    surplus = -sparse.eye_array(len(needs), format="csc")[:, equations:]
+    costs, matrix = np.pad(costs, (0, surplus.shape[1])), sparse.hstack([matrix, surplus], format="csc")
     starts, rows, across = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.T
     x, duals = _FIRST_PRODUCT / slack, guess
     centre = Centre(x, duals, matrix, 0 * x, np.eye(len(needs)))

@@ -5,8 +5,9 @@ import numpy as np
 from routebound.bounds.production.branch_and_cut import relaxation as edges
 from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
 from routebound.bounds.production.calendars import relaxation as calendars
+from routebound.bounds.production.column_generation import relaxation as routes
 from routebound.bounds.production.pooled import PooledModel
-from routebound.bounds.production.slices import Slices
+from routebound.bounds.production.slices import Slices, largest_loads
 from routebound.bounds.production.tree import Tree
 from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem
@@ -21,8 +22,10 @@ _MOST_SLICE_PERIODS = 5_000_000
 # For branch and cut, in choices of a slice and a period, and in edges. Beyond the third, in choices times possible
 # visits, its first LPs take minutes.
 _MOST_CHOICES, _MOST_EDGES, _SLOW_LP = 40_000, 4_000_000, 8_000_000
-# For calendars. Below these nodes branch and cut does better, and among more setups the tree is lost.
-_NODES, _MOST_SETUPS = range(17, 501), 60
+# For routes and for calendars. Below these nodes branch and cut does better, and among more setups the tree is lost.
+_NODES, _FEW_SETUPS, _MOST_SETUPS = range(17, 501), 12, 60
+# For routes: the master has a row for each slice, and long routes converge slowly.
+_MOST_SLICES, _MOST_DROPS_A_ROUTE = 1300, 30
 # With fewer choices, branch and cut is quick enough to need no tariff before it.
 _MANY_CHOICES = 1000
 
@@ -30,34 +33,43 @@ _MANY_CHOICES = 1000
 def climb(instance: Instance, run: Run) -> bool:
     """Says whether the whole model is worth the time that is left."""
     problem, size = ProductionProblem.of(instance), model_size(instance, "strong")
-    slices = Slices(problem) if problem.demands.size * problem.periods <= _MOST_SLICE_PERIODS else None
-    has_calendars, has_cuts = (False, False) if slices is None else _rungs_that_fit(problem, slices)
-    travel = 0.0
-    if slices is not None and not has_calendars and problem.nodes < _NODES.stop and slices.choices >= _MANY_CHOICES:
+    if problem.demands.size * problem.periods > _MOST_SLICE_PERIODS:
+        _relaxation(PooledModel(problem).program, run)
+        return False
+    slices = Slices(problem)
+    setups = int(np.count_nonzero(problem.largest_lots * (problem.setup_costs_by_period + problem.setup_times)))
+    has_tree = problem.nodes in _NODES and setups <= _MOST_SETUPS and slices.choices > 0
+    has_cuts, travel = _suits_branch_and_cut(problem, slices, has_tree), 0.0
+    if not has_tree and problem.nodes < _NODES.stop and slices.choices >= _MANY_CHOICES:
         travel = calendars.least_travel(problem, slices, run.share(0.1))
-    pooled = PooledModel(problem, travel)
-    _relaxation(pooled.program, "pooled relaxation", run.share(0.05 if has_calendars or has_cuts else 1))
-    if slices is not None and has_calendars and not run.done:
-        turn = run.share(0.4 if has_cuts else 1)
-        Tree(calendars.CalendarRelaxation(problem, slices, turn), turn, calendars.SOURCE).grow()
-    if slices is not None and has_cuts and not run.done:
+    _relaxation(PooledModel(problem, travel).program, run.share(0.05 if has_tree or has_cuts else 1))
+    if has_tree and not run.done:
+        has_routes = _suits_routes(problem, slices)
+        turn = run.share(1 if not has_cuts else 0.85 if has_routes and setups <= _FEW_SETUPS else 0.4)
+        if has_routes:
+            Tree(routes.RouteRelaxation(problem, slices, turn), turn, routes.SOURCE).grow()
+        else:
+            Tree(calendars.CalendarRelaxation(problem, slices, turn), turn, calendars.SOURCE).grow()
+    if has_cuts and not run.done:
         # Only the model has all the rules of a route.
         turn = run.share(0.3 if problem.route_rules and size <= _SMALL_MODEL else 1)
         Tree(edges.EdgeRelaxation(Deliveries(problem, slices), turn), turn, edges.SOURCE).grow()
     return size <= max(_SMALL_MODEL, has_cuts * _SOLVED_A_SECOND * run.deadline.remaining) and not run.done
 
 
-def _rungs_that_fit(problem: ProductionProblem, slices: Slices) -> tuple[bool, bool]:
-    """Calendars, and branch and cut."""
-    setups = int(np.count_nonzero(problem.largest_lots * (problem.setup_costs_by_period + problem.setup_times)))
-    has_calendars = problem.nodes in _NODES and setups <= _MOST_SETUPS and slices.choices > 0
+def _suits_routes(problem: ProductionProblem, slices: Slices) -> bool:
+    drop = np.median(largest_loads(problem)[slices.node])
+    return len(slices.size) <= _MOST_SLICES and bool(drop * _MOST_DROPS_A_ROUTE >= 1)
+
+
+def _suits_branch_and_cut(problem: ProductionProblem, slices: Slices, has_rival: bool) -> bool:
     visits = problem.nodes * problem.periods
     is_small = slices.choices <= _MOST_CHOICES and problem.nodes * visits <= _MOST_EDGES
-    return has_calendars, is_small and not (has_calendars and slices.choices * visits > _SLOW_LP)
+    return is_small and not (has_rival and slices.choices * visits > _SLOW_LP)
 
 
-def _relaxation(program: Program, source: str, run: Run) -> None:
-    ledger = run.ledger
+def _relaxation(program: Program, run: Run) -> None:
+    ledger, source = run.ledger, "pooled relaxation"
     outcome = solve_mip(
         program,
         run.deadline,

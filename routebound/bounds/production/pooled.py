@@ -11,10 +11,13 @@ import numpy as np
 from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.counting import radial_cost
 from routebound.bounds.production.plant import Plant
+from routebound.bounds.production.tree import Limits, limited
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.production.needs import forced_deliveries, unavoidable_holding, whole_trips
+from routebound.runtime.run import Run
+from routebound.solver.dual_simplex import DualSimplex, Lagrangian
 from routebound.solver.equilibration import equilibrate
 from routebound.solver.highs import LinearProgram, solve_lp
 from routebound.solver.objective import Objective
@@ -72,3 +75,26 @@ class PooledModel:
             self._lp.bound_columns(columns, *(bounds if values is None else [np.ravel(values).astype(float)] * 2))
         optimum = self._lp.solve(deadline)
         return np.inf if optimum is None else optimum.value / self._scale
+
+
+class PooledLP:
+    """A quick bound for the nodes of a tree, without any travel. Its first columns are the plant's."""
+
+    def __init__(self, problem: ProductionProblem, run: Run) -> None:
+        model, self._run = PooledModel(problem), run
+        model.plant.require_stock_or_setup()
+        self.plant, self.program = model.plant, model.builder.program(unavoidable_holding(problem))
+        self._objective, self._lagrangian = Objective.of(self.program, run.ledger.bound or 1), Lagrangian(self.program)
+        self._lp = DualSimplex(self._objective.scaled, typical_cost=1, presolve="off")
+
+    def solve(self, limits: Limits) -> tuple[float, Array | None]:
+        """A bound, and the solution if there is one."""
+        (lower, upper), whole = (
+            limited(self.program.lower, self.program.upper, limits),
+            np.flatnonzero(self.program.integer),
+        )
+        self._lp.bound_columns(whole, lower[whole], upper[whole])
+        found = self._lp.ascend(self._run.deadline, np.inf)
+        if found.is_ray:
+            return np.inf if self._lagrangian.bound(found.values, lower, upper, weight=0) > 0 else -np.inf, None
+        return self._lagrangian.bound(found.values / self._objective.scale, lower, upper), found.solution

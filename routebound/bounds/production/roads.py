@@ -1,6 +1,7 @@
 """What the bounds know of the rules of a route."""
 
 import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
@@ -21,3 +22,8 @@ def least_arc_costs(problem: ProductionProblem) -> Array:
             least[usable], kind.rate * travel.arc[usable] + kind.minute_cost * minutes.arc[usable]
         )
     return least
+
+
+def shortest_ways(problem: ProductionProblem) -> Array:
+    """Between the stops that drop something, since one that drops nothing may be a short cut."""
+    return np.asarray(floyd_warshall(csgraph_from_dense(least_arc_costs(problem), null_value=np.inf)))

@@ -7,6 +7,7 @@ Bilde 1977), with stock limits as time windows.
 import numpy as np
 
 from routebound.instances.numeric.production import ProductionProblem, difference
+from routebound.instances.validation import Array
 
 
 class Slices:
@@ -28,3 +29,8 @@ class Slices:
         until_due = holding[:, ::-1].cumsum(axis=1)[:, ::-1] * sizes[where][:, None]
         self.costs = np.where((self.first[:, None] <= periods) & (periods <= self.due[:, None]), until_due, np.inf)
         self.choices = int((np.minimum(self.due + 1, problem.periods) - self.first).sum())
+
+
+def largest_loads(problem: ProductionProblem) -> Array:
+    """By node: the most that one stop brings, in full vehicles."""
+    return np.asarray(np.minimum(problem.largest_drops.sum(axis=2).max(axis=1) / problem.capacity, 1))

@@ -40,7 +40,12 @@ ONCE_WRONG = [] if "ROUTEBOUND_CASES" in os.environ else [198, 1908, 1984]
 def test_no_mix_of_magnitudes_gives_a_false_bound(seed, monkeypatch):
     monkeypatch.setattr(ladder, "_NODES", range(9))
     instance = awkward_prp(seed)
-    rungs = [partial(production_bound, instance), partial(ladder.climb, instance)]
+
+    def with_calendars(run):
+        monkeypatch.setattr(ladder, "_MOST_SLICES", 0)
+        ladder.climb(instance, run)
+
+    rungs = [partial(production_bound, instance), partial(ladder.climb, instance), with_calendars]
     for rung in rungs + [partial(production_mip, instance, name=name) for name in ("strong", "paper")]:
         assert_all_below(exact_optimum(instance), claims(instance, rung)[1])
 
@@ -73,7 +78,9 @@ def test_a_customer_without_demand_is_the_way_to_one_behind_it(name, missing):
     ],
     ids=["no demand", "only surplus", "an idle island", "an island", "nothing costs anything"],
 )
-def test_every_rung_takes_an_instance_with_next_to_nothing_in_it(fields, cost, monkeypatch):
+@pytest.mark.parametrize("most_slices", [0, 9], ids=["calendars", "routes"])
+def test_every_rung_takes_an_instance_with_next_to_nothing_in_it(fields, cost, most_slices, monkeypatch):
+    monkeypatch.setattr(ladder, "_MOST_SLICES", most_slices)
     monkeypatch.setattr(ladder, "_NODES", range(9))
     instance = rb.PRP(capacity=9, **{"distances": 30 * (1 - np.eye(3))} | fields)
     ledger, claimed = claims(instance, partial(production_ladder, instance))

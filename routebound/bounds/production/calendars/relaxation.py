@@ -5,16 +5,13 @@ import numpy as np
 from routebound.bounds.production.calendars.master import Master
 from routebound.bounds.production.calendars.recursion import Calendars
 from routebound.bounds.production.calendars.tariff import Tariff, TariffLP
-from routebound.bounds.production.pooled import PooledModel
+from routebound.bounds.production.pooled import PooledLP
 from routebound.bounds.production.slices import Slices
 from routebound.bounds.production.tree import WHOLE, Fork, Limits, limited
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
-from routebound.models.production.needs import unavoidable_holding
 from routebound.runtime.run import Run
-from routebound.solver.dual_simplex import DualSimplex, Lagrangian
-from routebound.solver.objective import Objective
 
 SOURCE = "calendars"
 _FITTING_SHARE = 0.6
@@ -36,23 +33,19 @@ class CalendarRelaxation:
 
     def __init__(self, problem: ProductionProblem, slices: Slices, run: Run) -> None:
         self._problem, self._run, self._magnitude = problem, run, run.ledger.bound or 1.0
-        self._tariffs, self._fitting, pooled = TariffLP(problem), run.share(_FITTING_SHARE), PooledModel(problem)
+        self._tariffs, self._fitting, self._pooled = (
+            TariffLP(problem),
+            run.share(_FITTING_SHARE),
+            PooledLP(problem, run),
+        )
+        self._program, self._whole = self._pooled.program, self._pooled.plant.decisions
         self._calendars = Calendars(slices, self._tariffs.levels)
         self._least_travel = self._calendars.least_travel(self._tariffs.radial.rates)
         self._master = self._master_for(self._tariffs.guess)
-        pooled.plant.require_stock_or_setup()
-        self._program, self._whole = pooled.builder.program(unavoidable_holding(problem)), pooled.plant.decisions
-        self._objective, self._lagrangian = Objective.of(self._program, self._magnitude), Lagrangian(self._program)
-        self._lp = DualSimplex(self._objective.scaled, typical_cost=1, presolve="off")
 
-    def _pooled(self, limits: Limits) -> tuple[float, Array | None]:
-        lower, upper = limited(self._program.lower, self._program.upper, limits)
-        self._lp.bound_columns(self._whole, lower[self._whole], upper[self._whole])
-        found = self._lp.ascend(self._run.deadline, np.inf)
-        if found.is_ray:
-            return np.inf if self._lagrangian.bound(found.values, lower, upper, weight=0) > 0 else -np.inf, None
-        bound = self._lagrangian.bound(found.values / self._objective.scale, lower, upper)
-        return bound + self._least_travel, found.solution
+    def _solve_pooled(self, limits: Limits) -> tuple[float, Array | None]:
+        bound, solution = self._pooled.solve(limits)
+        return bound + self._least_travel, solution
 
     def _master_for(self, tariff: Tariff) -> Master:
         self._least_travel = max(self._least_travel, self._calendars.least_travel(tariff.rates) - tariff.rebate)
@@ -71,10 +64,10 @@ class CalendarRelaxation:
             seen.append(self._calendars.below())
 
     def probe(self, limits: Limits, ceiling: float) -> float:
-        return self._pooled(limits)[0]
+        return self._solve_pooled(limits)[0]
 
     def explore(self, limits: Limits, ceiling: float, start: None) -> Fork | float:
-        bound, solution = self._pooled(limits)
+        bound, solution = self._solve_pooled(limits)
         if bound < ceiling and solution is not None and not len(self._fractional(solution)):
             whole = np.round(solution[self._whole]).tolist()
             if not self._fitting.done:

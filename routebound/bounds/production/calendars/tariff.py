@@ -8,10 +8,10 @@ Quantities are counted in full vehicles.
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from routebound.bounds.production.calendars.routes import find_routes, new_routes
-from routebound.bounds.production.roads import least_arc_costs
+from routebound.bounds.production.ng_routes import find_routes, new_routes
+from routebound.bounds.production.roads import shortest_ways
+from routebound.bounds.production.slices import largest_loads
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
@@ -43,10 +43,8 @@ class TariffLP:
     """It has a row for each node and level. `levels` lie on whole steps, so some best route drops whole steps."""
 
     def __init__(self, problem: ProductionProblem) -> None:
-        # By shortest paths, since a stop that drops nothing may be a short cut.
-        costs = floyd_warshall(csgraph_from_dense(least_arc_costs(problem), null_value=np.inf))
-        largest = np.minimum(problem.largest_drops.sum(axis=2).max(axis=1) / problem.capacity, 1)
-        largest *= costs[0] + costs[:, 0] < np.inf
+        costs = shortest_ways(problem)
+        largest = largest_loads(problem) * (costs[0] + costs[:, 0] < np.inf)
         self._steps = steps = int(np.clip(_STEPS_A_DROP / (np.median(largest) or 1), *_STEPS))
         self._routes = new_routes(costs, np.ceil(largest * steps), steps)
         self._most_routes, count = problem.vehicles * problem.periods, np.clip(_ALL_LEVELS // problem.nodes, *_LEVELS)

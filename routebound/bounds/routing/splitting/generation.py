@@ -13,8 +13,9 @@ from routebound.bounds.routing.splitting.pricer import CAREFUL, EXACT, QUICK, Pr
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
 from routebound.solver.interior_point import Centre, central_optimum
+from routebound.solver.pull import Pull
 
-_FIRST_PULL, _PULL_FOR_NEW_ROWS, _LEAST_PULL, _MOST_PULL = 100.0, 3.0, 0.002, 1000.0
+_FIRST_PULL, _PULL_FOR_NEW_ROWS = 100.0, 3.0
 # No row falls shorter than this; and what may yet be gained or lost is this share of the gap.
 _COVERED, _DOUBT = 0.01, 0.4
 # A wider gap counts as only this share of the value: for a bound, and otherwise.
@@ -67,14 +68,14 @@ class Generation:
         None if time is up, or the pricing is too hard.
         """
         master, deadline, sets, fleet = self._master, self._run.deadline, state.sets, state.sets.needs[0]
-        routes, guess, pull, effort = state.routes, state.guess, state.pull, CAREFUL if certify else QUICK
-        entries, needs, shortfall = master.entries(routes, sets), master.needs(sets), 0 * guess
+        routes, pull, effort = state.routes, Pull(state.guess, state.pull, _COVERED), CAREFUL if certify else QUICK
+        entries, needs = master.entries(routes, sets), master.needs(sets)
         widest = fleet * (_WIDEST_GAP_FOR_BOUND if certify else _WIDEST_GAP)
-        precision = 0.02 * abs(min(self._gap(master.bound(guess, sets, 0)), widest))
+        precision = 0.02 * abs(min(self._gap(master.bound(state.guess, sets, 0)), widest))
         for _ in range(_MOST_ROUNDS):
             costs = master.costs[routes.arcs].sum(axis=1)
-            centre = central_optimum(costs, entries.T, needs, guess, pull, precision + 1e-9, deadline)
-            duals, former, shortfall = np.maximum(centre.duals, 0), shortfall, pull * (centre.duals - guess)
+            centre = central_optimum(costs, entries.T, needs, pull.guess, pull.strength, precision + 1e-9, deadline)
+            duals = np.maximum(centre.duals, 0)
             found, least, is_exact = self._pricer.price(master.prices(duals, sets), effort, deadline)
             value, bound = master.bound(duals, sets, 0), master.bound(duals, sets, least)
             if is_exact:
@@ -82,16 +83,12 @@ class Generation:
                 on_bound(bound)
             if self._run.done or (effort == EXACT and not is_exact):
                 return None
-            # What the step has gained, and what the missing routes may take back.
-            gap, gain, loss = min(self._gap(value), widest), shortfall @ shortfall / pull, -least * fleet
-            is_covered = np.abs(shortfall).max() < _COVERED
-            is_settled = bound >= self._cutoff() or (is_covered and loss + 10 * gain <= _DOUBT * gap)
+            pull.note(centre.duals)
+            gap, loss = min(self._gap(value), widest), -least * fleet
+            is_settled = bound >= self._cutoff() or (pull.is_covered and loss + 10 * pull.gain <= _DOUBT * gap)
             if is_settled and (is_exact or not certify):
-                return Solved(State(routes, sets, duals, pull), value, is_exact, centre)
-            is_steady = former @ shortfall > 0.6 * np.linalg.norm(former) * np.linalg.norm(shortfall)
-            change = 0 if is_steady and not is_covered and loss < 3 * abs(gap) else np.sqrt(loss / (3 * gain + 1e-15))
-            change = np.clip(change, 0.3, 1.5 if is_covered or loss > 3 * abs(gap) else 1)
-            guess, pull = guess + 0.7 * (duals - guess), float(np.clip(pull * change, _LEAST_PULL, _MOST_PULL))
+                return Solved(State(routes, sets, duals, pull.strength), value, is_exact, centre)
+            pull.follow(duals, loss, gap)
             effort = effort + 1 if is_settled else CAREFUL if certify else QUICK
             # Only exact pricing gives a bound, so it cannot wait for convergence when time is short.
             effort = EXACT if not self._has_bound and deadline.remaining < deadline.seconds / 3 else effort

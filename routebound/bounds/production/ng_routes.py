@@ -17,6 +17,7 @@ class Routes(Record):
 
     `prize` is node x drop, up to the node's `most`. `leaving`, `drop` and `before` are load x state.
     The results are by last stop: the `value` of the best route, and its `stops` and `drops`, backwards and up to a 0.
+    `least` is the best value for each load.
     """
 
     costs: Floats2
@@ -30,6 +31,7 @@ class Routes(Record):
     before: Links2
     live: Ints
     value: Floats
+    least: Floats
     stops: Ints2
     drops: Ints2
 
@@ -58,6 +60,7 @@ def new_routes(costs: Array, most: Ints, steps: int) -> Routes:
         before=ints(steps + 1, states),
         live=ints(_MEMORIES),
         value=np.zeros(len(costs)),
+        least=np.zeros(steps + 1),
         stops=ints(len(costs), steps + 1),
         drops=ints(len(costs), steps + 1),
     )
@@ -106,6 +109,7 @@ def _trace(routes: Routes, node: int) -> None:
     least, load, state = np.inf, 0, 0
     for carried in range(len(routes.leaving)):
         for last in range(node * _MEMORIES, (node + 1) * _MEMORIES):
+            routes.least[carried] = min(routes.least[carried], routes.leaving[carried, last] + routes.costs[node, 0])
             if routes.leaving[carried, last] < least:
                 least, load, state = routes.leaving[carried, last], carried, last
     routes.value[node] = least + routes.costs[node, 0]
@@ -118,6 +122,7 @@ def _trace(routes: Routes, node: int) -> None:
 @jit
 def find_routes(routes: Routes) -> None:
     for load in range(len(routes.leaving)):
+        routes.least[load] = np.inf
         for state in range(routes.leaving.shape[1]):
             routes.leaving[load, state] = np.inf
     for load in range(len(routes.leaving) - 1):

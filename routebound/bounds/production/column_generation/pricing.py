@@ -1,0 +1,101 @@
+"""The best routes of a period, where each stop takes the slices that earn most for their size.
+
+Loads are counted in whole steps. Round a real route's running load up or down at random, and it becomes a mix of routes
+in whole steps with the same mean drops. So a stop may take whole slices in the next number of steps, either way. It
+pays for the room that it gains by that, and is paid for what it loses, which comes to nothing over the mix.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from routebound.bounds.production.ng_routes import find_routes, new_routes
+from routebound.bounds.production.slices import Slices
+from routebound.instances.numeric.network import Indices
+from routebound.instances.validation import Array
+from routebound.jit import Ints2, ints
+
+_STEPS_A_SLICE, _STEPS = 12, (40, 200)
+_ROUTES_A_PERIOD = 25
+# Any price of room gives a bound. The best is what a route would pay for it: about this share of a round trip.
+_ROOM_PRICE = 0.7
+
+
+class Priced(NamedTuple):
+    """Routes with their `costs` of travel, and the share of each slice that they bring.
+
+    No route's reduced cost is below `least_rate` times its load.
+    """
+
+    costs: Array
+    shares: Array
+    least_rate: float
+
+
+class _Stops(NamedTuple):
+    """By node and steps of room: what the best stop earns, and how many steps of slices it takes for that."""
+
+    prize: Array
+    amount: Array
+
+
+class Pricer:
+    def __init__(self, ways: Array, slices: Slices) -> None:
+        self._slices, self._ways = slices, ways
+        self._steps = steps = int(np.clip(_STEPS_A_SLICE / np.median(slices.size), *_STEPS))
+        self._room_prices = _ROOM_PRICE * np.nan_to_num(ways[0] + ways[:, 0], posinf=0) / steps
+        self._routes = new_routes(ways.copy(), ints(len(ways)), steps)
+        # Each slice's place among those of its node.
+        self._place = np.arange(len(slices.node)) - np.searchsorted(slices.node, slices.node)
+
+    def price(self, prizes: Array, route_prize: float) -> Priced:
+        """`prizes` is by slice, and minus infinity for those that cannot come."""
+        slices, routes, steps = self._slices, self._routes, self._steps
+        order = np.lexsort((-prizes / slices.size, slices.node))
+        sizes, earnings = np.zeros((2, len(self._ways), self._place.max() + 1))
+        sizes[slices.node, self._place] = (steps * slices.size * (prizes > 0))[order]
+        earnings[slices.node, self._place] = np.maximum(prizes, 0)[order]
+        stops = self._best_stops(sizes, earnings)
+        routes.prize[:], routes.most[:] = stops.prize, np.minimum(np.ceil(sizes.sum(axis=1)), steps)
+        routes.costs[0] = self._ways[0] - route_prize
+        find_routes(routes)
+        best = np.argsort(routes.value)[: min(_ROUTES_A_PERIOD, (routes.value < 0).sum())]
+        costs, taken = self._read(routes.stops[best], routes.drops[best], stops.amount, sizes)
+        shares = np.zeros((len(best), len(order)))
+        shares[:, order] = taken[:, slices.node, self._place]
+        return Priced(costs, shares, float((routes.least[1:] * steps / np.arange(1, steps + 1)).min(initial=0)))
+
+    def _best_stops(self, sizes: Array, earnings: Array) -> _Stops:
+        """Both are node x place, the best slices first."""
+        ends, totals, rooms = sizes.cumsum(axis=1), earnings.cumsum(axis=1), np.arange(self._steps + 1.0)
+        prize = np.einsum("nrp,np->nr", _shares(rooms[:, None], sizes[:, None]), earnings)
+        amount = np.tile(rooms, (len(sizes), 1))
+        for place in range(sizes.shape[1]):
+            nodes = np.flatnonzero((sizes[:, place] > 0) & (ends[:, place] < self._steps))
+            end, total = ends[nodes, place], totals[nodes, place]
+            for room in np.maximum([np.floor(end), np.ceil(end)], 1).astype(int):
+                value = total / np.minimum(end, 1) - self._room_cost(nodes, end, room)
+                is_better = value > prize[nodes, room]
+                at = nodes[is_better], room[is_better]
+                prize[at], amount[at] = value[is_better], end[is_better]
+        return _Stops(prize, amount)
+
+    def _room_cost(self, nodes: Indices, amount: Array, room: Any) -> Array:
+        """A stop has at least one step. It takes less than that many times over, until the step is full."""
+        return np.asarray(self._room_prices[nodes] * (np.maximum(amount, 1) - room))
+
+    def _read(self, nodes: Ints2, rooms: Ints2, amounts: Array, sizes: Array) -> tuple[Array, Array]:
+        """The routes' costs; and their shares, by route, node and place."""
+        route, at = np.nonzero(rooms)
+        node, room, taken = nodes[route, at], rooms[route, at], np.zeros((len(nodes), *sizes.shape))
+        amount = amounts[node, room]
+        np.add.at(taken, (route, node), _shares(amount[:, None], sizes[node]) / np.minimum(amount, 1)[:, None])
+        paths = np.pad(nodes, ((0, 0), (1, 0)))
+        travel = self._ways[paths[:, 1:], paths[:, :-1]].sum(axis=1)
+        return travel + np.bincount(route, self._room_cost(node, amount, room), len(nodes)), taken
+
+
+def _shares(amount: Array, sizes: Array) -> Array:
+    """Of each slice, if this amount is taken from them in turn. They lie along the last axis."""
+    before = sizes.cumsum(axis=-1) - sizes
+    return np.asarray(np.clip(amount - before, 0, sizes) / np.where(sizes > 0, sizes, 1))

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+import routebound as rb
+from routebound.bounds.instant import production_bound
+from routebound.bounds.production.column_generation.relaxation import SOURCE, RouteRelaxation
+from routebound.bounds.production.slices import Slices
+from routebound.bounds.production.tree import Tree
+from routebound.instances.numeric.production import ProductionProblem
+from tests.bounds.cases import assert_all_below, claims
+from tests.support import optimum, tiny_rich_prp
+from tests.support.magnitudes import case_seeds
+
+
+def claimed_for(instance):
+    def rung(run):
+        problem = ProductionProblem.of(instance)
+        production_bound(instance, run)
+        Tree(RouteRelaxation(problem, Slices(problem), run), run, SOURCE).grow()
+
+    return claims(instance, rung)[1]
+
+
+@pytest.mark.parametrize("seed", case_seeds(5))
+def test_no_mix_of_rules_gives_a_false_bound(seed):
+    instance = tiny_rich_prp(seed)
+    claimed = claimed_for(instance)
+    assert_all_below(optimum(instance), claimed)
+    assert len(claimed) > 2
+
+
+@pytest.mark.parametrize(
+    ("fields", "cost"),
+    [
+        ({"coordinates": [[0, 0], [3, 4]], "demands": [[1] * 4], "stock_limits": [9, 0], "setup_costs": 7}, 7 + 4 * 10),
+        ({"coordinates": [[0, 0], [3, 4], [3, 4]], "demands": [[2, 0], [0, 2]], "stock_limits": [9, 0, 0]}, 20),
+        ({"coordinates": [[0, 0], [3, 4], [3, 4], [3, 4]], "demands": [[7], [7], [7]]}, 30),
+        ({"distances": np.array([[0, 1, 50], [1, 0, 1], [1, 50, 0]]), "demands": [[0], [2]]}, 3),
+    ],
+    ids=["each visit of a small tank", "neighbours on different days", "whole routes", "an idle stop as a short cut"],
+)
+def test_it_knows_the_cost_of(fields, cost):
+    claimed = claimed_for(rb.PRP(capacity=10, **fields))
+    assert_all_below(cost, claimed)
+    assert claimed.max() == pytest.approx(cost, rel=1e-2)
