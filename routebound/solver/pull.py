@@ -22,7 +22,8 @@ class Pull:
 
     def note(self, duals: Array) -> None:
         former, shortfall = self._shortfall, self.strength * (duals - self.guess)
-        self.gain, self.is_covered = shortfall @ shortfall / self.strength, np.abs(shortfall).max() < self._tolerance
+        self.gain = float(shortfall @ shortfall) / self.strength
+        self.is_covered = np.abs(shortfall).max() < self._tolerance
         self._is_steady = former @ shortfall > 0.6 * np.linalg.norm(former) * np.linalg.norm(shortfall)
         self._shortfall = shortfall
 

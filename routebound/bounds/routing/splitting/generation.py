@@ -85,7 +85,9 @@ class Generation:
                 return None
             pull.note(centre.duals)
             gap, loss = min(self._gap(value), widest), -least * fleet
-            is_settled = bound >= self._cutoff() or (pull.is_covered and loss + 10 * pull.gain <= _DOUBT * gap)
+            # Early on, a quick pricing may find nothing only because it is too cautious.
+            is_cut_off = bound >= self._cutoff() and (is_exact or pull.is_covered)
+            is_settled = is_cut_off or (pull.is_covered and loss + 10 * pull.gain <= _DOUBT * gap)
             if is_settled and (is_exact or not certify):
                 return Solved(State(routes, sets, duals, pull.strength), value, is_exact, centre)
             pull.follow(duals, loss, gap)
