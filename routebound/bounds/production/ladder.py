@@ -25,7 +25,9 @@ _MOST_CHOICES, _MOST_EDGES, _SLOW_LP = 40_000, 4_000_000, 8_000_000
 # For routes and for calendars. Below these nodes branch and cut does better, and among more setups the tree is lost.
 _NODES, _FEW_SETUPS, _MOST_SETUPS = range(17, 501), 12, 60
 # For routes: the master has a row for each slice, and long routes converge slowly.
-_MOST_SLICES, _MOST_DROPS_A_ROUTE = 1300, 30
+_MOST_SLICES, _MOST_TYPES, _MOST_DROPS_A_ROUTE = 1300, 8, 30
+# Only the routes are priced for each type of vehicle.
+_NODES_WITH_RULES = range(8, 17)
 # With fewer choices, branch and cut is quick enough to need no tariff before it.
 _MANY_CHOICES = 1000
 
@@ -38,18 +40,19 @@ def climb(instance: Instance, run: Run) -> bool:
         return False
     slices = Slices(problem)
     setups = int(np.count_nonzero(problem.largest_lots * (problem.setup_costs_by_period + problem.setup_times)))
-    has_tree = problem.nodes in _NODES and setups <= _MOST_SETUPS and slices.choices > 0
-    has_cuts, travel = _suits_branch_and_cut(problem, slices, has_tree), 0.0
+    has_routes = setups <= _FEW_SETUPS and _suits_routes(problem, slices)
+    has_calendars = not has_routes and problem.nodes in _NODES and setups <= _MOST_SETUPS and slices.choices > 0
+    has_tree = has_routes or has_calendars
+    has_cuts, travel = _suits_branch_and_cut(problem, slices, has_calendars), 0.0
     if not has_tree and problem.nodes < _NODES.stop and slices.choices >= _MANY_CHOICES:
         travel = calendars.least_travel(problem, slices, run.share(0.1))
     _relaxation(PooledModel(problem, travel).program, run.share(0.05 if has_tree or has_cuts else 1))
-    if has_tree and not run.done:
-        has_routes = _suits_routes(problem, slices)
-        turn = run.share(1 if not has_cuts else 0.85 if has_routes and setups <= _FEW_SETUPS else 0.4)
-        if has_routes:
-            Tree(routes.RouteRelaxation(problem, slices, turn), turn, routes.SOURCE).grow()
-        else:
-            Tree(calendars.CalendarRelaxation(problem, slices, turn), turn, calendars.SOURCE).grow()
+    if has_routes and not run.done:
+        turn = run.share(0.85 if has_cuts else 1)
+        Tree(routes.RouteRelaxation(problem, slices, turn), turn, routes.SOURCE).grow()
+    if has_calendars and not run.done:
+        turn = run.share(0.4 if has_cuts else 1)
+        Tree(calendars.CalendarRelaxation(problem, slices, turn), turn, calendars.SOURCE).grow()
     if has_cuts and not run.done:
         # Only the model has all the rules of a route.
         turn = run.share(0.3 if problem.route_rules and size <= _SMALL_MODEL else 1)
@@ -58,14 +61,16 @@ def climb(instance: Instance, run: Run) -> bool:
 
 
 def _suits_routes(problem: ProductionProblem, slices: Slices) -> bool:
-    drop = np.median(largest_loads(problem)[slices.node])
-    return len(slices.size) <= _MOST_SLICES and bool(drop * _MOST_DROPS_A_ROUTE >= 1)
+    if not 0 < len(slices.size) <= _MOST_SLICES or len(problem.fleet) > _MOST_TYPES:
+        return False
+    is_worth = problem.nodes in _NODES or (bool(problem.route_rules) and problem.nodes in _NODES_WITH_RULES)
+    return is_worth and bool(np.median(largest_loads(problem)[slices.node]) * _MOST_DROPS_A_ROUTE >= 1)
 
 
-def _suits_branch_and_cut(problem: ProductionProblem, slices: Slices, has_rival: bool) -> bool:
+def _suits_branch_and_cut(problem: ProductionProblem, slices: Slices, has_calendars: bool) -> bool:
     visits = problem.nodes * problem.periods
     is_small = slices.choices <= _MOST_CHOICES and problem.nodes * visits <= _MOST_EDGES
-    return is_small and not (has_rival and slices.choices * visits > _SLOW_LP)
+    return is_small and not (has_calendars and slices.choices * visits > _SLOW_LP)
 
 
 def _relaxation(program: Program, run: Run) -> None:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from routebound.bounds.production.ng_routes import find_routes, new_routes
-from routebound.bounds.production.roads import shortest_ways
+from routebound.bounds.production.roads import least_arc_costs, shortest_ways
 from routebound.bounds.production.slices import largest_loads
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
@@ -43,7 +43,7 @@ class TariffLP:
     """It has a row for each node and level. `levels` lie on whole steps, so some best route drops whole steps."""
 
     def __init__(self, problem: ProductionProblem) -> None:
-        costs = shortest_ways(problem)
+        costs = shortest_ways(least_arc_costs(problem))
         largest = largest_loads(problem) * (costs[0] + costs[:, 0] < np.inf)
         self._steps = steps = int(np.clip(_STEPS_A_DROP / (np.median(largest) or 1), *_STEPS))
         self._routes = new_routes(costs, np.ceil(largest * steps), steps)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from routebound.bounds.production.ng_routes import find_routes, new_routes
+from routebound.bounds.production.roads import shortest_ways
 from routebound.bounds.production.slices import Slices
 from routebound.instances.numeric.network import Indices
 from routebound.instances.validation import Array
@@ -40,10 +41,13 @@ class _Stops(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, ways: Array, slices: Slices) -> None:
-        self._slices, self._ways = slices, ways
-        self._steps = steps = int(np.clip(_STEPS_A_SLICE / np.median(slices.size), *_STEPS))
-        self._room_prices = _ROOM_PRICE * np.nan_to_num(ways[0] + ways[:, 0], posinf=0) / steps
+    """For one type of vehicle. Its `capacity` is in the unit of the slices."""
+
+    def __init__(self, arc_costs: Array, capacity: float, slices: Slices) -> None:
+        self._slices, self._ways = slices, (ways := shortest_ways(arc_costs))
+        self._steps = steps = int(np.clip(_STEPS_A_SLICE * capacity / np.median(slices.size), *_STEPS))
+        self._step, self.round_trips = capacity / steps, ways[0] + ways[:, 0]
+        self._room_prices = _ROOM_PRICE * np.nan_to_num(self.round_trips, posinf=0) / steps
         self._routes = new_routes(ways.copy(), ints(len(ways)), steps)
         # Each slice's place among those of its node.
         self._place = np.arange(len(slices.node)) - np.searchsorted(slices.node, slices.node)
@@ -53,7 +57,7 @@ class Pricer:
         slices, routes, steps = self._slices, self._routes, self._steps
         order = np.lexsort((-prizes / slices.size, slices.node))
         sizes, earnings = np.zeros((2, len(self._ways), self._place.max() + 1))
-        sizes[slices.node, self._place] = (steps * slices.size * (prizes > 0))[order]
+        sizes[slices.node, self._place] = (slices.size / self._step * (prizes > 0))[order]
         earnings[slices.node, self._place] = np.maximum(prizes, 0)[order]
         stops = self._best_stops(sizes, earnings)
         routes.prize[:], routes.most[:] = stops.prize, np.minimum(np.ceil(sizes.sum(axis=1)), steps)
@@ -63,7 +67,7 @@ class Pricer:
         costs, taken = self._read(routes.stops[best], routes.drops[best], stops.amount, sizes)
         shares = np.zeros((len(best), len(order)))
         shares[:, order] = taken[:, slices.node, self._place]
-        return Priced(costs, shares, float((routes.least[1:] * steps / np.arange(1, steps + 1)).min(initial=0)))
+        return Priced(costs, shares, float((routes.least[1:] / np.arange(1, steps + 1)).min(initial=0) / self._step))
 
     def _best_stops(self, sizes: Array, earnings: Array) -> _Stops:
         """Both are node x place, the best slices first."""

@@ -6,10 +6,11 @@ from scipy.optimize import linprog
 
 import routebound as rb
 from routebound.bounds.production.column_generation.pricing import Pricer
-from routebound.bounds.production.roads import shortest_ways
 from routebound.bounds.production.slices import Slices
 from routebound.instances.numeric.production import ProductionProblem
 from tests.support.magnitudes import case_seeds
+
+CAPACITY = 0.8
 
 
 def case(seed):
@@ -20,7 +21,7 @@ def case(seed):
     problem = ProductionProblem.of(rb.PRP(distances=matrix, demands=demands, capacity=max(25, demands.max())))
     slices = Slices(problem)
     prizes = rng.uniform(-5, 30, len(slices.size)) * (5 * slices.size if seed % 2 else 1)
-    return matrix, slices, prizes, rng.uniform(-5, 5), Pricer(shortest_ways(problem), slices)
+    return matrix, slices, prizes, rng.uniform(-5, 5), Pricer(problem.network.matrix, CAPACITY, slices)
 
 
 @pytest.mark.parametrize("seed", case_seeds(6))
@@ -33,7 +34,7 @@ def test_no_mix_of_slices_beats_the_least_rate(seed):
         nodes = [node for node in range(1, 5) if chosen >> (node - 1) & 1]
         travel = min(sum(matrix[arc] for arc in pairwise([0, *order, 0])) for order in permutations(nodes))
         own = np.isin(slices.node, nodes)
-        best = linprog(-(prizes + rate * slices.size)[own], [slices.size[own]], [1], bounds=(0, 1))
+        best = linprog(-(prizes + rate * slices.size)[own], [slices.size[own]], [CAPACITY], bounds=(0, 1))
         assert travel - route_prize + best.fun >= empty - 1e-7 * abs(rate)
 
 

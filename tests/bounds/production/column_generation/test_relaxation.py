@@ -43,3 +43,10 @@ def test_it_knows_the_cost_of(fields, cost):
     claimed = claimed_for(rb.PRP(capacity=10, **fields))
     assert_all_below(cost, claimed)
     assert claimed.max() == pytest.approx(cost, rel=1e-2)
+
+
+def test_a_large_load_pays_the_rate_of_the_type_that_can_bring_it():
+    types = [rb.Vehicle("van", capacity=2), rb.Vehicle("truck", capacity=10, distance_cost=3)]
+    claimed = claimed_for(rb.PRP(coordinates=[[0, 0], [3, 4]], demands=[[10]], vehicle_types=types))
+    assert_all_below(30, claimed)
+    assert claimed.max() == pytest.approx(30, rel=1e-2)
