@@ -53,9 +53,12 @@ class _Inquiry:
     ) -> None:
         self._instance, self._problem, self._by_vehicle = instance, problem, by_vehicle
         self._deadline, self._stop = deadline, stop
-        self.program = ShortageProgram(problem, by_vehicle)
+        self.program = ShortageProgram(problem, by_vehicle, self._is_over)
         # Far more than the checker forgives, and than HiGHS errs.
         self._enough = 1e-6 * float(throughput(instance).sum()) / problem.unit + 1e-5
+
+    def _is_over(self) -> bool:
+        return self._deadline.passed or self._stop()
 
     def _share(self, share: float) -> Deadline:
         return self._deadline.within(share * self._deadline.remaining)
@@ -73,10 +76,11 @@ class _Inquiry:
     def reason(self, period: int) -> str | None:
         if (shortage := self.program.solve(period, self._share(0.5), self._stop)).found == math.inf:
             return None
+        most = _MOST_COLUMNS[self._by_vehicle]
         causes = [
             name
             for name, eased in _eased(self._problem)
-            if (lighter := ShortageProgram(eased, self._by_vehicle)).size <= _MOST_COLUMNS[self._by_vehicle]
+            if (lighter := ShortageProgram(eased, self._by_vehicle, self._is_over)).size <= most
             and lighter.solve(period, self._share(0.25), self._stop).found < shortage.least - self._enough / 2
         ]
         eased = "" if self._by_vehicle else ", even if vehicles could share their loads"

@@ -62,13 +62,15 @@ class _Builder:
 class ShortageProgram:
     """With `by_vehicle`, each visit is made by one vehicle whose route can be driven. Otherwise a type's are pooled."""
 
-    def __init__(self, problem: ProductionProblem, by_vehicle: bool) -> None:
+    def __init__(
+        self, problem: ProductionProblem, by_vehicle: bool, is_over: Callable[[], bool] = lambda: False
+    ) -> None:
         self._problem, self._by_vehicle, self._bans = problem, by_vehicle, list[Ban]()
         self._kinds = np.repeat(range(len(problem.fleet)), [kind.count if by_vehicle else 1 for kind in problem.fleet])
         self._solution: Array | None = None
         self.size = len(self._kinds) * problem.demands.size
         is_bound = problem.timing is not None or "ranges" in problem.rules or not problem.network.complete
-        self._rounds = Rounds(problem) if is_bound and problem.nodes <= MOST_NODES else None
+        self._rounds = Rounds(problem, is_over) if is_bound and problem.nodes <= MOST_NODES else None
 
     def solve(self, periods: int, deadline: Deadline, stop: Callable[[], bool], enough: float = math.inf) -> Shortage:
         """For the first periods. It ends once `enough` is proven; without that, only the last period may fall short."""
@@ -77,6 +79,8 @@ class ShortageProgram:
             builder = _Builder(BOUND_SLACK)
             lacking, excess, _, sent = self._stocks(builder, periods, 0 if enough < math.inf else periods - 1)
             visits = self._transport(builder, sent)
+            if deadline.passed or stop():
+                break
             solution, bound, _ = solve_mip(builder.program(), deadline, cutoff=enough, stop=stop)
             if (least := max(least, bound)) >= enough or solution is None:
                 break

@@ -33,7 +33,8 @@ class _Roads(NamedTuple):
 class Rounds:
     """By the shortest ways, a further stop never helps. By the direct roads, it may."""
 
-    def __init__(self, problem: ProductionProblem) -> None:
+    def __init__(self, problem: ProductionProblem, is_over: Callable[[], bool] = lambda: False) -> None:
+        self._is_over = is_over
         self._problem, timing, everyone = problem, problem.timing, np.arange(problem.nodes)
         costs = problem.network.matrix
         minutes = np.zeros_like(costs) if timing is None else timing.between(everyone[:, None], everyone)
@@ -58,7 +59,7 @@ class Rounds:
         return self._can_visit(kind, [node], self._shortest)
 
     def largest_sets(self, kind: int) -> NDArray[np.bool_] | None:
-        """Sets x nodes: each set that it can visit lies within one of these. None if there are too many to list."""
+        """Sets x nodes: each set that it can visit lies within one of these. None if they cannot all be listed."""
         if kind not in self._largest:
             self._largest[kind] = self._list_largest(kind)
         return self._largest[kind]
@@ -76,7 +77,13 @@ class Rounds:
             likely = list(islice((nodes for nodes in grown if _one_fewer(nodes) <= level), _MOST_SETS + 1))
             if (trials := trials + len(likely)) > min(_MOST_SETS, room):
                 return None
-            larger = {nodes for nodes in likely if self._can_visit(kind, nodes, self._shortest)}
+            larger = set()
+            for nodes in likely:
+                # This takes seconds, during which it would slow the search and hold up the program's exit.
+                if self._is_over():
+                    return None
+                if self._can_visit(kind, nodes, self._shortest):
+                    larger.add(nodes)
             largest += sorted(level.difference(*map(_one_fewer, larger)))
             level = larger
         return np.array([np.isin(range(self._problem.nodes), nodes) for nodes in largest])
