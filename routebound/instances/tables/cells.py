@@ -29,6 +29,10 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _PLAIN = re.compile(r"-?\d+(\.(?!\d{3}$)\d+)?", re.ASCII)
 
 
+class Percentage(float):
+    """A number that its workbook shows in percent."""
+
+
 class Measured(float):
     """A number whose cell format shows a unit after it."""
 

@@ -20,6 +20,7 @@ from routebound.instances.tables.parts.schedule import read_schedule
 from routebound.instances.tables.parts.stocks import prices, read_stocks
 from routebound.instances.tables.parts.varying import vary_by_period
 from routebound.instances.tables.parts.vehicles import vehicle_fields
+from routebound.instances.tables.words.headings import heading
 from routebound.instances.tables.words.units import Scale
 
 
@@ -43,7 +44,8 @@ def production_instance(book: Book) -> PRP:
     if fields.pop("visit_all", False):
         raise InputError("visit all: the PRP visits a customer only to keep it in stock")
     fields["service_time"] = fields.get("service_time") or None
-    if not fields["supply"].any():
+    # A supply of 0 is still a supply: without one, production would be free and unlimited.
+    if not fields["supply"].any() and not _speaks_of_supply(book):
         del fields["supply"]
     instance = PRP(
         **fields | geometry.fields,
@@ -77,6 +79,13 @@ def _making(plant: Places, products: Places, horizon: Horizon, load: Scale) -> F
         "setup_costs": products.numbers("setup cost", 0),
         "supply": products.numbers("supply", supply, load),
     }
+
+
+def _speaks_of_supply(book: Book) -> bool:
+    # In other tables, the word may be part of a customer's name.
+    tables = (table for table, name in book.opened.items() if name in ("plant", "products", "periods"))
+    columns = (table.headings[at] for table in tables for at in table.used if table.sample(at))
+    return any("supply" in said.words for said in (*map(heading, book.opened.values()), *columns))
 
 
 def _is_limited_on_delivery(plant: Places, garage: Garage) -> bool:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import iterparse
 
 from routebound.common.files import MAX_FILE_BYTES
 from routebound.errors import InputError
-from routebound.instances.tables.cells import Measured, Uncalculated
+from routebound.instances.tables.cells import Measured, Percentage, Uncalculated
 from routebound.instances.tables.sheet import Grid, column_letter
 from routebound.instances.tables.words.units import unit_named
 
@@ -104,7 +104,7 @@ def _shown(cell: Any) -> Any:
         measured = Measured(cell.value)
         measured.unit = unit
         return measured
-    return cell.value
+    return Percentage(cell.value) if re.fullmatch(r"[#0,.]+ ?%", style) else cell.value
 
 
 def _other_workbook(data: bytes) -> dict[str, Grid]:

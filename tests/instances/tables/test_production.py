@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 import routebound as rb
-from tests.instances.tables.files import read, said, warned
+from tests.instances.tables.files import read, said, warned, workbook
 from tests.support import tiny_rich_prp
 from tests.support.samples import week
 
@@ -116,3 +116,65 @@ def test_a_products_capacity_is_its_compartment_only_if_the_vehicle_has_none(tmp
 def test_a_rule_that_the_prp_lacks_and_an_unclear_figure_are_refused(tmp_path, sheets, message):
     with pytest.raises(rb.InputError, match=message):
         read(tmp_path, WEEK | sheets)
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Supply": [["product", "Mon", "Tue"], ["gas", 0, 0]]},
+        {"products": [["name", "supply"], ["gas", 0], ["oil", 0]]},
+    ],
+)
+def test_a_supply_of_nothing_does_not_switch_production_on(tmp_path, sheets):
+    assert not read(tmp_path, WEEK | sheets).production_capacity.any()
+
+
+@pytest.mark.parametrize("label", ["safety stock (%)", "safety stock (days)", "initial stock %", "holding cost (%)"])
+def test_shares_and_days_of_cover_are_not_taken_for_amounts(tmp_path, label):
+    with pytest.raises(rb.InputError, match=r"row 1, column C.*give the \w+ \w+ as"):
+        read(tmp_path, WEEK | {"stocks": [["place", "product", label], ["Ash", "gas", 10]]})
+
+
+@pytest.mark.parametrize("label", ["name", "plant", "tank"])
+def test_a_cost_by_period_stays_with_its_place_under_any_heading(tmp_path, label):
+    instance = read(tmp_path, WEEK | {"Holding costs": [[label, "Mon", "Tue"], ["Works", 1, 2]]})
+    assert instance.holding_costs[:, 0].tolist() == [[1, 2], [0, 0], [0, 0]]
+
+
+@pytest.mark.parametrize("label", ["Tuesday", "2.0"])
+def test_a_supply_finds_a_numbered_period_by_its_weekday_or_with_a_point(tmp_path, label):
+    sheets = {
+        "demand": [["customer", "product", 1, 2], ["Ash", "gas", 1, 2], ["Birch", "oil", 3, 4]],
+        "periods": [["period", "name"], [1, "Mon"], [2, "Tue"]],
+        "supply": [["day", "gas"], [label, 5]],
+    }
+    assert read(tmp_path, WEEK | sheets).supply[0].tolist() == [0, 5]
+
+
+def test_a_supply_under_a_misspelt_period_is_not_dropped(tmp_path):
+    with pytest.raises(rb.InputError, match=r"column C.*not a period"):
+        read(tmp_path, WEEK | {"supply": [["product", "Mon", "Teu"], ["gas", 5, 6]]})
+
+
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        ({"stocks": [["place", "product", "stock", "limit on delivery"], ["Ash", "gas", 1, "yes"]]}, "plant's row"),
+        ({"stocks": [["place", "product", "stock", "supply"], ["Works", "gas", 1, 5]]}, "nothing arrives"),
+        ({"stocks": [["place", "product", "stock", "reserve"], ["Ash", "gas", 1, 5]]}, "sets no stock"),
+        ({"stocks": [["place", "product", "stock", "period"], ["Ash", "gas", 1, 2]]}, "all periods"),
+        ({"stocks": [["place", "product", "stock", "holding cost per year"], ["Ash", "gas", 1, 2]]}, "not counted"),
+        ({"periods": [["period", "vehicles"], ["Mon", 1], ["Tue", 2]]}, "same in every period"),
+        ({"costs": [["product", "unit cost"], ["gas", 3]]}, "needs a column 'period'"),
+        ({"Barge": [["product", "Mon", "Tue"], ["gas", 3, 4]]}, "called supply"),
+    ],
+)
+def test_a_rule_in_a_place_where_it_is_not_read_gets_a_warning(tmp_path, sheets, words):
+    assert words in warned(read(tmp_path, WEEK | sheets))
+
+
+def test_a_stock_that_is_formatted_in_percent_is_not_taken_for_an_amount(tmp_path):
+    book = workbook(WEEK | {"stocks": [["place", "product", "safety stock"], ["Ash", "gas", 0.1]]})
+    book["stocks"]["C2"].number_format = "0%"
+    with pytest.raises(rb.InputError, match="give the safety stock as a quantity"):
+        read(tmp_path, book)

@@ -10,6 +10,7 @@ from routebound.instances.tables.layout.book import MATRICES
 from routebound.instances.tables.layout.table import Table, listing
 from routebound.instances.tables.parts.quantities import quantity_columns, strange_numbers
 from routebound.instances.tables.words.headings import answer, key
+from routebound.instances.tables.words.roles import ROLES
 from routebound.instances.tables.words.spelling import folded
 from routebound.instances.tables.words.times import clock_minutes, is_span
 from routebound.instances.tables.words.units import HOUR
@@ -39,6 +40,8 @@ def consequence_of(table: Table, name: str, column: int, has_periods: bool) -> s
     is_numeric = table.holds(column, is_number)
     if all(set(readings(as_text(with_unit(cell)[0])).values()) == {0} for cell in cells):
         return None
+    if has_periods and (consequence := _doubt_of_production(table, name, column)):
+        return consequence
     is_timed = table.holds(column, lambda cell: isinstance(cell, str) and is_span(cell) and ":" in cell) or (
         (said.words & _TIME or (said.unit and said.unit.kind == "time"))
         and not said.words & {"detail", "order", "cost", "stock", "quantity"}
@@ -68,6 +71,23 @@ def consequence_of(table: Table, name: str, column: int, has_periods: bool) -> s
     if name in ("customers", "demand"):
         return _doubt_of_orders(table, column, is_numeric, has_periods)
     return "it sets no limit" if is_numeric and said.words & {"capacity", "max", "stock"} else None
+
+
+def _doubt_of_production(table: Table, name: str, column: int) -> str | None:
+    said, is_numeric = table.headings[column], table.holds(column, is_number)
+    if said.rank(ROLES["limit on delivery"]):
+        return "it does not decide when the limits hold; say that for all customers, in the plant's row"
+    if is_numeric and "supply" in said.words and said.understood:
+        return "nothing arrives by it; the plant's supply goes in the table of products, or in one called supply"
+    if is_numeric and said.words >= {"holding", "cost"}:
+        return "this cost is not counted; a 'holding cost' is for each unit and period"
+    if name == "stocks" and said.rank(ROLES["period"]):
+        return "each row holds for all periods"
+    if name == "stocks" and is_numeric and not said.words & {"id", "detail", "cost", "stock", "capacity", "max"}:
+        return 'it sets no stock and no limit; if it should, name it as in --column "safety stock=HEADING"'
+    if name == "periods" and is_numeric and "vehicle" in said.words:
+        return "the fleet is the same in every period"
+    return None
 
 
 def _doubt_of_orders(table: Table, column: int, is_numeric: bool, has_periods: bool) -> str | None:

@@ -16,7 +16,7 @@ from routebound.instances.tables.parts.places import Places
 from routebound.instances.tables.sheet import Row
 from routebound.instances.tables.words.calendar import Calendar, calendar
 from routebound.instances.tables.words.headings import heading, key
-from routebound.instances.tables.words.periods import is_period
+from routebound.instances.tables.words.periods import is_period, weekday
 from routebound.instances.tables.words.units import Scale
 from routebound.instances.validation import Array
 
@@ -64,6 +64,8 @@ class Horizon:
             names = [key(name) for name in self.names or ()]
             if key(text) in names:
                 self._known[text] = names.index(key(text))
+            elif (day := weekday(text)) is not None and (days := list(map(weekday, names))).count(day) == 1:
+                self._known[text] = days.index(day)
             elif text.isdecimal() and 0 < int(text) <= self.length and not any(map(is_number, names)):
                 self._known[text] = int(text) - 1
             elif is_period(row.cell(column)):

@@ -1,8 +1,10 @@
 """Sheets that were not read: a note for each, or a warning where it looks as if it matters."""
 
 from routebound.instances.tables.layout.book import Book
+from routebound.instances.tables.layout.table import Table
 from routebound.instances.tables.sheet import Grid
 from routebound.instances.tables.words.headings import heading
+from routebound.instances.tables.words.periods import is_period
 
 _OF_A_RULE = {
     *("quantity", "capacity", "open", "close", "window", "vehicle", "stock", "setting"),
@@ -21,6 +23,12 @@ def report_sheets(book: Book) -> None:
             book.notes.append(f"Not used: {grid.place}.")
 
 
+def _may_vary_by_period(table: Table, title: str) -> bool:
+    if (said := heading(title)).words & {"supply", "cost"}:
+        return True
+    return not said.understood and sum(map(is_period, table.header)) > 1
+
+
 def _doubt_of_sheet(book: Book, grid: Grid) -> str | None:
     table, title = book.peek(grid), book.titles[grid]
     if book.is_matrix(grid) and len(table.rows) > 1:
@@ -30,6 +38,11 @@ def _doubt_of_sheet(book: Book, grid: Grid) -> str | None:
         return f"Distances are straight lines; if it has the roads, {how}."
     if book.options.sheet and (book.has_points(grid) or table.candidates("name")):
         return None
+    if "plant" in book.grids and table.rows and not grid.hidden and _may_vary_by_period(table, title):
+        return (
+            "Its figures are not in the plan. A table called supply or costs needs a column 'period' or a column "
+            "for each period; what holds for all periods goes in the table of products."
+        )
     has_rule = any(
         said.words & _OF_A_RULE or said.dimension for said in (heading(title), *table.headings) if said.understood
     )

@@ -1,10 +1,12 @@
 """A PRP's supply and costs by period: in the table of periods, or in tables of their own."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from routebound.errors import InputError
 from routebound.instances.tables.cells import is_number
 from routebound.instances.tables.layout.book import Book
 from routebound.instances.tables.layout.table import Table
@@ -12,7 +14,7 @@ from routebound.instances.tables.layout.tidying import tidy
 from routebound.instances.tables.parts.horizon import Horizon
 from routebound.instances.tables.parts.places import Places
 from routebound.instances.tables.parts.schedule import beside
-from routebound.instances.tables.parts.stocks import price
+from routebound.instances.tables.parts.stocks import price, require_amounts
 from routebound.instances.tables.sheet import Finder, Row, lookup
 from routebound.instances.tables.words.headings import heading
 from routebound.instances.tables.words.periods import is_period
@@ -21,6 +23,7 @@ from routebound.instances.tables.words.units import Scale
 from routebound.instances.validation import Array
 
 _FIELDS = {"supply": "supply", "unit cost": "unit_costs", "setup cost": "setup_costs", "holding cost": "holding_costs"}
+_OF_A_PLACE = {"name", "customer", "place", "plant", "depot", "tank"}
 
 
 class _Column(NamedTuple):
@@ -106,10 +109,11 @@ def _tables(book: Book, horizon: Horizon, products: Places) -> Iterator[tuple[Ta
 def _entries(
     table: Table, when: int | None, titled: str | None, horizon: Horizon, products: Places, find_place: Finder
 ) -> Iterator[_Entry]:
+    require_amounts(table)
     if not (columns := _columns(table, when, titled, horizon, products)):
         return
     what, find_product = table.role("product"), products.finder("product")
-    who = None if table is horizon.table else table.find("place", "customer", "location", "site")
+    who = None if table is horizon.table else _place_column(table, find_place)
     for row in table.rows:
         for column in (column for column in columns if row.has(column.at)):
             product = find_product(row, what) if what is not None and row.text(what) else None
@@ -122,6 +126,18 @@ def _entries(
             )
 
 
+def _place_column(table: Table, find_place: Finder) -> int | None:
+    """By its heading, or else by its names: left out, it would make one place's cost that of all."""
+    if (headed := table.find("place", "customer", "location", "site")) is not None:
+        return headed
+    for at in (at for at in table.free() if not table.holds(at, is_number) or table.headings[at].words & _OF_A_PLACE):
+        for row in [row for row in table.rows if row.text(at)][:5]:
+            with suppress(InputError):
+                find_place(row, at)
+                return table.take("place", [at])
+    return None
+
+
 def _columns(table: Table, when: int | None, titled: str | None, horizon: Horizon, products: Places) -> list[_Column]:
     found = []
     for at in table.free():
@@ -132,6 +148,9 @@ def _columns(table: Table, when: int | None, titled: str | None, horizon: Horizo
             found += [_Column(at, role, product) for role in _FIELDS if rest and heading(rest).rank(ROLES[role])][:1]
     table.claim([column.at for column in found])
     if when is None:
+        for at in table.free():
+            if found and table.holds(at, is_number) and not table.headings[at].understood and table.label(at):
+                raise table.header_row.error(at, "its numbers stand among periods, but this heading is not a period")
         return found
     found += [_Column(column, role) for role in _FIELDS if (column := table.role(role, is_number)) is not None]
     if titled and not found:

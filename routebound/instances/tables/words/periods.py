@@ -33,7 +33,8 @@ def _is_padding(word: str) -> bool:
 
 
 def numbered(label: Any) -> Any:
-    *prefix, number = _words(label) or [""]
+    # Data frames write whole numbers as 1.0.
+    *prefix, number = _words(re.sub(r"^(\d+)\.0$", r"\1", as_text(label))) or [""]
     is_known = all(word in tuple("pdtwsmj") or heading(word).words & {"period", "date", "week"} for word in prefix)
     fits = number.isdecimal() and len(number) < 7 and len(prefix) < 2 and is_known and as_text(label)[0] != "-"
     # Larger numbers are dates as spreadsheets count them, or a year and a week.
