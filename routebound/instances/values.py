@@ -32,7 +32,11 @@ def by_place(
     if isinstance(values, Mapping):
         rows = [by_name(field, row, product, missing) for row in by_name(field, values, place, missing)]
         values = [row if _is_list(row) else [row] * len(product.names) for row in rows]
-        values = _even(values) if single and period else values
+        if period is not None and any(_is_list(cell) for row in values for cell in row):
+            cells = iter(_even([cell for row in values for cell in _by_products(row, single)]))
+            values = [[next(cells) for _ in _by_products(row, single)] for row in values]
+        elif period is not None and single:
+            values = _even(values)
     if single and _is_list(values) and not any(map(_is_list, values)):
         return numbers(field, values, place, unlimited=unlimited)[:, None]
     if period is not None:
@@ -46,6 +50,11 @@ def by_place(
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _by_products(row: Any, single: bool) -> Any:
+    """A single product's row of periods is that product's."""
+    return [row] if single and not any(map(_is_list, row)) else row
 
 
 def _even(rows: Any) -> Any:

@@ -20,6 +20,11 @@ TWO = {"demands": np.ones((2, 2, 3)), "products": ["gas", "oil"]}
         ({"holding_costs": {"Ash": [1, 2, 3]}}, "holding_costs", [[[0, 0, 0]], [[1, 2, 3]], [[0, 0, 0]]]),
         (TWO | {"safety_stocks": {"Ash": {"oil": 2}, "Birch": 1}}, "safety_stocks", [[0, 0], [0, 2], [1, 1]]),
         ({"stock_limits": {"Birch": 9}}, "stock_limits", [[np.inf], [np.inf], [9]]),
+        (
+            TWO | {"holding_costs": {"Ash": {"oil": [1, 2, 3]}, "Birch": 4}},
+            "holding_costs",
+            [[[0, 0, 0], [0, 0, 0]], [[0, 0, 0], [1, 2, 3]], [[4, 4, 4], [4, 4, 4]]],
+        ),
     ],
 )
 def test_figures_come_as_lists_or_by_name_and_keep_periods_only_if_they_vary(fields, name, stored):
