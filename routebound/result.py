@@ -84,7 +84,8 @@ class Result:
         return warnings_among(self.notes)
 
     def __str__(self) -> str:
-        parts: list[str] = [self.status]
+        kept = f" with {self.kept_periods} kept period{'s' * (self.kept_periods > 1)}" if self.kept_periods else ""
+        parts: list[str] = [self.status + kept]
         parts += [f"{name} {value:,.2f}" for name in ("cost", "bound") if (value := getattr(self, name)) is not None]
         parts += [] if self.gap is None else [f"gap {self.gap:.2%}"]
         parts += [] if self.seconds is None else [f"{self.seconds:.1f} s"]

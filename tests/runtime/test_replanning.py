@@ -26,7 +26,7 @@ def test_status_and_bound_cover_only_plans_that_begin_so_also_once_stored(tmp_pa
     assert all(moment.cost is None or moment.cost >= 345 for moment in (*seen, *result.history, *result.stages))
     result.write(tmp_path / "plan.json")
     stored = rb.read_result(tmp_path / "plan.json")
-    assert stored.to_dict()["version"] == 2
+    assert stored.to_dict()["version"] == 2 and "optimal with 1 kept period," in str(stored)
     assert "no plan that keeps the first period can save" in Outcome.of(WEEK, stored).saving_left
 
 
