@@ -60,7 +60,7 @@ class LinearProgram:
 
     def __init__(self, program: Program, *, typical_cost: float, **options: Any) -> None:
         self._scale = _cost_scale(typical_cost)
-        self._highs = load(program.relaxed(), self._scale, options)
+        self._highs = load(program.relaxed(), self._scale, {"large_matrix_value": np.inf} | options)
 
     @property
     def infeasible(self) -> bool:

@@ -31,8 +31,9 @@ def test_no_mix_of_rules_gives_a_false_bound(seed, monkeypatch):
     assert ledger.cost == pytest.approx(optimum(instance))
 
 
-# Presolve cut off the optimum of the first, and the interior point method called the others infeasible.
-ONCE_WRONG = [] if "ROUTEBOUND_CASES" in os.environ else [198, 1908, 1984]
+# Presolve cut off the optimum of the first, and the interior point method called the next two infeasible.
+# HiGHS refused the last for its large entries.
+ONCE_WRONG = [] if "ROUTEBOUND_CASES" in os.environ else [198, 1908, 1984, 2031]
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

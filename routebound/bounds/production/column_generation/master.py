@@ -75,7 +75,7 @@ class Master:
             prizes = duals[self._brought] + slices.size * duals[self._shipped[period, slices.product]]
             can_carry = self._problem.fleet[kind].capacities[slices.product] > 0
             prizes = np.where(can_carry, prizes - slices.costs[:, period], -np.inf)
-            priced = self._pricers[kind].price(prizes, duals[self._counted[period, kind]])
+            priced = self._pricers[kind].price(prizes, float(duals[self._counted[period, kind]]))
             parts.append(self._columns(period, kind, priced.costs, priced.shares))
             least_rate = min(least_rate, priced.least_rate)
         return Columns.join(parts), -least_rate * self._most_load / self.unit

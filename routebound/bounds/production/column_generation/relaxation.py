@@ -46,6 +46,8 @@ class RouteRelaxation:
         program, plant = self._master.program, self._master.plant
         lower, upper = limited(program.lower, program.upper, limits)
         bound, solution, start = self._converge(start or self._guess(), lower, upper, ceiling, is_root=not limits)
+        if solution is None:
+            return bound
         fractions = abs(solution - np.round(solution))
         for columns in (plant.setups, plant.setup.ravel(), plant.routes, plant.vehicles.ravel()):
             if fractions[columns].max() > _TOLERANCE:
@@ -62,8 +64,8 @@ class RouteRelaxation:
 
     def _converge(
         self, start: _Start, lower: Array, upper: Array, ceiling: float, is_root: bool
-    ) -> tuple[float, Array, _Start]:
-        """A bound, the last solution, and where to go on from."""
+    ) -> tuple[float, Array | None, _Start]:
+        """A bound; the solution, if it has come to one; and where to go on from."""
         master, run, routes, pull = self._master, self._run, start.routes, Pull(start.guess, start.pull, _TOLERANCE)
         best, precision = -np.inf, 0.01
         for _ in range(_MOST_ROUNDS):
@@ -82,4 +84,5 @@ class RouteRelaxation:
             pull.follow(central, loss, gap)
             kept = np.argsort(routes.costs - duals @ routes.entries)[: 200 + 3 * len(duals)]
             routes, precision = Columns.join([routes.only(kept), found]), max(0.1 * min(loss, gap), 0.01 * gap) + 1e-9
-        return best * master.unit, solution, _Start(routes, central, max(pull.strength, _PULL_IN_A_CHILD))
+        start = _Start(routes, central, max(pull.strength, _PULL_IN_A_CHILD))
+        return best * master.unit, solution if pull.is_covered else None, start

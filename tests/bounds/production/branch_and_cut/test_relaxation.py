@@ -9,6 +9,7 @@ from routebound.bounds.production.branch_and_cut.relaxation import SOURCE, EdgeR
 from routebound.bounds.production.branch_and_cut.travel import TravelLP
 from routebound.bounds.production.slices import Slices
 from routebound.bounds.production.tree import Tree
+from routebound.instances.infeasibility import plain_infeasibility
 from routebound.instances.numeric.production import ProductionProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import STOCK_KINDS, optimum, tiny_prp, tiny_rich_prp
@@ -26,7 +27,8 @@ def test_no_mix_of_stock_rules_keeps_it_from_the_optimum(seed):
     instance = tiny_rich_prp(seed, among=among, customers=3, periods=2) if seed % 4 else tiny_prp(seed // 4)
     ledger, claimed = claims(instance, partial(branch_and_cut, instance))
     assert_all_below(optimum(instance), claimed)
-    assert ledger.cost == pytest.approx(optimum(instance)) == claimed.max()
+    assert ledger.cost == pytest.approx(optimum(instance))
+    assert claimed.max() == pytest.approx(optimum(instance)) or plain_infeasibility(instance)
 
 
 def crowded_week(seed, variant):

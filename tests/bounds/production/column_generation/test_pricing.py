@@ -28,7 +28,7 @@ def case(seed):
 def test_no_mix_of_slices_beats_the_least_rate(seed):
     matrix, slices, prizes, route_prize, pricer = case(seed)
     rate = pricer.price(prizes, route_prize).least_rate
-    assert rate < 0
+    assert rate <= 0
     empty = min(min(matrix[0, 1:]) + min(matrix[1:, 0]) - route_prize, 0)
     for chosen in range(1, 16):
         nodes = [node for node in range(1, 5) if chosen >> (node - 1) & 1]

@@ -45,8 +45,14 @@ def test_it_knows_the_cost_of(fields, cost):
     assert claimed.max() == pytest.approx(cost, rel=1e-2)
 
 
+def test_it_does_not_branch_where_no_routes_will_do():
+    instance = tiny_rich_prp(2014)
+    assert optimum(instance) == np.inf
+    assert len(claimed_for(instance)) < 300
+
+
 def test_a_large_load_pays_the_rate_of_the_type_that_can_bring_it():
     types = [rb.Vehicle("van", capacity=2), rb.Vehicle("truck", capacity=10, distance_cost=3)]
-    claimed = claimed_for(rb.PRP(coordinates=[[0, 0], [3, 4]], demands=[[10]], vehicle_types=types))
+    claimed = claimed_for(rb.PRP(coordinates=[[0, 0], [3, 4]], demands=[[10]], fleet=types))
     assert_all_below(30, claimed)
     assert claimed.max() == pytest.approx(30, rel=1e-2)
