@@ -62,8 +62,10 @@ def _join_pairs(chains: _Chains, tails: Ints, heads: Ints, savings: Floats, reve
             chains.load[first, product] = chains.load[last, product] = load
 
 
-def savings_routes(problem: RoutingProblem, orders: Indices, depot: int = 0) -> list[list[int]]:
-    """Routes for these orders, which must belong to different customers."""
+def savings_routes(
+    problem: RoutingProblem, orders: Indices, depot: int = 0, *, is_plain: bool = True
+) -> list[list[int]]:
+    """Routes for these orders, which must belong to different customers. The papers' methods take the plain savings."""
     network, nodes, count = problem.network, problem.order_nodes[orders], len(orders)
     if not count:
         return []
@@ -77,7 +79,7 @@ def savings_routes(problem: RoutingProblem, orders: Indices, depot: int = 0) -> 
         length=out + back + problem.service_time,
         load=problem.order_demands[orders],
     )
-    ends, is_large = np.arange(count), count >= _MANY_ORDERS
+    ends, is_large = np.arange(count), not is_plain and count >= _MANY_ORDERS
     while True:
         wanted = min(_FEWER_PARTNERS, max(_MOST_PAIRS // len(ends), 8)) if is_large else _PARTNERS
         partners = ends[network.subset(nodes[ends]).nearest(0, wanted)]

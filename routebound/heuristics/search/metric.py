@@ -75,6 +75,13 @@ def rounded(metric: Metric, distance: Lanes) -> Lanes:
 
 
 @inline
+def flat_arcs(metric: Metric, x: Lanes, y: Lanes, node: int) -> Lanes:
+    """The costs between the node and lanes of `flat_points`."""
+    x, y = x - metric.flat_points[node, 0], y - metric.flat_points[node, 1]
+    return rounded(metric, np.sqrt(x * x + y * y))
+
+
+@inline
 def arc(metric: Metric, tail: int, head: int) -> float:
     if metric.tabulated:
         return metric.table[tail, head]

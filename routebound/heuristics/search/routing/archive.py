@@ -4,6 +4,7 @@ import numpy as np
 
 from routebound.heuristics.search.routing.rules.load import driven_by
 from routebound.heuristics.search.routing.state.fleet import NONE
+from routebound.heuristics.search.routing.state.penalties import day_violation, trip_violation
 from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import depot_of
 from routebound.instances.numeric.routing import Tour
@@ -53,12 +54,11 @@ def tours_of(archive: Archive, day: int, kind: int) -> list[Tour]:
 
 @inline
 def _begins_a_sound_day(state: State, route: int) -> bool:
-    penalties, roster = state.penalties, state.plan.roster
+    roster = state.plan.roster
     if not state.data.has_roster or not state.plan.tours.size[route]:
         return bool(state.plan.tours.size[route] > 0)
     vehicle = roster.vehicle[route]
-    violation = penalties.lateness.violation[vehicle] + penalties.overtime.violation[vehicle]
-    return bool(roster.first_trip[vehicle] == route and violation + penalties.range.violation[vehicle] == 0)
+    return bool(roster.first_trip[vehicle] == route and day_violation(state.penalties, vehicle) == 0)
 
 
 @inline
@@ -67,7 +67,7 @@ def _spell_day(archive: Archive, state: State, route: int) -> tuple[int, int]:
     tours, data, end = state.plan.tours, state.data, archive.starts[archive.count]
     key = depot_of(tours, route) + data.depots * driven_by(state, route)
     while route != NONE:
-        if state.penalties.load.violation[route] + state.penalties.length.violation[route] > 0:
+        if trip_violation(state.penalties, route) > 0:
             return NONE, key
         first, site = end, tours.after[tours.first_anchor + route]
         while site < tours.first_anchor:

@@ -1,16 +1,19 @@
 """Plans for the engine to start from. They keep to the fleet, but may overload a vehicle or a depot."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from routebound.heuristics.clustering import cluster_and_route
+from routebound.heuristics.savings import savings_routes
 from routebound.instances.numeric.routing import RoutingProblem, Tour, days
 
 
 def savings_start(problem: RoutingProblem, depots: Sequence[int]) -> list[Tour]:
     whole, first = problem.unsplit, problem.first_order[problem.depots :].tolist()
-    tours = within_fleet(whole, cluster_and_route(whole, depots, spill=False), whole.vehicles)
+    router = partial(savings_routes, is_plain=False)
+    tours = within_fleet(whole, cluster_and_route(whole, depots, router, spill=False), whole.vehicles)
     return [Tour(tour.depot, [one for at in tour.orders for one in range(first[at], first[at + 1])]) for tour in tours]
 
 

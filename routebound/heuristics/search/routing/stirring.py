@@ -5,11 +5,9 @@ They are far quicker than a ruin and its repair, so the routes' shapes form much
 
 import math
 
-import numpy as np
-
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.cooling import Cooling
-from routebound.heuristics.search.metric import rounded
+from routebound.heuristics.search.metric import flat_arcs
 from routebound.heuristics.search.routing.acceptance import Annealing, mark_stale
 from routebound.heuristics.search.routing.moves.exchanges import gap, next_to, saving_without, try_exchanges
 from routebound.heuristics.search.routing.rules.accounts import reprice
@@ -37,9 +35,8 @@ def _note_place(state: State, row: int, lane: int, site: int) -> None:
 
 @inline
 def _hops(state: State, row: int, site: int) -> Lanes:
-    metric, scratch, node = state.data.metric, state.plan.edges.scratch, state.plan.tours.node[site]
-    x, y = load(scratch, row) - metric.flat_points[node, 0], load(scratch, row + 1) - metric.flat_points[node, 1]
-    return rounded(metric, np.sqrt(x * x + y * y))
+    scratch, node = state.plan.edges.scratch, state.plan.tours.node[site]
+    return flat_arcs(state.data.metric, load(scratch, row), load(scratch, row + 1), node)
 
 
 @inline

@@ -5,7 +5,7 @@ A change works on copies of the few blocks around it, the trial. To reject the c
 
 import numpy as np
 
-from routebound.heuristics.search.metric import arc, rounded
+from routebound.heuristics.search.metric import arc, flat_arcs
 from routebound.heuristics.search.tours import Tours
 from routebound.jit import Floats, Ints, Links, Links2, Record, inline, ints, jit, unsigned
 from routebound.jit.lanes import WIDTH, Lanes, Singles2, blocks, find, load, store
@@ -176,19 +176,12 @@ def vacant_lane(edges: Edges, block: int) -> tuple[int, int]:
 
 
 @inline
-def _distances(edges: Edges, x: Lanes, y: Lanes, node: int) -> Lanes:
-    metric = edges.tours.metric
-    x, y = x - metric.flat_points[node, 0], y - metric.flat_points[node, 1]
-    return rounded(metric, np.sqrt(x * x + y * y))
-
-
-@inline
 def legs(edges: Edges, block: int, node: int) -> tuple[Lanes, Lanes]:
     """The costs from each edge's tail to the node, and on to its head."""
     tours, metric = edges.tours, edges.tours.metric
     if metric.flat:
-        inward = _distances(edges, load(edges.tail_x, block), load(edges.tail_y, block), node)
-        return inward, _distances(edges, load(edges.head_x, block), load(edges.head_y, block), node)
+        inward = flat_arcs(metric, load(edges.tail_x, block), load(edges.tail_y, block), node)
+        return inward, flat_arcs(metric, load(edges.head_x, block), load(edges.head_y, block), node)
     for lane in range(WIDTH):
         if metric.tabulated or edges.cost[block, lane] > VACANT:
             edges.scratch[0, lane] = arc(metric, tours.node[edges.tail[block, lane]], node)

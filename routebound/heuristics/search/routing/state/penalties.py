@@ -57,6 +57,17 @@ def violation_of(excess: Lanes, stops_per_unit: float) -> Lanes:
 
 
 @inline
+def trip_violation(penalties: Penalties, route: int) -> float:
+    return float(penalties.load.violation[route] + penalties.length.violation[route])
+
+
+@inline
+def day_violation(penalties: Penalties, vehicle: int) -> float:
+    in_time = penalties.lateness.violation[vehicle] + penalties.overtime.violation[vehicle]
+    return float(in_time + penalties.range.violation[vehicle])
+
+
+@inline
 def price_of(limit: Limit, holder: int, violation: Lanes) -> Lanes:
     """By how much the penalty would grow with this violation in place of the present one."""
     return limit.weight[holder] * (violation - limit.violation[holder])

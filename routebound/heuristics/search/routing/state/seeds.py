@@ -1,6 +1,7 @@
 """Where the next change is tried."""
 
 from routebound.heuristics.rng import below, uniform
+from routebound.heuristics.search.routing.state.penalties import day_violation, trip_violation
 from routebound.heuristics.search.routing.state.records import State
 from routebound.jit import Links, Record, inline, jit
 
@@ -21,12 +22,9 @@ class Seeds(Record):
 
 @inline
 def is_broken(state: State, route: int) -> bool:
-    penalties = state.penalties
-    violation = penalties.load.violation[route] + penalties.length.violation[route]
+    violation = trip_violation(state.penalties, route)
     if state.data.has_roster:
-        vehicle = state.plan.roster.vehicle[route]
-        violation += penalties.lateness.violation[vehicle] + penalties.overtime.violation[vehicle]
-        violation += penalties.range.violation[vehicle]
+        violation += day_violation(state.penalties, state.plan.roster.vehicle[route])
     return bool(violation > 0)
 
 
