@@ -38,9 +38,7 @@ class _Day:
 
 def read_sol(text: str, instance: Instance | None) -> Plan:
     if not isinstance(instance, RoutingInstance | None):
-        raise InputError(
-            f"expected a result in JSON; a .sol file cannot hold a plan for the {instance.problem.upper()}"
-        )
+        raise InputError("expected a result in JSON, a table of stops, or a DIMACS solution, which starts with 'Day 1'")
     days: list[_Day] = []
     for line in split_lines(text):
         found = _LINE.fullmatch(" ".join(line.words))
