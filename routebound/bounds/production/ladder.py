@@ -26,6 +26,8 @@ _MOST_CHOICES, _MOST_EDGES, _SLOW_LP = 40_000, 4_000_000, 8_000_000
 _NODES, _FEW_SETUPS, _MOST_SETUPS = range(17, 501), 12, 60
 # For routes: the master has a row for each slice, and long routes converge slowly.
 _MOST_SLICES, _MOST_TYPES, _MOST_DROPS_A_ROUTE = 1300, 8, 30
+# Over more periods the routes are slow to start, and the calendars come first.
+_FEW_PERIODS = 7
 # Only the routes are priced for each type of vehicle.
 _NODES_WITH_RULES = range(8, 17)
 # With fewer choices, branch and cut is quick enough to need no tariff before it.
@@ -41,18 +43,19 @@ def climb(instance: Instance, run: Run) -> bool:
     slices = Slices(problem)
     setups = int(np.count_nonzero(problem.largest_lots * (problem.setup_costs_by_period + problem.setup_times)))
     has_routes = setups <= _FEW_SETUPS and _suits_routes(problem, slices)
-    has_calendars = not has_routes and problem.nodes in _NODES and setups <= _MOST_SETUPS and slices.choices > 0
+    has_calendars = problem.nodes in _NODES and setups <= _MOST_SETUPS and slices.choices > 0
+    has_calendars &= not has_routes or problem.periods > _FEW_PERIODS
     has_tree = has_routes or has_calendars
     has_cuts, travel = _suits_branch_and_cut(problem, slices, has_calendars), 0.0
     if not has_tree and problem.nodes < _NODES.stop and slices.choices >= _MANY_CHOICES:
         travel = calendars.least_travel(problem, slices, run.share(0.1))
     _relaxation(PooledModel(problem, travel).program, run.share(0.05 if has_tree or has_cuts else 1))
+    if has_calendars and not run.done:
+        turn = run.share(0.4 if has_routes or has_cuts else 1)
+        Tree(calendars.CalendarRelaxation(problem, slices, turn), turn, calendars.SOURCE).grow()
     if has_routes and not run.done:
         turn = run.share(0.85 if has_cuts else 1)
         Tree(routes.RouteRelaxation(problem, slices, turn), turn, routes.SOURCE).grow()
-    if has_calendars and not run.done:
-        turn = run.share(0.4 if has_cuts else 1)
-        Tree(calendars.CalendarRelaxation(problem, slices, turn), turn, calendars.SOURCE).grow()
     if has_cuts and not run.done:
         # Only the model has all the rules of a route.
         turn = run.share(0.3 if problem.route_rules and size <= _SMALL_MODEL else 1)

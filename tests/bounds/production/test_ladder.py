@@ -86,3 +86,14 @@ def test_every_rung_takes_an_instance_with_next_to_nothing_in_it(fields, cost, m
     instance = rb.PRP(capacity=9, **{"distances": 30 * (1 - np.eye(3))} | fields)
     ledger, claimed = claims(instance, partial(production_ladder, instance))
     assert ledger.cost == pytest.approx(cost) == claimed.max()
+
+
+@pytest.mark.parametrize(
+    ("periods", "rungs"), [(6, ["column generation"]), (8, ["calendars", "column generation"]), (20, ["calendars"])]
+)
+def test_the_longer_the_horizon_the_more_it_rests_on_the_calendars(periods, rungs, monkeypatch):
+    grown = []
+    monkeypatch.setattr(ladder.Tree, "grow", lambda tree: grown.append(tree._source))
+    instance = rb.generate.prp(16, 1, periods)
+    ladder.climb(instance, new_run(instance))
+    assert grown == [*rungs, "branch and cut"]

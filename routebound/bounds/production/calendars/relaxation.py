@@ -33,11 +33,8 @@ class CalendarRelaxation:
 
     def __init__(self, problem: ProductionProblem, slices: Slices, run: Run) -> None:
         self._problem, self._run, self._magnitude = problem, run, run.ledger.bound or 1.0
-        self._tariffs, self._fitting, self._pooled = (
-            TariffLP(problem),
-            run.share(_FITTING_SHARE),
-            PooledLP(problem, run),
-        )
+        self._tariffs, self._fitting = TariffLP(problem), run.share(_FITTING_SHARE)
+        self._pooled = PooledLP(problem, run)
         self._program, self._whole = self._pooled.program, self._pooled.plant.decisions
         self._calendars = Calendars(slices, self._tariffs.levels)
         self._least_travel = self._calendars.least_travel(self._tariffs.radial.rates)
