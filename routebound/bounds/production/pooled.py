@@ -84,16 +84,14 @@ class PooledLP:
         model, self._run = PooledModel(problem), run
         model.plant.require_stock_or_setup()
         self.plant, self.program = model.plant, model.builder.program(unavoidable_holding(problem))
+        self._whole = np.flatnonzero(self.program.integer)
         self._objective, self._lagrangian = Objective.of(self.program, run.ledger.bound or 1), Lagrangian(self.program)
         self._lp = DualSimplex(self._objective.scaled, typical_cost=1, presolve="off")
 
     def solve(self, limits: Limits) -> tuple[float, Array | None]:
         """A bound, and the solution if there is one."""
-        (lower, upper), whole = (
-            limited(self.program.lower, self.program.upper, limits),
-            np.flatnonzero(self.program.integer),
-        )
-        self._lp.bound_columns(whole, lower[whole], upper[whole])
+        lower, upper = limited(self.program.lower, self.program.upper, limits)
+        self._lp.bound_columns(self._whole, lower[self._whole], upper[self._whole])
         found = self._lp.ascend(self._run.deadline, np.inf)
         if found.is_ray:
             return np.inf if self._lagrangian.bound(found.values, lower, upper, weight=0) > 0 else -np.inf, None

@@ -12,7 +12,7 @@ from scipy import sparse
 from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.column_generation.pricing import Pricer
 from routebound.bounds.production.plant import Plant
-from routebound.bounds.production.roads import arc_costs_by_type, least_arc_costs
+from routebound.bounds.production.roads import arc_costs_by_type
 from routebound.bounds.production.slices import Slices, largest_loads
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
@@ -28,9 +28,10 @@ class Master:
 
     def __init__(self, problem: ProductionProblem, slices: Slices) -> None:
         self._problem, self._slices, builder = problem, slices, Builder()
+        arc_costs = list(arc_costs_by_type(problem))
         self._pricers = [
             Pricer(costs, kind.shared_capacity / problem.capacity, slices)
-            for kind, costs in zip(problem.fleet, arc_costs_by_type(problem), strict=True)
+            for kind, costs in zip(problem.fleet, arc_costs, strict=True)
         ]
         self.plant = plant = Plant.shipping_freely(builder, problem, problem.capacity)
         plant.require_stock_or_setup()
@@ -42,6 +43,7 @@ class Master:
         shortest = np.nan_to_num(trips[:, 1:].min(axis=1), posinf=0) + 0 * self._counted
         builder.add((self._counted, builder.columns(shortest, problem.vehicles), 1))
         self._trips = np.nan_to_num(trips.min(axis=0), posinf=0)[slices.node]
+        self._hops = np.nan_to_num(np.sort(np.min(arc_costs, axis=0))[:, :3].max(axis=1), posinf=0)[slices.node]
         self.unit = float(np.median(self._trips)) + problem.route_cost or 1.0
         program = builder.program(unavoidable_holding(problem))
         self.program = replace(program, costs=program.costs / self.unit, offset=program.offset / self.unit)
@@ -59,9 +61,8 @@ class Master:
     def rough_columns(self) -> Columns:
         """To guess duals from: each slice comes alone, for its share of a round trip and of a hop."""
         problem, slices, parts = self._problem, self._slices, []
-        hops = np.nan_to_num(np.sort(least_arc_costs(problem), axis=1)[:, :3].max(axis=1), posinf=0)[slices.node]
         visits = slices.size / np.maximum(largest_loads(problem)[slices.node], slices.size)
-        travel = self._trips * slices.size + _HOPS_A_DROP * hops * visits
+        travel = self._trips * slices.size + _HOPS_A_DROP * self._hops * visits
         for period, kind in np.ndindex(self._counted.shape):
             at = np.flatnonzero(slices.costs[:, period] < np.inf)
             routes = slices.size[at] * problem.capacity / problem.fleet[kind].shared_capacity
