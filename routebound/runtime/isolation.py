@@ -83,7 +83,7 @@ def run_isolated(load: Loader, instance: Instance, run: Run, *arguments: Any, on
 
 
 def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
-    mirror, compiling = _Mirror(run.ledger, child.channel), False
+    mirror, compiling, is_ready = _Mirror(run.ledger, child.channel), False, False
     try:
         # Compilation is waited out, or the next solve would have to do it again.
         while not run.done or compiling:
@@ -93,6 +93,7 @@ def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None 
             if kind == "finished":
                 return
             if kind == "ready":
+                is_ready = True
                 limits = (run.deadline.remaining, run.seed, run.ledger.target_gap)
                 child.channel.send(("start", *limits, arguments, on_data is not None))
             elif kind == "compiling":
@@ -100,6 +101,8 @@ def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None 
                 clock.pause() if compiling else clock.resume()
             elif kind == "data" and on_data is not None:
                 on_data(*content)
+        if not is_ready and not run.ledger.settled:
+            run.ledger.note(f"The MIP side was still loading when its time was up; {_WITHOUT_IT}")
     except EOFError:
         failure = child.failure()
         note_failure(run.ledger, failure, f"The MIP side stopped early ({failure}); {_WITHOUT_IT}")

@@ -1,10 +1,11 @@
 import math
+import threading
 
 import numpy as np
 import pytest
 
 from routebound.common.child import ChildFailed
-from routebound.runtime.isolation import run_isolated
+from routebound.runtime.isolation import run_isolated, standing_by
 from tests.solving import solve
 from tests.support import new_run, tiny_lrp
 
@@ -28,6 +29,20 @@ def test_a_crash_of_the_mip_side_keeps_the_plan_and_is_reported(how, monkeypatch
     run_isolated(load_crash, instance, run, how)
     assert run.ledger.cost < math.inf
     assert "ran out of memory" in run.ledger.notes[0]
+
+
+def load_for_ever():
+    threading.Event().wait()
+
+
+def test_a_mip_side_that_never_got_to_work_is_reported_unless_it_was_not_needed():
+    instance = tiny_lrp(1)
+    for bound_share, notes in ((0.5, 1), (1, 0)):
+        run = new_run(instance, solve(instance, "search").plan)
+        run.ledger.raise_bound(bound_share * run.ledger.cost, "the test")
+        with standing_by(load_for_ever, instance) as call:
+            call(run.within(0))
+        assert sum("still loading" in note for note in run.ledger.notes) == notes
 
 
 def test_in_the_tests_no_crash_is_swallowed():
