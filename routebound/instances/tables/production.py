@@ -56,9 +56,19 @@ def production_instance(book: Book) -> PRP:
         period_names=horizon.names,
         details=details_and_doubts(book, customers, None, True),
     )
-    if fields["production_capacity"] is None and not instance.production_capacity.any():
-        book.notes.append("There is a supply, and no capacity or cost of production, so nothing is made.")
+    if fields["production_capacity"] is None and "supply" in fields:
+        _say_what_is_made(book, instance)
     return instance
+
+
+def _say_what_is_made(book: Book, instance: PRP) -> None:
+    if instance.production_capacity.any():
+        book.warn(
+            "there is a supply, and a cost or time of production but no capacity, so the plan makes whatever it lacks. "
+            "Give a production capacity: 0 if nothing can be made, or unlimited."
+        )
+    else:
+        book.notes.append("There is a supply, and no capacity or cost of production, so nothing is made.")
 
 
 def _making(plant: Places, products: Places, horizon: Horizon, load: Scale) -> Fields:

@@ -34,6 +34,14 @@ def test_a_supply_alone_makes_nothing_unless_the_capacity_is_called_unlimited(tm
     assert rb.read(tmp_path / "week").production_capacity.min() == math.inf
 
 
+def test_a_unit_cost_beside_a_supply_is_warned_of_until_a_capacity_is_given(tmp_path):
+    sheets = WEEK | {"products": [["name", "supply", "unit cost"], ["gas", 3, 2], ["oil", 7, 2]]}
+    assert "makes whatever it lacks" in warned(read(tmp_path, sheets))
+    for capacity in (0, "unlimited"):
+        plant = [["name", "x", "y", "production capacity"], ["Works", 0, 0, capacity]]
+        assert not read(tmp_path, sheets | {"plant": plant}).warnings
+
+
 @pytest.mark.parametrize(
     "sheets",
     [

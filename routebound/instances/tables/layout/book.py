@@ -16,6 +16,10 @@ from routebound.instances.tables.words.spelling import same_name
 MATRICES = ("distances", "durations")
 
 
+def is_empty(grid: Grid) -> bool:
+    return all(is_blank(cell) for row in grid.rows for cell in row)
+
+
 class Book:
     """`grids` has the tables by their roles, and `spare` the other sheets by their titles."""
 
@@ -28,11 +32,7 @@ class Book:
         self.timed: list[tuple[Row, int]] = []
         for grid in sheets.values():
             grid.decimal = options.decimal_mark
-        self.spare = {
-            title: grid
-            for title, grid in sheets.items()
-            if key(title) != "help" and any(not is_blank(cell) for row in grid.rows for cell in row)
-        }
+        self.spare = {title: grid for title, grid in sheets.items() if key(title) != "help" and not is_empty(grid)}
         chosen = options.sheet if isinstance(options.sheet, Mapping) else {"": options.sheet} if options.sheet else {}
         picked = {key(name): self._pick(str(title), sheets) for name, title in chosen.items()}
         for name in picked.keys() - {"", *TABLES}:

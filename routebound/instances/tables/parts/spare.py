@@ -1,11 +1,13 @@
 """Sheets that were not read: a note for each, or a warning where it looks as if it matters."""
 
-from routebound.instances.tables.layout.book import Book
+from routebound.instances.tables.layout.book import Book, is_empty
 from routebound.instances.tables.layout.table import Table
 from routebound.instances.tables.sheet import Grid
 from routebound.instances.tables.words.headings import heading
 from routebound.instances.tables.words.periods import is_period
+from routebound.instances.tables.words.roles import TABLES
 
+_BY_PERIOD = {"supply", "cost"}
 _OF_A_RULE = {
     *("quantity", "capacity", "open", "close", "window", "vehicle", "stock", "setting"),
     *("shift", "service", "barred", "tank", "unserved", "ready", "priority", "supply"),
@@ -15,7 +17,11 @@ _OF_A_RULE = {
 def report_sheets(book: Book) -> None:
     opened = {book.grids[name] for name in book.opened.values()}
     for grid, title in book.titles.items():
-        if grid in opened or not (title in book.spare or grid in book.grids.values()):
+        if grid in opened:
+            continue
+        if title not in book.spare and grid not in book.grids.values():
+            if is_empty(grid) and not grid.hidden and _names_missing_table(book, title):
+                book.warn(f"Empty: {grid.place}. The plan is made without that table; fill it in, or remove it.")
             continue
         if consequence := _doubt_of_sheet(book, grid):
             book.warn(f"Not used: {grid.place}. {consequence}")
@@ -23,8 +29,15 @@ def report_sheets(book: Book) -> None:
             book.notes.append(f"Not used: {grid.place}.")
 
 
+def _names_missing_table(book: Book, title: str) -> bool:
+    """Such a sheet is more likely a failed export than a spare one."""
+    said = heading(title)
+    meant = {name for name, role in TABLES.items() if said.rank(role) is not None} | said.words & _BY_PERIOD
+    return bool(meant) and meant.isdisjoint(book.grids)
+
+
 def _may_vary_by_period(table: Table, title: str) -> bool:
-    if (said := heading(title)).words & {"supply", "cost"}:
+    if (said := heading(title)).words & _BY_PERIOD:
         return True
     return not said.understood and sum(map(is_period, table.header)) > 1
 

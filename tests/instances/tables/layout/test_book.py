@@ -33,6 +33,19 @@ def test_a_further_sheet_of_orders_does_not_replace_the_customers_own(tmp_path):
     assert "Not used: sheet 'Deliveries'" in warned(instance)
 
 
+@pytest.mark.parametrize("title", ["distances", "Vehicle types", "windows", "supply", "Entfernungen"])
+def test_an_empty_sheet_with_the_title_of_a_table_is_warned_of(tmp_path, title):
+    instance = read(tmp_path, {"customers": SHOPS, title: [], "Sheet3": []}, capacity=9)
+    assert f"Empty: sheet {title!r}" in warned(instance) and "Sheet3" not in said(instance)
+
+
+@pytest.mark.parametrize("content", [b"", b"\xef\xbb\xbf", b",,\r\n"])
+def test_an_empty_file_in_a_folder_is_warned_of(tmp_path, content):
+    rb.write(rb.generate.random_cvrp(3), folder := tmp_path / "day")
+    (folder / "durations.csv").write_bytes(content)
+    assert "durations.csv. The plan is made without that table" in warned(rb.read(folder))
+
+
 def test_a_matrix_of_an_unknown_title_is_warned_of_until_it_is_named(tmp_path):
     sheets = {"customers": SHOPS, "Sheet2": SQUARE, "Notes": [["Ring Bob"]]}
     instance = read(tmp_path, sheets, capacity=9)
