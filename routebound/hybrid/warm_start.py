@@ -28,7 +28,7 @@ def hybrid(memetic: Method, instance: Instance, run: Run) -> None:
     name, start = ("search", toolkit_for(instance).search) if rules or own.heuristic == "search" else ("ma", memetic)
     is_tuned = any(chosen != group() for group, chosen in run.groups.items() if group not in _OWN_PARAMETERS)
     if name == "search" and is_tuned:
-        reason = "did not run" if own.heuristic == "search" else f"has no {rules[0]}"
+        reason = "did not run" if own.heuristic == "search" else f"has no {rules[0].value}"
         run.ledger.note(f"The memetic algorithm {reason}, so its parameters were not used.")
 
     def for_its_share(instance: Instance, run: Run) -> None:

@@ -4,8 +4,7 @@ from typing import Any
 
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.refusal import rules_beyond_the_papers
+from routebound.instances.numeric.refusal import none_of, rules_beyond_the_papers
 from routebound.models.formulation import Formulation, require_fits
 from routebound.models.parameters import FORMULATIONS, require_holds_rules
 from routebound.models.production.flow import ProductionFlowModel
@@ -15,23 +14,32 @@ from routebound.models.routing.flow import RoutingFlowModel
 from routebound.models.routing.paper import CompartmentPaperModel, LocationPaperModel
 from routebound.models.routing.rich.model import RichRoutingModel
 
-_CLASSES: dict[tuple[str, str], Any] = {
-    ("mcvrp", "strong"): RoutingFlowModel,
-    ("lrp", "strong"): RoutingFlowModel,
-    ("prp", "strong"): ProductionFlowModel,
-    ("mcvrp", "paper"): CompartmentPaperModel,
-    ("lrp", "paper"): LocationPaperModel,
-    ("prp", "paper"): ProductionPaperModel,
+# The simplest first. An instance gets the first that holds all its rules.
+CLASSES: dict[tuple[str, str], tuple[Any, ...]] = {
+    ("mcvrp", "strong"): (RoutingFlowModel, RichRoutingModel),
+    ("lrp", "strong"): (RoutingFlowModel, RichRoutingModel),
+    ("prp", "strong"): (ProductionFlowModel, RichProductionModel),
+    ("mcvrp", "paper"): (CompartmentPaperModel,),
+    ("lrp", "paper"): (LocationPaperModel,),
+    ("prp", "paper"): (ProductionPaperModel,),
 }
+
+
+class RuleNotModelled(InputError):
+    pass
 
 
 def _class(instance: Instance, name: str) -> Any:
     if name not in FORMULATIONS:
         raise unknown("formulation", name, FORMULATIONS)
     require_holds_rules(instance, name)
-    if instance.problem == "prp":
-        return RichProductionModel if ProductionProblem.of(instance).route_rules else _CLASSES["prp", name]
-    return RichRoutingModel if rules_beyond_the_papers(instance) else _CLASSES[instance.problem, name]
+    rules = rules_beyond_the_papers(instance)
+    candidates = CLASSES[instance.problem, name]
+    for candidate in candidates:
+        if candidate.coverage.holds_exactly(rules):
+            return candidate
+    lacking = [rule for rule in rules if rule not in candidates[-1].coverage.exact]
+    raise RuleNotModelled(f"the Pyomo model has {none_of(lacking)}; use the method auto or search")
 
 
 def model_size(instance: Instance, name: str) -> float:

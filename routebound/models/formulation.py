@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pyomo.environ as pyo
@@ -11,6 +11,7 @@ from pyomo.repn import generate_standard_repn
 from routebound.common.memory import available_memory
 from routebound.errors import InputError
 from routebound.instances.base import Instance
+from routebound.instances.numeric.rules import Coverage
 from routebound.instances.plan import Plan
 
 # Measured on our models: Pyomo's objects, the compiled arrays and HiGHS's copies.
@@ -25,6 +26,8 @@ class ModelTooLarge(InputError):
 class Formulation:
     """A Pyomo model of an instance, with the ways from a plan to its variables and back."""
 
+    # Each class states its own, so that none takes on a rule by inheritance.
+    coverage: ClassVar[Coverage]
     # The binary variables that settle a plan, where there are such: setting more of them never mends a broken rule.
     decisions: tuple[str, ...] = ()
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from routebound.bounds import compact_models
-from routebound.models.routing.rule import ArcModel
+from routebound.models.routing.arc_model import ArcModel
 from tests.bounds.cases import assert_all_below
 from tests.support import new_run, optimum, tiny_lrp, tiny_mcvrp, tiny_rich
 from tests.support.magnitudes import case_seeds

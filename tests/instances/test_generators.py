@@ -68,4 +68,4 @@ def test_the_command_makes_the_rules_that_it_is_asked_for(cli):
     options = "--compartments tanks --limits --windows --types 2 --reloads -o made.json"
     assert cli("generate", "distribution", *options.split())[0] == 0
     rules = {"tanks", "load limits", "time windows", "shifts", "vehicle types", "reloading"}
-    assert set(RoutingProblem.of(rb.read("made.json")).rules) == rules
+    assert {rule.value for rule in RoutingProblem.of(rb.read("made.json")).rules} == rules

@@ -20,6 +20,7 @@ from routebound.bounds.routing.relaxation import without_late_arcs
 from routebound.bounds.routing.splitting import branching as splitting
 from routebound.instances.base import Instance
 from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.numeric.rules import Rule
 from routebound.jit import precompile
 from routebound.runtime.run import Run
 
@@ -72,7 +73,7 @@ def _climb_below(cap: float, instance: Instance, problem: RoutingProblem, run: R
     cells = len(problem.fleet) * len(problem.network) ** 2
     prices_routes, ascent = count_visits(problem) <= _MOST_VISITS and (cells <= _MOST_CELLS or not problem.rules), None
     # The rungs below pricing know little of windows.
-    worth = 0.3 if prices_routes and "time windows" in problem.rules else 1
+    worth = 0.3 if prices_routes and Rule.TIME_WINDOWS in problem.rules else 1
     if problem.customers >= _FEWEST_FOR_ASCENT:
         share = worth**2 * float(np.interp(problem.customers, (200, 600), (0.1, 0.5)))
         ascent = ascend(problem, run.share(share), 1 if prices_routes else _PATIENCE)

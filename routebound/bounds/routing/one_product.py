@@ -14,6 +14,7 @@ from routebound.instances.base import Instance
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.rules import Rule
 from routebound.instances.plan import Plan
 from routebound.instances.validation import Array
 from routebound.runtime.run import Ledger, Run
@@ -46,7 +47,7 @@ class _RelaxedLedger(Ledger):
     def __init__(self, instance: Instance, relaxed: _OneProduct, run: Run) -> None:
         super().__init__(instance, run.deadline)
         self._real = run.ledger
-        if (plan := run.ledger.plan) is not None and "divided orders" not in relaxed.rules:
+        if (plan := run.ledger.plan) is not None and Rule.DIVIDED_ORDERS not in relaxed.rules:
             self.plan, self.cost = plan, min(relaxed.cost(relaxed.to_tours(plan)), run.ledger.cost)
 
     @property

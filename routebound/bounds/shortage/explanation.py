@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from routebound.bounds.catalog import LEAST_SHORTAGE
 from routebound.bounds.shortage.program import Shortage, ShortageProgram
 from routebound.common.deadline import Deadline
 from routebound.instances.base import Instance
 from routebound.instances.checker.audit import figure, listing, period_label, place_label
 from routebound.instances.checker.production import throughput
 from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.numeric.rules import Rule
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 
@@ -35,6 +37,8 @@ def shortage_reason(
     """
     assert isinstance(instance, PRP)
     if instance.demands.size > _MOST_COLUMNS[False] or not _is_well_scaled(problem := ProductionProblem.of(instance)):
+        return None
+    if not LEAST_SHORTAGE.covers(problem.rules):
         return None
     failing, reason = None, None
     for by_vehicle, most in _MOST_COLUMNS.items():
@@ -109,7 +113,7 @@ def _eased(problem: ProductionProblem) -> Iterator[tuple[str, ProductionProblem]
     if np.isfinite(problem.production_capacity).any():
         name = "the production capacity" if problem.production_capacity.any() else "the supply"
         yield name, replace(problem, production_capacity=np.full(problem.periods, np.inf))
-    if "setup times" in problem.rules:
+    if Rule.SETUP_TIMES in problem.rules:
         yield "the setup times", replace(problem, setup_times=np.zeros(problem.products))
     for name, nodes in (("the plant's stock limits", slice(1)), ("the customers' stock limits", slice(1, None))):
         if np.isfinite(problem.most_stocks[nodes]).any():
@@ -123,14 +127,14 @@ def _eased(problem: ProductionProblem) -> Iterator[tuple[str, ProductionProblem]
         "what the vehicles hold",
         with_vehicles(capacities=np.full(problem.products, everything), shared_capacity=everything),
     )
-    if "barred customers" in problem.rules:
+    if Rule.BARRED_CUSTOMERS in problem.rules:
         yield "the customers that vehicles are barred from", with_vehicles(barred=np.zeros(problem.nodes, dtype=bool))
-    if problem.timing is not None and "time windows" in problem.rules:
+    if problem.timing is not None and Rule.TIME_WINDOWS in problem.rules:
         always = np.tile([0, np.inf], (problem.nodes, 1))
         yield "the time windows", replace(problem, timing=replace(problem.timing, windows=always))
-    if "shifts" in problem.rules:
+    if Rule.SHIFTS in problem.rules:
         yield "the shifts", with_vehicles(shift=(0, math.inf), max_minutes=math.inf)
-    if "ranges" in problem.rules:
+    if Rule.RANGES in problem.rules:
         yield "the vehicles' ranges", with_vehicles(max_travel=math.inf)
     if (roads := problem.network.given) is not None and not problem.network.complete and problem.timing is None:
         network = replace(problem.network, given=np.where(np.isinf(roads), 0, roads))

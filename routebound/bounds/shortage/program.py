@@ -9,6 +9,7 @@ import numpy as np
 from routebound.bounds.shortage.rounds import MOST_NODES, Ban, Rounds
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.production import ProductionProblem, Schedule
+from routebound.instances.numeric.rules import Rule
 from routebound.instances.numeric.slack import BOUND_SLACK
 from routebound.instances.validation import Array
 from routebound.solver.highs import Program, matrix_of, solve_lp, solve_mip
@@ -69,7 +70,7 @@ class ShortageProgram:
         self._kinds = np.repeat(range(len(problem.fleet)), [kind.count if by_vehicle else 1 for kind in problem.fleet])
         self._solution: Array | None = None
         self.size = len(self._kinds) * problem.demands.size
-        is_bound = problem.timing is not None or "ranges" in problem.rules or not problem.network.complete
+        is_bound = problem.timing is not None or Rule.RANGES in problem.rules or not problem.network.complete
         self._rounds = Rounds(problem, is_over) if is_bound and problem.nodes <= MOST_NODES else None
 
     def solve(self, periods: int, deadline: Deadline, stop: Callable[[], bool], enough: float = math.inf) -> Shortage:

@@ -10,6 +10,7 @@ from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.production.annealer import Candidate
 from routebound.heuristics.search.production.patterns import Pattern, fleet_changes, has_dear_vehicles, setup_changes
 from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.numeric.rules import Rule
 from routebound.runtime.run import Run
 from routebound.solver.highs import solve_mip
 
@@ -28,7 +29,7 @@ class PatternChoice:
         self.needs_setup_mip = not self.races_setups or (problem.products > 1 and problem.setup_times.any())
         self._rng, self.loosest = Random(run.seed), Pattern(problem.largest_lots > 0, None)
         # Setups that cost no money and no time may as well all be allowed.
-        is_lumpy = problem.setup_costs.any() or problem.setup_times.any() or "costs by period" in problem.rules
+        is_lumpy = problem.setup_costs.any() or problem.setup_times.any() or Rule.COSTS_BY_PERIOD in problem.rules
         self.has_setups = bool(is_lumpy and self.loosest.setups.any())
         self._estimates: dict[bytes, float] = {}
 

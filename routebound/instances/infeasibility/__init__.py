@@ -9,9 +9,14 @@ from routebound.instances.infeasibility.loads import load_reasons
 from routebound.instances.infeasibility.production import production_reasons
 from routebound.instances.infeasibility.reach import reach_reasons
 from routebound.instances.lrp import LRP
+from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.numeric.rules import PERIOD_ROUTES, PLANT_AND_STOCKS, SINGLE_TRIPS, Coverage, Rule
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
+
+ROUTING_COVERAGE = Coverage(relaxed=(*SINGLE_TRIPS, Rule.RELOADING))
+PRODUCTION_COVERAGE = Coverage(relaxed=(*PLANT_AND_STOCKS, *PERIOD_ROUTES))
 
 _MOST_REASONS = 20
 _OFFER = "With --unserved-cost X, a plan may leave customers out at a price of X each, and lists them"
@@ -19,13 +24,15 @@ _OFFER = "With --unserved-cost X, a plan may leave customers out at a price of X
 
 def plain_infeasibility(instance: Instance) -> list[str]:
     if isinstance(instance, PRP):
+        if not PRODUCTION_COVERAGE.covers(ProductionProblem.of(instance).rules):
+            return []
         return list(islice(production_reasons(instance), _MOST_REASONS))
     assert isinstance(instance, RoutingInstance)
     if isinstance(instance, LRP) and len(instance.forced_closed) == len(instance.depots):
         return ["every depot is forced closed"]
     problem = RoutingProblem.of(instance)
     required = np.flatnonzero(np.isinf(problem.unserved_costs[problem.order_nodes]))
-    if not len(required):
+    if not len(required) or not ROUTING_COVERAGE.covers(problem.rules):
         return []
     if not problem.fleet_size:
         return ["every vehicle is based at a depot that is forced closed"]

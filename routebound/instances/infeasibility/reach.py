@@ -12,6 +12,7 @@ from routebound.instances.infeasibility.roads import road_reasons
 from routebound.instances.infeasibility.wording import short
 from routebound.instances.numeric.network import Indices, Network
 from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.numeric.rules import Rule
 from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
 
@@ -39,7 +40,7 @@ def reach_reasons(problem: RoutingProblem, required: Indices, *, on_one_day: boo
         return
     if on_one_day:
         yield from too_much_work(problem, required)
-    if problem.timing is None and problem.route_limit == np.inf and "ranges" not in problem.rules:
+    if problem.timing is None and problem.route_limit == np.inf and Rule.RANGES not in problem.rules:
         return
     able = able_types(problem, required)
     suspects, able = required[able.any(axis=0)], able[:, able.any(axis=0)]

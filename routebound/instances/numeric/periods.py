@@ -10,6 +10,7 @@ import numpy as np
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.naming import Names
 from routebound.instances.numeric.routing import RoutingProblem
+from routebound.instances.numeric.rules import Rule
 from routebound.instances.prp import PRP
 from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
@@ -31,7 +32,7 @@ def period_vehicle(vehicle: Vehicle, instance: PRP, rate: float, unit: float, ev
 def period_problem(problem: "ProductionProblem", nodes: Sequence[int], loads: Array) -> RoutingProblem:
     places = np.array([0, *nodes], dtype=np.intp)
     loads, rules = np.reshape(loads, (len(nodes), problem.products)), problem.route_rules
-    if "fixed compartments" not in rules:
+    if Rule.FIXED_COMPARTMENTS not in rules:
         loads = loads.sum(axis=1, keepdims=True)
     size, products = min(problem.vehicles, len(nodes)), loads.shape[1]
     fleet = tuple(
@@ -57,8 +58,8 @@ def period_problem(problem: "ProductionProblem", nodes: Sequence[int], loads: Ar
             ready_times=timing.ready_times[places],
             given=None if timing.given is None else timing.given[np.ix_(places, places)],
         )
-    rules = tuple(rule for rule in rules if rule != "fixed compartments")
-    rules += ("movable walls",) * any(kind.shared_capacity < math.inf for kind in fleet)
+    rules = tuple(rule for rule in rules if rule != Rule.FIXED_COMPARTMENTS)
+    rules += (Rule.MOVABLE_WALLS,) * any(kind.shared_capacity < math.inf for kind in fleet)
     largest, names = np.max([kind.capacities for kind in fleet], axis=0), problem.names
     return RoutingProblem(
         network=network,

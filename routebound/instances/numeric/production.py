@@ -16,7 +16,7 @@ from routebound.instances.numeric import periods, schedules
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.network import Network
 from routebound.instances.numeric.routing import RoutingProblem
-from routebound.instances.numeric.rules import TIME_RULES, period_route_rules, stock_rules
+from routebound.instances.numeric.rules import TIME_RULES, Rule, period_route_rules, stock_rules
 from routebound.instances.numeric.schedules import Schedule, ScheduleNames
 from routebound.instances.numeric.timing import Timing
 from routebound.instances.plan import Plan
@@ -57,8 +57,8 @@ class ProductionProblem:
     holding_costs_by_period: Array
     fleet: tuple[VehicleType, ...]
     timing: Timing | None
-    rules: tuple[str, ...]
-    route_rules: tuple[str, ...]
+    rules: tuple[Rule, ...]
+    route_rules: tuple[Rule, ...]
     names: ScheduleNames = field(repr=False)
 
     @staticmethod

@@ -19,6 +19,7 @@ from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.naming import Names, Tour, days
 from routebound.instances.numeric.network import Indices, Network, is_whole
 from routebound.instances.numeric.orders import Orders, carriers
+from routebound.instances.numeric.rules import Rule
 from routebound.instances.numeric.slack import BOUND_SLACK, SOLVER_SLACK
 from routebound.instances.numeric.timing import Timing
 from routebound.instances.plan import Plan
@@ -53,7 +54,7 @@ class RoutingProblem:
     order_measures: Array
     unserved_costs: Array
     timing: Timing | None
-    rules: tuple[str, ...]
+    rules: tuple[Rule, ...]
     names: Names = field(repr=False)
 
     @staticmethod

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem, Schedule
+from routebound.instances.numeric.rules import PLANT_AND_STOCKS, Coverage
 from routebound.models.arcs import follow
 from routebound.models.formulation import chosen, total
 from routebound.models.production.lots import entries
@@ -15,6 +16,8 @@ from routebound.models.production.visits import VisitModel
 
 
 class ProductionFlowModel(VisitModel):
+    coverage = Coverage(exact=PLANT_AND_STOCKS)
+
     @staticmethod
     def size(instance: Instance) -> float:
         problem = ProductionProblem.of(instance)

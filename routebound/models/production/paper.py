@@ -8,12 +8,15 @@ import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem, Schedule
+from routebound.instances.numeric.rules import Coverage
 from routebound.models.arcs import follow
 from routebound.models.formulation import chosen, total
 from routebound.models.production.lots import LotSizingModel
 
 
 class ProductionPaperModel(LotSizingModel):
+    coverage = Coverage()
+
     @staticmethod
     def size(instance: Instance) -> float:
         problem = ProductionProblem.of(instance)

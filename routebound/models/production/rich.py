@@ -12,20 +12,23 @@ import pyomo.environ as pyo
 from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.numeric.routing import Tour
+from routebound.instances.numeric.rules import PERIOD_ROUTES, PLANT_AND_STOCKS, Coverage, Rule
 from routebound.models.formulation import chosen, total
 from routebound.models.production.flow import ProductionFlowModel
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.model import rules_of_a_day
 from routebound.models.routing.rich.vehicles import Vehicles
-from routebound.models.routing.rule import Family, Rule, Values
 from routebound.models.routing.sites import Sites
 
 
 class RichProductionModel(ProductionFlowModel):
+    coverage = Coverage(exact=(*PLANT_AND_STOCKS, *PERIOD_ROUTES))
+
     @staticmethod
     def size(instance: Instance) -> float:
         problem = ProductionProblem.of(instance)
-        flows = len({"time windows", "shifts", "ranges"}.intersection(problem.rules))
-        flows += problem.products * ("fixed compartments" in problem.rules)
+        flows = len({Rule.TIME_WINDOWS, Rule.SHIFTS, Rule.RANGES}.intersection(problem.rules))
+        flows += problem.products * (Rule.FIXED_COMPARTMENTS in problem.rules)
         on_an_arc = 4 + 3 * flows + len(problem.fleet) * (1 + flows / 3)
         return ProductionFlowModel.size(instance) + on_an_arc * problem.nodes**2 * problem.periods
 
@@ -34,7 +37,7 @@ class RichProductionModel(ProductionFlowModel):
         day = problem.period_problem(self.customers, np.zeros((len(self.customers), problem.products)))
         sites = Sites(replace(day, unserved_costs=np.zeros(problem.nodes)))
         model.period = pyo.Block(self.periods)
-        self._rules: list[list[Rule]] = []
+        self._rules: list[list[ConstraintGroup]] = []
         for block in model.period.values():
             vehicles = Vehicles(block, sites)
             self._rules.append([vehicles, *rules_of_a_day(block, vehicles)])
@@ -42,7 +45,7 @@ class RichProductionModel(ProductionFlowModel):
         cost = super()._declare_travel()
         families = ([family for rule in rules for family in rule.families()] for rules in self._rules)
         self._require(self.driven_by_a_type, *map(_in_every_period, zip(*families, strict=True)))
-        if "fixed compartments" in problem.rules:
+        if Rule.FIXED_COMPARTMENTS in problem.rules:
             model.carry_of = pyo.Var(model.carry.index_set(), self.products, bounds=(0, None))
             self._require(self.unload_each_product, self.within_compartments)
         return cost
@@ -81,7 +84,7 @@ class RichProductionModel(ProductionFlowModel):
                 for (position, (i, k)), p in product(enumerate(pairwise([0, *route])), self.products):
                     carried[i, k, t, p] = schedule.delivered[route[position:], t, p].sum()
             self._assign({each.name: values[each.local_name] for each in block.component_objects(pyo.Var)})
-        if "fixed compartments" in self.problem.rules:
+        if Rule.FIXED_COMPARTMENTS in self.problem.rules:
             self._assign({"carry_of": carried})
 
     def _get_kinds(self, routes: list[list[list[int]]]) -> list[list[int]]:

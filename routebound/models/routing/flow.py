@@ -11,17 +11,19 @@ import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
+from routebound.instances.numeric.rules import Coverage
 from routebound.instances.plan import Plan
 from routebound.models.arcs import follow
 from routebound.models.formulation import chosen, total
+from routebound.models.routing.arc_model import ArcModel, ConstraintGroup, Family, Values
 from routebound.models.routing.route_limit import RouteLimit
-from routebound.models.routing.rule import ArcModel, Family, Rule, Values
 from routebound.models.routing.shares import ceiling, slack_for, with_a_count
 from routebound.models.routing.single_stops import SingleStops
 from routebound.models.routing.sites import Graph, Sites, arcs_where
 
 
 class RoutingFlowModel(ArcModel):
+    coverage = Coverage()
     decisions = ("drive",)
 
     @staticmethod
@@ -42,7 +44,7 @@ class RoutingFlowModel(ArcModel):
         return self.problem.to_plan(Tour(depot, [site - first for site in sites]) for depot, sites in routes)
 
 
-class _LoadedRoutes(Rule):
+class _LoadedRoutes(ConstraintGroup):
     def __init__(self, model: Any, sites: Sites) -> None:
         self.sites, self.problem, self.depots, self.orders = sites, sites.problem, sites.depots, sites.orders
         shares = sites.by_site(with_a_count(self.problem.order_demands / self.problem.capacities))

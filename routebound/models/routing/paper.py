@@ -14,6 +14,7 @@ import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.rules import Coverage
 from routebound.instances.plan import Plan
 from routebound.models.arcs import follow
 from routebound.models.formulation import Formulation, chosen, total
@@ -84,6 +85,7 @@ class _ThreeIndexModel(Formulation):
 class CompartmentPaperModel(_ThreeIndexModel):
     """Equations (1) to (10). y[o, k] says that vehicle k brings order o, the paper's pair (j, p)."""
 
+    coverage = Coverage()
     decisions = ("x", "y")
 
     def __init__(self, instance: Instance) -> None:
@@ -143,6 +145,7 @@ class CompartmentPaperModel(_ThreeIndexModel):
 class LocationPaperModel(_ThreeIndexModel):
     """The model that the paper's notation implies: y opens a depot, and f assigns a customer to it."""
 
+    coverage = Coverage()
     decisions = ("x",)
 
     def __init__(self, instance: Instance) -> None:
@@ -162,13 +165,13 @@ class LocationPaperModel(_ThreeIndexModel):
             yield total(self._arrivals(j, k) for k in self.fleet if k > order) == 0
 
     def one_open_depot_each(self, m: Any) -> Iterator[Any]:
-        """Rule (i)."""
+        """ConstraintGroup (i)."""
         for j in self.customers:
             yield total(m.f[i, j] for i in self.depots) == 1
             yield from (m.f[i, j] <= m.y[i] for i in self.depots)
 
     def depot_capacity(self, m: Any) -> Iterator[Any]:
-        """Rule (ii)."""
+        """ConstraintGroup (ii)."""
         for i in self.depots:
             capacity = float(min(self.problem.depot_capacities[i] / self.problem.capacities[0], sum(self.share)))
             capacity *= slack_for(np.divide(self.share, capacity or 1))
@@ -179,7 +182,7 @@ class LocationPaperModel(_ThreeIndexModel):
             yield from (self._departures(i, k) + self._arrivals(j, k) <= 1 + m.f[i, j] for k in self.fleet)
 
     def vehicle_capacity(self, m: Any) -> Iterator[Any]:
-        """Rule (iv)."""
+        """ConstraintGroup (iv)."""
         room = slack_for(self.share)
         return (total(self.share[j] * self._arrivals(j, k) for j in self.customers) <= room for k in self.fleet)
 

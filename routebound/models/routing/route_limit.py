@@ -8,12 +8,12 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
-from routebound.models.routing.rule import Family, Rule, Values
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.shares import FAR_TOO_MUCH, ceiling
 from routebound.models.routing.sites import Graph, Sites
 
 
-class RouteLimit(Rule):
+class RouteLimit(ConstraintGroup):
     def __init__(self, model: Any, sites: Sites, graph: Graph) -> None:
         self.sites, self.graph = sites, graph
         self.limit, self.service = sites.problem.route_limit, sites.problem.service_time

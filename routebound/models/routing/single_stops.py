@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.models.formulation import total
-from routebound.models.routing.rule import Family, Rule, Values
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.sites import Graph, Sites
 
 
@@ -24,7 +24,7 @@ def _shortcuts(problem: RoutingProblem) -> Iterator[int]:
             yield node
 
 
-class SingleStops(Rule):
+class SingleStops(ConstraintGroup):
     def __init__(self, model: Any, sites: Sites, graph: Graph) -> None:
         self.sites, self.graph = sites, graph
         first = sites.problem.first_order + len(sites.depots)

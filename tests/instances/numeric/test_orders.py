@@ -3,6 +3,7 @@ import pytest
 
 import routebound as rb
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.rules import Rule
 from tests.support import tiny_rich
 from tests.support.samples import on_a_line
 
@@ -35,7 +36,7 @@ def test_the_checker_accepts_the_loads_of_any_division(seed):
     )
     problem = RoutingProblem.of(instance)
     plan = problem.to_plan(Tour(0, [order]) for order in range(problem.orders))
-    assert "divided orders" in problem.rules and rb.check(instance, plan).violations == ()
+    assert Rule.DIVIDED_ORDERS in problem.rules and rb.check(instance, plan).violations == ()
     assert sorted(order for tour in problem.to_tours(plan) for order in tour.orders) == list(range(problem.orders))
 
 

@@ -6,13 +6,14 @@ import pytest
 import routebound as rb
 from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.numeric.routing import Tour
+from routebound.instances.numeric.rules import Rule
 from tests.support import PRP_KINDS, STOCK_KINDS, tiny_rich_prp
 from tests.support.samples import week
 
 
 @pytest.mark.parametrize("kind", PRP_KINDS[:-2])
 def test_each_rule_is_named(kind):
-    assert kind in ProductionProblem.of(tiny_rich_prp(0, kind)).rules
+    assert Rule(kind) in ProductionProblem.of(tiny_rich_prp(0, kind)).rules
 
 
 def generous(problem, rng):
@@ -51,5 +52,5 @@ def test_a_period_is_a_routing_problem_with_the_same_vehicles_and_times():
     problem = ProductionProblem.of(week(np.full((3, 2, 2), 5), fleet=fleet, windows={"Cedar": (200, 300)}))
     period = problem.period_problem([3, 2], np.array([[5, 4], [1, 1]]))
     assert period.carriers().tolist() == [[True, False], [False, True]]
-    assert period.timing.windows[1].tolist() == [200, 300] and "movable walls" in period.rules
+    assert period.timing.windows[1].tolist() == [200, 300] and Rule.MOVABLE_WALLS in period.rules
     assert period.cost([Tour(0, [1, 0], 1)]) == problem.route_price([2, 3], 1) == 180 + 90

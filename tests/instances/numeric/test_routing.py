@@ -7,6 +7,7 @@ import pytest
 import routebound as rb
 from routebound.instances.formats.sol import read_sol, sol_text
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.rules import Rule
 from tests.support import KINDS, optimum, partitions, tiny_lrp, tiny_mcvrp, tiny_rich
 from tests.support.samples import on_a_line, trip
 
@@ -56,7 +57,7 @@ def test_the_cheapest_tours_that_the_checker_accepts_are_the_optimum(seed):
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "missing roads"])
 def test_a_rule_in_use_is_named(kind):
-    assert any(kind in RoutingProblem.of(tiny_rich(seed, kind)).rules for seed in range(3))
+    assert any(Rule(kind) in RoutingProblem.of(tiny_rich(seed, kind)).rules for seed in range(3))
 
 
 def test_one_plain_type_is_no_rule_and_sets_the_costs():

@@ -21,6 +21,7 @@ from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
 from routebound.bounds.routing.pricing.neighbourhoods import forbid_cycles, nearest_neighbourhoods
 from routebound.bounds.routing.pricing.pricer import Column
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.rules import Rule
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
 from routebound.solver.highs import Optimum
@@ -66,7 +67,7 @@ class Generation:
             self._by_time = FleetPricers.of(problem, self._neighbourhoods, time_only=True)
         self._last_yield, self._strictness = _GOOD_YIELD, 0
         # With windows, dominance by cost alone misses the best routes, so it must find many to be worth a step.
-        self._quick_yield = max(_GOOD_YIELD, 0.7 * problem.orders * ("time windows" in problem.rules))
+        self._quick_yield = max(_GOOD_YIELD, 0.7 * problem.orders * (Rule.TIME_WINDOWS in problem.rules))
         self._is_first = True
         if ascent is not None and ascent.bound > handover.bound:
             self._centre, self._later_cuts = self._follow_ascent(ascent), handover.cuts

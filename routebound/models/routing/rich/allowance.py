@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Values
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
-from routebound.models.routing.rule import Rule, Values
 from routebound.models.routing.shares import ceiling, floor
 
 
@@ -20,7 +20,7 @@ class Shares(NamedTuple):
     after: float
 
 
-class Allowance(Rule):
+class Allowance(ConstraintGroup):
     """`variable[i, j]` is the share that is used up at site i, if the day goes on to site j."""
 
     variable: str

@@ -7,12 +7,12 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Vehicles
-from routebound.models.routing.rule import Family, Rule, Values
 from routebound.models.routing.shares import FAR_TOO_MUCH, slack_for
 
 
-class Depots(Rule):
+class Depots(ConstraintGroup):
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
         self.vehicles, self.sites, self.problem = vehicles, vehicles.sites, vehicles.problem
         model.open = pyo.Var(self.sites.depots, within=pyo.Binary)

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family
 from routebound.models.routing.rich.allowance import Allowance, Shares
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.rich.windows import Windows
-from routebound.models.routing.rule import Family, Rule
 
 
 def _waiting(windows: Windows | None, j: int, variables: Any) -> list[tuple[int, Any]]:
@@ -43,7 +43,7 @@ class LongestDays(Allowance):
         return self.adds_up_within_limit(m)
 
 
-class HourlyCosts(Rule):
+class HourlyCosts(ConstraintGroup):
     def __init__(self, vehicles: Vehicles, windows: Windows | None) -> None:
         self.vehicles, self.windows = vehicles, windows
 

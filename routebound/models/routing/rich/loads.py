@@ -12,12 +12,12 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Vehicles
-from routebound.models.routing.rule import Family, Rule, Values
 from routebound.models.routing.shares import FAR_TOO_MUCH, ceiling, floor, slack_for, with_a_count
 
 
-class Loads(Rule):
+class Loads(ConstraintGroup):
     """`share` is by site and load, `room` by vehicle type and load, and `unit` by load."""
 
     def __init__(self, model: Any, vehicles: Vehicles) -> None:

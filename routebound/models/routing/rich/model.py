@@ -7,7 +7,9 @@ import numpy as np
 
 from routebound.instances.base import Instance
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.rules import SINGLE_TRIPS, Coverage, Rule
 from routebound.instances.plan import Plan
+from routebound.models.routing.arc_model import ArcModel, ConstraintGroup
 from routebound.models.routing.rich.depots import Depots
 from routebound.models.routing.rich.hours import HourlyCosts, LongestDays
 from routebound.models.routing.rich.loads import Loads
@@ -20,34 +22,34 @@ from routebound.models.routing.rich.vehicles import Vehicles, bases_of
 from routebound.models.routing.rich.walls import Walls
 from routebound.models.routing.rich.windows import Windows
 from routebound.models.routing.route_limit import RouteLimit
-from routebound.models.routing.rule import ArcModel, Rule
 from routebound.models.routing.single_stops import SingleStops
 
 
-def rules_of_a_day(model: Any, vehicles: Vehicles) -> Iterator[Rule]:
+def rules_of_a_day(model: Any, vehicles: Vehicles) -> Iterator[ConstraintGroup]:
     """Those of range and time, which hold whatever is carried."""
     problem, windows = vehicles.problem, None
-    if "ranges" in problem.rules:
+    if Rule.RANGES in problem.rules:
         yield Ranges(model, vehicles)
     if any(np.isfinite(reach.latest).any() for reach in vehicles.reach.values()):
         yield (windows := Windows(model, vehicles))
-        if "ready times" in problem.rules:
+        if Rule.READY_TIMES in problem.rules:
             yield ReadyTimes(model, windows)
     if any(kind.max_minutes < np.inf for kind in problem.fleet):
         yield LongestDays(model, vehicles, windows)
-    if "hourly costs" in problem.rules:
+    if Rule.HOURLY_COSTS in problem.rules:
         yield HourlyCosts(vehicles, windows)
 
 
 class RichRoutingModel(ArcModel):
+    coverage = Coverage(exact=(*SINGLE_TRIPS, Rule.RELOADING))
     decisions = ("drive_by", "reload", "begin")
 
     @staticmethod
     def size(instance: Instance) -> float:
         problem = RoutingProblem.of(instance)
-        along_arcs = {"time windows", "shifts", "ready times", "ranges", "reloading"}.intersection(problem.rules)
+        along_arcs = {Rule.TIME_WINDOWS, Rule.SHIFTS, Rule.READY_TIMES, Rule.RANGES, Rule.RELOADING}
         flows = len(problem.capacities) + problem.order_measures.shape[1] + np.isfinite(problem.route_limit)
-        flows += len(along_arcs)
+        flows += len(along_arcs.intersection(problem.rules))
         layers = sum(1 + problem.fleet[kind].reloads for kind, _ in bases_of(problem))
         return (problem.orders + problem.depots) ** 2 * (4 + 3 * flows + 2 * problem.splits + layers * (1 + flows / 3))
 
@@ -59,18 +61,18 @@ class RichRoutingModel(ArcModel):
             [*self._rules_of_the_fleet(), *self._rules_of_a_trip(), *rules_of_a_day(self.model, self.vehicles)]
         )
 
-    def _rules_of_the_fleet(self) -> Iterator[Rule]:
+    def _rules_of_the_fleet(self) -> Iterator[ConstraintGroup]:
         model, vehicles, rules = self.model, self.vehicles, self.problem.rules
         yield from (vehicles, Service(model, vehicles), Depots(model, vehicles))
-        if "reloading" in rules:
+        if Rule.RELOADING in rules:
             yield from (Reloads(model, vehicles), DaysBegin(model, vehicles))
 
-    def _rules_of_a_trip(self) -> Iterator[Rule]:
+    def _rules_of_a_trip(self) -> Iterator[ConstraintGroup]:
         model, rules = self.model, self.problem.rules
         yield (loads := Loads(model, self.vehicles))
-        if "tanks" in rules:
+        if Rule.TANKS in rules:
             yield Tanks(model, loads)
-        if "movable walls" in rules:
+        if Rule.MOVABLE_WALLS in rules:
             yield Walls(model, loads)
         if np.isfinite(self.problem.route_limit):
             yield RouteLimit(model, self.sites, self.graph)

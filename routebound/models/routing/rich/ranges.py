@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from routebound.models.routing.arc_model import Family
 from routebound.models.routing.rich.allowance import Allowance, Shares
 from routebound.models.routing.rich.vehicles import Leg
-from routebound.models.routing.rule import Family
 
 
 class Ranges(Allowance):

@@ -8,11 +8,11 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.windows import Windows
-from routebound.models.routing.rule import Family, Rule, Values
 
 
-class ReadyTimes(Rule):
+class ReadyTimes(ConstraintGroup):
     def __init__(self, model: Any, windows: Windows) -> None:
         self.windows, self.sites, self.graph = windows, windows.sites, windows.vehicles.graph
         self.ready = np.maximum(windows.scaled(windows.timing.ready_times[self.sites.node]), 0).tolist()

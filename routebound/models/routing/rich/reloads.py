@@ -11,13 +11,13 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.allowance import Allowance, Shares
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
-from routebound.models.routing.rule import Family, Rule, Values
 from routebound.models.routing.sites import arcs_where
 
 
-class Reloads(Rule):
+class Reloads(ConstraintGroup):
     """It adds legs, so it comes before the rules that follow a vehicle through its day."""
 
     def __init__(self, model: Any, vehicles: Vehicles) -> None:

@@ -12,11 +12,11 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import BOUND_SLACK, Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.loads import Loads
-from routebound.models.routing.rule import Family, Rule, Values
 
 
-class Tanks(Rule):
+class Tanks(ConstraintGroup):
     def __init__(self, model: Any, loads: Loads) -> None:
         self.loads, self.vehicles, self.orders = loads, loads.vehicles, loads.sites.orders
         fleet = self.vehicles.problem.fleet

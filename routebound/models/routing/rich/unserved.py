@@ -8,11 +8,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Vehicles
-from routebound.models.routing.rule import Family, Rule, Values
 
 
-class Service(Rule):
+class Service(ConstraintGroup):
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
         self.vehicles, self.sites = vehicles, vehicles.sites
         self.prices = vehicles.problem.unserved_costs[self.sites.node].tolist()

@@ -15,8 +15,8 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.reach import Reach, Ways, site_minutes
-from routebound.models.routing.rule import Family, Rule, Values
 from routebound.models.routing.sites import Arc, Graph, Sites, arcs_where
 
 Base = tuple[int, int]
@@ -44,7 +44,7 @@ def bases_of(problem: RoutingProblem) -> list[Base]:
     ]
 
 
-class Vehicles(Rule):
+class Vehicles(ConstraintGroup):
     """`graph` has the arcs of trips and `drivers` the bases on each. `days` has the pairs of sites that `legs` join."""
 
     def __init__(self, model: Any, sites: Sites) -> None:

@@ -11,14 +11,14 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import BOUND_SLACK, Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.loads import Loads
-from routebound.models.routing.rule import Family, Rule, Values
 
 # A finer step is below HiGHS's tolerance. Leaving it out keeps the bound valid, and the checker still sees it.
 _MOST_STEPS = 1e6
 
 
-class Walls(Rule):
+class Walls(ConstraintGroup):
     def __init__(self, model: Any, loads: Loads) -> None:
         self.loads, self.vehicles, self.orders = loads, loads.vehicles, loads.sites.orders
         self.fleet = fleet = self.vehicles.problem.fleet

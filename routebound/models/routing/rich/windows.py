@@ -12,15 +12,15 @@ import pyomo.environ as pyo
 
 from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
+from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
-from routebound.models.routing.rule import Family, Rule, Values
 from routebound.models.routing.shares import ceiling, floor
 
 # In units of the span, a time by which everything has opened and every deadline has passed.
 _PAST_ALL = 2.0
 
 
-class Windows(Rule):
+class Windows(ConstraintGroup):
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
         assert vehicles.problem.timing is not None
         self.vehicles, self.sites, self.timing = vehicles, vehicles.sites, vehicles.problem.timing

@@ -1,4 +1,4 @@
-"""A default model is a list of rules. Each has its own variables, constraints and costs."""
+"""A default model is a list of constraint groups, one for each rule. Each has its own variables and costs too."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,7 +18,7 @@ Family = Callable[[Any], Iterable[Any]]
 Values = defaultdict[str, dict[Any, float]]
 
 
-class Rule:
+class ConstraintGroup:
     """It declares its variables on creation."""
 
     def families(self) -> Sequence[Family]:
@@ -45,7 +45,7 @@ class ArcModel(Formulation):
         self.sites = Sites(self.problem)
         self.model.label = pyo.Param(range(len(self.sites)), initialize=self.sites.labels(), within=pyo.Any)
 
-    def _impose(self, rules: Sequence[Rule]) -> None:
+    def _impose(self, rules: Sequence[ConstraintGroup]) -> None:
         self._rules = rules
         self._variables = [variable.local_name for variable in self.model.component_objects(pyo.Var)]
         self._minimise(total(rule.cost(self.model) for rule in rules) + self.problem.sunk_cost)
