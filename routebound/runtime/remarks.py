@@ -5,6 +5,7 @@ import numpy as np
 from routebound.instances.base import Instance
 from routebound.instances.doubts import instance_doubts, plan_doubts
 from routebound.instances.numeric.refusal import rules_beyond_the_papers
+from routebound.instances.numeric.rules import Rule
 from routebound.instances.routing import RoutingInstance
 from routebound.runtime.failures import in_words, note_failure
 from routebound.runtime.run import Ledger
@@ -45,7 +46,7 @@ def withdraw_proof_for_one_division(instance: Instance, ledger: Ledger) -> None:
 
 
 def _divides_orders(instance: RoutingInstance) -> bool:
-    return instance.divide_large_orders and "divided orders" in rules_beyond_the_papers(instance)
+    return instance.divide_large_orders and Rule.DIVIDED_ORDERS in rules_beyond_the_papers(instance)
 
 
 def _fleet_may_fall_short(instance: RoutingInstance) -> bool:

@@ -15,10 +15,11 @@ from routebound.bench.jobs import Job
 from routebound.common.child import Channel, Child
 from routebound.instances.numeric.network import GRIDS, is_whole
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.rules import Rule
 
 # PyVRP looks at the clock only between its local searches, and one of those can go on for ever.
 _GRACE_SECONDS = 30
-_LACKING = {"tanks", "movable walls", "load limits", "hourly costs", "route limits"}
+_LACKING = {Rule.TANKS, Rule.MOVABLE_WALLS, Rule.LOAD_LIMITS, Rule.HOURLY_COSTS, Rule.ROUTE_LIMITS}
 
 
 def _result(job: Job, plan: rb.Plan, seconds: float) -> rb.Result:
@@ -30,7 +31,7 @@ def _result(job: Job, plan: rb.Plan, seconds: float) -> rb.Result:
 
 def solve_pyvrp(job: Job) -> rb.Result:
     problem, limit = RoutingProblem.of(job.case.instance.replace(split=False)), job.limits["time_limit"]
-    lacking = sorted(_LACKING.intersection(problem.rules))
+    lacking = [rule.value for rule in problem.rules if rule in _LACKING]
     lacking += ["location"] * bool(problem.opening_costs.any() or np.isfinite(problem.depot_capacities).any())
     lacking += ["a route limit beside times"] * (problem.timing is not None and problem.route_limit < np.inf)
     if lacking:
