@@ -1,4 +1,7 @@
-"""The instances behind the stored files. Between them they use every argument of the release."""
+"""The instances behind the stored files. Between them they use every argument of the last release.
+
+A stored instance never changes. For new arguments, add new instances.
+"""
 
 import routebound as rb
 
@@ -7,6 +10,7 @@ _POINTS = [(0, 0), (3, 4.5), (-6, 1), (8, -2), (2, 9)]
 _MATRIX = [[0, 7, 9, 12, 5], [8, 0, 3, 30, 6], [9, 4, 0, 5.5, 11], [13, 28, 5, 0, 7], [5, 6, 12, 7, 0]]
 _DEGREES = [(53.7, -0.87), (53.74, -0.33), (53.96, -1.08), (53.8, -1.55), (53.52, -1.13), (53.38, -1.47)]
 _ORDERS = [(2, 9), (0, 14.5), (0, 0), (3, 6)]
+_MINUTES = [[0, 25, 12, 40, 9], [14, 0, 22, 35, 8], [30, 6, 0, 19, 15], [21, 50, 7, 0, 33], [18, 11, 16, 10, 0]]
 
 INSTANCES = {
     "mcvrp-points": rb.MCVRP(
@@ -58,6 +62,122 @@ INSTANCES = {
         route_cost=7,
     ),
     "prp-matrix": rb.PRP(distances=_MATRIX, demands=[(2, 3), (0, 4), (5, 0), (1, 1)], capacity=9, setup_costs=20),
+    "mcvrp-times": rb.MCVRP(
+        distances=_MATRIX,
+        durations=_MINUTES,
+        customers=_TOWNS,
+        products=["frozen", "dry"],
+        demands=_ORDERS,
+        visit_all=True,
+        details={"Address": ["1 Mill Lane", "", "Rear gate, ring twice", "0042"]},
+        notes=["Frozen goods first."],
+        windows=[(360, 900), (480, 540), (None, 700), None, (600, None)],
+        stop_minutes=[10, 5, 2.5, 0],
+        ready_times={"007": 500},
+        unserved_costs={"Birch": 3},
+        fleet=[
+            rb.Vehicle(
+                "van",
+                count=1,
+                capacities={"frozen": 4, "dry": 15},
+                route_cost=6,
+                distance_cost=0.8,
+                hour_cost=12,
+                shift=(420, 840),
+                max_minutes=300,
+                max_distance=90,
+                reload_minutes=20,
+            ),
+            rb.Vehicle("lorry", count=1, capacities=(6, 30), route_cost=80, barred=["Ash"]),
+        ],
+    ),
+    "mcvrp-bodies": rb.MCVRP(
+        coordinates=_POINTS[:4],
+        customers=_TOWNS[:3],
+        products=["petrol", "diesel"],
+        demands=[(3, 4), (0, 19), (5, 0)],
+        measures={"weight": [0.75, 0.84], "pallets": [(1, 2), (0, 4), (2, 0)]},
+        divide_large_orders=True,
+        fleet=[
+            rb.Vehicle("tanker", count=1, tanks=[6, 4, 4], limits={"weight": 12}, route_cost=3),
+            rb.Vehicle("box", capacity=10, compartments=2, step=2, limits={"pallets": 5}, route_cost=9),
+        ],
+    ),
+    "lrp-products": rb.LRP(
+        coordinates=_POINTS,
+        customers=_TOWNS[:3],
+        depots=["North", "South"],
+        products=["frozen", "dry"],
+        demands=[(2, 9), (0, 14.5), (3, 6)],
+        capacities=(4, 20),
+        opening_costs=[8, 5],
+        details={"Phone": {"Birch": "01632 960001"}},
+        notes=["Rents are by the day."],
+        route_limit=45,
+        service_time=1.5,
+        split=False,
+        distance_cost=1.2,
+    ),
+    "lrp-fleet": rb.LRP(
+        distances=_MATRIX,
+        durations=_MINUTES,
+        customers=_TOWNS[:3],
+        depots=["North", "South"],
+        demands=[4, 13, 6],
+        opening_costs=[9, 4],
+        windows={"Ash": (480, 600), "South": (400, 1000)},
+        stop_minutes=5,
+        ready_times={"Birch": 450},
+        unserved_costs={"Čedar, Upper": 2},
+        measures={"weight": [2]},
+        divide_large_orders=True,
+        fleet=[
+            rb.Vehicle("local", count=2, capacity=10, limits={"weight": 18}, depot="South"),
+            rb.Vehicle("hired", capacity=8, route_cost=15),
+        ],
+    ),
+    "lrp-speed": rb.LRP(coordinates=_POINTS, demands=[4, 5, 6], capacity=10, opening_costs=[9, 4], speed=30),
+    "mcvrp-speed": rb.MCVRP(coordinates=_POINTS[:3], demands=[4, 5], capacities=10, speed=20, windows={"2": (0, 20)}),
+    "prp-stocks": rb.PRP(
+        coordinates=_DEGREES[:3],
+        geographic=True,
+        rounding="nearest",
+        distance_cost=0.5,
+        speed=50,
+        customers=_TOWNS[:2],
+        products=["flour", "meal"],
+        period_names=["Mon", "Tue", "Wed"],
+        demands=[[(2, 0, 4), (1, 3, 2.5)], [(0, 5, 1), (4, 4, 0)]],
+        capacities=(8, 9),
+        production_capacity=25,
+        unit_costs=[(2, 2.5, 1), (3, 3, 4)],
+        setup_costs=[(30, 20, 30), (12, 12, 6)],
+        setup_times=[2, 1],
+        supply=[(1, 0, 2), (0, 3, 0)],
+        holding_costs=[[(0.5, 0.5, 1), (0.25, 0.25, 0.25)], [(1, 1, 1), (2, 3, 2)], [(1.5, 1, 1), (1, 1, 1)]],
+        stock_limits=[(None, 20), (8, 8), (9, 7)],
+        safety_stocks=[(0, 0), (1, 0), (0, 0.5)],
+        closing_stocks=[(2, 0), (0, 1), (0, 0)],
+        limit_on_delivery=True,
+    ),
+    "prp-fleet": rb.PRP(
+        distances=[row[:4] for row in _MATRIX[:4]],
+        durations=[row[:4] for row in _MINUTES[:4]],
+        customers=_TOWNS[:3],
+        demands=[(2, 3, 1), (0, 4, 4), (5, 0, 2)],
+        setup_costs=20,
+        holding_costs=1,
+        details={"Contact": ["Ann", "Bo", "Cy"]},
+        notes=["The lorry is hired."],
+        windows={"Ash": (480, 540)},
+        stop_minutes=10,
+        fleet=[
+            rb.Vehicle("van", count=1, capacity=7, hour_cost=6, shift=(420, 720), max_minutes=120, max_distance=40),
+            rb.Vehicle("lorry", count=1, capacity=15, route_cost=10, distance_cost=1.5, barred=["Birch"]),
+        ],
+    ),
 }
+# These are also solved again, with so many periods of their best plan kept.
+KEPT_PERIODS = {"prp-two-products": 1, "prp-fleet": 2}
 # Each instance is stored under its name with each of these endings. No ending means a folder of CSV files.
 LAYOUTS = (".json", ".xlsx", "")
