@@ -14,6 +14,9 @@ from routebound.instances.routing import RoutingInstance
 from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
 
+# As a share of what an empty vehicle would take of a product.
+_CRUMB = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class VehicleType:
@@ -121,13 +124,14 @@ class VehicleType:
         load, tanks, floor, limits = np.zeros(len(wanted)), sorted(self.tanks), self.shared_capacity, self.limits.copy()
         for product in np.flatnonzero(wanted * self.capacities)[: self.compartments]:
             unit = unit_measures[product]
-            amount = min(wanted[product], self.capacities[product], *(limits[unit > 0] / unit[unit > 0]))
+            alone = min(wanted[product], self.capacities[product], *(self.limits[unit > 0] / unit[unit > 0]))
+            amount = min([alone, *(limits[unit > 0] / unit[unit > 0])])
             space = 0.0 if len(self.tanks) else _whole_steps(floor, self.step)
             while tanks and space < amount:
                 space += tanks.pop()
             amount = min(amount, space)
             # Rounding errors must neither leave a crumb behind nor load one.
-            if amount > 1e-9 * wanted[product]:
+            if amount > _CRUMB * alone:
                 load[product] = wanted[product] if wanted[product] <= amount * SOLVER_SLACK else amount
                 floor -= math.ceil(amount / (self.step * SOLVER_SLACK)) * self.step if self.step else amount
                 limits -= amount * unit

@@ -1,6 +1,6 @@
 """Between the solvers' tours and plans in the user's names."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -118,22 +118,25 @@ def _tidy(value: float) -> float:
 
 
 def to_tours(problem: "RoutingProblem", plan: Plan) -> list[Tour]:
-    names, first_order = problem.names, problem.first_order.tolist()
+    names = problem.names
     customer_node = {name: node for node, name in enumerate(names.nodes) if node >= problem.depots}
-    waiting = set(names.divided_orders)
+    waiting = _parts_by_node(problem)
+    undivided: list[list[int]] = [[] for _ in names.nodes]
+    for order, node in enumerate(problem.order_nodes.tolist()):
+        if order not in names.divided_orders:
+            undivided[node].append(order)
     vehicles: dict[object, list[Tour]] = {}
     for position, route in enumerate(plan.routes):
         orders = []
         for stop in route.stops:
             node = customer_node[stop.customer]
-            own = range(first_order[node], first_order[node + 1])
             wanted = stop.products if stop.quantities is None else _brought(stop)
-            for order in own:
+            for order in undivided[node]:
                 products = names.order_products[order]
-                if order not in names.divided_orders and (not products or wanted is None or products[0] in wanted):
+                if not products or wanted is None or products[0] in wanted:
                     orders.append(order)
-            if waiting:
-                orders += _parts(problem, stop, [order for order in own if order in waiting], waiting)
+            if node in waiting:
+                orders += _parts(problem, stop, waiting[node])
         if orders:
             kind = names.vehicles.index(route.vehicle) if route.vehicle in names.vehicles else 0
             depot = names.nodes.index(route.depot) if names.shows_depot and route.depot else problem.fleet[kind].depot
@@ -142,7 +145,7 @@ def to_tours(problem: "RoutingProblem", plan: Plan) -> list[Tour]:
             day.append(Tour(depot or 0, orders, kind, bool(day)))
     tours = [tour for day in vehicles.values() for tour in day]
     served = {stop.customer for route in plan.routes for stop in route.stops} if waiting else set()
-    for name in sorted(served.intersection(names.nodes[problem.order_nodes[order]] for order in waiting)):
+    for name in sorted(served.intersection(names.nodes[node] for node, parts in waiting.items() if any(parts))):
         raise InputError(f"the plan divides the order of customer {name!r} otherwise than into full loads and a rest")
     return tours
 
@@ -152,14 +155,24 @@ def _brought(stop: Stop) -> tuple[str, ...]:
     return tuple(name for name in (*(stop.products or ()), *quantities) if quantities.get(name, 1) > 0)
 
 
-def _parts(problem: "RoutingProblem", stop: Stop, candidates: list[int], waiting: set[int]) -> list[int]:
+def _parts_by_node(problem: "RoutingProblem") -> dict[int, list[deque[int]]]:
+    """The parts of divided orders, in queues of equal ones, the largest first."""
+    demands = problem.order_demands
+    sizes = demands.sum(axis=1).tolist() if problem.names.divided_orders else []
+    queues: dict[int, dict[bytes, deque[int]]] = {}
+    for order in sorted(problem.names.divided_orders, key=lambda order: (-sizes[order], order)):
+        at_node = queues.setdefault(int(problem.order_nodes[order]), {})
+        at_node.setdefault(demands[order].tobytes(), deque()).append(order)
+    return {node: list(at_node.values()) for node, at_node in queues.items()}
+
+
+def _parts(problem: "RoutingProblem", stop: Stop, waiting: list[deque[int]]) -> list[int]:
     """The parts of divided orders that make up the stop's quantities. They are then no longer waiting."""
     given, brought = stop.quantities or {}, _brought(stop)
     left = np.array([given.get(name, np.inf if name in brought else 0) for name in problem.names.products])
     left, taken = left * BOUND_SLACK, []
-    for order in sorted(candidates, key=lambda order: -problem.order_demands[order].sum()):
-        if (problem.order_demands[order] <= left).all():
-            left = left - problem.order_demands[order]
-            taken.append(order)
-    waiting.difference_update(taken)
+    for queue in waiting:
+        while queue and (problem.order_demands[queue[0]] <= left).all():
+            left = left - problem.order_demands[queue[0]]
+            taken.append(queue.popleft())
     return taken

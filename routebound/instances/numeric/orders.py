@@ -87,13 +87,22 @@ def _loads(
         offers = {kind: load for kind in allowed if (load := kind.full_load(left, unit_measures)).any()}
         if not offers:
             return [order]
-        if len(loads) >= most:
+        chosen = max(offers, key=lambda kind: (trips_left[kind] > 0, (offers[kind] / whole).sum()))
+        repeats = _repeats(offers[chosen], left - np.max(list(offers.values()), axis=0))
+        if trips_left[chosen] > 0:
+            repeats = min(repeats, trips_left[chosen])
+        if len(loads) + repeats > most:
             raise InputError(
                 f"dividing the large orders makes more than the limit of {_MOST_PARTS:,} loads; "
                 "are orders and capacities in the same unit?"
             )
-        chosen = max(offers, key=lambda kind: (trips_left[kind] > 0, (offers[kind] / whole).sum()))
-        trips_left[chosen] -= 1
-        loads.append(offers[chosen])
-        left = left - offers[chosen]
+        trips_left[chosen] -= repeats
+        loads += [offers[chosen]] * int(repeats)
+        left = left - repeats * offers[chosen]
     return loads or [order]
+
+
+def _repeats(load: Array, plenty: Array) -> float:
+    """How often the load can go before the end of some product comes in sight, and vehicles would load otherwise."""
+    with np.errstate(over="ignore"):
+        return max(1.0, float(np.floor(plenty[load > 0] / load[load > 0]).min()))

@@ -44,3 +44,28 @@ def test_too_many_loads_are_refused(monkeypatch):
     monkeypatch.setattr("routebound.instances.numeric.orders._MOST_PARTS", 50)
     with pytest.raises(rb.InputError, match="more than the limit of 50 loads"):
         divided([1e9])
+
+
+BODIES = {
+    "compartments": {"capacities": (10, 10)},
+    "tanks": {"fleet": [rb.Vehicle(tanks=[6, 4])]},
+    "walls": {"fleet": [rb.Vehicle(capacity=10, step=2)]},
+    "limits": {"fleet": [rb.Vehicle(limits={"kg": 20})], "measures": {"kg": [2, 2]}},
+    "optional": {"capacities": (10, 10), "unserved_costs": 5},
+}
+
+
+@pytest.mark.parametrize("split", [True, False])
+@pytest.mark.parametrize("amount", [200_010, 1e10, 1e12])
+@pytest.mark.parametrize("body", BODIES)
+def test_an_order_of_any_size_past_the_limit_is_refused(body, amount, split):
+    instance = on_a_line([[3, amount]], divide_large_orders=True, split=split, **BODIES[body])
+    with pytest.raises(rb.InputError, match="more than the limit of 20,000 loads"):
+        rb.solve(instance, "search", max_iterations=1)
+
+
+def test_an_order_at_the_limit_leaves_no_crumb_and_its_plan_is_read_back():
+    problem = divided([2000], capacities=0.1)
+    assert problem.order_demands == pytest.approx(np.full((20_000, 1), 0.1))
+    tours = [Tour(0, [order]) for order in range(problem.orders)]
+    assert problem.to_tours(problem.to_plan(tours)) == tours
