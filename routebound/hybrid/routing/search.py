@@ -7,6 +7,7 @@ import numpy as np
 from routebound.heuristics.missing_roads import with_stand_ins
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import COLD, HOT, Cooling
+from routebound.heuristics.search.routing.bundles import bundle_count, bundled, choices_of_customers, keeps_choice
 from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.depots.estimates import DepotSets
 from routebound.heuristics.search.routing.depots.screening import distinct, screen, within
@@ -23,6 +24,7 @@ _MOST_CUSTOMERS_TO_RECOMBINE = 650
 _ARCHIVED_ROUTES = 200_000
 _TINY_ORDERS = 12
 _SCREENING_SHARE = 0.25
+_TRIAL_SHARE = 0.1
 _FEWEST_SETS_UNDER_RULES = 8
 _RACING_MARGIN = 0.06
 # In seconds, and in iterations.
@@ -40,16 +42,29 @@ def search_routes(instance: Instance, run: Run) -> None:
         run.ledger.offer(problem.to_plan([]))
     if not problem.vehicles:
         return
-    recombines = (
-        run.parameters(SearchParameters).set_partitioning and 8 < problem.customers <= _MOST_CUSTOMERS_TO_RECOMBINE
-    )
-    team, budget = Team(problem, run, _ARCHIVED_ROUTES * recombines), Budget.of(run)
+    budget = Budget.of(run)
+    problem = _first_workable([*choices_of_customers(problem)], run, budget)
+    is_worth_recombining = 8 < bundle_count(problem) <= _MOST_CUSTOMERS_TO_RECOMBINE
+    recombines = run.parameters(SearchParameters).set_partitioning and is_worth_recombining
+    team = Team(problem, run, _ARCHIVED_ROUTES * recombines)
     if problem.orders < _TINY_ORDERS and not budget.counted:
         # A tiny instance is done long before any time limit.
         budget = Budget(run, min(100 * problem.orders**3, 50_000 * budget.amount), counted=True)
     _Search(team, budget, recombines).run()
     if budget.counted:
         team.conclude()
+
+
+def _first_workable(choices: list[RoutingProblem], run: Run, budget: Budget) -> RoutingProblem:
+    """The first for which a short search finds a plan, or else the last; bundled."""
+    for choice in choices[:-1]:
+        team = Team(bundled(choice), run, 0)
+        _Search(team, budget.take(_TRIAL_SHARE), recombines=False).run()
+        if budget.counted:
+            team.conclude()
+        if team.best is not None and team.best.feasible:
+            return team.problem
+    return bundled(choices[-1])
 
 
 class _Search:
@@ -91,7 +106,7 @@ class _Search:
         if start is None:
             return None
         team.consider(team.annealers[0].evaluate(start))
-        if initial is not None:
+        if initial is not None and keeps_choice(problem, initial):
             tours = problem.to_tours(initial)
             usable = {tour.depot for tour in tours}.union(np.flatnonzero(problem.opening_costs == 0).tolist())
             team.consider(team.annealers[0].evaluate(Candidate(tours, tuple(sorted(usable)) or depots)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from routebound.heuristics.search.routing.bundles import owners
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import RoutingProblem, Tour, days
 
@@ -14,13 +15,13 @@ def _linked(problem: RoutingProblem, tours: Sequence[Tour]) -> list[list[Tour]]:
     """Groups of routes, such that a vehicle's stay together and in order, and so do a split customer's."""
     if not problem.splits:
         return [list(day) for day in days(tours)]
-    nodes = problem.order_nodes.tolist()
+    owner = owners(problem).tolist()
     groups: dict[int, list[Tour]] = {}
     group_of: dict[int, int] = {}
     for index, day in enumerate(days(tours)):
-        met = sorted({group_of[nodes[order]] for tour in day for order in tour.orders if nodes[order] in group_of})
+        met = sorted({group_of[owner[order]] for tour in day for order in tour.orders if owner[order] in group_of})
         groups[index] = [*day, *(other for group in met for other in groups.pop(group))]
-        group_of.update((nodes[order], index) for member in groups[index] for order in member.orders)
+        group_of.update((owner[order], index) for member in groups[index] for order in member.orders)
     return list(groups.values())
 
 
@@ -38,6 +39,7 @@ def nearest_region(neighbours: Indices, regions: Sequence[Sequence[Tour]], order
 def around(problem: RoutingProblem, tours: Sequence[Tour], node: int, customers: float) -> list[Tour]:
     """The routes nearest to a node: two at least, and enough to have this many customers."""
     distances, region, served = problem.network.between(node, problem.order_nodes), list[Tour](), 0
+    owner = owners(problem)
 
     def distance(group: list[Tour]) -> float:
         return float(np.sort(distances[[order for tour in group for order in tour.orders]])[:3].mean())
@@ -45,7 +47,7 @@ def around(problem: RoutingProblem, tours: Sequence[Tour], node: int, customers:
     for group in sorted(_linked(problem, tours), key=distance):
         if len(region) < 2 or served < customers:
             region += group
-            served += len({problem.order_nodes[order] for tour in group for order in tour.orders})
+            served += len({owner[order] for tour in group for order in tour.orders})
     return region
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.routing.annealer import Annealer
+from routebound.heuristics.search.routing.bundles import bundle_count
 from routebound.heuristics.search.routing.candidate import Allowance, Candidate, Weights, depot_loads, vehicles_used
 from routebound.heuristics.search.routing.regions import divide, nearest_region
 from routebound.heuristics.search.routing.starts import savings_start
@@ -36,7 +37,32 @@ class Team:
         if not self.problem.rules:
             return Candidate(savings_start(self.problem, depots), depots)
         tours = self.annealers[0].construct(depots, self.run)
-        return None if tours is None else Candidate(tours, depots)
+        if tours is None:
+            return None
+        start = Candidate(tours, depots)
+        if self.data.has_reloads and bundle_count(self.problem) > self.problem.customers:
+            return self._packed_if_broken(start)
+        return start
+
+    def _packed_if_broken(self, start: Candidate) -> Candidate:
+        """Many loads that are spread over all vehicles leave gaps that insertion cannot find.
+
+        With a surcharge on each vehicle, it fills one day after another instead.
+        """
+        annealer, fleet = self.annealers[0], self.data.fleet
+        spread = annealer.evaluate(start)
+        if spread.feasible:
+            return start
+        route_costs = fleet.route_cost
+        fleet.route_cost = route_costs + self.data.spacing
+        try:
+            tours = annealer.construct(start.depots, self.run)
+        finally:
+            fleet.route_cost = route_costs
+        if tours is None:
+            return start
+        packed = Candidate(tours, start.depots)
+        return packed if annealer.evaluate(packed).rank < spread.rank else start
 
     def consider(self, candidate: Candidate) -> None:
         if self.best is None or candidate.rank < self.best.rank:

@@ -4,6 +4,7 @@ import numpy as np
 
 from routebound.heuristics.missing_roads import least_stand_in, mean_road
 from routebound.heuristics.search.metric import Metric, build_metric
+from routebound.heuristics.search.routing.bundles import owners, with_siblings
 from routebound.heuristics.search.routing.state.fleet import Fleet, build_fleet
 from routebound.heuristics.search.routing.state.loads import build_loads, by_customer, is_flexible
 from routebound.heuristics.search.routing.state.neighbours import find_neighbours
@@ -18,7 +19,7 @@ _LATE_STOPS = 0.6
 
 
 class Data(Record):
-    """A customer goes by its first order, and has a site for each order."""
+    """A customer goes by its first order, and has a site for each order. A bundle counts as a customer."""
 
     metric: Metric
     fleet: Fleet
@@ -59,6 +60,7 @@ def build_data(problem: RoutingProblem) -> Data:
     first, nodes, timing, loads = problem.first_order, problem.order_nodes, problem.timing, build_loads(problem)
     fleet = build_fleet(problem.fleet, problem.network, problem.customers, loads.capacity)
     totals = by_customer(problem, loads.by_order)
+    owner = owners(problem)
     nearest = find_neighbours(problem)
     hop = _typical_hop(problem, nearest)
     minutes = 0.0 if timing is None else _typical_minutes(problem, nearest)
@@ -71,13 +73,13 @@ def build_data(problem: RoutingProblem) -> Data:
         metric=build_metric(problem.network, hop),
         fleet=fleet,
         order_nodes=nodes,
-        owner=first[nodes],
-        order_count=np.diff(first)[nodes],
+        owner=owner,
+        order_count=np.bincount(owner)[owner],
         order_loads=loads.by_order,
         customer_loads=totals,
         largest_load=totals.max(axis=1),
         unserved_costs=problem.unserved_costs[nodes],
-        neighbours=first[nearest][nodes - problem.depots],
+        neighbours=with_siblings(problem, first[nearest][nodes - problem.depots]),
         route_cost=problem.route_cost,
         route_limit=problem.route_limit * SOLVER_SLACK,
         service_time=problem.service_time,

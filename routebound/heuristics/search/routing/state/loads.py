@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.heuristics.search.routing.bundles import owners
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 from routebound.instances.validation import Array
@@ -55,7 +56,8 @@ def build_loads(problem: RoutingProblem) -> Loads:
 
 def by_customer(problem: RoutingProblem, loads: Array) -> Array:
     """For each order, the loads of all its customer's orders together."""
-    return np.add.reduceat(loads, problem.first_order[problem.depots : -1])[problem.order_nodes - problem.depots]
+    firsts, customers = np.unique(owners(problem), return_inverse=True)
+    return np.add.reduceat(loads, firsts)[customers]
 
 
 def _limited_amounts(problem: RoutingProblem) -> tuple[Array, Array, Array]:
