@@ -7,6 +7,8 @@ import time
 
 
 class _Clock:
+    """It reads `perf_counter`, since `monotonic` ticks only every 16 ms on Windows."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._holds = 0
@@ -19,19 +21,19 @@ class _Clock:
 
     def now(self) -> float:
         with self._lock:
-            return (self._held_since if self._holds else time.monotonic()) - self._time_held
+            return (self._held_since if self._holds else time.perf_counter()) - self._time_held
 
     def pause(self) -> None:
         with self._lock:
             if not self._holds:
-                self._held_since = time.monotonic()
+                self._held_since = time.perf_counter()
             self._holds += 1
 
     def resume(self) -> None:
         with self._lock:
             self._holds -= 1
             if not self._holds:
-                self._time_held += time.monotonic() - self._held_since
+                self._time_held += time.perf_counter() - self._held_since
 
 
 clock = _Clock()

@@ -18,7 +18,7 @@ class Pace:
         self._rates: deque[float] = deque(maxlen=25)
 
     def note(self, iterations: int, seconds: float) -> None:
-        self._rates.append(iterations / max(seconds, 1e-9))
+        self._rates.append(iterations / seconds)
 
     @property
     def rate(self) -> float:
@@ -73,10 +73,15 @@ class Budget:
                 yield min(size, total - done), done / total
             return
         part = self.run.within(self.amount)
+        untimed, since = 0, time.perf_counter()
         for size in part.slices(seconds=min(0.02, self.amount / 30)):
-            start = time.monotonic()
-            yield size, part.deadline.elapsed / max(part.deadline.seconds, 1e-9)
-            self.pace.note(size, time.monotonic() - start)
+            # The clock may have jumped past the deadline since it was last read.
+            yield size, min(part.deadline.elapsed / max(part.deadline.seconds, 1e-9), 1.0)
+            untimed += size
+            # Slices that end within one tick of the clock are timed together.
+            if (now := time.perf_counter()) > since:
+                self.pace.note(untimed, now - since)
+                untimed, since = 0, now
 
     def steps(self, worth: float, most: int) -> Iterator[int]:
         """For work whose steps are each worth this many iterations. There is at least one."""

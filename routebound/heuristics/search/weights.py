@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from routebound.jit import inline
 
+_GREATEST_URGENCY = 1000
+
 
 @dataclass(frozen=True)
 class Adaptation:
@@ -23,7 +25,8 @@ class Adaptation:
 
     def urgency(self, progress: float) -> float:
         """A factor for the least weight. Among many routes, an excess outruns their own weights by moving on."""
-        return float(1000 ** (max(progress - self.strict_from, 0) / (1 - self.strict_from)) ** 2)
+        strictness = min(max(progress - self.strict_from, 0) / (1 - self.strict_from), 1)
+        return float(_GREATEST_URGENCY ** (strictness**2))
 
     def step(self, adaptations: float, target: float) -> float:
         least, most = self.steps
