@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast, get_type_hints
 from numba.core import event
 
 from routebound.common.deadline import clock
-from routebound.jit.cache import SourceKeyedCache
+from routebound.jit.cache import KernelCache
 from routebound.jit.compilation import Kernel
 from routebound.jit.record import (
     Flags,
@@ -56,7 +56,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _compiled(function: Function, inlined: bool) -> Function:
     kernel = Kernel(function, inlined)
-    kernel._cache = SourceKeyedCache(function)
+    kernel._cache = KernelCache(kernel)
     return cast(Function, kernel)
 
 

@@ -1,4 +1,4 @@
-"""A cache of machine code, keyed on the sources that went into it.
+"""A cache of machine code, keyed on all that went into it.
 
 numba's own cache goes stale when a callee in another file changes, fails without a writable folder,
 and shares an index file between processes. Here each entry is one file, named by a hash and written
@@ -9,24 +9,21 @@ import functools
 import hashlib
 import os
 import pickle
-import re
 import sys
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import caching, compiler, serialize
+from numba.core import caching, compiler, serialize, sigutils
 from numba.core.runtime import rtsys
 
 from routebound.common.files import write_atomically
 from routebound.errors import InputError
-
-_ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^from (routebound[\w.]*) import", re.MULTILINE)
+from routebound.jit.compilation import Kernel
+from routebound.jit.ingredients import ingredients_digest
 
 
 @functools.cache
@@ -47,40 +44,18 @@ def cache_folder() -> Path | None:
     return None
 
 
-@functools.cache
-def _source(path: Path) -> str:
-    return path.read_text(encoding="utf-8")
-
-
-@functools.cache
-def _source_hash(path: Path) -> str:
-    """Covers the file, what it imports from routebound, and so on through every file with kernels."""
-    digest = hashlib.sha256()
-    seen, waiting = {path}, [path]
-    while waiting:
-        text = _source(waiting.pop())
-        digest.update(text.encode())
-        for module in _IMPORT.findall(text) if "routebound.jit" in text else ():
-            stem = _ROOT.joinpath(*module.split("."))
-            imported = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
-            if imported not in seen:
-                seen.add(imported)
-                waiting.append(imported)
-    return digest.hexdigest()
-
-
-class SourceKeyedCache(caching.NullCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+class KernelCache(caching.NullCache):
+    def __init__(self, kernel: Kernel) -> None:
+        self._kernel = kernel
 
     def _entry(self, signature: Any, codegen: Any) -> Path | None:
         folder = cache_folder()
-        source = Path(self._function.__code__.co_filename)
-        if folder is None or not source.is_file():
+        if folder is None:
             return None
         versions = (sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
-        key = (_source_hash(source), self._function.__module__, signature, codegen.magic_tuple(), versions)
-        return folder / f"{self._function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
+        ingredients = ingredients_digest(self._kernel, sigutils.normalize_signature(signature)[0])
+        key = (ingredients, self._kernel.__module__, codegen.magic_tuple(), versions)
+        return folder / f"{self._kernel.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Only the runtime's symbols are needed to load code. Preparing the compiler takes ten times as long.

@@ -85,6 +85,7 @@ class Kernel(CPUDispatcher):
     def __init__(self, function: Any, inlined: bool) -> None:
         options = {"nopython": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
         super().__init__(function, targetoptions=options | {"nogil": True}, pipeline_class=_Compiler)
+        self.inlined = inlined
         options |= {"no_cpython_wrapper": True, "forceinline": inlined}
         self._callee = _Callee(function, targetoptions=options, pipeline_class=_Compiler)
         self._callee._compiler._customize_flags = _without_machine_code

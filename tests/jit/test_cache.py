@@ -46,3 +46,28 @@ def test_nothing_is_written_to_the_install_and_an_unusable_cache_folder_does_no_
     (blocked := tmp_path / "a file").touch()
     assert [output(start(blocked / "cache")) for _ in range(2)] == [["4", "0"], ["4", "1"]]
     assert set((tmp_path / "routebound").rglob("*")) == before
+
+
+def test_a_constant_that_is_computed_from_one_in_another_file_empties_the_cache(start, tmp_path):
+    package = tmp_path / "routebound"
+    (package / "derived.py").write_text("from .base import BASE\nSTEP = BASE + 1\n")
+    (package / "callee.py").write_text("from routebound.derived import STEP\n" + CALLEE.format("STEP"))
+    outputs = []
+    for base in ("BASE = 0", "BASE = 0\nUNUSED = 1", "BASE = 4"):
+        (package / "base.py").write_text(base)
+        outputs.append(output(start()))
+    assert outputs == [["4", "0"], ["4", "1"], ["12", "0"]]
+
+
+def test_a_new_layout_of_a_nested_record_empties_the_cache(start, tmp_path):
+    package = tmp_path / "routebound"
+    (package / "caller.py").write_text(
+        "from routebound.jit import jit\nfrom routebound.records import Inner, Outer\n"
+        "read = jit(lambda record: record.inner.a)\n"
+        "def outer(x):\n    return read(Outer(inner=Inner(a=x, b=7)))\n"
+        "outer.stats = read.stats\n"
+    )
+    records = "from routebound.jit import Record\nclass Inner(Record): {}\nclass Outer(Record): inner: Inner\n"
+    for fields in ("a: int; b: int", "b: int; a: int"):
+        (package / "records.py").write_text(records.format(fields))
+        assert output(start()) == ["1", "0"]
