@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located, unknown, warnings_among
+from routebound.instances.tolerances import TIME_TOLERANCE as TIME_TOLERANCE
+from routebound.instances.tolerances import TOLERANCE as TOLERANCE
 from routebound.instances.validation import (
     Array,
     Axis,
@@ -33,10 +35,6 @@ ROUNDINGS = {
     "thousandths": "rounded to three decimals",
 }
 EARTH_RADIUS_KM = 6371.0088
-# The share by which a load or a length may pass its limit: sums of floats are not exact.
-TOLERANCE = 1e-9
-# A time may be late by this many minutes more, since no share of minute 0 is any allowance.
-TIME_TOLERANCE = 1e-6
 # Matrix services write the largest int64 for "no road", and spreadsheets then cut its digits.
 NO_ROAD = 9.2e18
 

@@ -7,7 +7,8 @@ import numpy as np
 from routebound.bounds.production.builder import Builder
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.production import ProductionProblem
-from routebound.models.production.needs import ROUNDING_MARGIN, forced_deliveries, whole_trips
+from routebound.instances.tolerances import ROUNDING_MARGIN
+from routebound.models.production.needs import forced_deliveries, whole_trips
 
 
 class Shipments(NamedTuple):

@@ -10,7 +10,7 @@ from routebound.bounds.shortage.rounds import MOST_NODES, Ban, Rounds
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.numeric.rules import Rule
-from routebound.instances.numeric.slack import BOUND_SLACK
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.instances.validation import Array
 from routebound.solver.highs import Program, matrix_of, solve_lp, solve_mip
 

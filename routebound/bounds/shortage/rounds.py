@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
 
 MOST_NODES = 300
@@ -51,9 +51,7 @@ class Rounds:
         """When it may leave, when it must be back, and its longest day."""
         vehicle, (opens, closes) = self._problem.fleet[kind], self._windows[0]
         leaves, returns = max(opens, vehicle.shift[0]), _forgiven(min(closes, vehicle.shift[1]))
-        # The checker's tolerance on a day's length grows with the time at which the day ends.
-        latest = max(leaves, *(window[0] for window in self._windows))
-        return leaves, returns, max(0, min(returns - leaves, _forgiven(latest + vehicle.max_minutes) - latest))
+        return leaves, returns, max(0, min(returns - leaves, _forgiven(vehicle.max_minutes)))
 
     def reaches(self, kind: int, node: int) -> bool:
         return self._can_visit(kind, [node], self._shortest)

@@ -9,14 +9,11 @@ import numpy as np
 from routebound.bounds.subsets.effort import Effort, spend
 from routebound.bounds.subsets.round_trips import driving_order, shortest_trips
 from routebound.bounds.subsets.timed_days import TimedDays, Workday
-from routebound.instances.base import TIME_TOLERANCE, TOLERANCE
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.tolerances import BOUND_SLACK, EXACT_MINUTES, EXACT_SLACK
 from routebound.jit import Flags, Flags2, Floats, Floats2
 
-# A hair above the checker's, so that the bound covers all that it accepts, and it accepts the plan.
-SLACK = 1 + 1.001 * TOLERANCE
-_SLACK_MINUTES = 1.001 * TIME_TOLERANCE
 _STEPS_A_SET = 300
 _STEPS_TO_FILL_TANKS = 50_000
 
@@ -66,7 +63,7 @@ class DayPlanner:
     def _fitting(self, vehicle: VehicleType) -> Flags:
         problem = self._problem
         loads = self._orders @ problem.order_demands
-        fits = vehicle.may_fit(loads, self._orders @ problem.order_measures, SLACK)
+        fits = vehicle.may_fit(loads, self._orders @ problem.order_measures, BOUND_SLACK)
         fits &= ~(self._orders & vehicle.barred[problem.order_nodes]).any(axis=1)
         doubtful = fits & (np.count_nonzero(loads, axis=1) > 1) & (len(vehicle.tanks) > 0)
         sets = np.arange(len(fits))
@@ -74,7 +71,7 @@ class DayPlanner:
         while doubtful.any():
             spend(self._effort, _STEPS_TO_FILL_TANKS + 5 * len(sets))
             tried = np.flatnonzero(doubtful)[np.count_nonzero(doubtful) // 2]
-            holds = vehicle.fill_tanks(loads[tried], SLACK) is not None
+            holds = vehicle.fill_tanks(loads[tried], BOUND_SLACK) is not None
             settled = sets & tried == (sets if holds else tried)
             fits[settled], doubtful[settled] = holds, False
         return fits
@@ -83,8 +80,8 @@ class DayPlanner:
         """By set of stops, and negative where no load for them fits."""
         problem, possible = self._problem, np.zeros(len(self._customers), dtype=bool)
         possible[self._stops[fits]] = True
-        for_travel = problem.route_limit * SLACK - problem.service_time * self._customers.sum(axis=1)
-        return np.where(possible, np.minimum(for_travel, vehicle.max_travel * SLACK), -1.0)
+        for_travel = problem.route_limit * EXACT_SLACK - problem.service_time * self._customers.sum(axis=1)
+        return np.where(possible, np.minimum(for_travel, vehicle.max_travel * EXACT_SLACK), -1.0)
 
     def _workday(self, kind: int, nodes: np.ndarray, matrix: Floats2) -> Workday:
         timing, vehicle = self._problem.timing, self._problem.fleet[kind]
@@ -101,15 +98,15 @@ class DayPlanner:
             costs=np.where(minutes < np.inf, matrix, np.inf),
             minutes=np.where(minutes < np.inf, minutes, 0),
             opens=np.maximum(opens, start),
-            closes=np.minimum(closes, end) * SLACK + _SLACK_MINUTES,
+            closes=np.minimum(closes, end) * EXACT_SLACK + EXACT_MINUTES,
             most_travel=self._most_travel[kind],
             ready=ready,
             stops=self._stops,
             fits=self._fits[kind],
             latest_day=latest_day,
             latest_trip=np.inf if vehicle.reloads or ready.max() > start else latest_day,
-            max_minutes=vehicle.max_minutes * SLACK + _SLACK_MINUTES,
-            max_travel=vehicle.max_travel * SLACK,
+            max_minutes=vehicle.max_minutes * EXACT_SLACK + EXACT_MINUTES,
+            max_travel=vehicle.max_travel * EXACT_SLACK,
             reload_minutes=0 if timing is None and vehicle.reloads else vehicle.reload_minutes,
             rate=vehicle.rate,
             minute_cost=vehicle.minute_cost,

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.subsets.covers import Cover, both, either, up_to
-from routebound.bounds.subsets.days import SLACK, DayPlanner, members
+from routebound.bounds.subsets.days import DayPlanner, members
 from routebound.bounds.subsets.effort import Effort, OutOfReach
 from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.runtime.run import Run
 
 SOURCE = "dynamic programming"
@@ -82,7 +83,7 @@ class _Solver:
 
     def _from_depot(self, depot: int, counted: list[_Limit]) -> Cover:
         problem, limits = self._problem, tuple(limit.vehicles for limit in counted)
-        excess = np.where(self._shipped <= problem.depot_capacities[depot] * SLACK, 0, np.inf)
+        excess = np.where(self._shipped <= problem.depot_capacities[depot] * BOUND_SLACK, 0, np.inf)
         cover = idle = self._without_driving(np.where(self._orders.any(axis=1), np.inf, 0), counted)
         for kind, vehicle in enumerate(problem.fleet):
             if vehicle.count and vehicle.depot in (None, depot):

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from routebound.instances.base import TOLERANCE, Instance
+from routebound.instances.base import Instance
 from routebound.instances.checker.distances import measurer
 from routebound.instances.plan import Route, Stop
+from routebound.instances.tolerances import TOLERANCE
 from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
 

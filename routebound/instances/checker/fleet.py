@@ -119,14 +119,12 @@ class FleetAudit(Audit):
         if not self._timed:
             return routes
         routes = time_day(self._instance, vehicle, trips, self.violations)
-        start, end = routes[0].leaves or 0.0, routes[-1].returns or 0.0
-        if vehicle.max_minutes is not None and is_after(end, start + vehicle.max_minutes):
+        worked = math.fsum(facts.paid_minutes for facts in routes)
+        if vehicle.max_minutes is not None and is_after(worked, vehicle.max_minutes):
             self.violations.append(
-                f"{label} works {minutes(end - start)}, but may work {minutes(vehicle.max_minutes)} at most"
+                f"{label} works {minutes(worked)}, but may work {minutes(vehicle.max_minutes)} at most"
             )
-        # A trip is paid for from the return before it, so reloading and waiting at the depot count.
-        paid_until = [start, *(facts.returns or 0.0 for facts in routes)]
-        return [replace(facts, paid_minutes=paid_until[at + 1] - paid_until[at]) for at, facts in enumerate(routes)]
+        return routes
 
     def fleet_costs(self) -> dict[str, float]:
         driven: dict[str, list[RouteFacts]] = {name: [] for name in self.types}

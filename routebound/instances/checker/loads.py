@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from routebound.instances.base import TOLERANCE
 from routebound.instances.checker.audit import Compartment, exceeds, figure, listing, overload
+from routebound.instances.tolerances import TOLERANCE
 from routebound.instances.vehicle import Vehicle
 
 Tanks = Sequence[str | None]

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from routebound.instances.base import TOLERANCE
 from routebound.instances.checker.audit import Check, exceeds, figure, period_label, place_label, route_label
 from routebound.instances.checker.fleet import FleetAudit
 from routebound.instances.plan import Period, Plan, Route
 from routebound.instances.prp import PRP, by_period, least_stocks
+from routebound.instances.tolerances import TOLERANCE
 from routebound.instances.validation import Array
 
 

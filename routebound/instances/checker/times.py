@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from routebound.instances.base import TIME_TOLERANCE, TOLERANCE, Instance
+from routebound.instances.base import Instance
 from routebound.instances.checker.audit import RouteFacts, clock, minutes, route_label
 from routebound.instances.routing import RoutingInstance
+from routebound.instances.tolerances import TIME_TOLERANCE, TOLERANCE
 from routebound.instances.vehicle import Vehicle
 
 
@@ -39,7 +40,7 @@ def time_day(instance: Instance, vehicle: Vehicle, trips: Sequence[Trip], violat
     times[0] = latest
     for at in range(1, len(events)):
         times[at] = max(times[at], times[at - 1] + events[at].gap)
-    timed, first = [], 0
+    timed, first, paid_from = [], 0, 0
     for facts, given in trips:
         last = first + len(given)
         if given[0] is None:
@@ -56,10 +57,21 @@ def time_day(instance: Instance, vehicle: Vehicle, trips: Sequence[Trip], violat
                     at + _stop_minutes(instance, node) for at, node in zip(starts, facts.nodes[1:], strict=False)
                 ),
                 returns=times[last],
+                paid_minutes=_minutes_between(events, times, paid_from, last),
             )
         )
         first = last + 1
+        # A trip is paid for from the return before it, so reloading and waiting at the depot count.
+        paid_from = last
     return timed
+
+
+def _minutes_between(events: Sequence[_Event], times: Sequence[float], first: int, last: int) -> float:
+    """The gaps and the waits. A difference of two times would lose them to rounding, if the day starts late enough."""
+    later = range(first + 1, last + 1)
+    rounding = len(events) * math.ulp(times[last])
+    waits = (times[at] - (times[at - 1] + events[at].gap) for at in later)
+    return math.fsum(events[at].gap for at in later) + math.fsum(wait for wait in waits if wait > rounding)
 
 
 def is_after(time: float, limit: float) -> bool:

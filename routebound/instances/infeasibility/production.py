@@ -5,14 +5,13 @@ from itertools import islice
 
 import numpy as np
 
-from routebound.instances.base import TOLERANCE
 from routebound.instances.checker.audit import figure, listing, period_label, place_label
 from routebound.instances.checker.production import throughput
 from routebound.instances.infeasibility.reach import reach_reasons, too_much_work
 from routebound.instances.infeasibility.wording import short, some
 from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.slack import BOUND_SLACK
 from routebound.instances.prp import PRP
+from routebound.instances.tolerances import BOUND_SLACK, TOLERANCE
 from routebound.instances.validation import Array
 
 _LONGEST_WINDOW = 8

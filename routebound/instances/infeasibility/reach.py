@@ -13,7 +13,7 @@ from routebound.instances.infeasibility.wording import short
 from routebound.instances.numeric.network import Indices, Network
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.numeric.rules import Rule
-from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
 
 # Past these sizes, looking further would take longer than a short solve, and the solvers are left to it.
@@ -112,8 +112,6 @@ def _tests(problem: RoutingProblem, kind: int, depot: int, nodes: Indices, ways:
     starts = np.maximum(leaves + out_minutes, opens)
     end = min(timing.windows[depot, 1], vehicle.shift[1])
     ending = "the depot closes at" if end < vehicle.shift[1] else "its shift ends at"
-    # The checker's tolerance on a day's length grows with the time at which the day ends.
-    lengths, margin = out_minutes + stop + back_minutes, BOUND_MINUTES + (BOUND_SLACK - 1) * timing.windows[:, 0].max()
     return [
         *tests,
         _Test(starts, closes, BOUND_MINUTES, _too_late("{} cannot be reached before", "it closes at")),
@@ -123,7 +121,7 @@ def _tests(problem: RoutingProblem, kind: int, depot: int, nodes: Indices, ways:
             BOUND_MINUTES,
             _too_late("a vehicle cannot be back from {} before", ending),
         ),
-        _Test(lengths, vehicle.max_minutes, margin, _too_long),
+        _Test(out_minutes + stop + back_minutes, vehicle.max_minutes, BOUND_MINUTES, _too_long),
     ]
 
 
@@ -182,7 +180,10 @@ def too_much_work(problem: RoutingProblem, required: Indices) -> Iterator[str]:
         for heads in problem.network.blocks(nodes):
             drives = timing.between(everyone, heads[:, None])
             work += drives.min(axis=1, where=everyone != heads[:, None], initial=np.inf).sum()
-    if work > available * (1 + 1e-6) + problem.fleet_size * 10 * BOUND_MINUTES:
+    # The tolerance on the end of a day is a share of the time of day, which is its start plus its length.
+    latest_start = max(opens, *(kind.shift[0] for kind in problem.fleet))
+    forgiven = problem.fleet_size * (latest_start * (BOUND_SLACK - 1) + BOUND_MINUTES)
+    if work > available * BOUND_SLACK + forgiven:
         yield (
             f"the stops and the drives to them take at least {minutes(work)}, "
             f"but a fleet of {problem.fleet_size} can work {minutes(available)}"

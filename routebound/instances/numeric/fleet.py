@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.slack import SOLVER_SLACK
 from routebound.instances.routing import RoutingInstance
+from routebound.instances.tolerances import SOLVER_SLACK
 from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from routebound.errors import InputError
-from routebound.instances.numeric.slack import BOUND_SLACK
 from routebound.instances.numeric.timing import Timing
 from routebound.instances.plan import Plan, Route, Stop
+from routebound.instances.tolerances import BOUND_SLACK
 
 if TYPE_CHECKING:
     from routebound.instances.numeric.routing import RoutingProblem

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routebound.errors import InputError
-from routebound.instances.base import TOLERANCE
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.network import Indices
 from routebound.instances.routing import RoutingInstance
+from routebound.instances.tolerances import TOLERANCE
 from routebound.instances.validation import Array
 
 _MOST_PARTS = 20_000

@@ -21,6 +21,7 @@ from routebound.instances.numeric.schedules import Schedule, ScheduleNames
 from routebound.instances.numeric.timing import Timing
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP, by_period, least_stocks
+from routebound.instances.tolerances import ROUNDING_NOISE
 from routebound.instances.validation import Array
 
 __all__ = ["ProductionProblem", "Schedule", "difference"]
@@ -243,4 +244,4 @@ class ProductionProblem:
 
 def difference(first: Array, second: Array) -> Array:
     """Of two sums, and zero if only rounding tells them apart: a stock of 0.3 does cover 0.1 and 0.2."""
-    return np.where(np.abs(first - second) <= 1e-12 * first, 0, first - second)
+    return np.where(np.abs(first - second) <= ROUNDING_NOISE * first, 0, first - second)

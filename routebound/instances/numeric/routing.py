@@ -20,10 +20,10 @@ from routebound.instances.numeric.naming import Names, Tour, days
 from routebound.instances.numeric.network import Indices, Network, is_whole
 from routebound.instances.numeric.orders import Orders, carriers
 from routebound.instances.numeric.rules import Rule
-from routebound.instances.numeric.slack import BOUND_SLACK, SOLVER_SLACK
 from routebound.instances.numeric.timing import Timing
 from routebound.instances.plan import Plan
 from routebound.instances.routing import RoutingInstance
+from routebound.instances.tolerances import BOUND_SLACK, SOLVER_SLACK
 from routebound.instances.validation import Array
 
 __all__ = ["BOUND_SLACK", "SOLVER_SLACK", "RoutingProblem", "Tour", "days"]

@@ -7,10 +7,9 @@ import numpy as np
 
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.production import ProductionProblem, difference
+from routebound.instances.tolerances import ROUNDING_MARGIN
 from routebound.instances.validation import Array
 
-# Against rounding errors in quotients that are about to be rounded up.
-ROUNDING_MARGIN = 1e-7
 _LONGEST_WINDOW = 12
 _MOST_NODES_FOR_PATHS = 2000
 

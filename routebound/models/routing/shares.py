@@ -3,13 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from routebound.instances.numeric.slack import BOUND_SLACK
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.instances.validation import Array
 
 # Smaller shares drown in HiGHS's tolerances.
 _NEGLIGIBLE = 1e-4
 # A share of a limit is cut off here. It rules out as much as a larger one, which HiGHS might refuse.
 FAR_TOO_MUCH = 1e3
+# HiGHS lets a limit be passed by this share at least.
+COVERED = 1e-7
 
 
 def with_a_count(shares: Array) -> Array:

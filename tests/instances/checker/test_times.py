@@ -96,3 +96,12 @@ def test_a_window_that_closes_at_minute_0_has_a_tolerance_too():
 def test_the_tolerance_does_not_add_up_along_a_route():
     stops = (rb.Stop(name, starts=at * (30 - 9e-7)) for at, name in enumerate(["Ash", "Birch", "Cedar"], start=1))
     assert violations(on_a_line([1, 1, 1], speed=60), trip(*stops))
+
+
+@pytest.mark.parametrize("leaves", [0, 1e6 / 3, 1e12, 1e20])
+def test_a_late_start_neither_shortens_a_day_nor_lengthens_it(leaves):
+    plan = rb.Plan((trip("Ash", "Birch", leaves=leaves),))
+    shops = on_a_line(stop_minutes=10, fleet=[VAN])
+    checked = rb.check(with_van(shops, max_minutes=140, hour_cost=60), plan)
+    assert checked.feasible and checked.costs["hours"] == 140
+    assert not rb.check(with_van(shops, max_minutes=140 - 1e-5), plan).feasible

@@ -6,11 +6,13 @@ Where there are no deadlines there are no `Windows`, and no waiting either, sinc
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from routebound.instances.tolerances import BOUND_MINUTES
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family
 from routebound.models.routing.rich.allowance import Allowance, Shares
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.rich.windows import Windows
+from routebound.models.routing.shares import COVERED
 
 
 def _waiting(windows: Windows | None, j: int, variables: Any) -> list[tuple[int, Any]]:
@@ -21,12 +23,17 @@ def _waiting(windows: Windows | None, j: int, variables: Any) -> list[tuple[int,
     return [(k, windows.unit * wait[k, j]) for k in windows.kinds if (k, j) in wait]
 
 
+def _longest_day(minutes: float) -> float:
+    """The checker's tolerance is added only to a day so short that HiGHS's own may not cover it."""
+    return minutes + BOUND_MINUTES if minutes * COVERED < BOUND_MINUTES else minutes
+
+
 class LongestDays(Allowance):
     variable = "worked"
 
     def __init__(self, model: Any, vehicles: Vehicles, windows: Windows | None) -> None:
         super().__init__(model, vehicles)
-        self.windows, self.limits = windows, [kind.max_minutes for kind in vehicles.problem.fleet]
+        self.windows, self.limits = windows, [_longest_day(kind.max_minutes) for kind in vehicles.problem.fleet]
 
     def shares(self, leg: Leg) -> Shares:
         minutes = self.vehicles.reach[leg.kind, leg.depot].minutes

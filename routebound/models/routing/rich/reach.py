@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
 from routebound.models.routing.sites import Sites
 
@@ -46,7 +46,10 @@ def site_minutes(sites: Sites) -> Array:
 
 
 class Reach:
-    """Of one vehicle type from one depot. `earliest` and `latest` are by site, for the start of a stop."""
+    """Of one vehicle type from one depot. `earliest` and `latest` are by site, for the start of a stop.
+
+    Only after `too_late` is the checker sure to refuse it.
+    """
 
     def __init__(self, sites: Sites, kind: int, depot: int, travel: Ways, minutes: Ways) -> None:
         self.sites, self.depot, self.travel, self.minutes = sites, depot, travel, minutes
@@ -59,7 +62,7 @@ class Reach:
         self.earliest = np.maximum(opens, np.maximum(start, ready) + minutes.out)
         home = np.where(minutes.home < np.inf, minutes.home, 0)
         self.latest = np.minimum(closes, end - home)
-        self._too_late = np.minimum(_relaxed(closes), _relaxed(end) - home)
+        self.too_late = np.minimum(_relaxed(closes), _relaxed(end) - home)
 
     def arcs(self) -> NDArray[np.bool_]:
         """Site x site: those that a trip could drive."""
@@ -78,7 +81,7 @@ class Reach:
         return np.asarray(usable & self._in_reach(self.travel.by_way_of(self.depot), minutes))
 
     def _in_reach(self, travel: Array, minutes: Array) -> NDArray[np.bool_]:
-        allowed = ~self.vehicle.barred[self.sites.node] & (self.earliest <= self._too_late)
+        allowed = ~self.vehicle.barred[self.sites.node] & (self.earliest <= self.too_late)
         allowed[[depot for depot in self.sites.depots if depot != self.depot]] = False
         day = self.minutes.least_day(minutes)
         return np.asarray(
@@ -87,5 +90,5 @@ class Reach:
             & (self.travel.least_day(travel) <= self.vehicle.max_travel * BOUND_SLACK)
             & (day < np.inf)
             & (day <= _relaxed(self.vehicle.max_minutes))
-            & (self.earliest[:, None] + minutes <= self._too_late)
+            & (self.earliest[:, None] + minutes <= self.too_late)
         )

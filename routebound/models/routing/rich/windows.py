@@ -14,7 +14,7 @@ from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
-from routebound.models.routing.shares import ceiling, floor
+from routebound.models.routing.shares import COVERED, ceiling, floor
 
 # In units of the span, a time by which everything has opened and every deadline has passed.
 _PAST_ALL = 2.0
@@ -28,9 +28,7 @@ class Windows(ConstraintGroup):
         self.opens = self.scaled(self.timing.windows[self.sites.node, 0])
         self.last_ready = self.scaled(self.timing.ready_times.max())
         self.earliest = {base: self._earliest(base) for base in vehicles.bases}
-        self.latest = {
-            base: np.minimum(self.scaled(reach.latest), self.horizon).tolist() for base, reach in vehicles.reach.items()
-        }
+        self.latest = {base: self._latest(base) for base in vehicles.reach}
         self.kinds = sorted({kind for kind, _ in vehicles.bases})
         model.clock = pyo.Var(vehicles.days.arcs, bounds=(0, None))
         model.wait = pyo.Var(self.kinds, self.sites.orders, bounds=(0, None))
@@ -60,6 +58,12 @@ class Windows(ConstraintGroup):
 
     def _earliest(self, base: tuple[int, int]) -> list[float]:
         return list(np.minimum(self.scaled(self.vehicles.reach[base].earliest), _PAST_ALL).tolist())
+
+    def _latest(self, base: tuple[int, int]) -> list[float]:
+        """The checker's tolerance grows with the time of day. It is added only where HiGHS's own may not cover it."""
+        reach = self.vehicles.reach[base]
+        latest, too_late = (np.minimum(self.scaled(times), self.horizon) for times in (reach.latest, reach.too_late))
+        return list(np.where(too_late > latest + COVERED, too_late, latest).tolist())
 
     def takes(self, minutes: float) -> float:
         return min(minutes / self.unit, _PAST_ALL)
