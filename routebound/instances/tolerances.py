@@ -9,6 +9,8 @@ plan that it accepts.
 TOLERANCE = 1e-9
 # A time may be late by this many minutes more, since no share of minute 0 is any allowance.
 TIME_TOLERANCE = 1e-6
+# The least share of an order that counts as all of it, to within rounding.
+SHORTEST_DELIVERY = 1 - TOLERANCE + 1e-15
 
 # Factors on a limit. Solvers use half of the checker's tolerance, so that their own rounding errors cannot use it up.
 SOLVER_SLACK = 1 + TOLERANCE / 2

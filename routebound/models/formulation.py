@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,8 +12,10 @@ from pyomo.repn import generate_standard_repn
 from routebound.common.memory import available_memory
 from routebound.errors import InputError
 from routebound.instances.base import Instance
+from routebound.instances.checker import check
 from routebound.instances.numeric.rules import Coverage
 from routebound.instances.plan import Plan
+from routebound.instances.tolerances import SHORTEST_DELIVERY
 
 # Measured on our models: Pyomo's objects, the compiled arrays and HiGHS's copies.
 _BYTES_PER_COMPONENT = 1500
@@ -45,6 +48,18 @@ class Formulation:
 
     def get_plan(self) -> Plan:
         raise NotImplementedError
+
+    def passes_with_short_deliveries(self) -> bool:
+        """Whether the checker accepts these routes once every delivery is as short as it forgives."""
+        plan = self.get_plan()
+        routes = list(plan.routes)
+        for facts in check(self.instance, plan).routes:
+            route = routes[facts.number - 1]
+            drops = (zip(self.instance.products, drop, strict=True) for drop in facts.drops)
+            short = ({name: amount * SHORTEST_DELIVERY for name, amount in drop if amount} for drop in drops)
+            stops = (replace(stop, quantities=each or None) for stop, each in zip(route.stops, short, strict=True))
+            routes[facts.number - 1] = replace(route, stops=tuple(stops))
+        return check(self.instance, replace(plan, routes=tuple(routes))).feasible
 
     def minimises_cost(self) -> bool:
         """Whether the active objective is still a plan's cost. `total_cost` itself may have been changed."""

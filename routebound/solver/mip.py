@@ -63,5 +63,7 @@ def solve_formulation(formulation: Any, run: Run, round_up: Callable[[float], fl
         outcome = solve_program(program, start, run, offer, lambda bound: ledger.raise_bound(round_up(bound), SOURCE))
         if run.done or outcome.solution is None or not formulation.decisions or offer(outcome.solution):
             return
+        if formulation.passes_with_short_deliveries():
+            return
         taken = (outcome.solution > 0.5) & compiled.columns_of(formulation.decisions)
         program = program.with_rows(sparse.csr_array([taken], dtype=float), -math.inf, taken.sum() - 1)
