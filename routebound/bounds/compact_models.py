@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.production.ladder import climb
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.relaxation import without_late_arcs
 from routebound.instances.base import Instance
+from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 from routebound.models.catalog import formulate
@@ -20,10 +22,10 @@ from routebound.solver.mip import solve_formulation, solve_program
 _MOST_CUSTOMERS_WITHOUT_CUTS = 6
 
 
-def _formulate(instance: Instance, name: str, run: Run) -> Any:
+def _formulate(instance: Instance, name: str, run: Run, relaxed: ProductionProblem | None = None) -> Any:
     """None if the model is too large, or no longer needed."""
     try:
-        return None if run.done else formulate(instance, name)
+        return None if run.done else formulate(instance, name, relaxed)
     except ModelTooLarge:
         run.ledger.note("The Pyomo model would not fit in memory, so the MIP was skipped.")
         return None
@@ -45,7 +47,7 @@ def routing_mip(instance: Instance, run: Run, name: str, is_plain: bool = False)
 
 
 def production_mip(instance: Instance, run: Run, name: str, _is_plain: bool = False) -> None:
-    if (formulation := _formulate(instance, name, run)) is not None:
+    if (formulation := _formulate(instance, name, run, forgiving_problem(instance))) is not None:
         solve_formulation(formulation, run)
 
 

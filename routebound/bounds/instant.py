@@ -1,9 +1,9 @@
 """The bounds that need no solver, entered before anything else runs."""
 
 from routebound.bounds.production import counting as production
+from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.routing import counting as routing
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
@@ -15,4 +15,4 @@ def routing_bound(instance: Instance, run: Run) -> None:
 
 
 def production_bound(instance: Instance, run: Run) -> None:
-    run.ledger.raise_bound(production.counting_bound(ProductionProblem.of(instance)), SOURCE)
+    run.ledger.raise_bound(production.counting_bound(forgiving_problem(instance)), SOURCE)

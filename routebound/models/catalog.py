@@ -4,6 +4,7 @@ from typing import Any
 
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance
+from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.numeric.refusal import none_of, rules_beyond_the_papers
 from routebound.models.formulation import Formulation, require_fits
 from routebound.models.parameters import FORMULATIONS, require_holds_rules
@@ -47,9 +48,11 @@ def model_size(instance: Instance, name: str) -> float:
     return float(_class(instance, name).size(instance))
 
 
-def formulate(instance: Instance, name: str) -> Formulation:
+def formulate(instance: Instance, name: str, relaxed: ProductionProblem | None = None) -> Formulation:
+    """For a PRP, the model may take its numbers from a `relaxed` problem."""
     require_fits(model_size(instance, name))
-    formulation: Formulation = _class(instance, name)(instance)
+    model_class = _class(instance, name)
+    formulation: Formulation = model_class(instance) if relaxed is None else model_class(instance, relaxed)
     return formulation
 
 

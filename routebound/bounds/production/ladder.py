@@ -6,6 +6,7 @@ from routebound.bounds.production.branch_and_cut import relaxation as edges
 from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
 from routebound.bounds.production.calendars import relaxation as calendars
 from routebound.bounds.production.column_generation import relaxation as routes
+from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.production.pooled import PooledModel
 from routebound.bounds.production.slices import Slices, largest_loads
 from routebound.bounds.production.tree import Tree
@@ -36,7 +37,7 @@ _MANY_CHOICES = 1000
 
 def climb(instance: Instance, run: Run) -> bool:
     """Says whether the whole model is worth the time that is left."""
-    problem, size = ProductionProblem.of(instance), model_size(instance, "strong")
+    problem, size = forgiving_problem(instance), model_size(instance, "strong")
     if problem.demands.size * problem.periods > _MOST_SLICE_PERIODS:
         _relaxation(PooledModel(problem).program, run)
         return False

@@ -21,23 +21,28 @@ class Shipments(NamedTuple):
 
 
 class Plant:
-    """`setup`, `make` and `stock` are period x product, and `vehicles` period x type. Quantities are in `unit`s."""
+    """`setup`, `make` and `stock` are period x product, and `vehicles` period x type. Quantities are in `unit`s.
 
-    def __init__(self, builder: Builder, problem: ProductionProblem, shipments: Shipments, unit: float) -> None:
+    Besides the shipments, up to `slivers` may leave its stock, by period and product.
+    """
+
+    def __init__(
+        self, builder: Builder, problem: ProductionProblem, shipments: Shipments, unit: float, slivers: Any = 0
+    ) -> None:
         self._builder, self._problem, self.shipments, self._unit = builder, problem, shipments, unit
         self.arrivals = problem.supply / unit
         self.arrivals[0] += problem.initial_stocks[0] / unit
         self._make_lots()
-        self._keep_stocks()
+        self._keep_stocks(slivers / unit)
         self._use_vehicles()
         self._load_vehicles()
 
     @staticmethod
-    def shipping_freely(builder: Builder, problem: ProductionProblem, unit: float) -> "Plant":
+    def shipping_freely(builder: Builder, problem: ProductionProblem, unit: float, slivers: Any = 0) -> "Plant":
         """With a column for what is shipped of each product in each period."""
         period, product = np.indices((problem.periods, problem.products))
         shipped = builder.columns(0 * period, problem.vehicles * problem.capacity / unit)
-        return Plant(builder, problem, Shipments(shipped, period, product, 1), unit)
+        return Plant(builder, problem, Shipments(shipped, period, product, 1), unit, slivers)
 
     @property
     def decisions(self) -> Indices:
@@ -59,12 +64,12 @@ class Plant:
         self.setups, counted = builder.columns(0 * lots[0], problem.periods, integer=True), builder.rows(0 * lots[0], 0)
         builder.add((counted, self.setup, 1), (counted, self.setups, -1))
 
-    def _keep_stocks(self) -> None:
+    def _keep_stocks(self, slivers: Any) -> None:
         problem, builder, unit, shipped = self._problem, self._builder, self._unit, self.shipments
         least, ever = problem.least_stocks[0] / unit, (self.arrivals + problem.largest_lots / unit).cumsum(axis=0)
         most = np.maximum(np.minimum(problem.most_stocks[0] / unit, ever), least)
         self.stock = builder.columns(problem.holding_costs_by_period[0] * unit, most, lower=least)
-        balance = builder.rows(self.arrivals, self.arrivals)
+        balance = builder.rows(self.arrivals - slivers, self.arrivals)
         builder.add((balance, self.stock, 1), (balance[1:], self.stock[:-1], -1), (balance, self.make, -1))
         builder.add((balance[shipped.period, shipped.product], shipped.columns, shipped.size))
 

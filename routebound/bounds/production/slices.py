@@ -9,11 +9,17 @@ import numpy as np
 from routebound.instances.numeric.production import ProductionProblem, difference
 from routebound.instances.validation import Array
 
+# In widenings of a stock limit.
+_SLIVER = 1.5
+
 
 class Slices:
     """By slice: `node`, `product`, `size`, and the periods `first` and `due`. Surplus is due after the last period.
 
     Sizes are in full vehicles. `costs` is slice x period: its holding if it comes then, and infinite if it cannot.
+
+    Widening a problem leaves slivers between levels that were equal. They are too thin for an LP, so they are no
+    slices: the plant may ship them without a vehicle. `slivers` is the most that they come to, by period and product.
     """
 
     def __init__(self, problem: ProductionProblem) -> None:
@@ -21,6 +27,17 @@ class Slices:
         room = np.minimum.accumulate(room[:, :, ::-1], axis=2)[:, :, ::-1]
         levels = np.sort(np.concatenate([0 * needed[:, :, :1], needed, room], axis=2), axis=2)
         sizes = difference(levels[:, :, 1:], levels[:, :, :-1])
+        self.slivers = np.zeros_like(problem.supply)
+        if problem.widening is not None:
+            tops = levels[:, :, 1:]
+            # The plant's first stock has grown too, and any customer may store that.
+            thickest = problem.widening[:, :, None] + problem.widening[0, :, None] * (tops > needed[:, :, -1:])
+            thin = sizes * (sizes <= _SLIVER * thickest)
+            for period in range(problem.periods):
+                is_early = room[:, :, period, None] < tops
+                is_late = (needed[:, :, period - 1, None] >= tops) & (period > 0)
+                self.slivers[period] = (thin * ~(is_early | is_late)).sum(axis=(0, 2))
+            sizes -= thin
         self.node, self.product, _ = where = np.nonzero(sizes)
         self.size, top = sizes[where] / problem.capacity, levels[:, :, 1:][where][:, None]
         self.first, self.due = ((limits[self.node, self.product] < top).sum(axis=1) for limits in (room, needed))

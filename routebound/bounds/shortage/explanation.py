@@ -17,6 +17,7 @@ from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.numeric.rules import Rule
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
+from routebound.instances.tolerances import BOUND_SHARE, TOLERANCE
 
 # The most columns for deliveries: with the vehicles of a type pooled, and one by one.
 _MOST_COLUMNS = {False: 100_000, True: 20_000}
@@ -58,8 +59,9 @@ class _Inquiry:
         self._instance, self._problem, self._by_vehicle = instance, problem, by_vehicle
         self._deadline, self._stop = deadline, stop
         self.program = ShortageProgram(problem, by_vehicle, self._is_over)
-        # Far more than the checker forgives, and than HiGHS errs.
-        self._enough = 1e-6 * float(throughput(instance).sum()) / problem.unit + 1e-5
+        # More than HiGHS errs, and than the checker forgives at both limits of every stock in every period.
+        share = 1e-6 + 2 * BOUND_SHARE * TOLERANCE * problem.periods
+        self._enough = share * float(throughput(instance).sum()) / problem.unit + 1e-5
 
     def _is_over(self) -> bool:
         return self._deadline.passed or self._stop()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,7 +118,9 @@ class ShortageProgram:
         wanted = (demands + least) * may_fail
         stock, lacking = add(most * builder.slack, least), add(wanted, cost=1)
         excess = add(problem.free_stock * may_fail, cost=1)
-        lots = problem.largest_lots[:periods] * builder.slack
+        # Beside a long setup, the tolerance on the capacity is more than that share of a lot.
+        roomier = replace(problem, production_capacity=problem.production_capacity * builder.slack)
+        lots = roomier.largest_lots[:periods] * builder.slack
         made = add(lots)
         carried = np.array([problem.fleet[kind].capacities for kind in self._kinds])[:, None, None]
         sent = add(np.minimum(problem.largest_drops[1:, :periods], carried) * builder.slack)

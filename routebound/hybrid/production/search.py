@@ -16,6 +16,7 @@ from routebound.heuristics.search.production.annealer import Candidate
 from routebound.heuristics.search.production.patterns import Pattern
 from routebound.hybrid.production.pattern_choice import PatternChoice
 from routebound.hybrid.production.team import ProductionTeam
+from routebound.instances.numeric.leniency import Leniency
 from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
@@ -36,7 +37,7 @@ def _possible_visits(problem: ProductionProblem) -> int:
 
 
 def search_production(instance: PRP, run: Run) -> None:
-    problem, budget = with_stand_ins(ProductionProblem.of(instance)), Budget.of(run)
+    problem, budget = with_stand_ins(Leniency(instance).for_solvers()), Budget.of(run)
     size = _possible_visits(problem)
     if size < 16 and not budget.counted:
         # A tiny instance is done long before any time limit.

@@ -11,7 +11,7 @@ from routebound.instances.infeasibility.reach import reach_reasons, too_much_wor
 from routebound.instances.infeasibility.wording import short, some
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.prp import PRP
-from routebound.instances.tolerances import BOUND_SLACK, TOLERANCE
+from routebound.instances.tolerances import BOUND_SHARE, BOUND_SLACK, TOLERANCE
 from routebound.instances.validation import Array
 
 _LONGEST_WINDOW = 8
@@ -35,8 +35,8 @@ class _Counting:
         self.instance = instance
         self.problem = problem = ProductionProblem.of(instance, rescale=False)
         limits = np.where(np.isfinite(instance.stock_limits), instance.stock_limits, 0)
-        self.noise = 3 * TOLERANCE * throughput(instance)
-        self.limit_noise = self.noise + 2 * TOLERANCE * limits
+        self.noise = BOUND_SHARE * TOLERANCE * throughput(instance)
+        self.limit_noise = self.noise + BOUND_SHARE * TOLERANCE * limits
         self.allowed = np.array([~kind.barred for kind in problem.fleet])
         # Kinds x (all products together, then each alone).
         self.sizes = np.array([[kind.shared_capacity, *kind.capacities] for kind in problem.fleet])

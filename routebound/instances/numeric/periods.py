@@ -9,6 +9,7 @@ import numpy as np
 
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.naming import Names
+from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.numeric.rules import Rule
 from routebound.instances.prp import PRP
@@ -27,6 +28,15 @@ def period_vehicle(vehicle: Vehicle, instance: PRP, rate: float, unit: float, ev
     together = capacities.sum() if vehicle.capacity is None else capacities[0]
     count = min(kind.count, instance.vehicles or len(nodes), len(nodes))
     return replace(kind, count=count, capacities=capacities, shared_capacity=float(min(together, everything)))
+
+
+def holds(problem: "ProductionProblem") -> tuple[Array, Indices]:
+    """By kind of vehicle: the capacities of its holds, and the hold of each product."""
+    kinds, products = problem.fleet, np.arange(problem.products)
+    divided = np.array([[kind.capacities.min() < kind.shared_capacity] for kind in kinds])
+    bodies = [kind.shared_capacity * (products == 0) for kind in kinds]
+    capacities = np.where(divided, [kind.capacities for kind in kinds], bodies)
+    return capacities if divided.any() else capacities[:, :1], products * divided
 
 
 def period_problem(problem: "ProductionProblem", nodes: Sequence[int], loads: Array) -> RoutingProblem:

@@ -34,10 +34,14 @@ class ProductionProblem:
     A stock ends each period between `least_stocks`, which never fall, and `most_stocks`. `rules` names all that the
     fields before `supply` cannot say, and `route_rules` those of them that concern routes. Those fields then hold what
     is true of every plan: `capacity` is the largest, and each cost is the least.
+
+    The last three fields are for bounds, which must allow for the checker's tolerance. They take `rebate` off every
+    cost. In a problem that was `widened_from` an instance, the stock limits are higher by `widening`.
     """
 
     network: Network
     unit: float
+    time_unit: float
     demands: Array
     capacity: float
     production_capacity: Array
@@ -61,6 +65,9 @@ class ProductionProblem:
     rules: tuple[Rule, ...]
     route_rules: tuple[Rule, ...]
     names: ScheduleNames = field(repr=False)
+    rebate: float = 0.0
+    widening: Array | None = None
+    widened_from: PRP | None = field(default=None, repr=False)
 
     @staticmethod
     def of(instance: Instance, *, rescale: bool = True) -> "ProductionProblem":
@@ -87,6 +94,7 @@ class ProductionProblem:
         return ProductionProblem(
             network=network,
             unit=unit,
+            time_unit=time_unit,
             demands=np.ascontiguousarray(demands / unit),
             capacity=max(kind.shared_capacity for kind in fleet),
             production_capacity=instance.production_capacity / unit / time_unit,

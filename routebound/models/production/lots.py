@@ -16,6 +16,7 @@ from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.plan import Plan
 from routebound.models.formulation import Formulation, total
+from routebound.models.production.true_plans import true_plan
 
 
 def entries(values: Any) -> dict[Any, float]:
@@ -30,9 +31,11 @@ def _grouped(nodes: range, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
 
 
 class LotSizingModel(Formulation):
-    def __init__(self, instance: Instance) -> None:
+    """`problem` may be a relaxation of the instance's own."""
+
+    def __init__(self, instance: Instance, problem: ProductionProblem | None = None) -> None:
         super().__init__(instance)
-        self.problem = problem = ProductionProblem.of(instance)
+        self.problem = problem = problem or ProductionProblem.of(instance)
         self.nodes, self.customers = range(problem.nodes), range(1, problem.nodes)
         self.periods, self.products = range(problem.periods), range(problem.products)
         model, limits = self.model, np.stack([problem.least_stocks, problem.most_stocks], axis=3).tolist()
@@ -76,6 +79,7 @@ class LotSizingModel(Formulation):
             + total(float(problem.unit_costs_by_period[t, p]) * m.make[t, p] for t, p in m.make)
             + total(float(problem.holding_costs_by_period[i, t, p]) * m.stock[i, t, p] for i, t, p in m.stock)
             + transport_cost
+            - problem.rebate
         )
         self._require(self.plant_balance, self.customer_balance, self.plant_capacity, self.setup_before_making)
 
@@ -117,4 +121,5 @@ class LotSizingModel(Formulation):
         for t, p in self.model.make:
             made[t, p] = self.model.make[t, p].value * ((self.model.setup[t, p].value or 0) > 0.5)
             delivered[1:, t, p] = [pyo.value(self._received(i, t, p)) for i in self.customers]
-        return self.problem.to_plan(Schedule(made, delivered, routes := self._get_routes(), self._get_kinds(routes)))
+        routes = self._get_routes()
+        return true_plan(self.problem, Schedule(made, delivered, routes, self._get_kinds(routes)))

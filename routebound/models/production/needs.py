@@ -26,7 +26,8 @@ def unavoidable_stocks(problem: ProductionProblem) -> Array:
 
 
 def unavoidable_holding(problem: ProductionProblem) -> float:
-    return float((unavoidable_stocks(problem) * problem.holding_costs_by_period).sum())
+    """Less the problem's rebate. This is the constant in the objective of every relaxation."""
+    return float((unavoidable_stocks(problem) * problem.holding_costs_by_period).sum()) - problem.rebate
 
 
 def _lacking(problem: ProductionProblem, first: int, last: int) -> Array:

@@ -22,8 +22,8 @@ class ProductionPaperModel(LotSizingModel):
         problem = ProductionProblem.of(instance)
         return problem.nodes**2 * problem.vehicles * problem.periods * (2 + problem.products)
 
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: Instance, problem: ProductionProblem | None = None) -> None:
+        super().__init__(instance, problem)
         model, self.fleet = self.model, range(self.problem.vehicles)
         model.z = pyo.Var(self.fleet, self.arcs, self.periods, within=pyo.Binary)
         model.r = pyo.Var(self.products, self.fleet, self.arcs, self.periods, bounds=(0, None))

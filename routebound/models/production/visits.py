@@ -24,8 +24,8 @@ class VisitModel(LotSizingModel):
         problem = ProductionProblem.of(instance)
         return problem.demands.size * (4 + _WINDOW + problem.periods / 10)
 
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: Instance, problem: ProductionProblem | None = None) -> None:
+        super().__init__(instance, problem)
         model, problem = self.model, self.problem
         model.deliver = pyo.Var(self.customers, self.periods, self.products, bounds=(0, None))
         model.visit = pyo.Var(self.customers, self.periods, within=pyo.Binary)

@@ -28,7 +28,7 @@ class Deliveries:
         self.share = builder.columns(slices.costs[self.slice, self.period], 1)
         builder.add((builder.rows(slices.due < problem.periods, 1)[self.slice], self.share, 1))
         shipments = Shipments(self.share, self.period, self.product, self.size)
-        self.plant = Plant(builder, problem, shipments, unit=problem.capacity)
+        self.plant = Plant(builder, problem, shipments, problem.capacity, slices.slivers)
         stops = builder.columns(np.zeros((problem.periods, problem.nodes - 1)), 1, integer=True)
         self.visit = np.column_stack([self.plant.routes, stops])
         # Sums over the horizon, to branch on.

@@ -11,6 +11,7 @@ from routebound.bounds.production.roads import least_arc_costs
 from routebound.bounds.production.tree import PROOF_GAP, WHOLE, Fork, Limits
 from routebound.instances.numeric.network import Indices
 from routebound.instances.validation import Array
+from routebound.models.production.true_plans import true_plan
 from routebound.runtime.run import Run
 
 SOURCE = "branch and cut"
@@ -119,7 +120,7 @@ class EdgeRelaxation:
 
     def _offer(self, solution: Array) -> None:
         routes = [_routes(driven, self._lp.directed) for driven in np.round(self._lp.flows(solution))]
-        self._run.ledger.offer(self._deliveries.problem.to_plan(self._deliveries.schedule(solution, routes)))
+        self._run.ledger.offer(true_plan(self._deliveries.problem, self._deliveries.schedule(solution, routes)))
 
 
 def _routes(driven: Array, directed: bool) -> list[list[int]]:

@@ -31,7 +31,7 @@ class Master:
         groups = calendars.node % max(1, _GROUPS // problem.products) * problem.products + calendars.product
         self._group, plant = (
             np.unique(groups, return_inverse=True)[1],
-            Plant.shipping_freely(builder, problem, problem.capacity),
+            Plant.shipping_freely(builder, problem, problem.capacity, calendars.slivers),
         )
         self._shipped, self._chosen = builder.rows(0 * plant.make, 0), builder.rows(np.ones(self._group.max() + 1), 1)
         builder.add((self._shipped, plant.shipments.columns, -1))

@@ -71,6 +71,7 @@ class Calendars:
 
     def __init__(self, slices: Slices, levels: Array) -> None:
         self._slices, self._shape, periods = slices, levels.shape, slices.costs.shape[1]
+        self.slivers = slices.slivers
         is_first = np.diff(slices.node, prepend=0) + abs(np.diff(slices.product, prepend=0)) > 0
         self._chain, starts = is_first.cumsum() - 1, np.append(np.flatnonzero(is_first), len(is_first))
         self.node, self.product = slices.node[is_first], slices.product[is_first]

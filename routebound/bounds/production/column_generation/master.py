@@ -33,7 +33,7 @@ class Master:
             Pricer(costs, kind.shared_capacity / problem.capacity, slices)
             for kind, costs in zip(problem.fleet, arc_costs, strict=True)
         ]
-        self.plant = plant = Plant.shipping_freely(builder, problem, problem.capacity)
+        self.plant = plant = Plant.shipping_freely(builder, problem, problem.capacity, slices.slivers)
         plant.require_stock_or_setup()
         self._brought = builder.rows(np.where(slices.due < problem.periods, 1, -np.inf), 1)
         self._shipped, self._counted = builder.rows(0 * plant.make, 0), builder.rows(0 * plant.vehicles, 0)

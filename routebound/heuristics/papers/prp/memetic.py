@@ -17,6 +17,7 @@ from routebound.heuristics.papers.prp.starts import LOT_STARTS, ROUTING_STARTS, 
 from routebound.heuristics.papers.prp.tree import AGENTS, COUPLES, Tree
 from routebound.heuristics.plant import build_plant
 from routebound.heuristics.rng import seeded
+from routebound.instances.numeric.leniency import Leniency
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.prp import PRP
 from routebound.jit import Flags
@@ -58,7 +59,7 @@ def _switches(names: Sequence[str], chosen: Sequence[str]) -> Flags:
 
 
 def solve_construct(instance: PRP, run: Run) -> None:
-    problem = with_stand_ins(ProductionProblem.of(instance))
+    problem = with_stand_ins(Leniency(instance).for_solvers())
     individual = empty_individual(build_plant(problem), seeded(run.seed))
     settings, rng, reporter = run.parameters(StartParameters), np.random.default_rng(run.seed), Reporter(run)
     for routing, lot_sizing in product(settings.routing_starts, settings.lot_starts):
@@ -128,7 +129,7 @@ class _Evolution:
 
 
 def solve_memetic(instance: PRP, run: Run) -> None:
-    problem = with_stand_ins(ProductionProblem.of(instance))
+    problem = with_stand_ins(Leniency(instance).for_solvers())
     evolution, reporter = _Evolution(problem, run), Reporter(run)
     tree, restart_after = evolution.tree, run.parameters(MemeticParameters).restart_after
 

@@ -5,9 +5,10 @@ import numpy as np
 from routebound.heuristics.missing_roads import mean_road
 from routebound.heuristics.plant import negligible_quantity, refuse_too_many_customers
 from routebound.heuristics.search.routing.state.fleet import Fleet, build_fleet
+from routebound.instances.numeric.periods import holds
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
-from routebound.jit import Flags, Flags2, Floats2, Ints, Ints2, Links2, Record, Switch
+from routebound.jit import Flags, Flags2, Floats2, Ints, Links2, Record, Switch
 
 _NEIGHBOURS = 100
 
@@ -39,15 +40,6 @@ class Data(Record):
 def until_the_end(costs: Array) -> Array:
     """Sums over the periods from each on, which are the last axis but one."""
     return np.flip(np.flip(costs, -2).cumsum(axis=-2), -2)
-
-
-def holds(problem: ProductionProblem) -> tuple[Array, Ints2]:
-    """By kind of vehicle: the capacities of its holds, and the hold of each product."""
-    kinds, products = problem.fleet, np.arange(problem.products)
-    divided = np.array([[kind.capacities.min() < kind.shared_capacity] for kind in kinds])
-    bodies = [kind.shared_capacity * (products == 0) for kind in kinds]
-    capacities = np.where(divided, [kind.capacities for kind in kinds], bodies)
-    return capacities if divided.any() else capacities[:, :1], products * divided
 
 
 def build_data(problem: ProductionProblem) -> Data:

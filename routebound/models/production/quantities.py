@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from routebound.common.deadline import Deadline
-from routebound.heuristics.search.production.data import holds
+from routebound.instances.numeric.periods import holds
 from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.validation import Array
 from routebound.solver.highs import Program, matrix_of, solve_lp, solve_mip
@@ -29,7 +29,7 @@ class Quantities(NamedTuple):
 class QuantityModel:
     """Columns: deliveries by stop, stocks by node, production, setups, overloads by hold, plant faults.
 
-    A hold is a route's compartment for one product, or else its whole body.
+    A hold is a route's compartment for one product, or else its whole body. An infinite `penalty` allows no faults.
     """
 
     def __init__(self, problem: ProductionProblem, given: Schedule, penalty: float) -> None:
@@ -88,6 +88,8 @@ class QuantityModel:
         costs[self._overload], costs[self._dumped] = penalty, 2 * penalty
         costs[self._bought] = 2 * penalty + costs[self._make]
         upper[self._setup] = 1
+        if penalty == np.inf:
+            costs[self._overload] = upper[self._overload] = costs[self._bought[0] :] = upper[self._bought[0] :] = 0
         limits = (self._capacities, problem.production_capacity, np.zeros(len(setup_rows)))
         row_upper = np.concatenate([demands.ravel(), *limits])
         return Program(
