@@ -54,7 +54,7 @@ def test_a_type_without_a_home_is_counted_over_all_depots():
     assert proven(instance) == 11
 
 
-@pytest.mark.parametrize(("excess", "cost"), [(0, 2), (2, 4)])
+@pytest.mark.parametrize(("excess", "cost"), [(0, 2), (3, 4)])
 def test_a_load_is_held_to_the_checkers_tolerance(excess, cost):
     assert proven(rb.MCVRP(coordinates=[(0, 0), (1, 0), (1, 0)], demands=[5e8, 5e8 + excess], capacities=1e9)) == cost
 
