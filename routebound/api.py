@@ -22,7 +22,7 @@ from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
 from routebound.models.parameters import ModelParameters, require_holds_rules
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
-from routebound.runtime.given_plans import PlanLike, feasible_plan, kept_periods
+from routebound.runtime.given_plans import PlanLike, feasible_plan, kept_periods, known_plan
 from routebound.runtime.remarks import add_remarks, withdraw_proof_for_one_division
 from routebound.runtime.run import Ledger, Method, Run
 from routebound.runtime.supervision import Listener, supervise
@@ -167,6 +167,7 @@ def _execute(
 ) -> bool:
     """Says if Ctrl-C ended it."""
     ledger, interrupted = run.ledger, False
+    ledger.known = known_plan(instance)
     if ledger.plan is None and (reasons := plain_infeasibility(instance)):
         ledger.raise_bound(float("inf"), "counting")
         ledger.notes += [f"Infeasible: {reason}." for reason in reasons]

@@ -6,8 +6,8 @@ from routebound.runtime.run import Ledger
 
 
 def note_failure(ledger: Ledger, failure: BaseException, note: str) -> None:
-    """With ROUTEBOUND_DEBUG=1 the failure is raised instead, with its traceback. The tests run that way."""
-    if os.environ.get("ROUTEBOUND_DEBUG") == "1":
+    """With ROUTEBOUND_DEBUG=1, as in the tests, or while a known plan is watched, the failure is raised instead."""
+    if os.environ.get("ROUTEBOUND_DEBUG") == "1" or ledger.known is not None:
         raise failure
     ledger.note(note)
 

@@ -16,9 +16,12 @@ from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
 from routebound.result import Result
+from routebound.runtime.known_plan import KnownPlan
 from routebound.runtime.replanning import Kept, first_violation
 
 PlanLike = Plan | Result | Mapping[str, Any] | PathLike
+
+_KNOWN_PLAN_VARIABLE = "ROUTEBOUND_KNOWN_PLAN"
 
 
 def _given_plan(instance: Instance, given: PlanLike) -> tuple[Plan, str]:
@@ -45,6 +48,15 @@ def kept_periods(instance: Instance, given: PlanLike | None, count: int, model: 
     plan, place = _given_plan(instance, given)
     with located(place):
         return Kept.of(instance, plan, count)
+
+
+def known_plan(instance: Instance) -> KnownPlan | None:
+    """The plan in the file that ROUTEBOUND_KNOWN_PLAN names, for the bounds to watch."""
+    if not (path := os.environ.get(_KNOWN_PLAN_VARIABLE)):
+        return None
+    with located(_KNOWN_PLAN_VARIABLE):
+        plan = feasible_plan(instance, path)
+    return KnownPlan(plan, check(instance, plan).cost)
 
 
 def feasible_plan(instance: Instance, given: PlanLike) -> Plan:

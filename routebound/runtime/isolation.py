@@ -94,7 +94,7 @@ def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None 
                 return
             if kind == "ready":
                 is_ready = True
-                limits = (run.deadline.remaining, run.seed, run.ledger.target_gap)
+                limits = (run.deadline.remaining, run.seed, run.ledger.target_gap, run.ledger.known)
                 child.channel.send(("start", *limits, arguments, on_data is not None))
             elif kind == "compiling":
                 compiling = content[0]
@@ -141,7 +141,7 @@ def _serve(channel: Channel) -> None:
     channel.send(("ready",))
     while (message := channel.receive())[0] != "start":
         mirror.enter(*message)
-    _, seconds, seed, ledger.target_gap, arguments, sends_data = message
+    _, seconds, seed, ledger.target_gap, ledger.known, arguments, sends_data = message
     arguments += (lambda data: channel.send(("data", data)),) * sends_data
 
     def relay() -> None:

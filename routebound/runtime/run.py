@@ -13,12 +13,16 @@ from routebound.instances.base import Instance
 from routebound.instances.checker import Check, check
 from routebound.instances.plan import Plan
 from routebound.result import OPTIMALITY_GAP, Progress, Stage, relative_gap
+from routebound.runtime.known_plan import KnownPlan
 
 T = TypeVar("T")
 
 
 class Ledger:
-    """The best checked plan and the best bound, shared by all that works on one instance."""
+    """The best checked plan and the best bound, shared by all that works on one instance.
+
+    A `known` plan is only there to be watched, when the bounds are being debugged.
+    """
 
     def __init__(self, instance: Instance, deadline: Deadline, target_gap: float = 0) -> None:
         self.plan: Plan | None = None
@@ -31,6 +35,7 @@ class Ledger:
         self.open_stage: tuple[str, float] | None = None
         self.notes: list[str] = []
         self.target_gap = target_gap
+        self.known: KnownPlan | None = None
         self._instance = instance
         self._deadline = deadline
         self.lock = threading.RLock()
@@ -60,6 +65,8 @@ class Ledger:
 
     def raise_bound(self, value: float, source: str) -> None:
         """Enter a bound that holds for the instance itself. Infinity says that there is no plan."""
+        if self.known is not None:
+            self.known.check_bound(value, source)
         with self.lock:
             if value > (-math.inf if self.bound is None else self.bound):
                 self.bound, self.bound_source = max(0.0, float(value)), source
@@ -141,10 +148,12 @@ class Run:
         size, left = 1, math.inf if limit is None else limit
         while left > 0 and not self.done:
             size = int(min(size, left))
-            start = time.monotonic()
+            start = time.perf_counter()
             yield size
             left -= size
-            size = max(1, min(4 * size, int(size * seconds / max(time.monotonic() - start, 1e-7))))
+            taken = time.perf_counter() - start
+            # A coarse clock may not have ticked at all.
+            size = max(1, min(4 * size, int(size * seconds / taken))) if taken > 0 else 2 * size
 
 
 class Reporter:
@@ -159,11 +168,11 @@ class Reporter:
         self._next_offer = self.seconds = 0.0
 
     def report(self, cost: float, plan: Callable[[], Plan], *, now: bool = False) -> None:
-        start = time.monotonic()
+        start = time.perf_counter()
         if cost < min(self._offered, self._ledger.cost) and (now or start >= self._next_offer):
             self._offered = cost
             self._ledger.offer(plan())
-            self.seconds = time.monotonic() - start
+            self.seconds = time.perf_counter() - start
             self._next_offer = start + 40 * self.seconds
 
 

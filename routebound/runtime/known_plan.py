@@ -1,0 +1,48 @@
+"""A debugging mode for the bounds, after SCIP's debug solution.
+
+A bound that wrongly cuts off the best plan looks just like a proof. So the bounds can be given a feasible plan, which
+they watch but never use. Every cut, fixing, enumeration and pruning checks that it keeps that plan or one as good.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from routebound.instances.plan import Plan
+
+# As a share of the plan's cost. It is a fifth of the gap that counts as optimal.
+_COST_TOLERANCE = 2e-7
+# For rows whose entries are about one: HiGHS's own tolerance.
+_ROW_TOLERANCE = 1e-6
+
+
+class KnownPlanLost(AssertionError):
+    """A fault in a bound. The message names the step."""
+
+
+@dataclass(frozen=True)
+class KnownPlan:
+    plan: Plan
+    cost: float
+
+    def require_kept(self, is_kept: bool | np.bool_, step: str) -> None:
+        if not is_kept:
+            raise KnownPlanLost(f"{step} cuts off the known plan, which costs {self.cost:.10g}")
+
+    def check_bound(self, bound: float, step: str) -> None:
+        """`bound` is claimed for a set of plans that the known one is among."""
+        self.require_kept(bound <= self.cost * (1 + _COST_TOLERANCE), f"the bound {bound:.10g} from {step}")
+
+    def check_rows(self, activity: ArrayLike, lower: ArrayLike, upper: ArrayLike, step: str) -> None:
+        """`activity` is what the plan comes to in each row."""
+        self.require_kept(keeps_rows(activity, lower, upper), step)
+
+    def check_pricing(self, reduced_cost: float, least: float, step: str) -> None:
+        """Pricing claims that `least` is the lowest that this `reduced_cost` of the plan's columns can be."""
+        self.require_kept(reduced_cost >= least - _COST_TOLERANCE * self.cost, step)
+
+
+def keeps_rows(activity: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> bool:
+    excess = np.maximum(np.subtract(lower, activity), np.subtract(activity, upper))
+    return bool(np.all(excess <= _ROW_TOLERANCE))
