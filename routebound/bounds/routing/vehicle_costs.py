@@ -44,8 +44,10 @@ def longest_day(problem: RoutingProblem, kind: int) -> float:
     if problem.timing is None:
         return np.inf
     opens, closes = problem.timing.windows[slice(problem.depots) if vehicle.depot is None else [vehicle.depot]].T
-    hours = (np.minimum(closes, vehicle.shift[1]) - np.maximum(opens, vehicle.shift[0])).max()
-    return max(0.0, min(float(hours), vehicle.max_minutes)) * BOUND_SLACK + BOUND_MINUTES
+    # The checker's tolerance on the end of the day grows with the time on the clock.
+    ends = np.minimum(closes, vehicle.shift[1]) * BOUND_SLACK
+    hours = float((ends - np.maximum(opens, vehicle.shift[0])).max())
+    return max(0.0, min(hours, vehicle.max_minutes * BOUND_SLACK)) + BOUND_MINUTES
 
 
 def vehicle_use(problem: RoutingProblem, kind: int) -> tuple[float, float]:
@@ -56,3 +58,11 @@ def vehicle_use(problem: RoutingProblem, kind: int) -> tuple[float, float]:
     if np.isinf(day):
         return 1 / problem.orders, 0.0
     return vehicle.reload_minutes / (day + vehicle.reload_minutes), 1 / (day + vehicle.reload_minutes)
+
+
+def vehicle_use_matrix(problem: RoutingProblem, kind: int) -> Array:
+    """The share of a vehicle that each arc takes up."""
+    nodes, (_, by_minute) = np.arange(len(problem.network)), vehicle_use(problem, kind)
+    if not by_minute:
+        return np.zeros((len(nodes), len(nodes)))
+    return by_minute * arc_minutes(problem, nodes[:, None], nodes)

@@ -12,7 +12,7 @@ from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.bounds.routing.pricing.loading import product_choices
 from routebound.bounds.routing.pricing.pricer import Prices
 from routebound.bounds.routing.pricing.time_windows import departures
-from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix, trip_cost, vehicle_use
+from routebound.bounds.routing.vehicle_costs import cost_matrix, trip_cost, vehicle_use, vehicle_use_matrix
 from routebound.instances.validation import Array
 from routebound.jit import Flags2
 
@@ -61,10 +61,10 @@ class PriceList:
         problem, partition = self.problem, self.partition
         price = trip_cost(problem, kind) - duals[partition.route_rows[depot]]
         if partition.types and (dual := duals[partition.type_rows[kind]]):
-            (by_trip, by_minute), nodes = vehicle_use(problem, kind), np.arange(len(arcs))
+            by_trip, by_minute = vehicle_use(problem, kind)
             price -= dual * by_trip
             if by_minute:
-                arcs -= dual * by_minute * arc_minutes(problem, nodes[:, None], nodes)
+                arcs -= dual * vehicle_use_matrix(problem, kind)
         arcs[depot] += price / 2
         arcs[:, depot] += price / 2
         return arcs

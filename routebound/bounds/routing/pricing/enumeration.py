@@ -1,8 +1,9 @@
 """Lists every route whose reduced cost fits in a gap (Baldacci, Christofides and Mingozzi 2008).
 
-Of the paths that drop the same orders and end at the same customer, one that is no dearer and no later
-is kept for the others: putting it in their place leaves any plan feasible and no dearer. It may take the plan out of
-its branch, though, so it also takes over the least of their reduced costs.
+A path or a route stands in for another with the same orders only if it is no worse in cost, in what is left of each
+resource, and in every row of the pool. All of those rows depend on the orders alone, but for one: a trip's minutes use
+up the day of a vehicle that reloads. Putting the stand-in in the other's place may take a plan out of its branch, so
+it also takes over the lesser of their reduced costs.
 """
 
 import numpy as np
@@ -13,17 +14,24 @@ from routebound.bounds.routing.pricing.completion_bounds import Completions, lea
 from routebound.bounds.routing.pricing.fronts import lanes_within
 from routebound.bounds.routing.pricing.labels import Labels, consume, counts_waiting, wait
 from routebound.bounds.routing.pricing.pricer import Pricer, Prices
-from routebound.bounds.routing.vehicle_costs import cost_matrix
+from routebound.bounds.routing.vehicle_costs import cost_matrix, vehicle_use_matrix
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
 from routebound.runtime.run import Run
 
+# Shares of a limit that differ by no more than this are equal but for rounding. Bounds leave far more slack.
+_SAME_SHARE = 1e-12
+
 
 class _Paths(Record):
-    """Breadth first, so that a path is final before it grows. `orders` is a bit set, in words of 60."""
+    """Breadth first, so that a path is final before it grows. `orders` is a bit set, in words of 60.
+
+    `vehicle_use` is what a path adds to the row of its vehicle type, and `arc_uses` what each arc does.
+    """
 
     forward: Labels
     completions: Completions
     costs: Floats2
+    arc_uses: Floats2
     visit_orders: Ints2
     depot: int
     gap: float
@@ -31,6 +39,7 @@ class _Paths(Record):
     visit: Ints
     parent: Ints
     travel: Floats
+    vehicle_use: Floats
     reduced: Floats
     used: Floats2
     unhurried: Floats
@@ -87,15 +96,29 @@ def _dominates(paths: _Paths, path: int, other: int) -> bool:
     for resource in range(paths.forward.visits.loads, last + 1):
         if (
             paths.used[path, resource] + (resource == last) * longer * clock.wait_use
-            > paths.used[other, resource] + 1e-12
+            > paths.used[other, resource] + _SAME_SHARE
         ):
             return False
-    return bool(paths.travel[path] + longer * clock.wait_cost <= paths.travel[other])
+    return _is_as_good(paths, path, other, longer * clock.wait_cost)
+
+
+@inline
+def _is_as_good(paths: _Paths, path: int, other: int, surcharge: float) -> bool:
+    """In the pool's costs and rows."""
+    is_no_dearer = paths.travel[path] + surcharge <= paths.travel[other]
+    return bool(is_no_dearer and paths.vehicle_use[path] <= paths.vehicle_use[other] + _SAME_SHARE)
+
+
+@inline
+def _are_comparable(paths: _Paths, path: int, other: int, by_node: bool) -> bool:
+    if by_node:
+        return _dominates(paths, other, path) or _dominates(paths, path, other)
+    return _is_as_good(paths, other, path, 0.0) or _is_as_good(paths, path, other, 0.0)
 
 
 @jit
 def _slot(paths: _Paths, path: int, by_node: bool) -> int:
-    """Where the table has, or would have, a path with the same orders; `by_node`, one that can be compared."""
+    """Where the table has, or would have, a comparable route with the same orders; `by_node`, such a path."""
     key = paths.node[path] * by_node
     for word in range(paths.orders.shape[1]):
         key = (key ^ paths.orders[path, word]) * 0x5851F42D4C957F2D
@@ -106,7 +129,7 @@ def _slot(paths: _Paths, path: int, by_node: bool) -> int:
         same = paths.node[other] == paths.node[path] or not by_node
         for word in range(paths.orders.shape[1]):
             same &= paths.orders[other, word] == paths.orders[path, word]
-        if same and (not by_node or _dominates(paths, other, path) or _dominates(paths, path, other)):
+        if same and _are_comparable(paths, path, other, by_node):
             break
         slot = (slot + 1) & (len(paths.table) - 1)
     return slot
@@ -132,6 +155,7 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         if waiting == np.inf:
             return
     paths.node[draft], paths.travel[draft] = node, paths.travel[source] + paths.costs[tail, node] + waiting
+    paths.vehicle_use[draft] = paths.vehicle_use[source] + paths.arc_uses[tail, node]
     for word in range(paths.orders.shape[1]):
         paths.orders[draft, word] = paths.orders[source, word] | paths.visit_orders[visit, word]
     paid = waiting + pay_penalties(visits.penalties, paths.odd[source], visit, node, paths.odd[draft])
@@ -150,6 +174,7 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         paths.count += 1
     paths.visit[path], paths.parent[path], paths.travel[path] = visit, source, paths.travel[draft]
     paths.reduced[path], paths.unhurried[path] = paths.reduced[draft], paths.unhurried[draft]
+    paths.vehicle_use[path] = paths.vehicle_use[draft]
     for resource in range(visits.loads, paths.used.shape[1]):
         paths.used[path, resource] = paths.used[draft, resource]
     for word in range(paths.odd.shape[1]):
@@ -175,7 +200,7 @@ def _grow(paths: _Paths, steps: int) -> None:
 
 @jit
 def _close_routes(paths: _Paths) -> None:
-    """Mark the cheapest way home for each set of orders."""
+    """Mark the paths that make a route within the gap, unless another with the same orders is as good."""
     backward = paths.completions.labels
     for slot in range(len(paths.table)):
         paths.table[slot] = 0
@@ -185,10 +210,11 @@ def _close_routes(paths: _Paths) -> None:
         for resource in range(backward.visits.loads, paths.used.shape[1]):
             in_time &= backward.used[0, resource] <= paths.completions.room[resource]
         if in_time and paths.reduced[path] + backward.arrival[node, paths.depot] <= paths.gap:
+            paths.travel[path] += paths.costs[node, paths.depot]
+            paths.vehicle_use[path] += paths.arc_uses[node, paths.depot]
             slot = _slot(paths, path, False)
             rival = paths.table[slot]
-            paths.travel[path] += paths.costs[node, paths.depot]
-            if not rival or paths.travel[path] < paths.travel[rival]:
+            if not rival or not _is_as_good(paths, rival, path, 0.0):
                 paths.table[slot], paths.is_route[rival], paths.is_route[path] = path, False, True
 
 
@@ -203,6 +229,7 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
         forward=pricer.forward,
         completions=pricer.completions,
         costs=cost_matrix(pricer.problem, pricer.kind),
+        arc_uses=vehicle_use_matrix(pricer.problem, pricer.kind),
         visit_orders=pricer.covers @ bits,
         depot=prices.depot,
         gap=gap,
@@ -210,6 +237,7 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
         visit=ints(most),
         parent=ints(most),
         travel=np.zeros(most),
+        vehicle_use=np.zeros(most),
         reduced=np.zeros(most),
         used=np.zeros((most, pricer.visits.uses.shape[1])),
         unhurried=np.zeros(most),
