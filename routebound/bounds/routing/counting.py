@@ -2,18 +2,25 @@
 
 import numpy as np
 
+from routebound.bounds.catalog import COUNTING
+from routebound.bounds.ceiling import round_up_to_whole
 from routebound.bounds.routing.relaxation import load_premiums, without_rules
 from routebound.instances.numeric.network import GRIDS
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
+from routebound.runtime.run import Ledger
 
-SOURCE = "counting"
 _MOST_NODES_FOR_PATHS = 1500
 
 
 def round_up(problem: RoutingProblem, bound: float) -> float:
     """When every plan costs a whole number, so does the bound."""
-    return float(np.ceil(bound - 1e-6 - 1e-9 * abs(bound))) if problem.integral and np.isfinite(bound) else bound
+    return round_up_to_whole(bound) if problem.integral else bound
+
+
+def enter_counting_bound(problem: RoutingProblem, ledger: Ledger) -> None:
+    if COUNTING.covers(problem.rules):
+        ledger.raise_bound(counting_bound(problem), COUNTING.name)
 
 
 def counting_bound(real: RoutingProblem) -> float:

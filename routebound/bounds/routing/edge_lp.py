@@ -10,17 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from routebound.bounds.catalog import EDGE_LP
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.cuts.capacity import NO_DEPOT, Cut, Flows, crossing_prices, make_cut, reliefs, separate
+from routebound.bounds.routing.known_routes import KnownRoutes
 from routebound.bounds.routing.magnitudes import capped, cost_cap
-from routebound.bounds.routing.partitioning.rows import dual_value
 from routebound.bounds.routing.relaxation import without_rules
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
 from routebound.solver.highs import LinearProgram, Optimum, Program
+from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound
 
-SOURCE = "LP with cuts"
 MOST_NODES = 3200
 _MOST_NODES_FOR_MIP = 500
 _NEAREST = 8
@@ -149,8 +150,11 @@ class EdgeLP:
     def _price(self, duals: Array) -> tuple[float, Array]:
         """The Lagrangian bound of these duals, and the reduced cost of every edge."""
         problem, nodes, count = self.problem, len(self._ends), len(self._lower)
-        fixed, cut_duals = duals[:count].copy(), np.maximum(duals[count:], 0)
-        value = dual_value(fixed, self._lower, self._upper) + cut_duals @ [cut.routes for cut in self.cuts]
+        needs = np.array([cut.routes for cut in self.cuts])
+        # A plan has at most two arcs for each order.
+        rows = Rows(np.append(self._lower, needs), np.append(self._upper, needs + np.inf), 2 * problem.orders + nodes)
+        duals = rows.usable(duals)
+        fixed, cut_duals = duals[:count], duals[count:]
         at_node = np.where(self._ends > 0, fixed[2 * nodes] / 2, fixed[:nodes] / 2)
         balance = fixed[nodes : 2 * nodes] * (self._ends == 0) * self._directed
         reduced = (
@@ -166,9 +170,9 @@ class EdgeLP:
                 reduced[cut.depot, cut.members] += dual / 2
                 reduced[cut.members, cut.depot] += dual / 2
         opening = problem.opening_costs - fixed @ self._opening_rows - cut_duals @ reliefs(self.cuts, problem.depots)
-        value += np.minimum(opening, 0).sum() + (np.minimum(reduced, 0) * self._limits).sum()
-        value += np.minimum(problem.unserved_costs[self._optional] - fixed[self._optional], 0).sum()
-        return float(value + problem.sunk_cost), reduced
+        leaving_out = problem.unserved_costs[self._optional] - fixed[self._optional]
+        columns = ReducedCosts(reduced, 0, self._limits), ReducedCosts(np.append(opening, leaving_out), 0, 1)
+        return lagrangian_bound(problem.sunk_cost, duals, rows, *columns), reduced
 
     def _flows(self, optimum: Optimum) -> Flows:
         depots, shape = self.problem.depots, self._costs.shape
@@ -178,12 +182,12 @@ class EdgeLP:
         )
         return Flows(flow + flow.T, optimum.solution[:depots])
 
-    def climb(self, run: Run) -> Handover:
+    def climb(self, run: Run, known_routes: KnownRoutes | None) -> Handover:
         """Alternate cuts and edges until neither helps."""
         values, handover, nodes = list[float](), Handover([]), len(self._ends)
         while not run.done and (optimum := self._lp.solve(run.deadline)) is not None:
             bound, reduced = self._price(optimum.duals)
-            run.ledger.raise_bound(round_up(self.problem, bound), SOURCE)
+            run.ledger.raise_bound(round_up(self.problem, bound), EDGE_LP.name)
             values.append(optimum.value)
             stalled = len(values) > 12 and abs(values[-1] - values[-12]) < 3e-4 * values[-1]
             kept = reduced.copy() if nodes <= _MOST_NODES_FOR_MIP else None
@@ -191,6 +195,8 @@ class EdgeLP:
             tails = np.flatnonzero(reduced.min(axis=1) < -1e-9 * abs(optimum.value))
             known, most = {cut.key for cut in self.cuts}, 20 + self.problem.customers // 4
             cuts = [] if stalled else separate(self.problem, self._flows(optimum), known, most)
+            if known_routes is not None:
+                known_routes.check_cuts([*self.cuts, *cuts], "a capacity cut of the edge LP")
             duals = optimum.duals[len(self._lower) :]
             handover = Handover(
                 list(compress(self.cuts, duals > 0)),
@@ -207,7 +213,8 @@ class EdgeLP:
 
 
 def climb_edges(problem: RoutingProblem, run: Run) -> Handover:
-    """For any problem. Its cuts hold with every rule."""
-    if len(problem.network) > MOST_NODES or run.done or not problem.orders:
+    """Its cuts hold under every rule that it covers."""
+    if len(problem.network) > MOST_NODES or run.done or not problem.orders or not EDGE_LP.covers(problem.rules):
         return Handover([])
-    return EdgeLP(capped(without_rules(problem), cost_cap(problem, run.ledger))).climb(run)
+    lp = EdgeLP(capped(without_rules(problem), cost_cap(problem, run.ledger)))
+    return lp.climb(run, KnownRoutes.of(problem, run.ledger))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from routebound.bounds.routing.ascent.subgradient import ascend
-from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
-from routebound.bounds.routing.counting import SOURCE as COUNTING
-from routebound.bounds.routing.counting import counting_bound
+from routebound.bounds.routing.branch_and_price.branching import branch_and_price
+from routebound.bounds.routing.counting import enter_counting_bound
 from routebound.bounds.routing.cuts import separation, subset_row
 from routebound.bounds.routing.edge_lp import MOST_NODES, climb_edges
+from routebound.bounds.routing.known_routes import KnownRoutes
 from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.one_product import one_product_relaxation
 from routebound.bounds.routing.pricing import enumeration, neighbourhoods, pruning
@@ -62,7 +62,9 @@ def climb(instance: Instance, run: Run) -> None:
 def climb_problem(instance: Instance, problem: RoutingProblem, run: Run) -> None:
     """The instance's own problem, or a relaxation of it."""
     problem = without_late_arcs(problem)
-    run.ledger.raise_bound(counting_bound(problem), COUNTING)
+    if (known := KnownRoutes.of(problem, run.ledger)) is not None:
+        known.check_arcs(np.isfinite(problem.network.matrix), "closing the arcs that windows forbid")
+    enter_counting_bound(problem, run.ledger)
     while True:
         _climb_below(cap := cost_cap(problem, run.ledger), instance, problem, run)
         if run.done or (run.ledger.bound or 0) < 0.99 * cap or cost_cap(problem, run.ledger) <= cap:
@@ -88,7 +90,7 @@ def _climb_below(cap: float, instance: Instance, problem: RoutingProblem, run: R
         share = float(np.interp(problem.orders, (60, 200), (0.15, 0.9))) if problem.rules else 0.4
         _climb_one_product(instance, run, share if prices_routes else 1)
     if prices_routes and not run.done:
-        BranchAndPrice(problem, handover, run, ascent, cap).climb()
+        branch_and_price(problem, handover, run, ascent, cap)
 
 
 def _climb_one_product(instance: Instance, run: Run, share: float) -> None:

@@ -10,6 +10,7 @@ from itertools import chain
 
 import numpy as np
 
+from routebound.bounds.ceiling import Ceiling
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.relaxation import with_costs
 from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix
@@ -37,7 +38,8 @@ def _dearest(problem: RoutingProblem) -> float:
     if timing is not None and (by_minute := max(vehicle.minute_cost for vehicle in problem.fleet)):
         nodes = np.arange(len(problem.network))
         longest_wait = max(timing.windows[:, 0].max(), timing.ready_times.max())
-        arc += by_minute * (_greatest(arc_minutes(problem, nodes[:, None], nodes)) + longest_wait)
+        longest_reload = _greatest(np.array([vehicle.reload_minutes for vehicle in problem.fleet]))
+        arc += by_minute * (_greatest(arc_minutes(problem, nodes[:, None], nodes)) + longest_wait + longest_reload)
     return max(arc, _greatest(_other_costs(problem)))
 
 
@@ -57,6 +59,12 @@ def cost_cap(problem: RoutingProblem, ledger: Ledger) -> float:
     """Well above the optimum, for all that is known."""
     base = (counting_bound(problem) if ledger.bound is None else ledger.bound) or _cheapest(problem)
     return _power_of_two_above(min(_ABOVE_BOUND * base, _ABOVE_PLAN * ledger.cost, above_every_plan(problem)))
+
+
+def capped_ceiling(problem: RoutingProblem, ledger: Ledger, cap: float) -> Ceiling:
+    """For a tree that looks only at plans below the cap."""
+    most = above_every_plan(problem)
+    return Ceiling.of(ledger, min(cap, most), whole_costs=problem.integral, no_plan_from=most)
 
 
 def _power_of_two_above(value: float) -> float:

@@ -9,17 +9,17 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
+from routebound.bounds.catalog import ONE_PRODUCT
 from routebound.bounds.routing.relaxation import limits_on_loads, loads_of, with_costs
 from routebound.instances.base import Instance
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.instances.numeric.routing import RoutingProblem, Tour, days
 from routebound.instances.numeric.rules import Rule
 from routebound.instances.plan import Plan
 from routebound.instances.validation import Array
 from routebound.runtime.run import Ledger, Run
 
-SOURCE = "one-product relaxation"
 # Customers without that product must still be visited. The compartment grows to make up for their orders.
 _TOKEN_SHARE = 2e-4
 _MOST_NODES_FOR_PATHS = 600
@@ -34,8 +34,10 @@ class _OneProduct(RoutingProblem):
 
     def to_tours(self, plan: Plan) -> list[Tour]:
         own = {order: customer for customer, order in enumerate(self.kept.tolist())}
-        trips = ((tour, [own[at] for at in tour.orders if at in own]) for tour in self.real.to_tours(plan))
-        return [Tour(tour.depot, orders, tour.kind) for tour, orders in trips if orders]
+        tours = [
+            tour._replace(orders=[own[at] for at in tour.orders if at in own]) for tour in self.real.to_tours(plan)
+        ]
+        return [tour._replace(reloaded=at > 0) for day in days(tours) for at, tour in enumerate(day)]
 
     def to_plan(self, tours: object) -> Plan:
         return Plan(())
@@ -49,6 +51,9 @@ class _RelaxedLedger(Ledger):
         self._real = run.ledger
         if (plan := run.ledger.plan) is not None and Rule.DIVIDED_ORDERS not in relaxed.rules:
             self.plan, self.cost = plan, min(relaxed.cost(relaxed.to_tours(plan)), run.ledger.cost)
+        if (known := run.ledger.known) is not None:
+            self.known = replace(known, cost=relaxed.cost(relaxed.to_tours(known.plan)))
+            known.check_bound(self.known.cost, "leaving out the stops for other products")
 
     @property
     def settled(self) -> bool:
@@ -60,12 +65,14 @@ class _RelaxedLedger(Ledger):
     def raise_bound(self, value: float, source: str) -> None:
         super().raise_bound(min(value, self.cost), source)
         if self.bound is not None:
-            self._real.raise_bound(self.bound, SOURCE)
+            self._real.raise_bound(self.bound, ONE_PRODUCT.name)
 
 
 def one_product_relaxation(instance: Instance, run: Run) -> tuple[RoutingProblem, Run] | None:
     """The relaxed problem, and a run whose bounds count for the real one. None where it does not apply."""
     problem = RoutingProblem.of(instance)
+    if not ONE_PRODUCT.covers(problem.rules):
+        return None
     if not problem.splits or np.unique(problem.node_demands / problem.capacities, axis=1).shape[1] < 2:
         return None
     if (metric := _metric(problem)) is None:

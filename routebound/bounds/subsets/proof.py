@@ -10,14 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.bounds.catalog import DYNAMIC_PROGRAMMING
 from routebound.bounds.subsets.covers import Cover, both, either, up_to
 from routebound.bounds.subsets.days import DayPlanner, members
 from routebound.bounds.subsets.effort import Effort, OutOfReach
 from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.tolerances import BOUND_SLACK
 from routebound.runtime.run import Run
-
-SOURCE = "dynamic programming"
 
 _STEPS_A_SECOND = 4e8
 _FEWEST_STEPS, _MOST_STEPS = 4e8, 4e9
@@ -35,6 +34,8 @@ class _Limit(NamedTuple):
 
 def prove_by_subsets(problem: RoutingProblem, run: Run) -> None:
     """Settles the run, unless the instance is out of reach. Then it leaves the best bound that it came to."""
+    if not DYNAMIC_PROGRAMMING.covers(problem.rules):
+        return
     effort = Effort(steps_left=int(np.clip(_STEPS_A_SECOND * run.deadline.remaining, _FEWEST_STEPS, _MOST_STEPS)))
     limits = [_Limit(range(len(problem.fleet)), problem.fleet_size)]
     limits += [_Limit(range(kind, kind + 1), vehicle.count) for kind, vehicle in enumerate(problem.fleet)]
@@ -46,7 +47,7 @@ def prove_by_subsets(problem: RoutingProblem, run: Run) -> None:
             broken = [limit for limit in limits if limit.is_broken_by(tours)]
             if not broken and cost < math.inf:
                 run.ledger.offer(problem.to_plan(tours))
-            run.ledger.raise_bound(cost, SOURCE)
+            run.ledger.raise_bound(cost, DYNAMIC_PROGRAMMING.name)
             if not broken:
                 return
             counted.append(broken[-1])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.bounds.catalog import DUAL_ASCENT
 from routebound.bounds.routing.ascent.q_routes import find_rates, new_walks
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.magnitudes import capped, cost_cap
@@ -15,12 +16,13 @@ from routebound.bounds.routing.relaxation import without_rules
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
+from routebound.solver.lagrangian import Rows, lagrangian_bound
 
-SOURCE = "dual ascent"
 _STEPS = 300
 _FIRST_STEP, _LAST_STEP = 0.1, 0.002
 _LOCATION_STEPS = 20
 _OUTLIER = 100
+_EACH_CUSTOMER_ONCE = Rows(lower=1, upper=1, sizes=1)
 
 
 class Ascent(NamedTuple):
@@ -96,7 +98,7 @@ class _Location:
 
 def ascend(problem: RoutingProblem, run: Run, patience: int = 1) -> Ascent | None:
     """None where it does not apply: each customer must have just one stop. `patience` multiplies the steps."""
-    if problem.splits or problem.customers < 3 or run.done:
+    if problem.splits or problem.customers < 3 or run.done or not DUAL_ASCENT.covers(problem.rules):
         return None
     problem = without_rules(problem)
     # Between points no road is missing, and there may be no room for a matrix.
@@ -123,9 +125,10 @@ def ascend(problem: RoutingProblem, run: Run, patience: int = 1) -> Ascent | Non
             if all_arcs or step % 10 == 0 or served.sum() > 1:
                 walks.legs, walks.rate, walks.served = legs[depot], rates[depot], served
                 find_rates(walks, all_arcs)
-        bound = problem.sunk_cost + walks.prize.sum() + location.bound(walks.weight * rates, walks.prize, progress)
+        serving = location.bound(walks.weight * rates, walks.prize, progress)
+        bound = lagrangian_bound(problem.sunk_cost + serving, walks.prize, _EACH_CUSTOMER_ONCE)
         if all_arcs:
-            run.ledger.raise_bound(round_up(problem, bound), SOURCE)
+            run.ledger.raise_bound(round_up(problem, bound), DUAL_ASCENT.name)
             next_bound, bound_seconds, bound_at = step + min(5 + step // 2, 50), run.deadline.elapsed - now, now
             if best is None or bound > best.bound:
                 best = Ascent(bound, walks.prize + walks.weight * rates.min(axis=0), reach)

@@ -1,18 +1,9 @@
-"""How a box of counts is narrowed, and where it is divided."""
+"""Where a box of counts is divided."""
 
 import numpy as np
 
 from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.instances.validation import Array
-
-
-def tightened(box: Box, reduced: Array, gap: float) -> Box:
-    """Reduced-cost fixing: a count cannot move so far that the bound rises by more than the gap."""
-    if gap <= 0:
-        return box
-    leeway = np.floor(gap / np.maximum(np.abs(reduced), 1e-12 * gap) + 1e-6)
-    lower = np.where(reduced < 0, np.maximum(box.lower, box.upper - leeway), box.lower)
-    return Box(lower, np.where(reduced > 0, np.minimum(box.upper, box.lower + leeway), box.upper))
 
 
 def location_count(partition: Partition, box: Box, values: Array, is_far: bool) -> int | None:

@@ -5,17 +5,21 @@ from contextlib import suppress
 
 import numpy as np
 
+from routebound.bounds.catalog import BRANCH_AND_PRICE
 from routebound.bounds.routing.ascent.subgradient import Ascent
-from routebound.bounds.routing.branch_and_price.boxes import halves, location_count, tightened
+from routebound.bounds.routing.branch_and_price.boxes import halves, location_count
+from routebound.bounds.routing.branch_and_price.branch import BRANCHING, GENERATION, Branch, Step, child
 from routebound.bounds.routing.branch_and_price.choice import best_division
 from routebound.bounds.routing.branch_and_price.closing import Closer
 from routebound.bounds.routing.branch_and_price.generation import Generation, Relaxation
 from routebound.bounds.routing.branch_and_price.master import Snapshot
-from routebound.bounds.routing.branch_and_price.tree import BRANCHING, GENERATION, Branch, Step, Tree
 from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.partitioning.rows import Box
+from routebound.bounds.tree import Node, Tree
 from routebound.errors import InputError
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
+from routebound.runtime.known_plan import keeps_rows
 from routebound.runtime.run import Run
 
 _MOST_OVERLOADED = 0.2
@@ -24,60 +28,87 @@ _WIDEST_GAP = 0.03
 _STALLED = 0.012
 
 
-class BranchAndPrice:
-    """Its bound stops at `cap`, unless no plan can cost that much."""
+def branch_and_price(
+    problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None, cap: float = math.inf
+) -> None:
+    """Until the gap is closed, time is up, or the weakest branch is out of reach.
 
-    def __init__(
-        self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None, cap: float = math.inf
-    ) -> None:
-        self._problem, self._run = problem, run
-        self._generation = Generation(problem, handover, run, ascent, cap)
-        self._master, self._tree = self._generation.master, Tree(self._generation, run.ledger)
-        self._closer = Closer(self._generation, self._tree, run)
+    The bound stops at `cap`, unless no plan can cost that much.
+    """
+    if BRANCH_AND_PRICE.covers(problem.rules):
+        generation = Generation(problem, handover, run, ascent, cap)
+        tree = Tree(BranchAndPrice(generation, run), generation.ceiling, run.ledger.raise_bound)
+        tree.grow(Node(Branch(generation.master.box), run.ledger.bound or 0.0, GENERATION), lambda: run.done)
+
+
+class BranchAndPrice:
+    """Each turn on a node takes it one step further, or divides it."""
+
+    depth_first = False
+
+    def __init__(self, generation: Generation, run: Run) -> None:
+        self._generation = generation
+        self._problem = generation.problem
+        self._master = generation.master
+        self._ceiling = generation.ceiling
+        self._run = run
+        self._closer = Closer(generation, run)
         self._seen_cost = math.inf
 
-    def climb(self) -> None:
-        """Until the gap is closed, time is up, or the weakest branch is out of reach."""
-        while self._tree.open and not self._run.done:
-            branch = self._tree.take()
-            successors = [] if self._generation.is_pruned(branch.bound) else self._process(branch)
-            if (successors := self._closer.without_false_route(branch) or successors) is None:
-                return
-            self._tree.put_back(successors, branch.source)
+    def has_known_plan(self, branch: Branch) -> bool:
+        known = self._generation.known
+        assert known is not None
+        return keeps_rows(known.counts(self._master.partition), *branch.box) and known.keeps(branch.limits)
+
+    def explore(self, node: Node[Branch], tree: Tree[Branch]) -> list[Node[Branch]]:
+        successors = self._next_step(node, tree)
+        return self._closer.without_false_route(node) or successors
 
     def _go_to(self, branch: Branch) -> None:
         self._generation.resume(branch.start, branch.counts_loads, branch.limits)
+        self._generation.has_known_plan = self._ceiling.watched is not None and self.has_known_plan(branch)
         self._master.set_box(branch.box)
 
-    def _process(self, branch: Branch) -> list[Branch] | None:
-        """What takes the branch's place, or None if it is out of reach."""
-        generation, former, goal = self._generation, branch.start, self._tree.goal(branch)
+    def _next_step(self, node: Node[Branch], tree: Tree[Branch]) -> list[Node[Branch]]:
+        generation, branch = self._generation, node.state
+        former = branch.start
+        goal = self._goal(branch, tree)
         self._go_to(branch)
         if branch.step is Step.STALLED and former is not None:
-            return [branch] if self._closer.climb(branch, former) else self._divide(branch, former)
-        relaxation = branch.start = self._relax(branch, goal)
-        if generation.is_pruned(branch.bound):
+            return [node] if self._closer.climb(node, tree, former) else self._divide(node, former)
+        relaxation = branch.start = self._relax(node, tree, goal)
+        if self._ceiling.prunes(node.bound):
             return []
         if relaxation.bound >= goal:
             branch.lead *= 4
-            return [branch]
+            return [node]
         if (solved := relaxation.snapshot) is None or relaxation.duals is None:
-            return None if former is None else self._divide(branch, relaxation)
+            return [] if former is None else self._divide(node, relaxation)
         if (solved.weights > 1 - 1e-6).all() and not generation.pricers.overloads(solved.routes).any():
             self._closer.take_whole_routes(solved)
-        gap = generation.cutoff() - relaxation.bound
-        branch.box = tightened(branch.box, self._master.lagrangian(relaxation.duals)[1], gap)
-        self._master.set_box(branch.box)
+        gap = self._ceiling.value - relaxation.bound
+        self._fix_counts(branch, relaxation.duals, gap)
         column = location_count(self._master.partition, branch.box, solved.counts, is_far=gap > 0.01 * relaxation.bound)
         if column is not None:
-            return [branch.within(side) for side in halves(branch.box, column, solved.counts[column])]
+            return [child(node, side) for side in halves(branch.box, column, solved.counts[column])]
         gap = min(gap, _WIDEST_GAP * relaxation.bound)
-        if branch.tries_counts and gap > 0 and (sides := self._try_counts(branch, relaxation, solved, gap)):
+        if branch.tries_counts and gap > 0 and (sides := self._try_counts(node, relaxation, solved, gap)):
             return sides
-        self._closer.try_to_close(branch, relaxation)
+        self._closer.try_to_close(node, tree, relaxation)
         gain = relaxation.bound - former.bound if former is not None and branch.step is Step.ALL_CUTS else math.inf
         self._choose_step(branch, solved, is_stalled=gain <= _STALLED * max(gap, 0))
-        return [branch]
+        return [node]
+
+    def _goal(self, branch: Branch, tree: Tree[Branch]) -> float:
+        """Without a plan there is none, since all branches may be empty and would only overtake each other."""
+        has_goal = tree.least_open_bound > 0 and self._run.ledger.cost < math.inf
+        return (1 + branch.lead) * tree.least_open_bound if has_goal else math.inf
+
+    def _fix_counts(self, branch: Branch, duals: Array, gap: float) -> None:
+        branch.box = Box(*self._master.reduced_counts(duals).narrowed(gap))
+        self._master.set_box(branch.box)
+        if (known := self._generation.watched) is not None:
+            known.plan.require_kept(self.has_known_plan(branch), "fixing a count by its reduced cost")
 
     def _choose_step(self, branch: Branch, solved: Snapshot, is_stalled: bool) -> None:
         generation = self._generation
@@ -88,52 +119,55 @@ class BranchAndPrice:
         else:
             branch.step = Step.STALLED if is_stalled else Step.ALL_CUTS
 
-    def _relax(self, branch: Branch, goal: float) -> Relaxation:
+    def _relax(self, node: Node[Branch], tree: Tree[Branch], goal: float) -> Relaxation:
         self._add_best_plan()
-        thorough, source = branch.step is Step.ALL_CUTS, GENERATION if branch.source == GENERATION else BRANCHING
-        undecided = (branch.box.lower < branch.box.upper)[: self._problem.depots].any()
+        box = node.state.box
+        thorough = node.state.step is Step.ALL_CUTS
+        source = GENERATION if node.source == GENERATION else BRANCHING
+        undecided = (box.lower < box.upper)[: self._problem.depots].any()
         rounds = 2 if thorough or undecided else 6
-        relaxation = self._generation.relax(
-            branch.box, lambda bound: self._tree.lift(branch, bound, source), rounds, thorough, goal
-        )
-        self._tree.lift(branch, relaxation.bound, source)
+        relaxation = self._generation.relax(box, lambda bound: tree.lift(node, bound, source), rounds, thorough, goal)
+        tree.lift(node, relaxation.bound, source)
         return relaxation
 
     def _add_best_plan(self) -> None:
         ledger = self._run.ledger
         with ledger.lock:
             plan, cost = ledger.plan, ledger.cost
-        if plan is not None and cost < self._seen_cost and cost <= self._generation.cap:
+        if plan is not None and cost < self._seen_cost and cost <= self._ceiling.cap:
             self._seen_cost = cost
             # A plan that divides an order in its own way has no columns here.
             with suppress(InputError):
                 self._generation.add_tours(self._problem.to_tours(plan))
 
-    def _try_counts(self, branch: Branch, relaxation: Relaxation, solved: Snapshot, gap: float) -> list[Branch]:
+    def _try_counts(
+        self, node: Node[Branch], relaxation: Relaxation, solved: Snapshot, gap: float
+    ) -> list[Node[Branch]]:
         """Both sides of a count, if they lift the bound enough. Otherwise cuts come first, as they serve both."""
-        generation, goal = self._generation, relaxation.bound + gap / 2
-        if (division := best_division(self._master, solved, generation.cutoff(), self._run, by_flows=False)) is None:
+        goal = relaxation.bound + gap / 2
+        if (division := best_division(self._master, solved, self._ceiling.value, self._run, by_flows=False)) is None:
             return []
-        sides, gains = [branch.within(side) for side in division.sides], division.gains
+        sides, gains = [child(node, side) for side in division.sides], division.gains
         for at in np.argsort(gains):
             if _saves_work(gains / gap):
-                self._go_to(sides[at])
-                tried = sides[at].start = generation.relax(sides[at].box, lambda _: None, 0, goal=goal)
-                sides[at].bound = max(branch.bound, tried.bound)
+                side = sides[at]
+                self._go_to(side.state)
+                tried = self._generation.relax(side.state.box, lambda _: None, 0, goal=goal)
+                side.bound = max(node.bound, tried.bound)
+                side.state.start = relaxation if tried.snapshot is None else tried
                 gains[at] = math.inf if tried.bound >= goal else max(tried.bound - relaxation.bound, 0)
-                if tried.snapshot is None:
-                    sides[at].start = relaxation
         if _saves_work(gains / gap):
             return sides
-        branch.tries_counts = False
-        self._go_to(branch)
+        node.state.tries_counts = False
+        self._go_to(node.state)
         return []
 
-    def _divide(self, branch: Branch, relaxation: Relaxation) -> list[Branch] | None:
+    def _divide(self, node: Node[Branch], relaxation: Relaxation) -> list[Node[Branch]]:
+        """None are given if the node is out of reach."""
         if relaxation.snapshot is None:
-            return None
-        division = best_division(self._master, relaxation.snapshot, self._generation.cutoff(), self._run, by_flows=True)
-        return None if division is None else [branch.within(side) for side in division.sides]
+            return []
+        division = best_division(self._master, relaxation.snapshot, self._ceiling.value, self._run, by_flows=True)
+        return [] if division is None else [child(node, side) for side in division.sides]
 
 
 def _saves_work(gains: Array) -> bool:

@@ -9,11 +9,11 @@ import numpy as np
 from routebound.bounds.routing.ascent.subgradient import Ascent
 from routebound.bounds.routing.branch_and_price.limits import Limit
 from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
-from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.cuts.capacity import Cut, separate
 from routebound.bounds.routing.cuts.subset_row import MOST_SUBSET_ROWS, SubsetRow, separate_subset_rows
 from routebound.bounds.routing.edge_lp import Handover
-from routebound.bounds.routing.magnitudes import above_every_plan
+from routebound.bounds.routing.known_routes import KnownRoutes
+from routebound.bounds.routing.magnitudes import capped_ceiling
 from routebound.bounds.routing.partitioning.route_table import route_flows
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.fleet import FleetPricers
@@ -25,6 +25,7 @@ from routebound.instances.numeric.rules import Rule
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
 from routebound.solver.highs import Optimum
+from routebound.solver.lagrangian import ReducedCosts
 
 _LOOSE = 0.1
 _STEPS_BETWEEN_BOUNDS = 10
@@ -51,7 +52,7 @@ class Relaxation:
 class Generation:
     """Where time is scarcer than room, routes are priced without their loads at first.
 
-    Only plans below `cap` are of interest. It falls when routes are found that only a relaxed rule keeps from a plan.
+    Only plans below `cap` are of interest. Whoever moves the master to a branch sets `has_known_plan`.
     """
 
     def __init__(
@@ -59,8 +60,12 @@ class Generation:
     ) -> None:
         self.problem, self._run, self._neighbourhoods = problem, run, nearest_neighbourhoods(problem)
         self.pricers = self._in_use = FleetPricers.of(problem, self._neighbourhoods)
-        self.cap = min(cap, above_every_plan(problem))
-        self.master = Master(self.pricers[0], self.cap)
+        self.ceiling = capped_ceiling(problem, run.ledger, cap)
+        self.master = Master(self.pricers[0], self.ceiling.cap)
+        self.known = KnownRoutes.of(problem, run.ledger)
+        self.has_known_plan = False
+        if self.known is not None:
+            self.known.check_model(self.master.partition)
         self._visit_of = {orders: visit for visit, orders in enumerate(self.pricers[0].visit_orders)}
         self._by_time = None
         if all(pricer.is_led_by_time for pricer in self.pricers):
@@ -88,12 +93,10 @@ class Generation:
         centre[partition.route_rows] = centre[partition.all_routes_row] = route
         return centre
 
-    def cutoff(self) -> float:
-        """Branches from this bound on hold no plan better than the best known, or none at all."""
-        return min(self._run.ledger.cost, self.cap) * (1 - 2e-7)
-
-    def is_pruned(self, bound: float) -> bool:
-        return round_up(self.problem, bound) >= self.cutoff()
+    @property
+    def watched(self) -> KnownRoutes | None:
+        """The known plan, if the present branch must keep it."""
+        return self.known if self.has_known_plan and self.ceiling.watched is not None else None
 
     def add_tours(self, tours: list[Tour]) -> None:
         def visits(orders: list[int]) -> tuple[int, ...]:
@@ -135,7 +138,7 @@ class Generation:
             best = self._converge(on_bound, goal)
         self._is_first = False
         for _ in range(cut_rounds):
-            if best.snapshot is None or run.done or self.is_pruned(best.bound) or best.bound >= goal:
+            if best.snapshot is None or run.done or self.ceiling.prunes(best.bound) or best.bound >= goal:
                 break
             solved, cuts = best.snapshot, self._separate(best.snapshot, thorough)
             if thorough and forbid_cycles(self._neighbourhoods, self.problem, solved.routes, solved.weights):
@@ -162,6 +165,8 @@ class Generation:
         if thorough:
             most = min(most, MOST_SUBSET_ROWS - len(known.subset_rows))
             found += separate_subset_rows(problem, solved.routes, solved.weights, known.subset_rows, most)
+        if self.known is not None:
+            self.known.check_cuts(found, "a capacity or subset-row cut of the master")
         return found
 
     def _converge(self, on_bound: Callable[[float], None], goal: float) -> Relaxation:
@@ -177,13 +182,13 @@ class Generation:
             if optimum is None:
                 return Relaxation(np.inf) if master.infeasible else best
             # Once the LP is past the goal, the duals are good enough where they are.
-            is_held = master.leans_on_walls(optimum) and optimum.value < 1.001 * min(goal, self.cutoff())
+            is_held = master.leans_on_walls(optimum) and optimum.value < 1.001 * min(goal, self.ceiling.value)
             columns = self._price(
                 optimum, best, self._tolerances(needs_bound=not is_held or (step + 1) % _STEPS_BETWEEN_BOUNDS == 0)
             )
             barren = 0 if columns else barren + 1
             on_bound(best.bound)
-            if self.is_pruned(best.bound):
+            if self.ceiling.prunes(best.bound):
                 break
             if best.bound >= goal:
                 best.snapshot = master.snapshot(optimum)
@@ -208,7 +213,7 @@ class Generation:
 
     def _convergence_gap(self, value: float) -> float:
         """Close to the cutoff, the last decimals decide."""
-        return float(np.clip(0.02 * (self.cutoff() - value), 2e-8 * abs(value), 3e-4 * abs(value)))
+        return float(np.clip(0.02 * (self.ceiling.value - value), 2e-8 * abs(value), 3e-4 * abs(value)))
 
     def _price(self, optimum: Optimum, best: Relaxation, tolerances: list[float]) -> list[Column]:
         """Price at duals smoothed towards the recent ones (Neame 2000), and at the LP's own if that fails.
@@ -235,18 +240,30 @@ class Generation:
 
     def _price_at(self, duals: Array, best: Relaxation, tolerance: float) -> list[Column]:
         master, pricers = self.master, self._in_use
-        (value, _), most = master.lagrangian(duals), 30 + self.problem.orders
+        duals = master.rows.usable(duals)
+        negligible = 1e-9 * abs(master.bound(duals))
+        most = 30 + self.problem.orders
         while not self._run.done:
             offers = list(master.prices(duals))
             priced = [pricers[prices.kind].price(prices, tolerance, 10 + 2 * most // len(offers)) for prices in offers]
-            ranked = sorted(pair for found in priced for pair in found.columns if pair[0] < -1e-9 * abs(value))
+            ranked = sorted(pair for found in priced for pair in found.columns if pair[0] < -negligible)
             columns = master.unknown(column for _, column in ranked)[:most]
             if tolerance == EXACT and all(found.least_rate is not None for found in priced):
                 rates = [(prices.kind, found.least_rate or 0) for prices, found in zip(offers, priced, strict=True)]
-                value = pricers.bound(value, rates, master.box.upper[-1])
-                if value > best.bound:
-                    best.bound, best.duals = value, duals
+                bound = self.bound_at(duals, rates)
+                if bound > best.bound:
+                    best.bound, best.duals = bound, duals
             elif tolerance == EXACT and len(columns) < 10 and pricers.try_harder():
                 continue
             return columns
         return []
+
+    def bound_at(self, duals: Array, least_rates: list[tuple[int, float]]) -> float:
+        """From usable duals, and the least rate that exact pricing found at them for each vehicle type."""
+        master = self.master
+        least = self._in_use.least_reduced_cost(least_rates, master.box.upper[-1], self.ceiling.value)
+        if (known := self.watched) is not None:
+            known.check_cuts(master.cuts.rows, "a row that the master kept from another branch")
+            negative = np.minimum(master.reduced_costs(known.table, duals), 0).sum()
+            known.plan.check_pricing(negative, least, "exact pricing")
+        return master.bound(duals, ReducedCosts(least, 0, 1))

@@ -12,13 +12,14 @@ from routebound.bounds.routing.branch_and_price.limits import Limit
 from routebound.bounds.routing.branch_and_price.prices import PriceList
 from routebound.bounds.routing.branch_and_price.walls import Walls
 from routebound.bounds.routing.partitioning.route_table import RouteTable
-from routebound.bounds.routing.partitioning.rows import Box, Partition, dual_value, least_over_box
+from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.pricer import Column, Pricer, Prices
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array
 from routebound.solver.highs import LinearProgram, Optimum
+from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound
 
 _IDLE_ROUNDS = 1
 
@@ -103,10 +104,12 @@ class Master:
             orders = self._pricer.visit_orders
             tours = [Tour(depot, [*chain(*(orders[at] for at in visits))], kind) for depot, visits, kind in fresh]
             table = RouteTable.of(tours)
-            entries = np.vstack([self.partition.columns(table).toarray(), self.cuts.entries(table)])
-            self._lp.add_columns(table.costs(self.problem), np.inf, entries)
+            self._lp.add_columns(table.costs(self.problem), np.inf, self._entries(table))
             self._columns |= dict.fromkeys(fresh)
             self._table = RouteTable.joined([self._table, table])
+
+    def _entries(self, routes: RouteTable) -> Array:
+        return np.vstack([self.partition.columns(routes).toarray(), self.cuts.entries(routes)])
 
     def add_cuts(self, cuts: Sequence[Row]) -> None:
         if not cuts:
@@ -189,16 +192,24 @@ class Master:
         self._lp.set_costs(artificial, np.full(len(artificial), self._penalty))
         return True
 
-    def lagrangian(self, duals: Array) -> tuple[float, Array]:
-        """The bound if no route has a negative reduced cost, and the counts' reduced costs.
-
-        Duals of the wrong sign are set to zero, in place.
-        """
+    @property
+    def rows(self) -> Rows:
         partition, needs = self.partition, self.cuts.needs
-        value = dual_value(duals, np.append(partition.row_lower, needs), np.append(partition.row_upper, needs + np.inf))
+        lower = np.append(partition.row_lower, needs)
+        return partition.rows_with_cuts(lower, np.append(partition.row_upper, needs + np.inf))
+
+    def reduced_counts(self, duals: Array) -> ReducedCosts:
+        partition = self.partition
         reduced = partition.count_costs - duals[: partition.rows] @ partition.count_columns
         reduced[: self.problem.depots] -= duals[partition.rows :] @ self.cuts.reliefs
-        return self.problem.sunk_cost + value + least_over_box(reduced, *self.box), reduced
+        return ReducedCosts(reduced, *self.box)
+
+    def reduced_costs(self, routes: RouteTable, duals: Array) -> Array:
+        return np.asarray(routes.costs(self.problem) - duals @ self._entries(routes))
+
+    def bound(self, duals: Array, *routes: ReducedCosts) -> float:
+        """Of usable duals. Without `routes`, it is what the bound would be if none had a negative reduced cost."""
+        return lagrangian_bound(self.problem.sunk_cost, duals, self.rows, self.reduced_counts(duals), *routes)
 
     def prices(self, duals: Array) -> Iterator[Prices]:
         return self._price_list.at(duals, self.cuts, self.box)

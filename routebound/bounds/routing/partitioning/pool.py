@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,14 +12,23 @@ from scipy import sparse
 from routebound.bounds.routing.cuts.capacity import Cut, reliefs, separate
 from routebound.bounds.routing.cuts.subset_row import order_sets, violated_subset_rows
 from routebound.bounds.routing.partitioning.route_table import RouteTable, route_flows
-from routebound.bounds.routing.partitioning.rows import Box, Partition, dual_value, least_over_box
+from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array
+from routebound.runtime.known_plan import KnownPlan
 from routebound.solver.highs import LinearProgram, Optimum, solve_mip
+from routebound.solver.lagrangian import ReducedCosts, lagrangian_bound
 
 _FEW_ROUTES = 400
 _ROUTES_FOR_ESTIMATES = 1000
+
+
+class KnownSolution(NamedTuple):
+    """The known plan, or one as good, as `values` of a pool's columns."""
+
+    plan: KnownPlan
+    values: Array
 
 
 class Pool:
@@ -30,7 +39,7 @@ class Pool:
 
     def __init__(self, partition: Partition, table: RouteTable, cutoff: float, box: Box | None = None) -> None:
         self.bound, self.cutoff, self.table = -math.inf, cutoff, table
-        self._partition, self._problem = partition, partition.problem
+        self._partition, self.problem = partition, partition.problem
         program = partition.program(table)
         if box is not None:
             program.lower[: partition.counts], program.upper[: partition.counts] = box
@@ -39,17 +48,22 @@ class Pool:
         self._value = -math.inf
         self.fractional: tuple[RouteTable, Array] | None = None
         self._working = np.zeros(0, dtype=np.intp)
-        self._known: set[tuple[bytes, int]] = set()
+        self._cut_keys: set[tuple[bytes, int]] = set()
+        self.known: KnownSolution | None = None
 
     def _append_rows(self, counts: Array, routes: Any, lower: Any, upper: Any) -> None:
         program = self._program.with_rows(sparse.hstack([sparse.csc_array(counts), routes]), lower, upper)
         self._program = replace(program, matrix=sparse.csc_array(program.matrix))
+        if (known := self.known) is not None:
+            known.plan.check_rows(
+                program.matrix @ known.values, program.row_lower, program.row_upper, "a cut of a pool"
+            )
 
     def add_cuts(self, cuts: list[Cut]) -> None:
         """Here a route counts once however often it enters the set, which is stronger than in pricing."""
         if not cuts:
             return
-        problem = self._problem
+        problem = self.problem
         members = sparse.csr_array(np.array([cut.members[problem.order_nodes] for cut in cuts], dtype=float))
         touches = sparse.coo_array(members @ self.table.incidence(problem.orders))
         exempt = np.array([cut.depot for cut in cuts])
@@ -57,12 +71,12 @@ class Pool:
         touches.eliminate_zeros()
         counts = np.pad(reliefs(cuts, problem.depots), ((0, 0), (0, self._partition.counts - problem.depots)))
         self._append_rows(counts, touches, [cut.routes for cut in cuts], np.inf)
-        self._known = self._known | {cut.key for cut in cuts}
+        self._cut_keys = self._cut_keys | {cut.key for cut in cuts}
 
     def add_subset_rows(self, subset_rows: Any) -> None:
         """Here their memory has no limit."""
         if len(subset_rows):
-            orders = self._problem.orders
+            orders = self.problem.orders
             twice = (order_sets(subset_rows, orders) @ self.table.incidence(orders) >= 2).astype(float)
             self._append_rows(np.zeros((len(subset_rows), self._partition.counts)), twice, -np.inf, 1)
 
@@ -72,18 +86,18 @@ class Pool:
         rows, needy = len(program.row_lower), np.flatnonzero(program.row_lower > -np.inf)
         columns = np.append(np.arange(counts), counts + routes)
         lp = LinearProgram(program.restricted_to(columns), typical_cost=float(program.costs.mean()), presolve="off")
-        penalty = 2 * min(abs(self.cutoff), program.costs.max() * self._problem.orders) + 1e-9
+        penalty = 2 * min(abs(self.cutoff), program.costs.max() * self.problem.orders) + 1e-9
         lp.add_columns(np.full(len(needy), penalty), np.inf, sparse.eye_array(rows, format="csc")[:, needy])
         return lp, np.append(columns, np.full(len(needy), -1))
 
     def _solve_lp(self, deadline: Deadline) -> Optimum | None:
         """By sifting: only the routes of negative reduced cost are handed to HiGHS."""
         program, counts, (lp, places) = self._program, self._partition.counts, self._new_lp(self._working)
+        rows = self._partition.rows_with_cuts(program.row_lower, program.row_upper)
         while (optimum := lp.solve(deadline)) is not None:
-            duals = optimum.duals.copy()
-            value = program.offset + dual_value(duals, program.row_lower, program.row_upper)
+            duals = rows.usable(optimum.duals)
             reduced = program.costs - duals @ program.matrix
-            value += least_over_box(reduced, program.lower, program.upper)
+            value = lagrangian_bound(program.offset, duals, rows, ReducedCosts(reduced, program.lower, program.upper))
             self.bound, self._value, self._reduced = max(self.bound, value), value, reduced[counts:].copy()
             reduced[places[places >= 0]] = 0
             entering = np.flatnonzero(reduced < -1e-9 * abs(optimum.value))
@@ -101,13 +115,25 @@ class Pool:
 
     def _keep(self, routes: Any, rows: Any = slice(None)) -> None:
         counts = self._partition.counts
-        program = self._program.restricted_to(np.append(np.arange(counts), counts + routes))
+        columns = np.append(np.arange(counts), counts + routes)
+        if (known := self.known) is not None:
+            is_kept = known.values[counts + routes].sum() == known.values[counts:].sum()
+            self.known = known._replace(values=known.values[columns]) if is_kept else None
+        program = self._program.restricted_to(columns)
         matrix = sparse.csc_array(program.matrix[rows])
         self._program = replace(
             program, matrix=matrix, row_lower=program.row_lower[rows], row_upper=program.row_upper[rows]
         )
         self.table, self._reduced = self.table.subset(routes), self._reduced[routes]
-        self._working = np.argsort(self._reduced, kind="stable")[: 4 * self._problem.orders]
+        self._working = np.argsort(self._reduced, kind="stable")[: 4 * self.problem.orders]
+
+    def _drop_dear_routes(self, rows: Any) -> None:
+        """Those whose reduced cost is more than the gap."""
+        known = self.known
+        is_needed = known is not None and self._program.value(known.values) < self.cutoff
+        self._keep(np.flatnonzero(self._value + self._reduced <= self.cutoff), rows)
+        if known is not None and is_needed:
+            known.plan.require_kept(self.known is not None, "dropping a pool's routes by their reduced costs")
 
     def without(self, dropped: Any) -> "Pool":
         rest = copy.copy(self)
@@ -125,7 +151,7 @@ class Pool:
             gains[at] = min(self.cutoff, math.inf if optimum is None else optimum.value) - self._value
         return np.maximum(gains, 0)
 
-    def thin_out(self, deadline: Deadline, rounds: int, on_bound: Callable[[float], None] = lambda _: None) -> None:
+    def thin_out(self, deadline: Deadline, rounds: int, on_bound: Callable[[float], None]) -> None:
         """Drop the routes that cannot be in a plan below the cutoff, and cut to drop more."""
         bounds, counts = [], self._partition.counts
         while (optimum := self._solve_lp(deadline)) is not None and self.bound < self.cutoff:
@@ -134,13 +160,13 @@ class Pool:
             used = np.flatnonzero(optimum.solution[counts:] > 1e-7)
             table, weights = self.fractional = self.table.subset(used), optimum.solution[counts + used]
             binding = (np.arange(len(optimum.duals)) < self._partition.rows) | (optimum.duals != 0)
-            self._keep(np.flatnonzero(self._value + self._reduced <= self.cutoff), np.flatnonzero(binding))
+            self._drop_dear_routes(np.flatnonzero(binding))
             stalled = len(bounds) > 3 and bounds[-1] - bounds[-4] < 0.03 * (self.cutoff - bounds[-1])
             if len(bounds) > rounds or stalled or len(self.table) <= _FEW_ROUTES:
                 return
-            flows = route_flows(self._problem, table, weights, optimum.solution[: self._problem.depots])
-            cuts = separate(self._partition.plain, flows, self._known, 20)
-            subset_rows = violated_subset_rows(self._problem.orders, table, weights)
+            flows = route_flows(self.problem, table, weights, optimum.solution[: self.problem.depots])
+            cuts = separate(self._partition.plain, flows, self._cut_keys, 20)
+            subset_rows = violated_subset_rows(self.problem.orders, table, weights)
             if not cuts and not len(subset_rows):
                 return
             self.add_cuts(cuts)

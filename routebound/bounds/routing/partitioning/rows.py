@@ -16,6 +16,7 @@ from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.solver.highs import Program, matrix_of
+from routebound.solver.lagrangian import Rows
 
 
 class Box(NamedTuple):
@@ -42,6 +43,7 @@ class Partition:
         opened, self.route_counts, self.type_counts, left_out, (total,) = _blocks(
             depots, depots, types, len(optional), 1
         )
+        self.unserved_counts = left_out
         self.rows, self.counts = depots_row + 1, total + 1
         unit = min(self.plain.capacities[0], problem.order_demands.sum()) or 1.0
         self.order_loads = problem.order_demands.sum(axis=1) / unit
@@ -67,6 +69,13 @@ class Partition:
         self.row_lower[self.load_rows] = self.row_lower[opening_rows] = -np.inf
         self.row_lower[self.type_rows] = [-np.inf if vehicle.reloads else 0 for vehicle in fleet[:types]]
         self.row_lower[depots_row], self.row_upper[depots_row] = problem.fewest_depots, np.inf
+        # In each row the routes come to no more than the counts, or than one.
+        self.row_sizes = 2 * np.abs(entries) @ self.count_upper + 1
+
+    def rows_with_cuts(self, lower: Array, upper: Array) -> Rows:
+        """From the limits of its own rows and of the cuts after them. A cut counts each arc of a plan once at most."""
+        cut_sizes = np.full(len(lower) - self.rows, 2 * self.problem.orders)
+        return Rows(lower, upper, np.append(self.row_sizes, cut_sizes))
 
     def columns(self, table: RouteTable) -> Any:
         routes, depots = np.arange(len(table)), table.depots
@@ -106,17 +115,3 @@ class Partition:
 def _blocks(*sizes: int) -> list[Indices]:
     """Consecutive numbers, in blocks of these sizes."""
     return np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
-
-
-def dual_value(duals: Array, lower: Array, upper: Array) -> float:
-    """The rows' part of a Lagrangian bound. Duals of the wrong sign are set to zero, in place."""
-    limits = np.where(duals > 0, lower, upper)
-    duals[~np.isfinite(limits)] = 0
-    terms = duals * np.where(duals == 0, 0, limits)
-    # Great duals that cancel out leave a rounding error, here and in the reduced costs.
-    return float(terms.sum() - 1e-14 * (np.abs(terms).sum() + np.abs(duals).max(initial=0)))
-
-
-def least_over_box(reduced: Array, lower: Array, upper: Array) -> float:
-    """The columns' part of a Lagrangian bound."""
-    return float(np.minimum(reduced * lower, reduced * upper).sum())

@@ -19,14 +19,14 @@ class FleetPricers(tuple[Pricer, ...]):
         kinds = range(len(problem.fleet))
         return FleetPricers(Pricer(problem, neighbourhoods, kind, time_only=time_only) for kind in kinds)
 
-    def bound(self, value: float, least_rates: Iterable[tuple[int, float]], most_routes: float) -> float:
-        """A plan costs at least the duals' `value`, plus each route's consumption times its type's least rate."""
-        by_order, by_route, by_cost = np.zeros(self[0].problem.orders), 0.0, 0.0
+    def least_reduced_cost(self, least_rates: Iterable[tuple[int, float]], most_routes: float, ceiling: float) -> float:
+        """Of all routes of a plan below the ceiling together: each one's consumption times its type's least rate."""
+        by_order, by_spans = np.zeros(self[0].problem.orders), 0.0
         for kind, rate in least_rates:
-            most = self[kind].resources.most_consumed
-            by_order = np.minimum(by_order, rate * most.by_order)
-            by_route, by_cost = min(by_route, rate * most.by_route), min(by_cost, rate * most.by_cost)
-        return float(value + by_order.sum() + by_route * most_routes) / (1 - by_cost)
+            resources = self[kind].resources
+            by_order = np.minimum(by_order, rate * resources.consumed_by_order)
+            by_spans = min(by_spans, rate * resources.most_consumed_by_spans(most_routes, ceiling))
+        return float(by_order.sum() + by_spans)
 
     def overloads(self, routes: RouteTable) -> Flags:
         by_type = [pricer.resources.overloads(routes) & (routes.kinds == pricer.kind) for pricer in self]

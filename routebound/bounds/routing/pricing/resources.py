@@ -2,7 +2,6 @@
 
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,14 +18,6 @@ from routebound.jit import Flags, Flags2
 # Where windows are on average below this share of the day, paths meet at its middle.
 _NARROW = 0.7
 _ROUNDING = 1e-6
-
-
-class Consumption(NamedTuple):
-    """The most that routes can use of all resources together: for each order, each route and each unit of cost."""
-
-    by_order: Array
-    by_route: float
-    by_cost: float
 
 
 def count_visits(problem: RoutingProblem) -> float:
@@ -89,12 +80,18 @@ class Resources:
         )
 
     @cached_property
-    def most_consumed(self) -> Consumption:
-        problem, loads = self._problem, self.shares.sum(axis=1)
+    def consumed_by_order(self) -> Array:
+        """Of all loads together."""
+        return np.asarray(self.shares.sum(axis=1))
+
+    def most_consumed_by_spans(self, routes: float, ceiling: float) -> float:
+        """Of the clock and the length together, by a plan with so many routes that costs less than the ceiling."""
+        problem = self._problem
+        most = routes * len(self._spans) * BOUND_SLACK
         if problem.rules:
-            return Consumption(loads, len(self._spans) * BOUND_SLACK, 0)
+            return most
         # No plan has more stops than orders, or travels further than it costs.
-        return Consumption(loads + problem.service_time / problem.route_limit, 0, 1 / problem.route_limit)
+        return min(most, (problem.orders * problem.service_time + ceiling) / problem.route_limit)
 
     def overloads(self, routes: RouteTable) -> Flags:
         """Which of these routes have more than this vehicle type can carry, or are too long for it."""

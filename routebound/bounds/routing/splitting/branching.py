@@ -3,23 +3,24 @@
 All customers together give the number of routes, one alone whether its orders are split, and two their edge.
 """
 
-import heapq
-import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from routebound.bounds.routing.counting import round_up
-from routebound.bounds.routing.magnitudes import capped
+from routebound.bounds.catalog import PRICING_BY_COMPARTMENT
+from routebound.bounds.ceiling import Ceiling
+from routebound.bounds.routing.known_routes import KnownRoutes
+from routebound.bounds.routing.magnitudes import capped, capped_ceiling
 from routebound.bounds.routing.splitting.generation import Generation, Solved, State
 from routebound.bounds.routing.splitting.master import Master
 from routebound.bounds.routing.splitting.plans import loaded, whole_routes
+from routebound.bounds.tree import Node, Tree
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags2
 from routebound.runtime.run import Run
 
-SOURCE = "pricing by compartment"
 _FEWEST_ORDERS, _MOST_ORDERS, _MOST_CUSTOMERS, _MOST_STOPS = 3, 1500, 300, 15
 _LARGEST_SET, _CANDIDATES = 20, 200
 _WHOLE = 0.02
@@ -28,81 +29,58 @@ _CUT_ROUNDS, _GOOD_GAIN = 2, 0.05
 
 def suits(problem: RoutingProblem) -> bool:
     """Fixed compartments, three orders or more for some customer, and routes of not too many stops."""
-    if problem.rules or problem.depots > 1 or problem.orders != np.count_nonzero(problem.node_demands):
+    if not PRICING_BY_COMPARTMENT.covers(problem.rules):
+        return False
+    if problem.depots > 1 or problem.orders != np.count_nonzero(problem.node_demands):
         return False
     is_small = problem.customers <= _MOST_CUSTOMERS and problem.orders <= _MOST_ORDERS
     stops = problem.customers / max(problem.fewest_routes, 1)
     return is_small and stops <= _MOST_STOPS and bool(np.diff(problem.first_order).max() >= _FEWEST_ORDERS)
 
 
-@dataclass(order=True)
-class _Branch:
-    """It has no `state` once it is out of reach."""
+class _SetBranching:
+    depth_first = False
 
-    bound: float
-    state: State | None = field(compare=False)
+    def __init__(self, problem: RoutingProblem, master: Master, ceiling: Ceiling, run: Run) -> None:
+        self._problem = problem
+        self._master = master
+        self._ceiling = ceiling
+        self._run = run
+        self._generation = Generation(master, run, ceiling, KnownRoutes.of(problem, run.ledger))
 
+    def has_known_plan(self, state: State) -> bool:
+        return self._generation.has_known_plan(state)
 
-class _Tree:
-    """The instance's bound is that of its weakest open branch, which is therefore always the next to work on."""
+    def explore(self, node: Node[State], tree: Tree[State]) -> list[Node[State]]:
+        states = self._successors(node, lambda bound: tree.lift(node, bound, node.source))
+        return [replace(node, state=state) for state in states]
 
-    def __init__(self, problem: RoutingProblem, run: Run, cap: float) -> None:
-        self._problem, self._run, self._cap, bound = problem, run, cap, run.ledger.bound or 0.0
-        self._master = Master(capped(problem, cap), (bound or cap) / problem.fewest_routes)
-        self._generation = Generation(self._master, run, self._cutoff)
-        self._open = [_Branch(bound, State(*self._master.start(bound / self._master.unit)))]
-
-    def _cutoff(self) -> float:
-        cutoff = min(self._run.ledger.cost, self._cap) * (1 - 2e-7)
-        return min(cutoff, math.ceil(cutoff) - 1 + 1e-3 + 2e-9 * cutoff) if self._problem.integral else cutoff
-
-    def _publish(self, bound: float) -> None:
-        weakest, ledger = min(bound, self._open[0].bound if self._open else math.inf), self._run.ledger
-        # Pruned branches are known only to hold nothing cheaper than the best plan, or than the cap.
-        is_closed = weakest >= self._cutoff()
-        ledger.raise_bound(min(ledger.cost, self._cap) if is_closed else round_up(self._problem, weakest), SOURCE)
-
-    def climb(self) -> None:
-        while self._open and not self._run.done and self._open[0].bound < self._cutoff():
-            if (branch := heapq.heappop(self._open)).state is None:
-                return
-            successors = self._process(branch, branch.state)
-            for state in [None] if successors is None else successors:
-                heapq.heappush(self._open, _Branch(branch.bound, state))
-            self._publish(math.inf)
-        # The search may have found a plan that closes what is open.
-        self._publish(math.inf)
-
-    def _process(self, branch: _Branch, start: State) -> list[State] | None:
-        """What takes the branch's place, or None if it is out of reach."""
-
-        def lift(bound: float) -> None:
-            branch.bound = max(branch.bound, bound)
-            self._publish(branch.bound)
-
-        generation, gain, gap = self._generation, 0.0, self._cutoff() - branch.bound
-        solved = generation.converge(start, lift)
+    def _successors(self, node: Node[State], lift: Callable[[float], None]) -> list[State]:
+        """None if the node is pruned or out of reach."""
+        generation, ceiling = self._generation, self._ceiling
+        gain, gap = 0.0, ceiling.cutoff - node.bound
+        solved = generation.converge(node.state, lift)
         # Bounds are poor until the number of routes is held from the side that matters.
         if solved is not None and (sides := self._by_routes(solved)):
             return sides
         for _ in range(_CUT_ROUNDS):
-            if solved is None or solved.value >= self._cutoff() or (state := generation.with_cuts(solved)) is None:
+            if solved is None or solved.value >= ceiling.cutoff or (state := generation.with_cuts(solved)) is None:
                 break
             former, solved = solved, generation.converge(state, lift)
-            gain = 0 if solved is None else (solved.value - former.value) / max(self._cutoff() - former.value, 1e-300)
+            gain = 0 if solved is None else (solved.value - former.value) / max(ceiling.cutoff - former.value, 1e-300)
             if gain < _GOOD_GAIN:
                 break
         if solved is not None and not solved.is_certified:
             solved = generation.converge(solved.state, lift, certify=True)
         if solved is None:
-            return None
+            return []
         if tours := loaded(self._problem, whole_routes(solved.state.routes, solved.weights), self._run.deadline):
             self._run.ledger.offer(self._problem.to_plan(tours))
-        if branch.bound >= self._cutoff():
+        if ceiling.prunes(node.bound):
             return []
         sides = self._by_routes(solved) or ([solved.state] if gain >= _GOOD_GAIN else self._by_set(solved))
         # With nothing to branch on, a narrower gap may only call for more decimals.
-        return sides or ([solved.state] if self._cutoff() - branch.bound < 0.8 * gap else None)
+        return sides or ([solved.state] if ceiling.cutoff - node.bound < 0.8 * gap else [])
 
     def _by_routes(self, solved: Solved) -> list[State]:
         """Unless the least number binds: then the bound does not suffer from a loose greatest one."""
@@ -142,4 +120,10 @@ def _tight_sets(flows: Array) -> Flags2:
 
 def price_compartments(problem: RoutingProblem, run: Run, cap: float) -> None:
     """Until the gap is closed, time is up, or the weakest branch is out of reach. The bound stops at `cap`."""
-    _Tree(problem, run, cap).climb()
+    if not suits(problem):
+        return
+    bound = run.ledger.bound or 0.0
+    master = Master(capped(problem, cap), (bound or cap) / problem.fewest_routes)
+    ceiling = capped_ceiling(problem, run.ledger, cap)
+    root = Node(State(*master.start(bound / master.unit)), bound, PRICING_BY_COMPARTMENT.name)
+    Tree(_SetBranching(problem, master, ceiling, run), ceiling, run.ledger.raise_bound).grow(root, lambda: run.done)

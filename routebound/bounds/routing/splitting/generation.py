@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from routebound.bounds.ceiling import Ceiling
 from routebound.bounds.routing.cuts.capacity import Cut, Flows, separate
-from routebound.bounds.routing.splitting.master import Master, Routes, SetRows
+from routebound.bounds.routing.known_routes import KnownRoutes
+from routebound.bounds.routing.splitting.master import Master, Prices, Routes, SetRows
 from routebound.bounds.routing.splitting.pricer import CAREFUL, EXACT, QUICK, Pricer
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
@@ -55,10 +57,11 @@ class Solved:
 
 
 class Generation:
-    """`cutoff` says from which bound on a branch is of no interest."""
-
-    def __init__(self, master: Master, run: Run, cutoff: Callable[[], float]) -> None:
-        self._master, self._run, self._cutoff = master, run, cutoff
+    def __init__(self, master: Master, run: Run, ceiling: Ceiling, known: KnownRoutes | None) -> None:
+        self._master = master
+        self._run = run
+        self._ceiling = ceiling
+        self._known = known
         self._pricer = Pricer(master.problem, master.shares)
         self._has_bound = False
 
@@ -72,13 +75,15 @@ class Generation:
         entries, needs = master.entries(routes, sets), master.needs(sets)
         widest = fleet * (_WIDEST_GAP_FOR_BOUND if certify else _WIDEST_GAP)
         precision = 0.02 * abs(min(self._gap(master.bound(state.guess, sets, 0)), widest))
-        for _ in range(_MOST_ROUNDS):
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
             costs = master.costs[routes.arcs].sum(axis=1)
             centre = central_optimum(costs, entries.T, needs, pull.guess, pull.strength, precision + 1e-9, deadline)
             duals = np.maximum(centre.duals, 0)
-            found, least, is_exact = self._pricer.price(master.prices(duals, sets), effort, deadline)
+            prices = master.prices(duals, sets)
+            found, least, is_exact = self._pricer.price(prices, effort, deadline)
             value, bound = master.bound(duals, sets, 0), master.bound(duals, sets, least)
             if is_exact:
+                self._check_pricing(prices, least)
                 self._has_bound = True
                 on_bound(bound)
             if self._run.done or (effort == EXACT and not is_exact):
@@ -86,23 +91,36 @@ class Generation:
             pull.note(centre.duals)
             gap, loss = min(self._gap(value), widest), -least * fleet
             # Early on, a quick pricing may find nothing only because it is too cautious.
-            is_cut_off = bound >= self._cutoff() and (is_exact or pull.is_covered)
+            is_cut_off = bound >= self._ceiling.cutoff and (is_exact or pull.is_covered)
             is_settled = is_cut_off or (pull.is_covered and loss + 10 * pull.gain <= _DOUBT * gap)
             if is_settled and (is_exact or not certify):
                 return Solved(State(routes, sets, duals, pull.strength), value, is_exact, centre)
             pull.follow(duals, loss, gap)
             effort = effort + 1 if is_settled else CAREFUL if certify else QUICK
-            # Only exact pricing gives a bound, so it cannot wait for convergence when time is short.
-            effort = EXACT if not self._has_bound and deadline.remaining < deadline.seconds / 3 else effort
+            # Only exact pricing gives a bound, so it cannot wait for convergence when time or rounds run out.
+            if rounds_left == 1 or (not self._has_bound and deadline.remaining < deadline.seconds / 3):
+                effort = EXACT
             precision = max(0.1 * loss, 0.015 * abs(gap))
             kept = np.argsort(costs - entries @ duals)[: 200 + 3 * len(needs)]
             routes = routes.subset(kept).joined(found)
             entries = sparse.vstack([entries[kept], master.entries(found, sets)])
         return None
 
+    def has_known_plan(self, state: State) -> bool:
+        assert self._known is not None
+        branching = state.sets.subset(~state.sets.is_cut)
+        return bool((np.sign(branching.needs) * self._known.entries_into(branching.members) >= branching.needs).all())
+
+    def _check_pricing(self, prices: Prices, least: float) -> None:
+        """A branch only changes prices, so this holds in all of them."""
+        if (known := self._known) is not None and self._ceiling.watched is not None:
+            master = self._master
+            cheapest = min(master.reduced_cost(tour, prices) for tour in known.tours)
+            known.plan.check_pricing(cheapest * master.unit, least * master.unit, "exact pricing by compartment")
+
     def _gap(self, value: float) -> float:
         """Up to the cutoff, in the master's units."""
-        return (self._cutoff() - value) / self._master.unit
+        return (self._ceiling.cutoff - value) / self._master.unit
 
     def with_cuts(self, solved: Solved) -> State | None:
         """With violated cuts in place of the slack ones. None if there are none."""
@@ -112,6 +130,8 @@ class Generation:
         cuts = separate(master.problem, Flows(sparse.csr_array(flows), np.ones(1)), known, _CUTS_PER_ROUND)
         if not cuts:
             return None
+        if self._known is not None:
+            self._known.check_cuts(cuts, "a capacity cut of pricing by compartment")
         kept = ~state.sets.is_cut | (solved.centre.solution[-len(state.sets.needs) :] < 0.05)
         guess = np.delete(state.guess, master.first_set + np.flatnonzero(~kept))
         state = replace(state, sets=state.sets.subset(kept), guess=guess)

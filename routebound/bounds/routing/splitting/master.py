@@ -10,9 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.routing.splitting.packing import MOST_STOPS
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.jit import Flags2, Ints, Ints2, flags, ints
+from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound
 
 
 class Routes(NamedTuple):
@@ -116,14 +117,25 @@ class Master:
         leaving = (sets.members.T * (duals[self.first_set :] * np.sign(sets.needs) / 2)) @ ~sets.members
         return Prices(self.costs - leaving - leaving.T, orders, stops)
 
+    def reduced_cost(self, tour: Tour, prices: Prices) -> float:
+        problem = self.problem
+        nodes = problem.order_nodes[list(tour.orders)]
+        stops = problem.stops(tour.orders)
+        is_whole = np.bincount(nodes)[stops] == np.diff(problem.first_order)[stops]
+        earned = prices.orders[nodes, problem.order_demands[list(tour.orders)].argmax(axis=1)].sum()
+        return float(prices.arcs[[0, *stops], [*stops, 0]].sum() - earned - prices.stops[stops] @ (1 + is_whole))
+
     def bound(self, duals: Array, sets: SetRows, least: float) -> float:
-        """If no route's reduced cost is below `least`. The number of routes is whichever does most harm."""
-        terms, fleet = duals * self.needs(sets), slice(self.first_set, self.first_set + 2)
-        by_route = duals[fleet] @ [1, -1] + least
-        value = (
-            terms.sum() - terms[fleet].sum() + (by_route * np.abs(sets.needs[:2])).min() - 1e-13 * np.abs(terms).sum()
-        )
-        return float(self.problem.sunk_cost + self.unit * value)
+        """If no route's reduced cost is below `least`.
+
+        The two rows that count the routes become the bounds of one column, which is their number.
+        """
+        fleet = slice(self.first_set, self.first_set + 2)
+        routes = ReducedCosts(duals[fleet] @ [1, -1] + least, *np.abs(sets.needs[:2]))
+        duals = duals.copy()
+        duals[fleet] = 0
+        rows = Rows(self.needs(sets), np.inf, sizes=self.problem.orders)
+        return self.unit * lagrangian_bound(self.problem.sunk_cost / self.unit, duals, rows, routes)
 
     def flows(self, routes: Routes, weights: Array) -> Array:
         """Between nodes, in both directions together."""

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from routebound.bounds.routing.ascent.subgradient import ascend
-from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
+from routebound.bounds.routing.branch_and_price.branching import branch_and_price
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.instances.numeric.routing import RoutingProblem
 from tests.bounds.cases import MARGIN, ROUTING
@@ -18,6 +18,6 @@ def test_dual_ascent_stays_below_the_optimum_and_can_lead_to_its_proof(instance)
     else:
         assert 0 < run.ledger.bound <= optimum(instance) * MARGIN
         assert ascent.bound >= 0.3 * optimum(instance) or math.isinf(optimum(instance))
-    BranchAndPrice(problem, Handover([]), run, ascent).climb()
+    branch_and_price(problem, Handover([]), run, ascent)
     assert not run.ledger.notes
     assert run.ledger.bound == pytest.approx(optimum(instance))

@@ -24,9 +24,8 @@ def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
         # Duals far from optimal are what a run that is cut off has to work with.
         for noise in np.random.default_rng(0).uniform(0.7, 1.6, (5, len(relaxation.duals))):
             duals = relaxation.duals * noise
-            value, _ = master.lagrangian(duals)
             rates = [(at.kind, pricers[at.kind].price(at, EXACT, 0).least_rate) for at in master.prices(duals)]
-            assert pricers.bound(value, rates, problem.vehicles) <= optimum(instance) * MARGIN
+            assert generation.bound_at(duals, rates) <= optimum(instance) * MARGIN
 
 
 @pytest.mark.parametrize("seed", range(12))

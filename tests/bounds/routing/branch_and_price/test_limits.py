@@ -5,11 +5,11 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.routing import ladder
+from routebound.bounds.routing.branch_and_price.branch import Branch
 from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
 from routebound.bounds.routing.branch_and_price.closing import Closer
 from routebound.bounds.routing.branch_and_price.generation import Generation
 from routebound.bounds.routing.branch_and_price.limits import ANY, Flow, flow_counts, fractional_flows
-from routebound.bounds.routing.branch_and_price.tree import Branch
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.pricing import neighbourhoods
@@ -29,10 +29,10 @@ def by_flows(monkeypatch):
     def climb(instance, depth):
         limits, within, enumerate_below = [], Branch.within, Closer.climb
 
-        def divide_first(closer, branch, relaxation):
+        def divide_first(closer, node, tree, relaxation):
             solved = relaxation.snapshot
             is_whole = not any(fractional_flows(RoutingProblem.of(instance), solved.routes, solved.weights))
-            return (is_whole or len(branch.limits) >= depth) and enumerate_below(closer, branch, relaxation)
+            return (is_whole or len(node.state.limits) >= depth) and enumerate_below(closer, node, tree, relaxation)
 
         def record(branch, *sides):
             limits.extend((side := within(branch, *sides)).limits)

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from routebound.bounds.routing.branch_and_price import branching
-from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
+from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice, branch_and_price
 from routebound.bounds.routing.branch_and_price.generation import Generation
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.partitioning import pool, ryan_foster
@@ -21,6 +21,6 @@ def test_splitting_a_pool_loses_no_plan(instance, monkeypatch):
     monkeypatch.setattr(Generation, "_separate", lambda *_: [])
     monkeypatch.setattr(pool, "_FEW_ROUTES", math.inf)
     run = new_run(instance)
-    BranchAndPrice(RoutingProblem.of(instance), Handover([]), run).climb()
+    branch_and_price(RoutingProblem.of(instance), Handover([]), run)
     assert not run.ledger.notes
     assert run.ledger.bound == pytest.approx(optimum(instance))
