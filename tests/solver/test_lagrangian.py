@@ -15,7 +15,8 @@ def random_program(seed):
     rng = np.random.default_rng(seed)
     matrix = rng.integers(-3, 4, (4, 5)).astype(float)
     activity = matrix @ rng.integers(0, 3, 5)
-    lower, upper = activity - [0, 1, np.inf, 2], activity + [0, np.inf, 1, 2]
+    lower = activity - np.array([0, 1, np.inf, 2])
+    upper = activity + np.array([0, np.inf, 1, 2])
     costs = rng.integers(-5, 9, 5).astype(float)
     return Program(costs, np.zeros(5), np.full(5, 2.0), np.ones(5, bool), sparse.csc_array(matrix), lower, upper, 3.0)
 

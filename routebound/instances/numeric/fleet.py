@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingInstance
-from routebound.instances.tolerances import SOLVER_SLACK
+from routebound.instances.tolerances import SOLVER_SLACK, TOLERANCE
 from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
 
@@ -146,7 +146,8 @@ def _poured(needs: tuple[float, ...], need: float, size: float) -> tuple[float, 
 
 
 def _whole_steps(space: float, step: float | None) -> float:
-    return math.floor(space * (1 + 1e-12) / step) * step if step else space
+    """The checker lets the last step pass the end of the space by its tolerance."""
+    return math.floor(space * (1 + TOLERANCE) / step) * step if step else space
 
 
 def _most_of_each(vehicle: Vehicle, instance: Instance) -> Array:
