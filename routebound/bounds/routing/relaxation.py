@@ -13,7 +13,7 @@ import numpy as np
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.network import Network
 from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
-from routebound.instances.numeric.slack import BOUND_MINUTES
+from routebound.instances.tolerances import BOUND_MINUTES
 from routebound.instances.validation import Array
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from routebound.instances.numeric.routing import RoutingProblem
-from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
 
 

@@ -11,7 +11,7 @@ from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.time_windows import is_reversible
 from routebound.instances.numeric.routing import RoutingProblem, Tour
-from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
 

@@ -14,7 +14,7 @@ import numpy as np
 from routebound.bounds.routing.vehicle_costs import longest_day
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.routing import RoutingProblem
-from routebound.instances.numeric.slack import BOUND_MINUTES, BOUND_SLACK
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
 from routebound.jit import Flags, Floats, Floats2, Record
 

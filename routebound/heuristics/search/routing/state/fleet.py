@@ -8,7 +8,7 @@ from routebound.heuristics.missing_roads import least_stand_in
 from routebound.heuristics.search.tours import Tours, touch
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.network import Network
-from routebound.instances.numeric.slack import SOLVER_SLACK
+from routebound.instances.tolerances import SOLVER_SLACK
 from routebound.instances.validation import Array
 from routebound.jit import Floats, Floats2, Ints, Record, inline, ints, jit
 

@@ -15,8 +15,8 @@ from routebound.heuristics.search.routing.state.edges import Edges
 from routebound.heuristics.search.tours import Tours
 from routebound.instances.numeric.fleet import VehicleType
 from routebound.instances.numeric.network import Network
-from routebound.instances.numeric.slack import SOLVER_MINUTES
 from routebound.instances.numeric.timing import Timing
+from routebound.instances.tolerances import SOLVER_MINUTES
 from routebound.jit import Floats, Floats2, Links, Record, inline, ints, jit, unsigned
 from routebound.jit.lanes import WIDTH, Lanes, Singles, blocks, load
 
