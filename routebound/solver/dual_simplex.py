@@ -4,14 +4,11 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from routebound.common.deadline import Deadline
 from routebound.instances.validation import Array
 from routebound.solver.linear import STOPPED, LinearProgram, Status
-from routebound.solver.program import Program
 
-ROUNDING = 1e-14
 _NO_LIMIT = 2**31 - 1
 
 
@@ -27,31 +24,6 @@ class Duals(NamedTuple):
 class Basis(NamedTuple):
     statuses: Any
     columns: int
-
-
-class Lagrangian:
-    """Makes a bound of any duals, for a program whose columns lie between zero and a finite limit."""
-
-    def __init__(self, program: Program) -> None:
-        self._program, self._transposed = program, sparse.csr_array(program.matrix.T)
-        self._sides = np.nan_to_num([program.row_lower, program.row_upper], posinf=0, neginf=0)
-        self._row_sizes = abs(program.matrix) @ program.upper + abs(self._sides).sum(axis=0)
-
-    def usable(self, duals: Array) -> Array:
-        """Without those of the wrong sign."""
-        return np.where(np.isfinite(np.where(duals > 0, self._program.row_lower, self._program.row_upper)), duals, 0)
-
-    def split(self, duals: Array, weight: int = 1) -> tuple[float, Array]:
-        """A constant, less what rounding could have added, and the reduced costs; with the costs times `weight`."""
-        program, duals = self._program, self.usable(duals)
-        constant = weight * program.offset + duals @ np.where(duals > 0, *self._sides)
-        return float(
-            constant - ROUNDING * abs(duals) @ self._row_sizes
-        ), weight * program.costs - self._transposed @ duals
-
-    def bound(self, duals: Array, lower: Array, upper: Array, weight: int = 1) -> float:
-        constant, reduced = self.split(duals, weight)
-        return float(constant + reduced @ np.where(reduced > 0, lower, upper))
 
 
 class DualSimplex(LinearProgram):

@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from routebound.bounds.production.branch_and_cut import relaxation as edges
-from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
-from routebound.bounds.production.calendars import relaxation as calendars
-from routebound.bounds.production.column_generation import relaxation as routes
+from routebound.bounds.catalog import BRANCH_AND_CUT
+from routebound.bounds.production.branch_and_cut.relaxation import branch_and_cut
+from routebound.bounds.production.calendars.relaxation import bound_by_calendars, least_travel
+from routebound.bounds.production.column_generation.relaxation import bound_by_routes
 from routebound.bounds.production.forgiving import forgiving_problem
-from routebound.bounds.production.pooled import PooledModel
+from routebound.bounds.production.pooled import bound_by_pooling
 from routebound.bounds.production.slices import Slices, largest_loads
-from routebound.bounds.production.tree import Tree
 from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.models.catalog import model_size
 from routebound.runtime.run import Run
-from routebound.solver.highs import Program, solve_mip
 
 # Sizes, in variables and constraints: up to the first, HiGHS may solve the whole model.
 _SMALL_MODEL = 10_000
@@ -39,7 +37,7 @@ def climb(instance: Instance, run: Run) -> bool:
     """Says whether the whole model is worth the time that is left."""
     problem, size = forgiving_problem(instance), model_size(instance, "strong")
     if problem.demands.size * problem.periods > _MOST_SLICE_PERIODS:
-        _relaxation(PooledModel(problem).program, run)
+        bound_by_pooling(problem, run)
         return False
     slices = Slices(problem)
     setups = int(np.count_nonzero(problem.largest_lots * (problem.setup_costs_by_period + problem.setup_times)))
@@ -49,18 +47,15 @@ def climb(instance: Instance, run: Run) -> bool:
     has_tree = has_routes or has_calendars
     has_cuts, travel = _suits_branch_and_cut(problem, slices, has_calendars), 0.0
     if not has_tree and problem.nodes < _NODES.stop and slices.choices >= _MANY_CHOICES:
-        travel = calendars.least_travel(problem, slices, run.share(0.1))
-    _relaxation(PooledModel(problem, travel).program, run.share(0.05 if has_tree or has_cuts else 1))
+        travel = least_travel(problem, slices, run.share(0.1))
+    bound_by_pooling(problem, run.share(0.05 if has_tree or has_cuts else 1), travel)
     if has_calendars and not run.done:
-        turn = run.share(0.4 if has_routes or has_cuts else 1)
-        Tree(calendars.CalendarRelaxation(problem, slices, turn), turn, calendars.SOURCE).grow()
+        bound_by_calendars(problem, slices, run.share(0.4 if has_routes or has_cuts else 1))
     if has_routes and not run.done:
-        turn = run.share(0.85 if has_cuts else 1)
-        Tree(routes.RouteRelaxation(problem, slices, turn), turn, routes.SOURCE).grow()
+        bound_by_routes(problem, slices, run.share(0.85 if has_cuts else 1))
     if has_cuts and not run.done:
-        # Only the model has all the rules of a route.
-        turn = run.share(0.3 if problem.route_rules and size <= _SMALL_MODEL else 1)
-        Tree(edges.EdgeRelaxation(Deliveries(problem, slices), turn), turn, edges.SOURCE).grow()
+        needs_model = not BRANCH_AND_CUT.holds_exactly(problem.rules)
+        branch_and_cut(problem, slices, run.share(0.3 if needs_model and size <= _SMALL_MODEL else 1))
     return size <= max(_SMALL_MODEL, has_cuts * _SOLVED_A_SECOND * run.deadline.remaining) and not run.done
 
 
@@ -75,20 +70,3 @@ def _suits_branch_and_cut(problem: ProductionProblem, slices: Slices, has_calend
     visits = problem.nodes * problem.periods
     is_small = slices.choices <= _MOST_CHOICES and problem.nodes * visits <= _MOST_EDGES
     return is_small and not (has_calendars and slices.choices * visits > _SLOW_LP)
-
-
-def _relaxation(program: Program, run: Run) -> None:
-    ledger, source = run.ledger, "pooled relaxation"
-    outcome = solve_mip(
-        program,
-        run.deadline,
-        cutoff=ledger.cost,
-        on_bound=lambda bound: ledger.raise_bound(bound, source),
-        stop=lambda: run.done,
-        mip_heuristic_effort=0.0,
-        mip_heuristic_run_rins=False,
-        mip_heuristic_run_rens=False,
-        mip_heuristic_run_root_reduced_cost=False,
-        mip_heuristic_run_feasibility_jump=False,
-    )
-    ledger.raise_bound(outcome.bound, source)

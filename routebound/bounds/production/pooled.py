@@ -8,18 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from routebound.bounds.catalog import POOLED_RELAXATION
+from routebound.bounds.production.branching import Limits, limited
 from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.counting import radial_cost
 from routebound.bounds.production.plant import Plant
-from routebound.bounds.production.tree import Limits, limited
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.production.needs import forced_deliveries, unavoidable_holding, whole_trips
 from routebound.runtime.run import Run
-from routebound.solver.dual_simplex import DualSimplex, Lagrangian
+from routebound.solver.dual_simplex import DualSimplex
 from routebound.solver.equilibration import equilibrate
-from routebound.solver.highs import LinearProgram, solve_lp
+from routebound.solver.highs import LinearProgram, solve_lp, solve_mip
+from routebound.solver.lagrangian import Lagrangian
 from routebound.solver.objective import Objective
 
 # Customers are pooled by holding cost, and each pool pays that of its cheapest.
@@ -77,6 +79,26 @@ class PooledModel:
         return np.inf if optimum is None else optimum.value / self._scale
 
 
+def bound_by_pooling(problem: ProductionProblem, run: Run, travel: float = 0) -> None:
+    """`travel` is a bound on the cost of driving."""
+    if not POOLED_RELAXATION.covers(problem.rules):
+        return
+    ledger, source = run.ledger, POOLED_RELAXATION.name
+    outcome = solve_mip(
+        PooledModel(problem, travel).program,
+        run.deadline,
+        cutoff=ledger.cost,
+        on_bound=lambda bound: ledger.raise_bound(bound, source),
+        stop=lambda: run.done,
+        mip_heuristic_effort=0.0,
+        mip_heuristic_run_rins=False,
+        mip_heuristic_run_rens=False,
+        mip_heuristic_run_root_reduced_cost=False,
+        mip_heuristic_run_feasibility_jump=False,
+    )
+    ledger.raise_bound(outcome.bound, source)
+
+
 class PooledLP:
     """A quick bound for the nodes of a tree, without any travel. Its first columns are the plant's."""
 
@@ -94,5 +116,5 @@ class PooledLP:
         self._lp.bound_columns(self._whole, lower[self._whole], upper[self._whole])
         found = self._lp.ascend(self._run.deadline, np.inf)
         if found.is_ray:
-            return np.inf if self._lagrangian.bound(found.values, lower, upper, weight=0) > 0 else -np.inf, None
+            return np.inf if self._lagrangian.proves_infeasible(found.values, lower, upper) else -np.inf, None
         return self._lagrangian.bound(found.values / self._objective.scale, lower, upper), found.solution

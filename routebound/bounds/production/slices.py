@@ -16,6 +16,7 @@ _SLIVER = 1.5
 class Slices:
     """By slice: `node`, `product`, `size`, and the periods `first` and `due`. Surplus is due after the last period.
 
+    A customer that has received `top` in all has the whole slice.
     Sizes are in full vehicles. `costs` is slice x period: its holding if it comes then, and infinite if it cannot.
 
     Widening a problem leaves slivers between levels that were equal. They are too thin for an LP, so they are no
@@ -40,6 +41,7 @@ class Slices:
             sizes -= thin
         self.node, self.product, _ = where = np.nonzero(sizes)
         self.size, top = sizes[where] / problem.capacity, levels[:, :, 1:][where][:, None]
+        self.top = top[:, 0]
         self.first, self.due = ((limits[self.node, self.product] < top).sum(axis=1) for limits in (room, needed))
         periods = np.arange(problem.periods)
         holding = problem.holding_costs_by_period[self.node, :, self.product] * (periods < self.due[:, None])

@@ -10,6 +10,7 @@ from routebound.bounds.instant import production_bound
 from routebound.bounds.production import counting as production
 from routebound.bounds.production import ladder
 from routebound.bounds.production.pooled import PooledModel
+from routebound.bounds.tree import Tree
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.solver.highs import solve_mip
 from tests.bounds.cases import MARGIN, assert_all_below, claims
@@ -93,7 +94,7 @@ def test_every_rung_takes_an_instance_with_next_to_nothing_in_it(fields, cost, m
 )
 def test_the_longer_the_horizon_the_more_it_rests_on_the_calendars(periods, rungs, monkeypatch):
     grown = []
-    monkeypatch.setattr(ladder.Tree, "grow", lambda tree: grown.append(tree._source))
+    monkeypatch.setattr(Tree, "grow", lambda _, root, stop: grown.append(root.source))
     instance = rb.generate.prp(16, 1, periods)
     ladder.climb(instance, new_run(instance))
     assert grown == [*rungs, "branch and cut"]

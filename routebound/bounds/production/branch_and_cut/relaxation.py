@@ -4,17 +4,23 @@ from weakref import WeakSet
 
 import numpy as np
 
+from routebound.bounds.catalog import BRANCH_AND_CUT
+from routebound.bounds.ceiling import Ceiling
 from routebound.bounds.production.branch_and_cut.cuts import Separator
 from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
+from routebound.bounds.production.branch_and_cut.rows import Cuts
 from routebound.bounds.production.branch_and_cut.travel import Snapshot, Solved, TravelLP
+from routebound.bounds.production.branching import WHOLE, Fork, Lift, Limits, branch_and_bound
+from routebound.bounds.production.known_schedule import KnownSchedule
 from routebound.bounds.production.roads import least_arc_costs
-from routebound.bounds.production.tree import PROOF_GAP, WHOLE, Fork, Limits
+from routebound.bounds.production.slices import Slices
 from routebound.instances.numeric.network import Indices
+from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.production.true_plans import true_plan
 from routebound.runtime.run import Run
+from routebound.solver.lagrangian import ReducedCosts
 
-SOURCE = "branch and cut"
 # Cutting goes on while this many rounds each close this share of the gap, or of a twentieth of the bound.
 _ROOT_PACE, _NODE_PACE = (5, 0.01), (1, 0.05)
 _ROOT_VIOLATION, _NODE_VIOLATION = 0.003, 0.02
@@ -24,6 +30,11 @@ _EDGES_A_VISIT = 4
 # Among more nodes a single visit decides little, so setups and routes are settled first.
 _MANY_NODES = 30
 _SNAPSHOT_BYTES = 4e8
+
+
+def branch_and_cut(problem: ProductionProblem, slices: Slices, run: Run) -> None:
+    if BRANCH_AND_CUT.covers(problem.rules):
+        branch_and_bound(EdgeRelaxation(Deliveries(problem, slices), run), run, BRANCH_AND_CUT.name)
 
 
 class EdgeRelaxation:
@@ -41,61 +52,76 @@ class EdgeRelaxation:
             [plant.setups, plant.setup.ravel(), plant.routes, plant.vehicles.ravel(), deliveries.visits[:1]]
         )
         self._last, self._snapshots = self._lp.snapshot(), WeakSet[Snapshot]()
+        self._known = KnownSchedule.of(deliveries.problem, run.ledger)
+        if self._known is not None:
+            self._known.plan.require_kept(np.isfinite(costs[self._known.arcs.any(axis=0)]).all(), "closing an arc")
+            self._known_deliveries = self._known.solution_of(deliveries)
+            arcs = self._known.arcs
+            self._known_edges = arcs if self._lp.directed else np.triu(arcs + arcs.transpose(0, 2, 1))
 
-    def explore(self, limits: Limits, ceiling: float, start: Snapshot | None) -> Fork | float:
+    def known_solution(self) -> Array:
+        return np.append(self._known_deliveries, self._known_edges.ravel()[self._lp.edges])
+
+    def solve(self, limits: Limits, start: Snapshot | None, ceiling: Ceiling, lift: Lift) -> Fork | None:
         lp = self._lp
         lp.restrict(limits)
         if start is not None and (start is not self._last or start.cuts is not lp.cuts):
             lp.resume(start)
-        bound, solved = self._tighten(ceiling, is_root=not limits)
+        solved = self._tighten(ceiling, lift, is_root=not limits)
         if solved.solution is None:
-            return bound
+            return None
         if not len(columns := self._fractional(solved.solution)):
             self._offer(solved.solution)
-            return bound
+            return None
         if lp.visit.shape[1] > _MANY_NODES and (is_major := np.isin(columns, self._major)).any():
             columns = columns[is_major]
         lp.drop_idle_cuts(_PATIENCE)
         self._last = lp.snapshot()
         self._snapshots.add(self._last)
         kept = self._last if len(self._snapshots) * lp.cuts.size < _SNAPSHOT_BYTES else None
-        limits = limits | self._fixed(solved, ceiling)
+        limits = limits | self._fixed(solved, ceiling.value)
         values, lower, upper = (each[columns] for each in (solved.solution, lp.lower, lp.upper))
-        return Fork(bound, limits, columns, values, lower, upper, np.isin(columns, self._major), kept)
+        return Fork(limits, columns, values, lower, upper, np.isin(columns, self._major), kept)
 
-    def probe(self, limits: Limits, ceiling: float) -> float:
+    def probe(self, limits: Limits, ceiling: Ceiling) -> float:
         self._lp.restrict(limits)
-        bound = self._lp.solve(self._run.deadline, ceiling, _PROBE_ITERATIONS).bound
+        bound = self._lp.solve(self._run.deadline, ceiling.value, _PROBE_ITERATIONS).bound
         self._lp.resume(self._last)
         return bound
 
-    def _tighten(self, ceiling: float, is_root: bool) -> tuple[float, Solved]:
+    def _tighten(self, ceiling: Ceiling, lift: Lift, is_root: bool) -> Solved:
         """Edges and cuts, until they add little. A whole solution gets all that it breaks."""
         lp, run, bound, values = self._lp, self._run, -np.inf, list[float]()
         rounds, pace = _ROOT_PACE if is_root else _NODE_PACE
         while True:
-            solved, cuts = lp.solve(run.deadline, ceiling), None
-            bound, ceiling = max(bound, solved.bound), min(ceiling, run.ledger.cost)
-            if is_root:
-                run.ledger.raise_bound(min(bound, ceiling), SOURCE)
-            if bound >= ceiling * (1 - PROOF_GAP) or run.done:
-                return bound, solved._replace(solution=None)
+            solved, cuts = lp.solve(run.deadline, ceiling.value), None
+            bound = max(bound, solved.bound)
+            lift(bound)
+            if ceiling.prunes(bound) or run.done:
+                return solved._replace(solution=None)
             if (solution := solved.solution) is not None:
                 values.append(solved.value)
-                worthwhile = rounds * pace * min(ceiling - bound, abs(solved.value) / 20)
+                worthwhile = rounds * pace * min(ceiling.value - bound, abs(solved.value) / 20)
                 if not len(self._fractional(solution)) and len(values) < _MOST_ROUNDS:
                     cuts = self._separate(solution[: lp.first_edge], lp.flows(solution), WHOLE * 10)
                 elif len(values) <= rounds or values[-1] - values[-1 - rounds] > worthwhile:
                     least = _ROOT_VIOLATION if is_root else _NODE_VIOLATION
                     cuts = self._separate(solution[: lp.first_edge], lp.flows(solution), least)
             if cuts is None and not len(solved.entering):
-                return bound, solved
+                return solved
             if is_root and cuts is not None and len(values) % rounds == 0:
                 self._drop_dear_edges(solved)
             lp.add_edges(solved.entering)
             if cuts is not None:
+                self._check_cuts(cuts)
                 lp.drop_idle_cuts(_PATIENCE)
                 lp.add_cuts(cuts)
+
+    def _check_cuts(self, cuts: Cuts) -> None:
+        if self._known is not None:
+            driven = np.nonzero(self._known_edges)
+            activity = cuts.rows @ self._known_deliveries + cuts.on_edges(*driven) @ self._known_edges[driven]
+            self._known.plan.check_rows(activity, cuts.lower, np.inf, "a cut of branch and cut")
 
     def _drop_dear_edges(self, solved: Solved) -> None:
         lp = self._lp
@@ -111,12 +137,17 @@ class EdgeRelaxation:
         return columns if len(columns) else lp.first_edge + np.flatnonzero(is_off[lp.first_edge :])
 
     def _fixed(self, solved: Solved, ceiling: float) -> Limits:
-        """Whole columns that cannot move by one and stay below the ceiling."""
+        """The whole columns that their reduced costs keep within narrower limits."""
         lp = self._lp
-        columns = np.flatnonzero(abs(solved.reduced[: lp.first_edge]) > ceiling - solved.bound)
-        columns = columns[lp.program.integer[columns] & (lp.lower[columns] < lp.upper[columns])]
-        values = np.where(solved.reduced[columns] > 0, lp.lower[columns], lp.upper[columns]).tolist()
-        return dict(zip(columns.tolist(), zip(values, values, strict=True), strict=True))
+        assert solved.solution is not None
+        whole = np.flatnonzero(lp.program.integer)
+        before = ReducedCosts(solved.reduced[whole], lp.lower[whole], lp.upper[whole])
+        lower, upper = before.narrowed(ceiling - solved.bound)
+        # Branching needs the solution within the limits.
+        solution = np.clip(solved.solution[whole], before.lower, before.upper)
+        lower, upper = np.minimum(lower, np.floor(solution + WHOLE)), np.maximum(upper, np.ceil(solution - WHOLE))
+        narrower = np.flatnonzero((lower > before.lower) | (upper < before.upper))
+        return {int(whole[at]): (float(lower[at]), float(upper[at])) for at in narrower}
 
     def _offer(self, solution: Array) -> None:
         routes = [_routes(driven, self._lp.directed) for driven in np.round(self._lp.flows(solution))]

@@ -1,7 +1,6 @@
 """An LP with edges on top of its visits, for each period.
 
-Edges are priced in as they are needed, and cuts come and go. A bound is worked out from the duals over all edges,
-less what rounding could have added. So it holds wherever the solve stopped, and whatever HiGHS's tolerances hid.
+Edges are priced in as they are needed, and cuts come and go. A bound is worked out from the duals over all edges.
 """
 
 from dataclasses import dataclass, replace
@@ -11,11 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.production.branch_and_cut.rows import Cuts
-from routebound.bounds.production.tree import Limits, limited
+from routebound.bounds.production.branching import Limits, limited
 from routebound.common.deadline import Deadline
 from routebound.instances.numeric.network import Indices
 from routebound.instances.validation import Array
-from routebound.solver.dual_simplex import ROUNDING, Basis, DualSimplex, Lagrangian
+from routebound.solver.dual_simplex import Basis, DualSimplex
+from routebound.solver.lagrangian import Lagrangian, ReducedCosts, Rows, lagrangian_bound
 from routebound.solver.program import Program, matrix_of
 
 _NEAREST = 5
@@ -131,24 +131,33 @@ class TravelLP:
     def solve(self, deadline: Deadline, cutoff: float, iterations: int | None = None) -> Solved:
         found = self._lp.ascend(deadline, (cutoff - self.program.offset) * self._scale, iterations)
         if found.is_ray:
-            proof = self._price(found.values, 0)
+            proof = self._price(found.values, is_ray=True)
             return proof._replace(bound=np.inf if proof.bound > 0 else -np.inf)
         if found.solution is not None and not iterations:
             self._idle = np.where(found.basic[self._first_cut :], self._idle + 1, 0)
-        return self._price(found.values / self._scale, 1)._replace(solution=found.solution)
+        return self._price(found.values / self._scale)._replace(solution=found.solution)
 
-    def _price(self, duals: Array, weight: int) -> Solved:
-        """The Lagrangian bound of these duals, with the costs times `weight`."""
-        cuts, own, prices = self.cuts, duals[: self._first_cut], np.maximum(duals[self._first_cut :], 0)
-        edges = weight * self._costs - own[self._leaving][:, :, None] - own[self._arriving][:, None]
+    def _price(self, duals: Array, *, is_ray: bool = False) -> Solved:
+        """The Lagrangian bound of these duals. A ray is priced without the costs."""
+        cuts, base = self.cuts, self._lagrangian.rows
+        rows = Rows(
+            lower=np.append(base.lower, cuts.lower),
+            upper=np.append(base.upper, cuts.lower + np.inf),
+            sizes=np.append(base.sizes, abs(cuts.rows) @ self.program.upper),
+        )
+        duals = rows.usable(duals)
+        own, prices = duals[: self._first_cut], duals[self._first_cut :]
+        edges = (not is_ray) * self._costs - own[self._leaving][:, :, None] - own[self._arriving][:, None]
         cuts.add_tolls(prices, edges)
-        value, reduced = self._lagrangian.split(own, weight)
-        reduced = np.append(reduced - prices @ cuts.rows, edges.ravel()[self.edges])
-        value += float(prices @ cuts.lower + reduced @ np.where(reduced > 0, self.lower, self.upper))
-        value -= ROUNDING * float(prices @ (abs(cuts.rows) @ self.program.upper + abs(cuts.lower)))
+        reduced = self._lagrangian.reduced_costs(own, is_ray=is_ray) - prices @ cuts.rows
+        reduced = np.append(reduced, edges.ravel()[self.edges])
+        offset = 0.0 if is_ray else self.program.offset
+        in_lp = ReducedCosts(reduced, self.lower, self.upper)
+        value = lagrangian_bound(offset, duals, rows, in_lp)
         is_open = self.upper[self.visit] > 0
         gains = np.minimum(edges, 0) * self._limits * (is_open[:, :, None] & is_open[:, None])
         gains.ravel()[self.edges] = 0
         best = gains.argmin(axis=2).ravel() + np.arange(0, gains.size, gains.shape[2])
         entering = best[gains.ravel()[best] < -1e-10 * abs(value)]
-        return Solved(float(value + gains.sum()), float(value), reduced, entering)
+        bound = lagrangian_bound(offset, duals, rows, in_lp, ReducedCosts(gains.sum(), 0, 1))
+        return Solved(bound, value, reduced, entering)

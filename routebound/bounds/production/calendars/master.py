@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from routebound.bounds.production.branching import Limits, limited
 from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.calendars.recursion import Calendars
 from routebound.bounds.production.calendars.tariff import Tariff
 from routebound.bounds.production.plant import Plant
-from routebound.bounds.production.tree import Limits, limited
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.production.needs import unavoidable_holding
 from routebound.runtime.run import Run
-from routebound.solver.dual_simplex import Lagrangian
+from routebound.solver.lagrangian import Lagrangian, ReducedCosts
 from routebound.solver.linear import LinearProgram
 from routebound.solver.program import matrix_of
 
@@ -70,7 +70,7 @@ class Master:
             duals, to_beat = optimum.duals.copy(), optimum.duals[self._chosen] - 1e-7 * abs(optimum.value)
             duals[self._chosen], solution = 0, optimum.solution
             value, has_added = self._add_calendars(duals[self._shipped], to_beat)
-            best = max(best, value + self._lagrangian.bound(duals, lower, upper))
+            best = max(best, self._lagrangian.bound(duals, lower, upper, ReducedCosts(value, 1, 1)))
             if not has_added or best >= min(ceiling + self.tariff.rebate, optimum.value * (1 - _CLOSE)):
                 break
             lp.use_simplex(primal=True)

@@ -2,18 +2,20 @@
 
 import numpy as np
 
+from routebound.bounds.catalog import CALENDARS
+from routebound.bounds.ceiling import Ceiling
+from routebound.bounds.production.branching import WHOLE, Fork, Lift, Limits, branch_and_bound, limited
 from routebound.bounds.production.calendars.master import Master
 from routebound.bounds.production.calendars.recursion import Calendars
 from routebound.bounds.production.calendars.tariff import Tariff, TariffLP
+from routebound.bounds.production.known_schedule import KnownSchedule
 from routebound.bounds.production.pooled import PooledLP
 from routebound.bounds.production.slices import Slices
-from routebound.bounds.production.tree import WHOLE, Fork, Limits, limited
 from routebound.instances.numeric.network import Indices
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.runtime.run import Run
 
-SOURCE = "calendars"
 _FITTING_SHARE = 0.6
 # Tariff and calendars answer each other in turn, until this many rounds have not helped.
 _PATIENCE, _LEAST_GAIN = 2, 3e-4
@@ -21,11 +23,18 @@ _PATIENCE, _LEAST_GAIN = 2, 3e-4
 
 def least_travel(problem: ProductionProblem, slices: Slices, run: Run) -> float:
     """In any plan, whatever its stocks cost."""
+    if not CALENDARS.covers(problem.rules):
+        return 0.0
     tariffs = TariffLP(problem)
     calendars = Calendars(slices, tariffs.levels)
     calendars.least_travel(tariffs.guess.rates)
     tariff = tariffs.tariff_for(calendars.below(), run)
     return calendars.least_travel(tariff.rates) - tariff.rebate
+
+
+def bound_by_calendars(problem: ProductionProblem, slices: Slices, run: Run) -> None:
+    if CALENDARS.covers(problem.rules):
+        branch_and_bound(CalendarRelaxation(problem, slices, run), run, CALENDARS.name)
 
 
 class CalendarRelaxation:
@@ -39,6 +48,11 @@ class CalendarRelaxation:
         self._calendars = Calendars(slices, self._tariffs.levels)
         self._least_travel = self._calendars.least_travel(self._tariffs.radial.rates)
         self._master = self._master_for(self._tariffs.guess)
+        self._known = KnownSchedule.of(problem, run.ledger)
+
+    def known_solution(self) -> Array:
+        assert self._known is not None
+        return self._known.plant_solution
 
     def _solve_pooled(self, limits: Limits) -> tuple[float, Array | None]:
         bound, solution = self._pooled.solve(limits)
@@ -60,21 +74,23 @@ class CalendarRelaxation:
                 bound, self._master = found, master
             seen.append(self._calendars.below())
 
-    def probe(self, limits: Limits, ceiling: float) -> float:
+    def probe(self, limits: Limits, ceiling: Ceiling) -> float:
         return self._solve_pooled(limits)[0]
 
-    def explore(self, limits: Limits, ceiling: float, start: None) -> Fork | float:
+    def solve(self, limits: Limits, start: None, ceiling: Ceiling, lift: Lift) -> Fork | None:
         bound, solution = self._solve_pooled(limits)
-        if bound < ceiling and solution is not None and not len(self._fractional(solution)):
+        lift(bound)
+        if not ceiling.prunes(bound) and solution is not None and not len(self._fractional(solution)):
             whole = np.round(solution[self._whole]).tolist()
             if not self._fitting.done:
-                self._refit(dict(zip(self._whole.tolist(), zip(whole, whole, strict=True), strict=True)), ceiling)
-            found, solution = self._master.solve(limits, ceiling, self._run)
-            bound = max(bound, found)
+                fixed = dict(zip(self._whole.tolist(), zip(whole, whole, strict=True), strict=True))
+                self._refit(fixed, ceiling.value)
+            bound, solution = self._master.solve(limits, ceiling.value, self._run)
+            lift(bound)
         if solution is None or not len(columns := self._fractional(solution)):
-            return bound
+            return None
         lower, upper = limited(self._program.lower, self._program.upper, limits)
-        return Fork(bound, limits, columns, solution[columns], lower[columns], upper[columns], columns >= 0)
+        return Fork(limits, columns, solution[columns], lower[columns], upper[columns], columns >= 0)
 
     def _fractional(self, solution: Array) -> Indices:
         return self._whole[abs(solution[self._whole] - np.round(solution[self._whole])) > WHOLE]

@@ -18,7 +18,7 @@ from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.production.needs import unavoidable_holding
 from routebound.solver.central_lp import Columns
-from routebound.solver.dual_simplex import Lagrangian
+from routebound.solver.lagrangian import Lagrangian
 
 _HOPS_A_DROP = 0.9
 

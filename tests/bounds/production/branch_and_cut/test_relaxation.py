@@ -4,11 +4,9 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
-from routebound.bounds.production.branch_and_cut.relaxation import SOURCE, EdgeRelaxation
+from routebound.bounds.production.branch_and_cut.relaxation import EdgeRelaxation, branch_and_cut
 from routebound.bounds.production.branch_and_cut.travel import TravelLP
 from routebound.bounds.production.slices import Slices
-from routebound.bounds.production.tree import Tree
 from routebound.instances.infeasibility import plain_infeasibility
 from routebound.instances.numeric.production import ProductionProblem
 from tests.bounds.cases import assert_all_below, claims
@@ -16,16 +14,16 @@ from tests.support import STOCK_KINDS, optimum, tiny_prp, tiny_rich_prp
 from tests.support.magnitudes import case_seeds
 
 
-def branch_and_cut(instance, run):
+def prove(instance, run):
     problem = ProductionProblem.of(instance)
-    Tree(EdgeRelaxation(Deliveries(problem, Slices(problem)), run), run, SOURCE).grow()
+    branch_and_cut(problem, Slices(problem), run)
 
 
 @pytest.mark.parametrize("seed", case_seeds(5))
 def test_no_mix_of_stock_rules_keeps_it_from_the_optimum(seed):
     among = (*STOCK_KINDS, "no production", "missing roads")
     instance = tiny_rich_prp(seed, among=among, customers=3, periods=2) if seed % 4 else tiny_prp(seed // 4)
-    ledger, claimed = claims(instance, partial(branch_and_cut, instance))
+    ledger, claimed = claims(instance, partial(prove, instance))
     assert_all_below(optimum(instance), claimed)
     assert ledger.cost == pytest.approx(optimum(instance))
     assert claimed.max() == pytest.approx(optimum(instance)) or plain_infeasibility(instance)
@@ -59,7 +57,7 @@ def test_no_mix_of_costs_gives_a_cut_that_a_plan_breaks(seed, monkeypatch):
     monkeypatch.setattr(TravelLP, "add_cuts", lambda self, cuts: (all_cuts.append(cuts), add_cuts(self, cuts)))
     for variant in range(3):
         instance = crowded_week(seed, variant)
-        assert claims(instance, partial(branch_and_cut, instance))[0].settled
+        assert claims(instance, partial(prove, instance))[0].settled
     assert len(plans) >= 3
     for values, flows in plans:
         driven = np.nonzero(flows)
@@ -71,5 +69,5 @@ def test_edges_beyond_the_nearest_neighbours_are_priced_in():
     """Two clusters far from the plant, each of which fills its customers' lists of neighbours."""
     points = [[0, 0], *([100, 30 * side + at] for side in (0, 1) for at in range(7))]
     instance = rb.PRP(coordinates=points, demands=np.ones((14, 1)), capacity=14, vehicles=1)
-    ledger, claimed = claims(instance, partial(branch_and_cut, instance))
+    ledger, claimed = claims(instance, partial(prove, instance))
     assert ledger.cost == pytest.approx(100 + 36 + np.hypot(100, 36)) == claimed.max()

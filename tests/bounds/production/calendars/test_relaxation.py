@@ -5,9 +5,8 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.instant import production_bound
-from routebound.bounds.production.calendars.relaxation import SOURCE, CalendarRelaxation
+from routebound.bounds.production.calendars.relaxation import bound_by_calendars
 from routebound.bounds.production.slices import Slices
-from routebound.bounds.production.tree import Tree
 from routebound.instances.numeric.production import ProductionProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import optimum, tiny_rich_prp
@@ -17,7 +16,7 @@ from tests.support.magnitudes import case_seeds
 def calendars(instance, run):
     problem = ProductionProblem.of(instance)
     production_bound(instance, run)
-    Tree(CalendarRelaxation(problem, Slices(problem), run), run, SOURCE).grow()
+    bound_by_calendars(problem, Slices(problem), run)
 
 
 @pytest.mark.parametrize("seed", case_seeds(5))

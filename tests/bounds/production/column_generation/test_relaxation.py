@@ -3,9 +3,8 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.instant import production_bound
-from routebound.bounds.production.column_generation.relaxation import SOURCE, RouteRelaxation
+from routebound.bounds.production.column_generation.relaxation import bound_by_routes
 from routebound.bounds.production.slices import Slices
-from routebound.bounds.production.tree import Tree
 from routebound.instances.numeric.production import ProductionProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import optimum, tiny_rich_prp
@@ -16,7 +15,7 @@ def claimed_for(instance):
     def rung(run):
         problem = ProductionProblem.of(instance)
         production_bound(instance, run)
-        Tree(RouteRelaxation(problem, Slices(problem), run), run, SOURCE).grow()
+        bound_by_routes(problem, Slices(problem), run)
 
     return claims(instance, rung)[1]
 
