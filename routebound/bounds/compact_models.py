@@ -10,11 +10,13 @@ from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.relaxation import without_late_arcs
 from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem
+from routebound.instances.numeric.refusal import none_of
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
-from routebound.models.catalog import formulate
+from routebound.models.catalog import RuleNotModelled, formulate
 from routebound.models.formulation import ModelTooLarge
-from routebound.runtime.run import Run
+from routebound.result import OPTIMALITY_GAP
+from routebound.runtime.run import Ledger, Run
 from routebound.solver.highs import Program
 from routebound.solver.mip import solve_formulation, solve_program
 
@@ -23,12 +25,14 @@ _MOST_CUSTOMERS_WITHOUT_CUTS = 6
 
 
 def _formulate(instance: Instance, name: str, run: Run, relaxed: ProductionProblem | None = None) -> Any:
-    """None if the model is too large, or no longer needed."""
+    """None if the model is too large, lacks a rule, or is no longer needed."""
     try:
         return None if run.done else formulate(instance, name, relaxed)
     except ModelTooLarge:
         run.ledger.note("The Pyomo model would not fit in memory, so the MIP was skipped.")
-        return None
+    except RuleNotModelled as refusal:
+        run.ledger.note(f"The Pyomo model has {none_of(refusal.rules)}, so the MIP was skipped.")
+    return None
 
 
 def routing_mip(instance: Instance, run: Run, name: str, is_plain: bool = False) -> None:
@@ -42,8 +46,19 @@ def routing_mip(instance: Instance, run: Run, name: str, is_plain: bool = False)
         if handover is not None:
             formulation.add_cuts(handover.cuts)
             if handover.reduced_costs is not None:
-                formulation.close_arcs(handover.bound + handover.reduced_costs > run.ledger.cost * (1 + 1e-6))
+                _close_dear_arcs(formulation, handover.bound + handover.reduced_costs, run.ledger)
         solve_formulation(formulation, run, lambda bound: round_up(formulation.problem, bound))
+
+
+def _close_dear_arcs(formulation: Any, least_costs: Array, ledger: Ledger) -> None:
+    """`least_costs` is node x node: a bound on the plans that drive the arc. The best plan keeps its own."""
+    cost = ledger.cost
+    closed = least_costs > cost * (1 + OPTIMALITY_GAP)
+    if ledger.known is not None and ledger.known.cost < cost:
+        from routebound.bounds.routing.known_routes import KnownRoutes
+
+        KnownRoutes(formulation.problem, ledger.known).check_arcs(~closed, "closing an arc by its reduced cost")
+    formulation.close_arcs(closed)
 
 
 def production_mip(instance: Instance, run: Run, name: str, _is_plain: bool = False) -> None:

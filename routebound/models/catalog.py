@@ -1,11 +1,13 @@
 """The formulations, by problem and name."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance
 from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.numeric.refusal import none_of, rules_beyond_the_papers
+from routebound.instances.numeric.rules import Rule
 from routebound.models.formulation import Formulation, require_fits
 from routebound.models.parameters import FORMULATIONS, require_holds_rules
 from routebound.models.production.flow import ProductionFlowModel
@@ -27,7 +29,9 @@ CLASSES: dict[tuple[str, str], tuple[Any, ...]] = {
 
 
 class RuleNotModelled(InputError):
-    pass
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        super().__init__(f"the Pyomo model has {none_of(rules)}; use the method auto or search")
+        self.rules = rules
 
 
 def _class(instance: Instance, name: str) -> Any:
@@ -36,11 +40,7 @@ def _class(instance: Instance, name: str) -> Any:
     require_holds_rules(instance, name)
     rules = rules_beyond_the_papers(instance)
     candidates = CLASSES[instance.problem, name]
-    for candidate in candidates:
-        if candidate.coverage.holds_exactly(rules):
-            return candidate
-    lacking = [rule for rule in rules if rule not in candidates[-1].coverage.exact]
-    raise RuleNotModelled(f"the Pyomo model has {none_of(lacking)}; use the method auto or search")
+    return next((each for each in candidates if each.coverage.holds_exactly(rules)), candidates[-1])
 
 
 def model_size(instance: Instance, name: str) -> float:
@@ -50,8 +50,10 @@ def model_size(instance: Instance, name: str) -> float:
 
 def formulate(instance: Instance, name: str, relaxed: ProductionProblem | None = None) -> Formulation:
     """For a PRP, the model may take its numbers from a `relaxed` problem."""
-    require_fits(model_size(instance, name))
     model_class = _class(instance, name)
+    if lacking := model_class.coverage.lacking(rules_beyond_the_papers(instance)):
+        raise RuleNotModelled(lacking)
+    require_fits(model_class.size(instance))
     formulation: Formulation = model_class(instance) if relaxed is None else model_class(instance, relaxed)
     return formulation
 

@@ -7,14 +7,15 @@ they watch but never use. Every cut, fixing, enumeration and pruning checks that
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from routebound.instances.plan import Plan
 
 # As a share of the plan's cost. It is a fifth of the gap that counts as optimal.
 _COST_TOLERANCE = 2e-7
-# For rows whose entries are about one: HiGHS's own tolerance.
+# A row may be off by HiGHS's own tolerance, and by a share of its size that covers the checker's.
 _ROW_TOLERANCE = 1e-6
+_SIZE_TOLERANCE = 1e-8
 
 
 class KnownPlanLost(AssertionError):
@@ -34,15 +35,17 @@ class KnownPlan:
         """`bound` is claimed for a set of plans that the known one is among."""
         self.require_kept(bound <= self.cost * (1 + _COST_TOLERANCE), f"the bound {bound:.10g} from {step}")
 
-    def check_rows(self, activity: ArrayLike, lower: ArrayLike, upper: ArrayLike, step: str) -> None:
-        """`activity` is what the plan comes to in each row."""
-        self.require_kept(keeps_rows(activity, lower, upper), step)
+    def check_rows(
+        self, activity: ArrayLike, lower: ArrayLike, upper: ArrayLike, step: str, sizes: ArrayLike = 0
+    ) -> None:
+        self.require_kept(kept_rows(activity, lower, upper, sizes).all(), step)
 
     def check_pricing(self, reduced_cost: float, least: float, step: str) -> None:
         """Pricing claims that `least` is the lowest that this `reduced_cost` of the plan's columns can be."""
         self.require_kept(reduced_cost >= least - _COST_TOLERANCE * self.cost, step)
 
 
-def keeps_rows(activity: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> bool:
+def kept_rows(activity: ArrayLike, lower: ArrayLike, upper: ArrayLike, sizes: ArrayLike = 0) -> NDArray[np.bool_]:
+    """`activity` is what a plan comes to in each row, and `sizes` is the same without the terms' signs."""
     excess = np.maximum(np.subtract(lower, activity), np.subtract(activity, upper))
-    return bool(np.all(excess <= _ROW_TOLERANCE))
+    return np.asarray(excess <= _ROW_TOLERANCE + _SIZE_TOLERANCE * np.asarray(sizes))

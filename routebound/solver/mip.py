@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from scipy import sparse
 
 from routebound.common.deadline import Deadline
 from routebound.instances.validation import Array
-from routebound.runtime.run import Run
+from routebound.runtime.known_plan import kept_rows
+from routebound.runtime.run import Ledger, Run
 from routebound.solver.highs import Outcome, Program, solve_lp, solve_mip
 
 SOURCE = "MIP"
@@ -51,6 +53,7 @@ def solve_formulation(formulation: Any, run: Run, round_up: Callable[[float], fl
 
     compiled, ledger = CompiledModel(formulation.model), run.ledger
     program = compiled.program
+    known_solution = _known_solution(formulation, compiled, ledger)
 
     def offer(solution: Array) -> bool:
         compiled.assign(solution)
@@ -67,3 +70,20 @@ def solve_formulation(formulation: Any, run: Run, round_up: Callable[[float], fl
             return
         taken = (outcome.solution > 0.5) & compiled.columns_of(formulation.decisions)
         program = program.with_rows(sparse.csr_array([taken], dtype=float), -math.inf, taken.sum() - 1)
+        if ledger.known is not None and known_solution is not None:
+            ledger.known.check_rows(taken @ known_solution, 0, taken.sum() - 1, "cutting off a refused solution")
+
+
+def _known_solution(formulation: Any, compiled: Any, ledger: Ledger) -> Array | None:
+    """The known plan as a solution of the model, which it must be while no plan is as good."""
+    if (known := ledger.known) is None or known.cost >= ledger.cost:
+        return None
+    formulation.set_plan(known.plan)
+    program, solution = compiled.program, compiled.present_values()
+    known.check_rows(solution, program.lower, program.upper, "a variable's bound in the model", np.abs(solution))
+    activity, sizes = program.matrix @ solution, abs(program.matrix) @ np.abs(solution)
+    for row in np.flatnonzero(~kept_rows(activity, program.row_lower, program.row_upper, sizes)):
+        name = compiled.constraints[row].name if compiled.constraints else "without variables"
+        known.require_kept(False, f"the constraint {name} of the model")
+    known.check_bound(program.value(solution), "the model's objective")
+    return np.asarray(solution)

@@ -17,15 +17,17 @@ from routebound.solver.plain_mip import TOLERANCE, as_plain_mip
 
 
 class CompiledModel:
-    """A model's `program`, and the way between its columns and the model's variables."""
+    """A model's `program`, and the way from its columns and rows to the model's variables and constraints."""
 
     def __init__(self, model: Any) -> None:
         self._model = model
+        self.constraints: list[Any] = []
         try:
             with as_plain_mip(model):
                 mixed = StandardFormFormat.MIXED_STANDARD_FORM
                 form = LinearStandardFormCompiler().write(model, format=mixed, set_sense=pyo.minimize)
                 self.variables: list[Any] = form.columns
+                self.constraints = [row.constraint for row in form.rows]
                 self.program = _program(form)
         except InfeasibleConstraintException:
             self.variables, self.program = [], _without_variables(0, feasible=False)

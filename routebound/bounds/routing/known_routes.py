@@ -10,7 +10,7 @@ from routebound.bounds.routing.partitioning.rows import Partition
 from routebound.instances.numeric.routing import RoutingProblem, days
 from routebound.instances.validation import Array
 from routebound.jit import Flags2
-from routebound.runtime.known_plan import KnownPlan, keeps_rows
+from routebound.runtime.known_plan import KnownPlan, kept_rows
 from routebound.runtime.run import Ledger
 
 # A route may stand in for another that is better by no more than this share, which is a rounding error.
@@ -37,7 +37,7 @@ class KnownRoutes:
         cut_rows = CutRows(self._problem, rows)
         is_open = np.isin(np.arange(self._problem.depots), self.table.depots)
         activity = cut_rows.entries(self.table).sum(axis=1) + cut_rows.reliefs @ is_open
-        return keeps_rows(activity, cut_rows.needs, np.inf)
+        return bool(kept_rows(activity, cut_rows.needs, np.inf).all())
 
     def check_cuts(self, cuts: Sequence[Row], step: str) -> None:
         self.plan.require_kept(self.keeps(cuts), step)

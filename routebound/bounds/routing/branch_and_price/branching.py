@@ -19,7 +19,7 @@ from routebound.bounds.tree import Node, Tree
 from routebound.errors import InputError
 from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
-from routebound.runtime.known_plan import keeps_rows
+from routebound.runtime.known_plan import kept_rows
 from routebound.runtime.run import Run
 
 _MOST_OVERLOADED = 0.2
@@ -58,7 +58,8 @@ class BranchAndPrice:
     def has_known_plan(self, branch: Branch) -> bool:
         known = self._generation.known
         assert known is not None
-        return keeps_rows(known.counts(self._master.partition), *branch.box) and known.keeps(branch.limits)
+        is_in_box = kept_rows(known.counts(self._master.partition), *branch.box).all()
+        return bool(is_in_box) and known.keeps(branch.limits)
 
     def explore(self, node: Node[Branch], tree: Tree[Branch]) -> list[Node[Branch]]:
         successors = self._next_step(node, tree)
