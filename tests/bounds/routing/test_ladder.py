@@ -11,10 +11,11 @@ from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.pricing import pricer
+from routebound.instances.infeasibility import plain_infeasibility
 from routebound.instances.numeric.network import Network
 from routebound.instances.numeric.routing import RoutingProblem
 from tests.bounds.cases import assert_all_below, claims
-from tests.support import KINDS, optimum, tiny_rich
+from tests.support import KINDS, optimum, route_plan, tiny_rich
 from tests.support.magnitudes import awkward_rich, awkward_routing, case_seeds
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -122,3 +123,24 @@ def test_routes_that_only_a_relaxed_rule_allows_are_branched_away():
     instance = instance.replace(fleet=[vehicle])
     ledger, _ = claims(instance, lambda run: ladder.climb(instance, run))
     assert ledger.bound == pytest.approx(40) == ledger.cost == optimum(instance)
+
+
+@pytest.mark.parametrize("vans", [1, 2], ids=["no other plan", "or a second van"])
+def test_a_dearer_but_quicker_trip_is_kept_where_the_day_needs_it(vans):
+    # Two pairs of shops, each a load. One way round a pair costs 3 and takes 90 minutes, the other 6 and 30.
+    distances, durations = np.full((2, 5, 5), 50.0)
+    for tail, head in ((0, 1), (1, 2), (2, 0), (0, 3), (3, 4), (4, 0)):
+        distances[tail, head], durations[tail, head] = 1, 30
+        distances[head, tail], durations[head, tail] = 2, 10
+    van = rb.Vehicle(capacities=[2], count=vans, route_cost=100, reload_minutes=0, max_minutes=95)
+    instance = rb.MCVRP(distances=distances, durations=durations, demands=[1] * 4, fleet=[van])
+    assert optimum(instance) == 112
+    assert claims(instance, lambda run: ladder.climb(instance, run))[1].max() == pytest.approx(112)
+
+
+def test_walls_keep_a_step_that_passes_the_capacity_by_less_than_the_checker_forgives():
+    van = rb.Vehicle(capacity=4 * (1 - 9e-10), step=2)
+    instance = rb.MCVRP(coordinates=[[0, 0], [3, 4]], demands=[[3, 0]], fleet=[van])
+    assert rb.check(instance, route_plan(["1"])).feasible
+    assert plain_infeasibility(instance) == []
+    assert claims(instance, lambda run: ladder.climb(instance, run))[1].max() == pytest.approx(10)

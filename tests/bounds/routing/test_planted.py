@@ -4,6 +4,7 @@ from functools import partial
 
 import pytest
 
+from routebound.bounds.compact_models import routing_mip
 from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.branch_and_price import closing
@@ -52,3 +53,6 @@ def test_no_step_cuts_off_a_planted_plan(seed, monkeypatch):
     for method in methods:
         ledger = watch(instance, plan, partial(method, instance), rival=RIVALS[seed % len(RIVALS)])
         assert (ledger.bound or 0) <= ledger.known.cost * (1 + 2e-7)
+    if seed % 4 == 0:
+        # The model is checked against the plan as it is built, so HiGHS need hardly run.
+        watch(instance, plan, partial(routing_mip, instance, name="strong"), rival=1.001, looks=150)
