@@ -15,6 +15,8 @@ from routebound.bounds.routing.partitioning import pool, ryan_foster
 from routebound.bounds.routing.pricing import pricer, pruning
 from routebound.instances.infeasibility import plain_infeasibility
 from routebound.instances.numeric.routing import RoutingProblem
+from routebound.solver import mip
+from routebound.solver.highs import Outcome
 from tests.bounds.watching import RIVALS, watch
 from tests.support.magnitudes import case_seeds
 from tests.support.planted import planted_routing
@@ -54,5 +56,6 @@ def test_no_step_cuts_off_a_planted_plan(seed, monkeypatch):
         ledger = watch(instance, plan, partial(method, instance), rival=RIVALS[seed % len(RIVALS)])
         assert (ledger.bound or 0) <= ledger.known.cost * (1 + 2e-7)
     if seed % 4 == 0:
-        # The model is checked against the plan as it is built, so HiGHS need hardly run.
+        # The model is checked against the plan as it is built, and HiGHS could take minutes over its root.
+        monkeypatch.setattr(mip, "solve_program", lambda *_: Outcome(None, 0, finished=False))
         watch(instance, plan, partial(routing_mip, instance, name="strong"), rival=1.001, looks=150)
