@@ -8,18 +8,18 @@ __version__ = "0.2.0"
 if TYPE_CHECKING:
     from routebound import models
     from routebound.api import bound, solve
+    from routebound.checker import Check, check
     from routebound.errors import InputError
     from routebound.instances import generators as generate
-    from routebound.instances.checker import Check, check
-    from routebound.instances.formats.plans import read_plan
     from routebound.instances.lrp import LRP
     from routebound.instances.mcvrp import MCVRP
     from routebound.instances.plan import Period, Plan, Route, Stop
     from routebound.instances.prp import PRP
-    from routebound.instances.roads import with_roads
-    from routebound.instances.storage import read, write
-    from routebound.instances.tables.reading import from_tables
     from routebound.instances.vehicle import Vehicle
+    from routebound.io.formats.plans import read_plan
+    from routebound.io.roads import with_roads
+    from routebound.io.storage import read, write
+    from routebound.io.tables.reading import from_tables
     from routebound.reports import plots
     from routebound.reports.outputs import write_result
     from routebound.reports.summary import summary
@@ -58,15 +58,15 @@ _MODULES = {"models": "models", "generate": "instances.generators", "plots": "re
 _HOMES = {
     "api": ("bound", "solve"),
     "errors": ("InputError",),
-    "instances.checker": ("Check", "check"),
-    "instances.storage": ("read", "write"),
-    "instances.formats.plans": ("read_plan",),
+    "checker": ("Check", "check"),
+    "io.storage": ("read", "write"),
+    "io.formats.plans": ("read_plan",),
     "instances.plan": ("Period", "Plan", "Route", "Stop"),
     "instances.lrp": ("LRP",),
     "instances.mcvrp": ("MCVRP",),
     "instances.prp": ("PRP",),
-    "instances.roads": ("with_roads",),
-    "instances.tables.reading": ("from_tables",),
+    "io.roads": ("with_roads",),
+    "io.tables.reading": ("from_tables",),
     "instances.vehicle": ("Vehicle",),
     "reports.outputs": ("write_result",),
     "reports.summary": ("summary",),

@@ -8,19 +8,19 @@ from dataclasses import replace
 from typing import Any
 
 from routebound import methods
-from routebound.bounds.shortage.watch import explain, watching
 from routebound.common.deadline import Deadline
 from routebound.common.memory import require_room_for_solvers
 from routebound.common.parameters import checked_number, resolve
+from routebound.diagnosis.counting import plain_infeasibility
+from routebound.diagnosis.shortage.watch import explain, watching
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
 from routebound.instances.fingerprint import fingerprint
-from routebound.instances.infeasibility import plain_infeasibility
-from routebound.instances.numeric.refusal import refuse_rules
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
 from routebound.models.parameters import ModelParameters, require_holds_rules
+from routebound.numeric.refusal import refuse_rules
 from routebound.result import OPTIMALITY_GAP, Progress, Result, Status
 from routebound.runtime.given_plans import PlanLike, feasible_plan, kept_periods, known_plan
 from routebound.runtime.remarks import add_remarks, withdraw_proof_for_one_division

@@ -8,9 +8,9 @@ from typing import Any, Literal, NamedTuple
 
 from routebound.common.files import PathLike, decode, json_fields, parse_json, read_bytes, write_atomically
 from routebound.errors import InputError, located, warnings_among
-from routebound.instances.formats.native import require_version
-from routebound.instances.formats.plans import RESULT_FORMAT, RESULT_VERSION
 from routebound.instances.plan import Plan
+from routebound.io.formats.native import require_version
+from routebound.io.formats.plans import RESULT_FORMAT, RESULT_VERSION
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

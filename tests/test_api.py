@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import routebound as rb
-from routebound.heuristics.search.routing.team import Team
+from routebound.hybrid.routing.team import Team
 from routebound.methods import METHODS
 from tests.solving import SMALL, solve
 from tests.support import tiny_lrp

@@ -5,9 +5,9 @@ import pytest
 
 import routebound as rb
 from routebound.instances.base import TIME_TOLERANCE
-from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.routing import RoutingProblem
-from routebound.instances.numeric.rules import Rule
+from routebound.numeric.production import ProductionProblem
+from routebound.numeric.routing import RoutingProblem
+from routebound.numeric.rules import Rule
 from tests.support import KINDS, PRP_KINDS, route_plan
 from tests.support.planted import FEWEST_ORDERS, MOST_ORDERS, planted_routing
 from tests.support.planted_prp import FEWEST_CUSTOMERS, MOST_CUSTOMERS, planted_prp

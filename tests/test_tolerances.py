@@ -7,9 +7,9 @@ import pytest
 import routebound as rb
 from routebound.bounds.compact_models import routing_mip
 from routebound.bounds.subsets.proof import prove_by_subsets
-from routebound.instances.infeasibility import plain_infeasibility
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.diagnosis.counting import plain_infeasibility
 from routebound.instances.tolerances import TIME_TOLERANCE, TOLERANCE
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import route_plan
 

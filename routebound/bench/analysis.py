@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from routebound.bench.jobs import Job, Record
 from routebound.common.files import PathLike, write_atomically
-from routebound.instances.tables.spreadsheets import Share, csv_bytes
+from routebound.io.tables.spreadsheets import Share, csv_bytes
 from routebound.reports.cells import Table, show
 
 # Gaps below this count as equal in a profile, whose ratios would otherwise divide by zero.

@@ -7,8 +7,8 @@ from routebound.bench.jobs import Case
 from routebound.common.files import PathLike, decode, read_bytes
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
-from routebound.instances.tables.sheet import Sheet, having
-from routebound.instances.tables.sources import grid_from_text
+from routebound.io.tables.sheet import Sheet, having
+from routebound.io.tables.sources import grid_from_text
 
 _NOT_INSTANCES = (".sol", ".md", ".html", ".png", ".svg")
 

@@ -12,7 +12,7 @@ from routebound.common.child import Channel, Child
 from routebound.common.parameters import assignments, resolve
 from routebound.errors import InputError
 from routebound.instances.base import Instance
-from routebound.instances.formats.native import write_native
+from routebound.io.formats.native import write_native
 from routebound.result import Result
 
 Record = dict[str, Any]

@@ -5,7 +5,7 @@ A method is skipped under any other rule. Its name is the `bound_source` of a re
 
 from dataclasses import dataclass
 
-from routebound.instances.numeric.rules import PERIOD_ROUTES, PLANT_AND_STOCKS, SINGLE_TRIPS, Coverage, Rule
+from routebound.numeric.rules import PERIOD_ROUTES, PLANT_AND_STOCKS, SINGLE_TRIPS, Coverage, Rule
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from routebound.bounds.production.ladder import climb
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.relaxation import without_late_arcs
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.refusal import none_of
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
 from routebound.models.catalog import RuleNotModelled, formulate
 from routebound.models.formulation import ModelTooLarge
+from routebound.numeric.production import ProductionProblem
+from routebound.numeric.refusal import none_of
+from routebound.numeric.routing import RoutingProblem
 from routebound.result import OPTIMALITY_GAP
 from routebound.runtime.run import Ledger, Run
 from routebound.solver.highs import Program

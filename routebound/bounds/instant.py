@@ -5,7 +5,7 @@ from routebound.bounds.production import counting as production
 from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.routing import counting as routing
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
 

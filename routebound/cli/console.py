@@ -47,7 +47,7 @@ def refuse_warnings(notes: Iterable[str]) -> None:
 
 def fetch_roads(instance: Any, url: str, quiet: bool = False) -> Any:
     """Shows its progress on one line of a terminal, and elsewhere in a line for each tenth."""
-    from routebound.instances.roads import with_roads
+    from routebound.io.roads import with_roads
 
     redrawn, shown = sys.stderr.isatty(), 0
 

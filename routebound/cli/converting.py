@@ -41,7 +41,7 @@ def template(
     file: Annotated[Path, Argument(metavar="FILE", help="A new .xlsx file, or a new folder for CSV files.")],
 ) -> None:
     """Write filled-in, annotated tables to put your own data in."""
-    from routebound.instances.templates import write_template
+    from routebound.io.templates import write_template
 
     if file.is_file() or (file.is_dir() and any(file.glob("*.csv"))):
         raise InputError(f"{file}: it exists, and may hold your data; give a new name")

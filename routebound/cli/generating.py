@@ -25,7 +25,7 @@ Seed = Annotated[int, Option(metavar="N")]
 
 def _save(instance: Any, output: Path, to: str | None) -> None:
     if output == Path("-"):
-        from routebound.instances.formats.native import write_native
+        from routebound.io.formats.native import write_native
 
         print(write_native(instance), end="")
     else:

@@ -90,8 +90,8 @@ def _reader(
     given = {field: value for field, value in changes.items() if value is not None}
 
     def read(path: Path) -> Any:
-        from routebound.instances.storage import read_with
-        from routebound.instances.tables.options import Options
+        from routebound.io.storage import read_with
+        from routebound.io.tables.options import Options
 
         options = Options(
             *(_capacities(capacity), depot, decimal, encoding, _columns(column or []), _sheets(sheet or [])),

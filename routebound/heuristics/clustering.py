@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from routebound.heuristics.savings import savings_routes
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem, Tour
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem, Tour
 
 Router = Callable[[RoutingProblem, Indices, int], list[list[int]]]
 

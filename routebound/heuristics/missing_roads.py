@@ -9,10 +9,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from routebound.instances.numeric.network import Network
-from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
+from routebound.numeric.network import Network
+from routebound.numeric.production import ProductionProblem
+from routebound.numeric.routing import RoutingProblem
 
 Problem = TypeVar("Problem", RoutingProblem, ProductionProblem)
 

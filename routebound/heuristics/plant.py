@@ -3,8 +3,8 @@
 import numpy as np
 
 from routebound.errors import InputError
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.jit import Floats, Floats2, Floats3, Record
+from routebound.numeric.production import ProductionProblem
 
 _MOST_CUSTOMERS = 6500
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 from routebound.jit import Floats, Floats2, Ints, Record, ints, jit
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
 
 _PARTNERS = 80
 # With many orders, hops gain from being short, and from pointing at the depot (Paessens 1988).

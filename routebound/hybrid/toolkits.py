@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from routebound.bounds import instant
 from routebound.bounds.subsets import MOST_ORDERS
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.routing import RoutingInstance
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.isolation import Loader
 from routebound.runtime.run import Method, Run
 

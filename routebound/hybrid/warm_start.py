@@ -6,8 +6,8 @@ from routebound.common.parameters import number, one_of
 from routebound.hybrid.portfolio import Heuristic, solve_mip_after
 from routebound.hybrid.toolkits import toolkit_for
 from routebound.instances.base import Instance
-from routebound.instances.numeric.refusal import rules_beyond_the_papers
 from routebound.models.parameters import ModelParameters
+from routebound.numeric.refusal import rules_beyond_the_papers
 from routebound.runtime.run import Method, Run
 
 

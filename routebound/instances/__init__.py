@@ -1,1 +1,1 @@
-"""Problem data, plans, the checker, file formats and generators."""
+"""The data of the three problems, their plans, and generators of instances."""

@@ -5,9 +5,6 @@ from typing import Any
 
 from routebound.errors import InputError, unknown
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.refusal import none_of, rules_beyond_the_papers
-from routebound.instances.numeric.rules import Rule
 from routebound.models.formulation import Formulation, require_fits
 from routebound.models.parameters import FORMULATIONS, require_holds_rules
 from routebound.models.production.flow import ProductionFlowModel
@@ -16,6 +13,9 @@ from routebound.models.production.rich import RichProductionModel
 from routebound.models.routing.flow import RoutingFlowModel
 from routebound.models.routing.paper import CompartmentPaperModel, LocationPaperModel
 from routebound.models.routing.rich.model import RichRoutingModel
+from routebound.numeric.production import ProductionProblem
+from routebound.numeric.refusal import none_of, rules_beyond_the_papers
+from routebound.numeric.rules import Rule
 
 # The simplest first. An instance gets the first that holds all its rules.
 CLASSES: dict[tuple[str, str], tuple[Any, ...]] = {

@@ -9,13 +9,13 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
+from routebound.checker import check
 from routebound.common.memory import available_memory
 from routebound.errors import InputError
 from routebound.instances.base import Instance
-from routebound.instances.checker import check
-from routebound.instances.numeric.rules import Coverage
 from routebound.instances.plan import Plan
 from routebound.instances.tolerances import SHORTEST_DELIVERY
+from routebound.numeric.rules import Coverage
 
 # Measured on our models: Pyomo's objects, the compiled arrays and HiGHS's copies.
 _BYTES_PER_COMPONENT = 1500

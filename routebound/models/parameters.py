@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from routebound.common.parameters import one_of
 from routebound.instances.base import Instance
-from routebound.instances.numeric.refusal import refuse_rules
+from routebound.numeric.refusal import refuse_rules
 
 FORMULATIONS = ("strong", "paper")
 

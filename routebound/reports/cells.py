@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from routebound.instances.tables.spreadsheets import Share
+from routebound.io.tables.spreadsheets import Share
 
 Cell = str | float | None
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from routebound.checker import Check, RouteFacts
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check, RouteFacts
-from routebound.instances.formats.rounds.copies import plan_code
+from routebound.io.formats.rounds.copies import plan_code
 from routebound.reports import tables
 from routebound.reports.cells import Cell, Clock, Names, Table, show
 from routebound.reports.outcome import (

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from routebound.checker import Check, RouteFacts, check
 from routebound.common.files import PathLike
 from routebound.errors import InputError, warning, warnings_among
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check, RouteFacts, check
-from routebound.instances.doubts import instance_doubts, plan_doubts, some
-from routebound.instances.formats.plans import read_plan
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
+from routebound.io.formats.plans import read_plan
+from routebound.plausibility import instance_doubts, plan_doubts, some
 from routebound.reports.cells import Cell, Day, Hundredths, Tenths, counted, show
 from routebound.result import OPTIMALITY_GAP, Result
 

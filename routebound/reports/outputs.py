@@ -9,10 +9,10 @@ from typing import Any
 from routebound.common.files import PathLike, require_writable, write_atomically
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
-from routebound.instances.formats.irp_plan import irp_plan_text, suits_challenge
-from routebound.instances.formats.rounds.copies import PLAN_CODE
-from routebound.instances.formats.sol import sol_text
-from routebound.instances.tables.spreadsheets import csv_bytes
+from routebound.io.formats.irp_plan import irp_plan_text, suits_challenge
+from routebound.io.formats.rounds.copies import PLAN_CODE
+from routebound.io.formats.sol import sol_text
+from routebound.io.tables.spreadsheets import csv_bytes
 from routebound.reports import comparison, tables
 from routebound.reports.cells import Cell, Clock, Table, show
 from routebound.reports.geojson import geojson

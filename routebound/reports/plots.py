@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
+from routebound.checker import Check, RouteFacts, check
 from routebound.errors import InputError
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check, RouteFacts, check
 from routebound.instances.lrp import LRP
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 from rich.cells import cell_len
 
+from routebound.checker import Check, RouteFacts
 from routebound.errors import warnings_among
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check, RouteFacts
-from routebound.instances.doubts import some
-from routebound.instances.formats.rounds.copies import ARROW
+from routebound.io.formats.rounds.copies import ARROW
+from routebound.plausibility import some
 from routebound.reports import comparison, tables
 from routebound.reports.cells import Cell, Clock, Names, Table, counted, show
 from routebound.reports.outcome import (

@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
+from routebound.checker import Check, RouteFacts
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check, RouteFacts
-from routebound.instances.formats.rounds.copies import ARROW
-from routebound.instances.formats.rounds.visits import HEADINGS
 from routebound.instances.lrp import LRP
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP, by_period
 from routebound.instances.routing import RoutingInstance
-from routebound.instances.tables.spreadsheets import Share
-from routebound.instances.tables.words.headings import key
+from routebound.io.formats.rounds.copies import ARROW
+from routebound.io.formats.rounds.visits import HEADINGS
+from routebound.io.tables.spreadsheets import Share
+from routebound.io.tables.words.headings import key
 from routebound.reports.cells import Cell, Clock, Hundredths, Names, Table
 from routebound.reports.outcome import Outcome, makes_nothing, period_name, split_customers, totals, vehicle_name
 from routebound.result import Result

@@ -11,7 +11,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from rich.cells import cell_len
 
-from routebound.instances.tables.spreadsheets import Share, fill_cell
+from routebound.io.tables.spreadsheets import Share, fill_cell
 from routebound.reports.cells import Cell, Clock, Day, Hundredths, Names, Table, Tenths, show
 from routebound.reports.handouts import Handout
 from routebound.reports.terminal import in_reading_order

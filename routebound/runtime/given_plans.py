@@ -5,16 +5,16 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from routebound.checker import check
 from routebound.common.files import PathLike
 from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located
 from routebound.instances.base import Instance
-from routebound.instances.checker import check
-from routebound.instances.formats.plans import read_plan
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
+from routebound.io.formats.plans import read_plan
+from routebound.numeric.routing import RoutingProblem
 from routebound.result import Result
 from routebound.runtime.known_plan import KnownPlan
 from routebound.runtime.replanning import Kept, first_violation

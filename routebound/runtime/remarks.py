@@ -3,10 +3,10 @@
 import numpy as np
 
 from routebound.instances.base import Instance
-from routebound.instances.doubts import instance_doubts, plan_doubts
-from routebound.instances.numeric.refusal import rules_beyond_the_papers
-from routebound.instances.numeric.rules import Rule
 from routebound.instances.routing import RoutingInstance
+from routebound.numeric.refusal import rules_beyond_the_papers
+from routebound.numeric.rules import Rule
+from routebound.plausibility import instance_doubts, plan_doubts
 from routebound.runtime.failures import in_words, note_failure
 from routebound.runtime.run import Ledger
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from routebound.checker import Check, check
+from routebound.checker.audit import period_label
 from routebound.errors import InputError
-from routebound.instances.checker import Check, check
-from routebound.instances.checker.audit import period_label
-from routebound.instances.doubts import instance_doubts, plan_doubts
 from routebound.instances.fingerprint import fingerprint
 from routebound.instances.plan import Period, Plan
 from routebound.instances.prp import PRP
+from routebound.plausibility import instance_doubts, plan_doubts
 from routebound.result import OPTIMALITY_GAP, Progress, Result, relative_gap
 
 # The fields that may have a last axis of periods, each with its number of other axes.

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
+from routebound.checker import Check, check
 from routebound.common.deadline import Deadline, clock
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check, check
 from routebound.instances.plan import Plan
 from routebound.result import OPTIMALITY_GAP, Progress, Stage, relative_gap
 from routebound.runtime.known_plan import KnownPlan

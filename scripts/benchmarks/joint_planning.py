@@ -8,7 +8,7 @@ from common import parser, public_cases, show
 from joblib import Parallel, delayed
 
 import routebound as rb
-from routebound.instances.numeric.network import Network
+from routebound.numeric.network import Network
 
 FILES = ("prp/archetti/ABS[18]_50_1.dat", "prp/archetti/ABS15_50_1.dat", "prp/archetti/ABS[45]9_50_1.dat",
          "prp/multiproduct/PRP*1_C20_*_S1.dat", "prp/course-layout/B_050_instance1.prp")  # fmt: skip

@@ -13,9 +13,9 @@ import numpy as np
 import routebound as rb
 from routebound.bench.jobs import Job
 from routebound.common.child import Channel, Child
-from routebound.instances.numeric.network import GRIDS, is_whole
-from routebound.instances.numeric.routing import RoutingProblem, Tour
-from routebound.instances.numeric.rules import Rule
+from routebound.numeric.network import GRIDS, is_whole
+from routebound.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.rules import Rule
 
 # PyVRP looks at the clock only between its local searches, and one of those can go on for ever.
 _GRACE_SECONDS = 30

@@ -7,7 +7,7 @@ from suites import SUITES
 
 from routebound.bench.analysis import above
 from routebound.bench.jobs import Case, Record
-from routebound.instances.tables.spreadsheets import Share
+from routebound.io.tables.spreadsheets import Share
 
 SHARES = (0.25, 0.5)
 

@@ -23,14 +23,14 @@ from routebound.bounds.routing.ladder import climb_problem
 from routebound.bounds.routing.one_product import one_product_relaxation
 from routebound.bounds.routing.proof import routing_ladder
 from routebound.bounds.routing.splitting.branching import price_compartments
-from routebound.bounds.shortage.watch import explain
 from routebound.bounds.subsets.proof import prove_by_subsets
-from routebound.instances import infeasibility
-from routebound.instances.numeric import conversion, production
-from routebound.instances.numeric.refusal import rules_beyond_the_papers
-from routebound.instances.numeric.routing import RoutingProblem
-from routebound.instances.numeric.rules import Rule
+from routebound.diagnosis import counting as infeasibility
+from routebound.diagnosis.shortage.watch import explain
 from routebound.models.catalog import CLASSES, formulate
+from routebound.numeric import conversion, production
+from routebound.numeric.refusal import rules_beyond_the_papers
+from routebound.numeric.routing import RoutingProblem
+from routebound.numeric.rules import Rule
 from routebound.solver.mip import solve_formulation
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import KINDS, PRP_KINDS, optimum, tiny_rich, tiny_rich_prp

@@ -3,8 +3,8 @@ import pytest
 import routebound as rb
 from routebound.bounds.production import counting as production
 from routebound.bounds.routing.counting import counting_bound
-from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.production import ProductionProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import MARGIN
 from tests.support import optimum, tiny_rich
 from tests.support.magnitudes import awkward_rich, case_seeds

@@ -18,8 +18,8 @@ from routebound.bounds.routing.cuts import capacity
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.partitioning import pool, ryan_foster
 from routebound.bounds.routing.pricing import enumeration, resources
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.models.production import visits
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.known_plan import KnownPlanLost
 from routebound.solver.lagrangian import ReducedCosts
 from tests.bounds.watching import watch

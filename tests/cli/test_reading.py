@@ -1,7 +1,7 @@
 import pytest
 
 import routebound as rb
-from tests.instances.tables.files import SHOPS, workbook
+from tests.io.tables.files import SHOPS, workbook
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 
 import routebound as rb
 from routebound.heuristics.missing_roads import least_stand_in, mean_road, with_stand_ins
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.support.roads import on_sparse_roads
 
 INSTANCES = {

@@ -2,7 +2,7 @@ import numpy as np
 
 import routebound as rb
 from routebound.heuristics import savings
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 
 def test_the_plain_savings_do_not_change_with_the_size(monkeypatch):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 
 BASE = rb.generate.random_cvrp(40).replace(vehicles=6)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import routebound as rb
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.support.planting import (
     kinds_by_type,
     plant,

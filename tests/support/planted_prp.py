@@ -3,8 +3,8 @@
 import numpy as np
 
 import routebound as rb
+from routebound.checker.production import throughput
 from routebound.instances.base import TOLERANCE
-from routebound.instances.checker.production import throughput
 from routebound.instances.prp import least_stocks
 from tests.support.planting import (
     kinds_by_type,

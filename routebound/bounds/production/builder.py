@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from routebound.instances.numeric.network import Indices
+from routebound.numeric.network import Indices
 from routebound.solver.program import Program, matrix_of
 
 

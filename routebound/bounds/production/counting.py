@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from routebound.instances.numeric.production import ProductionProblem, difference
 from routebound.instances.tolerances import ROUNDING_MARGIN
 from routebound.instances.validation import Array
 from routebound.models.production.needs import round_trips, unavoidable_holding, whole_trips
+from routebound.numeric.production import ProductionProblem, difference
 
 
 def radial_cost(problem: ProductionProblem) -> float:

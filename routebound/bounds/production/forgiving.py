@@ -12,10 +12,10 @@ import numpy as np
 
 from routebound.bounds.production.counting import counting_bound
 from routebound.instances.base import Instance
-from routebound.instances.numeric.leniency import Leniency
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.tolerances import BOUND_SHARE, TOLERANCE
 from routebound.instances.validation import Array
+from routebound.numeric.leniency import Leniency
+from routebound.numeric.production import ProductionProblem
 
 # A step must be this many times all that is forgiven. Several products are no plain flow, and can miss by less.
 _MARGIN_FOR_ONE_PRODUCT, _MARGIN_FOR_SEVERAL = 2, 20

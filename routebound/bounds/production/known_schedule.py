@@ -7,8 +7,8 @@ import numpy as np
 from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
 from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.plant import Plant
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
+from routebound.numeric.production import ProductionProblem
 from routebound.runtime.known_plan import KnownPlan
 from routebound.runtime.run import Ledger
 from routebound.solver.program import Program

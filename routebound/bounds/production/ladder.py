@@ -10,8 +10,8 @@ from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.production.pooled import bound_by_pooling
 from routebound.bounds.production.slices import Slices, largest_loads
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.models.catalog import model_size
+from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 
 # Sizes, in variables and constraints: up to the first, HiGHS may solve the whole model.

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from routebound.bounds.production.builder import Builder
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.tolerances import ROUNDING_MARGIN
 from routebound.models.production.needs import forced_deliveries, whole_trips
+from routebound.numeric.network import Indices
+from routebound.numeric.production import ProductionProblem
 
 
 class Shipments(NamedTuple):

@@ -14,9 +14,9 @@ from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.counting import radial_cost
 from routebound.bounds.production.plant import Plant
 from routebound.common.deadline import Deadline
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.production.needs import forced_deliveries, unavoidable_holding, whole_trips
+from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 from routebound.solver.dual_simplex import DualSimplex
 from routebound.solver.equilibration import equilibrate

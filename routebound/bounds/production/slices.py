@@ -6,8 +6,8 @@ Bilde 1977), with stock limits as time windows.
 
 import numpy as np
 
-from routebound.instances.numeric.production import ProductionProblem, difference
 from routebound.instances.validation import Array
+from routebound.numeric.production import ProductionProblem, difference
 
 # In widenings of a stock limit.
 _SLIVER = 1.5

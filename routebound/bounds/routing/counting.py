@@ -5,9 +5,9 @@ import numpy as np
 from routebound.bounds.catalog import COUNTING
 from routebound.bounds.ceiling import round_up_to_whole
 from routebound.bounds.routing.relaxation import load_premiums, without_rules
-from routebound.instances.numeric.network import GRIDS
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
+from routebound.numeric.network import GRIDS
+from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.runtime.run import Ledger
 
 _MOST_NODES_FOR_PATHS = 1500

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from routebound.bounds.routing.branch_and_price.cut_rows import CutRows, Row
-from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.cuts.cut_rows import CutRows, Row
 from routebound.bounds.routing.partitioning.rows import Partition
-from routebound.instances.numeric.routing import RoutingProblem, days
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.instances.validation import Array
 from routebound.jit import Flags2
+from routebound.numeric.routing import RoutingProblem, days
 from routebound.runtime.known_plan import KnownPlan, kept_rows
 from routebound.runtime.run import Ledger
 

@@ -19,9 +19,9 @@ from routebound.bounds.routing.pricing.resources import count_visits
 from routebound.bounds.routing.relaxation import without_late_arcs
 from routebound.bounds.routing.splitting import branching as splitting
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import RoutingProblem
-from routebound.instances.numeric.rules import Rule
 from routebound.jit import precompile
+from routebound.numeric.routing import RoutingProblem
+from routebound.numeric.rules import Rule
 from routebound.runtime.run import Run
 
 _MOST_VISITS = 1100

@@ -14,8 +14,8 @@ from routebound.bounds.ceiling import Ceiling
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.relaxation import with_costs
 from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Ledger
 
 _ABOVE_BOUND, _ABOVE_PLAN = 100, 2

@@ -12,12 +12,12 @@ import numpy as np
 from routebound.bounds.catalog import ONE_PRODUCT
 from routebound.bounds.routing.relaxation import limits_on_loads, loads_of, with_costs
 from routebound.instances.base import Instance
-from routebound.instances.numeric.fleet import VehicleType
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import RoutingProblem, Tour, days
-from routebound.instances.numeric.rules import Rule
 from routebound.instances.plan import Plan
 from routebound.instances.validation import Array
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import RoutingProblem, Tour, days
+from routebound.numeric.rules import Rule
 from routebound.runtime.run import Ledger, Run
 
 # Customers without that product must still be visited. The compartment grows to make up for their orders.

@@ -4,7 +4,7 @@ from routebound.bounds.routing.ladder import climb, precompile_ladder
 from routebound.bounds.subsets import MOST_ORDERS_AFTER_LADDER
 from routebound.bounds.subsets.proof import prove_by_subsets
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
 # Beyond this, a compact model gains nothing in any time that users will wait.

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from routebound.instances.numeric.fleet import VehicleType
-from routebound.instances.numeric.network import Network
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.tolerances import BOUND_MINUTES
 from routebound.instances.validation import Array
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.network import Network
+from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
 
 
 @dataclass(frozen=True, eq=False)

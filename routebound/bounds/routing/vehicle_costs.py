@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
+from routebound.numeric.routing import RoutingProblem
 
 
 def arc_minutes(problem: RoutingProblem, tails: Any, heads: Any) -> Array:

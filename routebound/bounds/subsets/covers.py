@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.subsets.effort import Effort, spend
-from routebound.instances.numeric.routing import Tour
 from routebound.jit import Floats, jit
+from routebound.numeric.routing import Tour
 
 # How many vehicles are used, under each of the limits that are being counted.
 Usage = tuple[int, ...]

@@ -9,10 +9,10 @@ import numpy as np
 from routebound.bounds.subsets.effort import Effort, spend
 from routebound.bounds.subsets.round_trips import driving_order, shortest_trips
 from routebound.bounds.subsets.timed_days import TimedDays, Workday
-from routebound.instances.numeric.fleet import VehicleType
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.tolerances import BOUND_SLACK, EXACT_MINUTES, EXACT_SLACK
 from routebound.jit import Flags, Flags2, Floats, Floats2
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.routing import RoutingProblem, Tour
 
 _STEPS_A_SET = 300
 _STEPS_TO_FILL_TANKS = 50_000

@@ -14,8 +14,8 @@ from routebound.bounds.catalog import DYNAMIC_PROGRAMMING
 from routebound.bounds.subsets.covers import Cover, both, either, up_to
 from routebound.bounds.subsets.days import DayPlanner, members
 from routebound.bounds.subsets.effort import Effort, OutOfReach
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.tolerances import BOUND_SLACK
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Run
 
 _STEPS_A_SECOND = 4e8

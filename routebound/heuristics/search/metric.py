@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from routebound.instances.base import EARTH_RADIUS_KM
-from routebound.instances.numeric.network import GRIDS, Network
 from routebound.jit import Floats2, Record, inline
 from routebound.jit.lanes import Lanes, Singles2
+from routebound.numeric.network import GRIDS, Network
 
 # A larger table falls out of the processor's cache, and then a square root is faster.
 _MOST_TABULATED = 450

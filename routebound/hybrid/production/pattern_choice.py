@@ -9,8 +9,8 @@ from routebound.bounds.production.pooled import PooledModel
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.production.annealer import Candidate
 from routebound.heuristics.search.production.patterns import Pattern, fleet_changes, has_dear_vehicles, setup_changes
-from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.rules import Rule
+from routebound.numeric.production import ProductionProblem
+from routebound.numeric.rules import Rule
 from routebound.runtime.run import Run
 from routebound.solver.highs import solve_mip
 

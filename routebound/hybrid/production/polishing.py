@@ -9,9 +9,9 @@ from routebound.common.deadline import Deadline, clock
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.production.annealer import Candidate
 from routebound.heuristics.search.production.patterns import unit_prices
-from routebound.instances.numeric.network import is_whole
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.models.production.quantities import QuantityModel
+from routebound.numeric.network import is_whole
+from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 
 # The last LP may run a little past the deadline, since the last annealing is wasted without it.

@@ -16,10 +16,10 @@ from routebound.heuristics.search.production.annealer import Candidate
 from routebound.heuristics.search.production.patterns import Pattern
 from routebound.hybrid.production.pattern_choice import PatternChoice
 from routebound.hybrid.production.team import ProductionTeam
-from routebound.instances.numeric.leniency import Leniency
-from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
+from routebound.numeric.leniency import Leniency
+from routebound.numeric.production import ProductionProblem, Schedule
 from routebound.runtime.run import Run
 
 _QUICK_STARTS = StartParameters(("CW", "BFD"), ("WW", "LpL"))

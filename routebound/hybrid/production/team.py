@@ -12,7 +12,7 @@ from routebound.heuristics.search.production.data import build_data
 from routebound.heuristics.search.threads import for_all_threads, in_parallel
 from routebound.hybrid.production.pattern_choice import PatternChoice
 from routebound.hybrid.production.polishing import Polisher
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 
 _SETUP_MIP_SHARE = 0.25

@@ -9,9 +9,9 @@ from scipy import sparse
 from routebound.heuristics.search.routing.archive import Archive, tours_of
 from routebound.heuristics.search.routing.state.data import Data
 from routebound.heuristics.search.routing.state.fleet import NONE
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import Tour
 
 _MOST_OTHER_KINDS = 3
 

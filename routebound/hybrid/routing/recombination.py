@@ -9,10 +9,10 @@ from scipy import sparse
 from routebound.common.deadline import Deadline
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.routing.candidate import Allowance
-from routebound.heuristics.search.routing.team import Team
 from routebound.hybrid.routing.days import Days, best_days
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.hybrid.routing.team import Team
 from routebound.instances.validation import Array
+from routebound.numeric.routing import RoutingProblem
 from routebound.solver.highs import LinearProgram, Program, solve_mip
 
 # The days of the best plans go into the LP, and the most promising of them into the MIP.

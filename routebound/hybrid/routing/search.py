@@ -10,14 +10,14 @@ from routebound.heuristics.search.cooling import COLD, HOT, Cooling
 from routebound.heuristics.search.routing.bundles import bundle_count, bundled, choices_of_customers, keeps_choice
 from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.depots.estimates import DepotSets
-from routebound.heuristics.search.routing.depots.screening import distinct, screen, within
-from routebound.heuristics.search.routing.reheating import refine
-from routebound.heuristics.search.routing.runs import ample_effort, cool_afresh
 from routebound.heuristics.search.routing.state.seeds import LEAST_SWEPT
-from routebound.heuristics.search.routing.team import Team
 from routebound.heuristics.search.threads import for_all_threads
+from routebound.hybrid.routing.depot_screening import distinct, screen, within
+from routebound.hybrid.routing.reheating import refine
+from routebound.hybrid.routing.runs import ample_effort, cool_afresh
+from routebound.hybrid.routing.team import Team
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
 _MOST_CUSTOMERS_TO_RECOMBINE = 650

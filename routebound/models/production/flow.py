@@ -7,12 +7,12 @@ from typing import Any
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem, Schedule
-from routebound.instances.numeric.rules import PLANT_AND_STOCKS, Coverage
 from routebound.models.arcs import follow
 from routebound.models.formulation import chosen, total
 from routebound.models.production.lots import entries
 from routebound.models.production.visits import VisitModel
+from routebound.numeric.production import ProductionProblem, Schedule
+from routebound.numeric.rules import PLANT_AND_STOCKS, Coverage
 
 
 class ProductionFlowModel(VisitModel):

@@ -13,10 +13,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.plan import Plan
 from routebound.models.formulation import Formulation, total
 from routebound.models.production.true_plans import true_plan
+from routebound.numeric.production import ProductionProblem, Schedule
 
 
 def entries(values: Any) -> dict[Any, float]:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.production import ProductionProblem, difference
 from routebound.instances.tolerances import ROUNDING_MARGIN
 from routebound.instances.validation import Array
+from routebound.numeric.network import Indices
+from routebound.numeric.production import ProductionProblem, difference
 
 _LONGEST_WINDOW = 12
 _MOST_NODES_FOR_PATHS = 2000

@@ -7,11 +7,11 @@ from typing import Any
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem, Schedule
-from routebound.instances.numeric.rules import Coverage
 from routebound.models.arcs import follow
 from routebound.models.formulation import chosen, total
 from routebound.models.production.lots import LotSizingModel
+from routebound.numeric.production import ProductionProblem, Schedule
+from routebound.numeric.rules import Coverage
 
 
 class ProductionPaperModel(LotSizingModel):

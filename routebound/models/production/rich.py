@@ -10,15 +10,15 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem, Schedule
-from routebound.instances.numeric.routing import Tour
-from routebound.instances.numeric.rules import PERIOD_ROUTES, PLANT_AND_STOCKS, Coverage, Rule
 from routebound.models.formulation import chosen, total
 from routebound.models.production.flow import ProductionFlowModel
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.model import rules_of_a_day
 from routebound.models.routing.rich.vehicles import Vehicles
 from routebound.models.routing.sites import Sites
+from routebound.numeric.production import ProductionProblem, Schedule
+from routebound.numeric.routing import Tour
+from routebound.numeric.rules import PERIOD_ROUTES, PLANT_AND_STOCKS, Coverage, Rule
 
 
 class RichProductionModel(ProductionFlowModel):

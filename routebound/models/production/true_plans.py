@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
+from routebound.checker import check
 from routebound.common.deadline import Deadline
-from routebound.instances.checker import check
-from routebound.instances.numeric.leniency import Leniency
-from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 from routebound.instances.tolerances import SOLVER_SHARE
 from routebound.models.production.quantities import QuantityModel
+from routebound.numeric.leniency import Leniency
+from routebound.numeric.production import ProductionProblem, Schedule
 
 _SECONDS_FOR_LPS = 10.0
 

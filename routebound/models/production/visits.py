@@ -8,11 +8,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.production import ProductionProblem, difference
 from routebound.instances.validation import Array
 from routebound.models.formulation import total
 from routebound.models.production.lots import LotSizingModel
 from routebound.models.production.needs import fewest_visits, forced_deliveries, unavoidable_stocks, whole_trips
+from routebound.numeric.production import ProductionProblem, difference
 
 # Longer windows add many rows and little to the bound.
 _WINDOW = 4

@@ -8,10 +8,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import RoutingProblem, Tour, days
 from routebound.instances.plan import Plan
 from routebound.models.formulation import Formulation, total
 from routebound.models.routing.sites import Graph, Sites
+from routebound.numeric.routing import RoutingProblem, Tour, days
 
 Family = Callable[[Any], Iterable[Any]]
 # By variable name and index. What is left out is zero.

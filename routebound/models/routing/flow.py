@@ -10,8 +10,6 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
-from routebound.instances.numeric.rules import Coverage
 from routebound.instances.plan import Plan
 from routebound.models.arcs import follow
 from routebound.models.formulation import chosen, total
@@ -20,6 +18,8 @@ from routebound.models.routing.route_limit import RouteLimit
 from routebound.models.routing.shares import ceiling, slack_for, with_a_count
 from routebound.models.routing.single_stops import SingleStops
 from routebound.models.routing.sites import Graph, Sites, arcs_where
+from routebound.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
+from routebound.numeric.rules import Coverage
 
 
 class RoutingFlowModel(ArcModel):

@@ -13,12 +13,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import RoutingProblem, Tour
-from routebound.instances.numeric.rules import Coverage
 from routebound.instances.plan import Plan
 from routebound.models.arcs import follow
 from routebound.models.formulation import Formulation, chosen, total
 from routebound.models.routing.shares import FAR_TOO_MUCH, slack_for
+from routebound.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.rules import Coverage
 
 
 class _ThreeIndexModel(Formulation):

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.sites import Graph, Sites
+from routebound.numeric.routing import RoutingProblem, Tour
 
 
 def _shortcuts(problem: RoutingProblem) -> Iterator[int]:

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
+from routebound.numeric.routing import RoutingProblem, Tour
 
 Arc = tuple[int, int]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from typing import Any
 
+from routebound.checker import Check
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check
 from routebound.instances.lrp import LRP
 from routebound.instances.prp import PRP
 from routebound.reports import comparison, plots, tables

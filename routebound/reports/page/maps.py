@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from rich.cells import cell_len
 
+from routebound.checker import Check, RouteFacts
 from routebound.instances.base import EARTH_RADIUS_KM, Instance
-from routebound.instances.checker import Check, RouteFacts
 from routebound.instances.validation import Array
 from routebound.reports.cells import Clock, counted, show
 from routebound.reports.drawing import colour, east_shrinkage, positions

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from routebound.checker import Check, RouteFacts
 from routebound.instances.base import Instance
-from routebound.instances.checker import Check, RouteFacts
 from routebound.reports.cells import Clock, show
 from routebound.reports.drawing import colour
 from routebound.reports.outcome import distance_unit, length, period_name, vehicle_days, vehicle_name

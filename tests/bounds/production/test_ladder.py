@@ -11,7 +11,7 @@ from routebound.bounds.production import counting as production
 from routebound.bounds.production import ladder
 from routebound.bounds.production.pooled import PooledModel
 from routebound.bounds.tree import Tree
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.numeric.production import ProductionProblem
 from routebound.solver.highs import solve_mip
 from tests.bounds.cases import MARGIN, assert_all_below, claims
 from tests.support import new_run, optimum, tiny_rich_prp

@@ -12,7 +12,7 @@ from routebound.bounds.production.column_generation.relaxation import bound_by_r
 from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.production.pooled import bound_by_pooling
 from routebound.bounds.production.slices import Slices
-from routebound.instances.infeasibility import plain_infeasibility
+from routebound.diagnosis.counting import plain_infeasibility
 from tests.bounds.watching import RIVALS, watch
 from tests.support.magnitudes import case_seeds
 from tests.support.planted_prp import planted_prp

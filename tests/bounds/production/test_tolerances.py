@@ -11,13 +11,13 @@ from routebound.bounds.instant import production_bound
 from routebound.bounds.production import ladder
 from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.production.slices import Slices
-from routebound.bounds.shortage.explanation import shortage_reason
 from routebound.common.deadline import Deadline
+from routebound.diagnosis.counting import plain_infeasibility
+from routebound.diagnosis.shortage.explanation import shortage_reason
 from routebound.hybrid.production.search import search_production
-from routebound.instances.infeasibility import plain_infeasibility
-from routebound.instances.numeric.production import ProductionProblem
-from routebound.instances.numeric.refusal import rules_beyond_the_papers
 from routebound.instances.tolerances import TOLERANCE
+from routebound.numeric.production import ProductionProblem
+from routebound.numeric.refusal import rules_beyond_the_papers
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import new_run, optimum, tiny_prp
 from tests.support.magnitudes import case_seeds

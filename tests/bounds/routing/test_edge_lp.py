@@ -4,7 +4,7 @@ import pytest
 
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.edge_lp import climb_edges
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import MARGIN, ROUTING
 from tests.support import new_run, optimum
 

@@ -11,9 +11,9 @@ from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.pricing import pricer
-from routebound.instances.infeasibility import plain_infeasibility
-from routebound.instances.numeric.network import Network
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.diagnosis.counting import plain_infeasibility
+from routebound.numeric.network import Network
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import KINDS, optimum, route_plan, tiny_rich
 from tests.support.magnitudes import awkward_rich, awkward_routing, case_seeds

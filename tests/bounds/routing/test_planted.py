@@ -13,8 +13,8 @@ from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.partitioning import pool, ryan_foster
 from routebound.bounds.routing.pricing import pricer, pruning
-from routebound.instances.infeasibility import plain_infeasibility
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.diagnosis.counting import plain_infeasibility
+from routebound.numeric.routing import RoutingProblem
 from routebound.solver import mip
 from routebound.solver.highs import Outcome
 from tests.bounds.watching import RIVALS, watch

@@ -7,7 +7,7 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.subsets import proof
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.solving import solve
 from tests.support import KINDS, ROOT, new_run, optimum, tiny_lrp, tiny_mcvrp, tiny_rich
 

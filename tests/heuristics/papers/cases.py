@@ -7,7 +7,7 @@ import numpy as np
 
 import routebound as rb
 from routebound.heuristics.papers.giant_tour.graph import Solution
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 GROCER = rb.generate.mcvrp(rb.generate.random_cvrp(25)).replace(route_limit=250, service_time=4, route_cost=9)
 

@@ -3,7 +3,7 @@ import pytest
 
 import routebound as rb
 from routebound.heuristics.search.metric import arc, build_metric
-from routebound.instances.numeric.network import Network
+from routebound.numeric.network import Network
 
 
 @pytest.mark.parametrize("rounding", ["none", "nearest", "ceil100", "ceil", "floor", "tenths", "thousandths"])

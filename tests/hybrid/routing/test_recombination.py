@@ -4,9 +4,9 @@ import pytest
 import routebound as rb
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.routing.candidate import Candidate
-from routebound.heuristics.search.routing.team import Team
 from routebound.hybrid.routing.recombination import recombine
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.hybrid.routing.team import Team
+from routebound.numeric.routing import RoutingProblem, Tour
 from tests.support import new_run, optimum
 
 

@@ -6,9 +6,9 @@ from scipy import sparse
 from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.plant import Plant, Shipments
 from routebound.bounds.production.slices import Slices
-from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.validation import Array
 from routebound.models.production.needs import unavoidable_holding
+from routebound.numeric.production import ProductionProblem, Schedule
 
 
 class Deliveries:

@@ -14,10 +14,10 @@ from routebound.bounds.production.branching import WHOLE, Fork, Lift, Limits, br
 from routebound.bounds.production.known_schedule import KnownSchedule
 from routebound.bounds.production.roads import least_arc_costs
 from routebound.bounds.production.slices import Slices
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.models.production.true_plans import true_plan
+from routebound.numeric.network import Indices
+from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 from routebound.solver.lagrangian import ReducedCosts
 

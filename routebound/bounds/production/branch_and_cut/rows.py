@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.instances.numeric.network import Indices
 from routebound.instances.validation import Array
+from routebound.numeric.network import Indices
 
 
 class Cuts(NamedTuple):

@@ -12,8 +12,8 @@ import numpy as np
 from routebound.bounds.production.ng_routes import find_routes, new_routes
 from routebound.bounds.production.roads import least_arc_costs, shortest_ways
 from routebound.bounds.production.slices import largest_loads
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
+from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 from routebound.solver.linear import LinearProgram
 from routebound.solver.program import Program, matrix_of

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 from routebound.bounds.routing.branch_and_price.generation import Relaxation
-from routebound.bounds.routing.branch_and_price.limits import Limit
+from routebound.bounds.routing.cuts.limits import Limit
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.tree import Node
 

@@ -17,8 +17,8 @@ from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.tree import Node, Tree
 from routebound.errors import InputError
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.validation import Array
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.known_plan import kept_rows
 from routebound.runtime.run import Run
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.routing.branch_and_price.boxes import fractional_counts, halves
-from routebound.bounds.routing.branch_and_price.limits import Limit, fractional_flows, limits_that_force
 from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
+from routebound.bounds.routing.cuts.limits import Limit, fractional_flows, limits_that_force
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.time_windows import is_reversible
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.instances.validation import Array
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Run
 
 _COUNTS, _EDGES, _STOPS = 6, 16, 4

@@ -10,14 +10,14 @@ from routebound.bounds.ceiling import Ceiling
 from routebound.bounds.routing.branch_and_price.branch import ENUMERATION, Branch, child
 from routebound.bounds.routing.branch_and_price.choice import limits_of_a_false_route
 from routebound.bounds.routing.branch_and_price.generation import Generation, Relaxation
-from routebound.bounds.routing.branch_and_price.limits import Limit
 from routebound.bounds.routing.branch_and_price.master import Snapshot
+from routebound.bounds.routing.cuts.limits import Limit
 from routebound.bounds.routing.partitioning.pool import KnownSolution, Pool
-from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.partitioning.ryan_foster import solve_pool
 from routebound.bounds.routing.pricing.enumeration import enumerate_routes
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.bounds.tree import Node, Tree
-from routebound.instances.numeric.routing import Tour
+from routebound.numeric.routing import Tour
 from routebound.runtime.run import Run
 
 _MOST_PATHS = 3_000_000

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.bounds.routing.branch_and_price.cut_rows import CutRows, Row
-from routebound.bounds.routing.branch_and_price.limits import Limit
 from routebound.bounds.routing.branch_and_price.prices import PriceList
 from routebound.bounds.routing.branch_and_price.walls import Walls
-from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.cuts.cut_rows import CutRows, Row
+from routebound.bounds.routing.cuts.limits import Limit
 from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.pricer import Column, Pricer, Prices
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.common.deadline import Deadline
-from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array
+from routebound.numeric.routing import Tour
 from routebound.solver.highs import LinearProgram, Optimum
 from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound
 

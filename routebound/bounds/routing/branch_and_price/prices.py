@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from routebound.bounds.routing.branch_and_price.cut_rows import CutRows
 from routebound.bounds.routing.cuts.capacity import crossing_prices
+from routebound.bounds.routing.cuts.cut_rows import CutRows
 from routebound.bounds.routing.cuts.subset_row import make_penalties
 from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.bounds.routing.pricing.loading import product_choices

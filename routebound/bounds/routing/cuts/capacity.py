@@ -9,9 +9,9 @@ from scipy import sparse
 
 from routebound.bounds.routing.cuts.separation import promising_sets
 from routebound.bounds.routing.relaxation import routes_for_compartments
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags, flags
+from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
 
 NO_DEPOT = -1
 _VIOLATED = 0.02

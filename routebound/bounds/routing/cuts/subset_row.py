@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.bounds.routing.partitioning.route_table import RouteTable
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.instances.validation import Array
 from routebound.jit import Flags, Flags2, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
 from routebound.jit.lanes import lowest_bit
+from routebound.numeric.routing import RoutingProblem
 
 WORDS = 5
 MOST_SUBSET_ROWS = 64 * WORDS

@@ -11,11 +11,11 @@ from scipy import sparse
 
 from routebound.bounds.routing.cuts.capacity import Cut, reliefs, separate
 from routebound.bounds.routing.cuts.subset_row import order_sets, violated_subset_rows
-from routebound.bounds.routing.partitioning.route_table import RouteTable, route_flows
 from routebound.bounds.routing.partitioning.rows import Box, Partition
+from routebound.bounds.routing.route_table import RouteTable, route_flows
 from routebound.common.deadline import Deadline
-from routebound.instances.numeric.routing import Tour
 from routebound.instances.validation import Array
+from routebound.numeric.routing import Tour
 from routebound.runtime.known_plan import KnownPlan
 from routebound.solver.highs import LinearProgram, Optimum, solve_mip
 from routebound.solver.lagrangian import ReducedCosts, lagrangian_bound

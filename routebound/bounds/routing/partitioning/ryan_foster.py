@@ -13,11 +13,11 @@ from scipy import sparse
 
 from routebound.bounds.ceiling import Ceiling
 from routebound.bounds.routing.partitioning.pool import Pool
-from routebound.bounds.routing.partitioning.route_table import RouteTable
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.bounds.tree import Node, Tree
 from routebound.common.deadline import Deadline
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.jit import Flags
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Run
 
 _ROUTES_FOR_MIP = 400

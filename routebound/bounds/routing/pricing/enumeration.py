@@ -9,11 +9,11 @@ it also takes over the lesser of their reduced costs.
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import pay_penalties, penalty_of
-from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.pricing.completion_bounds import Completions, least_completion, measure_room
 from routebound.bounds.routing.pricing.fronts import lanes_within
 from routebound.bounds.routing.pricing.labels import Labels, consume, counts_waiting, wait
 from routebound.bounds.routing.pricing.pricer import Pricer, Prices
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.bounds.routing.vehicle_costs import cost_matrix, vehicle_use_matrix
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
 from routebound.runtime.run import Run

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods, has_forbidden_cycle
 from routebound.bounds.routing.pricing.pricer import Pricer
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.jit import Flags
+from routebound.numeric.routing import RoutingProblem
 
 
 class FleetPricers(tuple[Pricer, ...]):

@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from routebound.bounds.routing.relaxation import most_load
-from routebound.instances.numeric.fleet import VehicleType
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags, Floats, Floats2, Record, jit
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
 
 # A path must use up something at each stop, or it could go round for ever.
 NEGLIGIBLE = 1e-4

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from routebound.bounds.routing.partitioning.route_table import RouteTable
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.instances.validation import Array
 from routebound.jit import Flags, Ints, Ints2, Record, flags, inline, ints, jit
+from routebound.numeric.routing import RoutingProblem
 
 _FIRST_SIZE = 6
 _LARGEST_SIZE = 14

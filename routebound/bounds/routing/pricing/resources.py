@@ -6,14 +6,14 @@ from itertools import combinations
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import make_penalties
-from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.pricing.labels import Visits
 from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, holds, load_shares, loading_of, with_total
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.bounds.routing.pricing.time_windows import day_of, length_of
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.instances.validation import Array
 from routebound.jit import Flags, Flags2
+from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
 
 # Where windows are on average below this share of the day, paths meet at its middle.
 _NARROW = 0.7

@@ -7,9 +7,9 @@ lane counts. The rest is an ng-path: it remembers which of a customer's nearest 
 
 import numpy as np
 
-from routebound.instances.numeric.network import Network
 from routebound.jit import Floats2, Ints2, Record, inline, ints, jit
 from routebound.jit.lanes import WIDTH, Singles2, blocks, load, spread, store
+from routebound.numeric.network import Network
 
 GROUPS = 4
 LANES = GROUPS * WIDTH

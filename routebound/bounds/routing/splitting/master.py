@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.routing.splitting.packing import MOST_STOPS
-from routebound.instances.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.instances.validation import Array
 from routebound.jit import Flags2, Ints, Ints2, flags, ints
+from routebound.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
 from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound
 
 

@@ -15,7 +15,7 @@ from routebound.heuristics.papers.giant_tour.population import Population
 from routebound.heuristics.papers.lrp.split import Splitter
 from routebound.heuristics.papers.lrp.starts import ROUTERS, random_depots
 from routebound.instances.lrp import LRP
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Reporter, Run
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from routebound.heuristics.clustering import Router
 from routebound.heuristics.savings import savings_routes
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
 
 
 def random_depots(problem: RoutingProblem, rng: np.random.Generator) -> list[int]:

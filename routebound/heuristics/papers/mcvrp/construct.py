@@ -11,8 +11,8 @@ from routebound.heuristics.papers.giant_tour.local_search import LocalSearch
 from routebound.heuristics.papers.mcvrp.split import Splitter
 from routebound.heuristics.savings import savings_routes
 from routebound.instances.mcvrp import MCVRP
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import Ints
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
 Trips = list[list[int]]

@@ -13,7 +13,7 @@ from routebound.heuristics.papers.giant_tour.population import Population
 from routebound.heuristics.papers.mcvrp.construct import Evaluator, diverse_chromosomes
 from routebound.heuristics.papers.mcvrp.relinking import relink
 from routebound.instances.mcvrp import MCVRP
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Reporter, Run
 
 

@@ -11,9 +11,9 @@ from routebound.heuristics.papers.mcvrp.construct import Evaluator, merge, produ
 from routebound.heuristics.papers.mcvrp.iteration import Memo, Tabu, Weight, advance, restart_from
 from routebound.heuristics.papers.mcvrp.memory import empty_memory
 from routebound.instances.mcvrp import MCVRP
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.plan import Plan
 from routebound.jit import ints
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Reporter, Run
 
 

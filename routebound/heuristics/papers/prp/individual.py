@@ -5,8 +5,8 @@ import numpy as np
 from routebound.heuristics.papers.prp.lot_sizing import Lots, empty_lots, production_cost
 from routebound.heuristics.plant import Plant
 from routebound.heuristics.rng import Rng
-from routebound.instances.numeric.production import Schedule
 from routebound.jit import Floats, Floats2, Floats3, Ints, Ints2, Record, inline, ints, jit
+from routebound.numeric.production import Schedule
 
 UNVISITED = -1
 

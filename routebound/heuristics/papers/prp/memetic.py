@@ -17,10 +17,10 @@ from routebound.heuristics.papers.prp.starts import LOT_STARTS, ROUTING_STARTS, 
 from routebound.heuristics.papers.prp.tree import AGENTS, COUPLES, Tree
 from routebound.heuristics.plant import build_plant
 from routebound.heuristics.rng import seeded
-from routebound.instances.numeric.leniency import Leniency
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.prp import PRP
 from routebound.jit import Flags
+from routebound.numeric.leniency import Leniency
+from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Reporter, Run
 
 _ROUNDS_FOR_ROADS = 50

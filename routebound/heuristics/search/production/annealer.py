@@ -30,9 +30,9 @@ from routebound.heuristics.search.production.state import (
 from routebound.heuristics.search.production.window import LONGEST_WINDOW, Window, empty_window
 from routebound.heuristics.search.tours import read_rings
 from routebound.heuristics.search.weights import Adaptation
-from routebound.instances.numeric.production import ProductionProblem, Schedule
 from routebound.instances.validation import Array
 from routebound.jit import Floats2, Ints, ints, jit, precompile
+from routebound.numeric.production import ProductionProblem, Schedule
 
 # As multiples of the spacing of customers.
 _COLD, _FIRST_RULE_WEIGHT, _BROKEN_RULE_WEIGHT = 0.15, 6.0, 100.0

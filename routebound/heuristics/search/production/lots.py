@@ -3,8 +3,8 @@
 import numpy as np
 
 from routebound.heuristics.plant import negligible_quantity
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.jit import Flags2, Floats, Floats2, Ints, Record, flags, jit
+from routebound.numeric.production import ProductionProblem
 
 
 class Lots(Record):

@@ -10,9 +10,9 @@ import numpy as np
 
 from routebound.heuristics.missing_roads import least_stand_in
 from routebound.heuristics.search.production.data import until_the_end
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.instances.validation import Array
 from routebound.jit import Flags2, Ints
+from routebound.numeric.production import ProductionProblem
 
 
 @dataclass(frozen=True, eq=False)

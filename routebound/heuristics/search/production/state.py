@@ -10,8 +10,8 @@ from routebound.heuristics.search.metric import build_metric
 from routebound.heuristics.search.production.data import Data
 from routebound.heuristics.search.routing.state.timetable import Timetable, empty_timetable
 from routebound.heuristics.search.tours import Tours, clear, empty_tours, link, touch, unlink
-from routebound.instances.numeric.production import ProductionProblem
 from routebound.jit import Flags, Floats, Floats2, Ints, Record, flags, inline, ints, jit, unsigned
+from routebound.numeric.production import ProductionProblem
 
 
 class State(Record):

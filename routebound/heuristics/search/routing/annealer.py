@@ -21,8 +21,8 @@ from routebound.heuristics.search.routing.stirring import stir_at
 from routebound.heuristics.search.routing.transfer import load_routes, load_tours, present_tours, read_tours
 from routebound.heuristics.search.routing.weighting import Weighting
 from routebound.heuristics.search.weights import Adaptation
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.jit import flags, ints, precompile
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Run
 
 _ADAPTATION = Adaptation(first_target=0.15, strict_from=0.78, reach=60, steps=(0.005, 1.0), haste_when_strict=3)

@@ -7,8 +7,8 @@ from routebound.heuristics.search.routing.state.fleet import NONE
 from routebound.heuristics.search.routing.state.penalties import day_violation, trip_violation
 from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import depot_of
-from routebound.instances.numeric.routing import Tour
 from routebound.jit import Flags, Floats, Ints, Record, flags, inline, ints, jit
+from routebound.numeric.routing import Tour
 
 
 class Archive(Record):

@@ -11,9 +11,9 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.instances.plan import Plan
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import RoutingProblem
 
 # The engine decides whether to serve an optional customer only while that is in one piece, so it is bundled later.
 _MOST_LOADS, _MOST_LOADS_IF_OPTIONAL = 8, 16

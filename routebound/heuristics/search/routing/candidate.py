@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.instances.validation import Array
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import RoutingProblem, Tour
 
 
 class Weights(NamedTuple):

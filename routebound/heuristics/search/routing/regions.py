@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from routebound.heuristics.search.routing.bundles import owners
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import RoutingProblem, Tour, days
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import RoutingProblem, Tour, days
 
 _SECTOR_RATE = 0.8
 

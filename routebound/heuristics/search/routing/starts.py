@@ -7,7 +7,7 @@ import numpy as np
 
 from routebound.heuristics.clustering import cluster_and_route
 from routebound.heuristics.savings import savings_routes
-from routebound.instances.numeric.routing import RoutingProblem, Tour, days
+from routebound.numeric.routing import RoutingProblem, Tour, days
 
 
 def savings_start(problem: RoutingProblem, depots: Sequence[int]) -> list[Tour]:

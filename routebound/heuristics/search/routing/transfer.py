@@ -11,8 +11,8 @@ from routebound.heuristics.search.routing.state.edges import begin_trial, lay_ou
 from routebound.heuristics.search.routing.state.fleet import NONE
 from routebound.heuristics.search.routing.state.records import State, gather_loads
 from routebound.heuristics.search.tours import clear, commit, read_rings
-from routebound.instances.numeric.routing import Tour
 from routebound.jit import Ints, jit
+from routebound.numeric.routing import Tour
 
 
 @jit

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Values
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.shares import ceiling, floor
+from routebound.numeric.routing import Tour
 
 
 class Shares(NamedTuple):

@@ -5,11 +5,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Vehicles
 from routebound.models.routing.shares import FAR_TOO_MUCH, slack_for
+from routebound.numeric.routing import Tour
 
 
 class Depots(ConstraintGroup):

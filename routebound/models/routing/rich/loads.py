@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Vehicles
 from routebound.models.routing.shares import FAR_TOO_MUCH, ceiling, floor, slack_for, with_a_count
+from routebound.numeric.routing import Tour
 
 
 class Loads(ConstraintGroup):

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 
 from routebound.instances.base import Instance
-from routebound.instances.numeric.routing import RoutingProblem, Tour
-from routebound.instances.numeric.rules import SINGLE_TRIPS, Coverage, Rule
 from routebound.instances.plan import Plan
 from routebound.models.routing.arc_model import ArcModel, ConstraintGroup
 from routebound.models.routing.rich.depots import Depots
@@ -23,6 +21,8 @@ from routebound.models.routing.rich.walls import Walls
 from routebound.models.routing.rich.windows import Windows
 from routebound.models.routing.route_limit import RouteLimit
 from routebound.models.routing.single_stops import SingleStops
+from routebound.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.rules import SINGLE_TRIPS, Coverage, Rule
 
 
 def rules_of_a_day(model: Any, vehicles: Vehicles) -> Iterator[ConstraintGroup]:

@@ -9,12 +9,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.allowance import Allowance, Shares
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.sites import arcs_where
+from routebound.numeric.routing import Tour
 
 
 class Reloads(ConstraintGroup):

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import RoutingProblem, Tour
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.reach import Reach, Ways, site_minutes
 from routebound.models.routing.sites import Arc, Graph, Sites, arcs_where
+from routebound.numeric.routing import RoutingProblem, Tour
 
 Base = tuple[int, int]
 

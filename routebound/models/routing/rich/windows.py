@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from routebound.instances.numeric.routing import Tour
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.shares import COVERED, ceiling, floor
+from routebound.numeric.routing import Tour
 
 # In units of the span, a time by which everything has opened and every deadline has passed.
 _PAST_ALL = 2.0

@@ -7,8 +7,8 @@ import routebound as rb
 from routebound.bounds.production.branch_and_cut.relaxation import EdgeRelaxation, branch_and_cut
 from routebound.bounds.production.branch_and_cut.travel import TravelLP
 from routebound.bounds.production.slices import Slices
-from routebound.instances.infeasibility import plain_infeasibility
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.diagnosis.counting import plain_infeasibility
+from routebound.numeric.production import ProductionProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import STOCK_KINDS, optimum, tiny_prp, tiny_rich_prp
 from tests.support.magnitudes import case_seeds

@@ -7,7 +7,7 @@ import routebound as rb
 from routebound.bounds.instant import production_bound
 from routebound.bounds.production.calendars.relaxation import bound_by_calendars
 from routebound.bounds.production.slices import Slices
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.numeric.production import ProductionProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import optimum, tiny_rich_prp
 from tests.support.magnitudes import case_seeds

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 import routebound as rb
 from routebound.bounds.production.calendars.tariff import TariffLP
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.numeric.production import ProductionProblem
 from tests.support import new_run
 from tests.support.magnitudes import case_seeds
 

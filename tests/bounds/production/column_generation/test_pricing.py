@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 import routebound as rb
 from routebound.bounds.production.column_generation.pricing import Pricer
 from routebound.bounds.production.slices import Slices
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.numeric.production import ProductionProblem
 from tests.support.magnitudes import case_seeds
 
 CAPACITY = 0.8

@@ -6,7 +6,7 @@ import pytest
 import routebound as rb
 from routebound.bounds.routing.ascent import q_routes
 from routebound.bounds.routing.relaxation import with_costs
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e9])

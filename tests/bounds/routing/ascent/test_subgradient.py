@@ -5,7 +5,7 @@ import pytest
 from routebound.bounds.routing.ascent.subgradient import ascend
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
 from routebound.bounds.routing.edge_lp import Handover
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import MARGIN, ROUTING
 from tests.support import new_run, optimum
 

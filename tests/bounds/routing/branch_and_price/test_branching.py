@@ -6,7 +6,7 @@ from routebound.bounds.routing.branch_and_price.branching import branch_and_pric
 from routebound.bounds.routing.branch_and_price.closing import Closer
 from routebound.bounds.routing.edge_lp import Handover, climb_edges
 from routebound.bounds.routing.partitioning import ryan_foster
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import MARGIN, ROUTING
 from tests.support import new_run, optimum
 

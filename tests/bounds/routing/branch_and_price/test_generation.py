@@ -7,7 +7,7 @@ from routebound.bounds.routing.branch_and_price.generation import Generation
 from routebound.bounds.routing.edge_lp import Handover, climb_edges
 from routebound.bounds.routing.pricing.labels import EXACT
 from routebound.bounds.routing.pricing.pricer import Pricer
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import MARGIN, ROUTING
 from tests.support import new_run, optimum, tiny_mcvrp
 

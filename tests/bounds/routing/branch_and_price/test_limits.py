@@ -9,12 +9,12 @@ from routebound.bounds.routing.branch_and_price.branch import Branch
 from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
 from routebound.bounds.routing.branch_and_price.closing import Closer
 from routebound.bounds.routing.branch_and_price.generation import Generation
-from routebound.bounds.routing.branch_and_price.limits import ANY, Flow, flow_counts, fractional_flows
+from routebound.bounds.routing.cuts.limits import ANY, Flow, flow_counts, fractional_flows
 from routebound.bounds.routing.edge_lp import Handover
-from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.pricing import neighbourhoods
+from routebound.bounds.routing.route_table import RouteTable
 from routebound.bounds.subsets.proof import prove_by_subsets
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 from tests.bounds.cases import assert_all_below, claims
 from tests.support import optimum, tiny_mcvrp, tiny_rich
 from tests.support.magnitudes import awkward_rich, awkward_routing, case_seeds

@@ -7,7 +7,7 @@ from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice,
 from routebound.bounds.routing.branch_and_price.generation import Generation
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.partitioning import pool, ryan_foster
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import ROUTING
 from tests.support import new_run, optimum
 

@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import SubsetRow, make_penalties, pair_counts
-from routebound.bounds.routing.partitioning.route_table import RouteTable
 from routebound.bounds.routing.pricing import neighbourhoods
 from routebound.bounds.routing.pricing.pricer import Pricer, Prices
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.bounds.routing.route_table import RouteTable
+from routebound.numeric.routing import RoutingProblem, Tour
 from tests.support import tiny_mcvrp
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.routing.pricing.loading import holds, loading_of
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 BODIES = [
     {"tanks": [5, 4, 2, 2, 1]},

@@ -8,7 +8,7 @@ from routebound.bounds.routing.branch_and_price import closing
 from routebound.bounds.routing.ladder import climb
 from routebound.bounds.routing.pricing import pricer
 from routebound.bounds.subsets.proof import prove_by_subsets
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.support.magnitudes import case_seeds
 

@@ -5,7 +5,7 @@ import pytest
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.splitting.branching import price_compartments, suits
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import assert_all_below, claims
 from tests.bounds.routing.splitting.cases import many_products
 from tests.support import optimum, tiny_mcvrp, tiny_rich

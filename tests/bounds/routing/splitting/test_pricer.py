@@ -7,7 +7,7 @@ from routebound.bounds.routing.splitting import completions, pricer
 from routebound.bounds.routing.splitting.master import Master
 from routebound.bounds.routing.splitting.packing import least_loss, new_packer
 from routebound.common.deadline import Deadline
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.bounds.routing.splitting.cases import many_products
 
 

@@ -5,7 +5,7 @@ import routebound as rb
 from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
 from routebound.heuristics.papers.giant_tour.local_search import LocalSearch
 from routebound.heuristics.papers.mcvrp.construct import Evaluator
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 from tests.heuristics.papers.cases import GROCER, cost_if_feasible
 
 

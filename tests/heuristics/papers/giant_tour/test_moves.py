@@ -6,7 +6,7 @@ import pytest
 from routebound.heuristics.clustering import cluster_and_route
 from routebound.heuristics.papers.giant_tour import moves, routes
 from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.support import tiny_lrp, tiny_mcvrp
 
 

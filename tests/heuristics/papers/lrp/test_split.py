@@ -5,7 +5,7 @@ import pytest
 
 from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
 from routebound.heuristics.papers.lrp import split as lrp_split
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.heuristics.papers.cases import best_cut, cost_if_feasible
 from tests.support import tiny_lrp
 

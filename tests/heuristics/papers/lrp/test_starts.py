@@ -5,7 +5,7 @@ import pytest
 import routebound as rb
 from routebound.heuristics.clustering import cluster_and_route
 from routebound.heuristics.papers.lrp.starts import ROUTERS
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.heuristics.papers.cases import cost_if_feasible
 
 

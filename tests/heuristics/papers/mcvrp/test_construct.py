@@ -2,7 +2,7 @@ from random import Random
 
 from routebound.heuristics.papers.giant_tour.graph import build_graph
 from routebound.heuristics.papers.mcvrp.construct import broken_pairs, diverse_chromosomes
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.heuristics.papers.cases import GROCER
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
 from routebound.heuristics.papers.mcvrp import split as mcvrp_split
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.heuristics.papers.cases import best_cut, cost_if_feasible
 from tests.support import tiny_mcvrp
 

@@ -7,7 +7,7 @@ from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
 from routebound.heuristics.papers.mcvrp import iteration
 from routebound.heuristics.papers.mcvrp import memory as tabu_memory
 from routebound.heuristics.papers.mcvrp.tabu import TabuParameters, build_tabu
-from routebound.instances.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 
 INSTANCE = rb.generate.random_cvrp(20)
 

@@ -7,7 +7,7 @@ from routebound.heuristics.papers.prp import individual as individuals
 from routebound.heuristics.papers.prp.starts import start
 from routebound.heuristics.plant import build_plant
 from routebound.heuristics.rng import seeded
-from routebound.instances.numeric.production import ProductionProblem
+from routebound.numeric.production import ProductionProblem
 
 INSTANCE = rb.generate.prp(12, 2, 6, cost_class="IV", seed=2).replace(vehicles=6)
 

@@ -4,7 +4,7 @@ import pytest
 import routebound as rb
 from routebound.heuristics.papers.prp import individual as individuals
 from routebound.heuristics.papers.prp.repairs import REPAIRS, repair
-from routebound.instances.numeric.production import Schedule
+from routebound.numeric.production import Schedule
 from tests.heuristics.papers.prp.cases import blank, checked
 
 SHOP = rb.PRP(

@@ -9,7 +9,7 @@ from routebound.heuristics.search.production.annealer import Annealer, Candidate
 from routebound.heuristics.search.production.data import build_data
 from routebound.heuristics.search.production.patterns import Pattern, has_true_prices
 from routebound.hybrid.production.polishing import Polisher
-from routebound.instances.numeric.production import ProductionProblem, Schedule
+from routebound.numeric.production import ProductionProblem, Schedule
 from tests.support import new_run
 
 

@@ -11,7 +11,7 @@ from routebound.heuristics.search.routing.annealer import Annealer
 from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.starts import savings_start
 from routebound.heuristics.search.routing.state.data import build_data
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.support import KINDS, new_run, tiny_lrp, tiny_mcvrp, tiny_rich
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 import routebound as rb
-from routebound.heuristics.search.routing.team import Team
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.hybrid.routing.team import Team
+from routebound.numeric.routing import RoutingProblem
 from tests.support import new_run
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import routebound as rb
 from routebound.heuristics.search.routing.starts import savings_start, within_fleet
-from routebound.instances.numeric.routing import RoutingProblem, Tour, days
+from routebound.numeric.routing import RoutingProblem, Tour, days
 
 
 @pytest.mark.parametrize("seed", range(10))

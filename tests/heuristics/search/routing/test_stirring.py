@@ -10,7 +10,7 @@ from routebound.heuristics.search.routing.annealer import Annealer
 from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.starts import savings_start
 from routebound.heuristics.search.routing.state.data import build_data
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from tests.support import new_run, tiny_lrp, tiny_mcvrp
 
 

@@ -6,8 +6,8 @@ import pytest
 import routebound as rb
 from routebound.bounds.subsets.proof import prove_by_subsets
 from routebound.common.deadline import Deadline
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.models.catalog import formulate, model_size
+from routebound.numeric.routing import RoutingProblem
 from routebound.solver.highs import solve_mip
 from routebound.solver.mip import solve_formulation
 from routebound.solver.pyomo_arrays import CompiledModel

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Floats, Floats2, Ints, jit, unsigned
+from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
 
 DepotSet = tuple[int, ...]
 

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from routebound.heuristics.search.routing.state.loads import RESIDUE, is_flexible
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Links2, Record, inline, ints, jit, unsigned
+from routebound.numeric.routing import RoutingProblem
 
 _BUCKETS = 1024
 _MEMO_BITS = 15

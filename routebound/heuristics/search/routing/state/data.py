@@ -8,10 +8,10 @@ from routebound.heuristics.search.routing.bundles import owners, with_siblings
 from routebound.heuristics.search.routing.state.fleet import Fleet, build_fleet
 from routebound.heuristics.search.routing.state.loads import build_loads, by_customer, is_flexible
 from routebound.heuristics.search.routing.state.neighbours import find_neighbours
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 from routebound.instances.validation import Array
 from routebound.jit import Floats, Floats2, Links, Links2, Record, Switch
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
 
 _CLOSEST = 5
 # Coming late by a typical hop and its stop counts as this many stops too many.

@@ -6,11 +6,11 @@ import numpy as np
 
 from routebound.heuristics.missing_roads import least_stand_in
 from routebound.heuristics.search.tours import Tours, touch
-from routebound.instances.numeric.fleet import VehicleType
-from routebound.instances.numeric.network import Network
 from routebound.instances.tolerances import SOLVER_SLACK
 from routebound.instances.validation import Array
 from routebound.jit import Floats, Floats2, Ints, Record, inline, ints, jit
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.network import Network
 
 # The kind of an idle vehicle, the trip after the last, and the home of a kind that may start anywhere.
 NONE = -1

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.heuristics.search.routing.bundles import owners
-from routebound.instances.numeric.fleet import VehicleType
-from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
 from routebound.instances.validation import Array
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
 
 # A load that is added and taken out again leaves less than this behind.
 RESIDUE = 1e-11

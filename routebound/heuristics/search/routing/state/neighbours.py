@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from routebound.instances.numeric.network import Indices
-from routebound.instances.numeric.routing import RoutingProblem
-from routebound.instances.numeric.timing import Timing
 from routebound.instances.validation import Array
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import RoutingProblem
+from routebound.numeric.timing import Timing
 
 _NEIGHBOURS, _CANDIDATES = 80, 200
 _MOST_PAIRS = 8_000_000

@@ -10,9 +10,9 @@ from routebound.heuristics.search.routing.state.fleet import Roster, empty_roste
 from routebound.heuristics.search.routing.state.penalties import Penalties, empty_penalties
 from routebound.heuristics.search.routing.state.timetable import Timetable, empty_timetable
 from routebound.heuristics.search.tours import Tours, empty_tours
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import Flags, Floats, Floats2, Ints, Links, Record, flags, inline, ints, jit
 from routebound.jit.lanes import WIDTH, Singles2, blocks
+from routebound.numeric.routing import RoutingProblem
 
 
 class Scope(Record):

@@ -13,12 +13,12 @@ import numpy as np
 from routebound.heuristics.search.metric import arc
 from routebound.heuristics.search.routing.state.edges import Edges
 from routebound.heuristics.search.tours import Tours
-from routebound.instances.numeric.fleet import VehicleType
-from routebound.instances.numeric.network import Network
-from routebound.instances.numeric.timing import Timing
 from routebound.instances.tolerances import SOLVER_MINUTES
 from routebound.jit import Floats, Floats2, Links, Record, inline, ints, jit, unsigned
 from routebound.jit.lanes import WIDTH, Lanes, Singles, blocks, load
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.network import Network
+from routebound.numeric.timing import Timing
 
 # In place of an infinite time, which would give NaN in differences.
 NEVER = 1e18

@@ -2,7 +2,7 @@ import numpy as np
 
 import routebound as rb
 from routebound.heuristics.search.routing.depots.estimates import DepotSets
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 
 def test_one_large_depot_is_exchanged_for_several_small_ones():

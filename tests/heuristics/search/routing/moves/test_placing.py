@@ -9,9 +9,9 @@ from routebound.heuristics.search.routing.moves.placing import best_place, put
 from routebound.heuristics.search.routing.moves.ruin import ruin
 from routebound.heuristics.search.routing.state.data import build_data
 from routebound.heuristics.search.routing.state.records import objective
-from routebound.instances.numeric.network import Network
-from routebound.instances.numeric.routing import RoutingProblem
 from routebound.jit import jit
+from routebound.numeric.network import Network
+from routebound.numeric.routing import RoutingProblem
 from tests.support import new_run
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import routebound as rb
 from routebound.heuristics.search.routing.state.compartments import build_compartments, shortfall
-from routebound.instances.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
 
 
 def body_of(vehicle, products):

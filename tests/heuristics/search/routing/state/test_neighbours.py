@@ -1,6 +1,6 @@
 import routebound as rb
 from routebound.heuristics.search.routing.state.neighbours import find_neighbours
-from routebound.instances.numeric.routing import RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 
 def first_neighbour(**rules):

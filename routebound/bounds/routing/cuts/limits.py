@@ -1,0 +1,97 @@
+"""Branching on flows. A limit is a row of the master whose dual falls on arcs, so pricing gets no harder."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.routing.route_table import RouteTable
+from routebound.instances.validation import Array
+from routebound.numeric.routing import RoutingProblem, Tour
+
+ANY = -1
+_FRACTIONAL = 1e-3
+
+
+class Flow(NamedTuple):
+    """How often routes of this vehicle type and depot drive between two nodes; or, with no `head`, stop at one."""
+
+    tail: int
+    head: int = ANY
+    kind: int = ANY
+    depot: int = ANY
+    one_way: bool = False
+
+    def at_most(self, times: int) -> "Limit":
+        return Limit(self, -1, -times)
+
+    def at_least(self, times: int) -> "Limit":
+        return Limit(self, 1, times)
+
+
+class Limit(NamedTuple):
+    """The flow times `sign` is at least `need`."""
+
+    flow: Flow
+    sign: int
+    need: int
+
+    @property
+    def opposite(self) -> "Limit":
+        return Limit(self.flow, -self.sign, 1 - self.need)
+
+    def charge(self, arcs: Array, dual: float, depot: int, kind: int) -> None:
+        """Enter the dual in the arcs' prices for this depot and vehicle type, or close the arcs that are ruled out."""
+        flow, price = self.flow, np.inf if self.sign < 0 and self.need == 0 else -self.sign * dual
+        if flow.kind not in (ANY, kind) or flow.depot not in (ANY, depot):
+            return
+        if flow.head == ANY:
+            others = np.arange(len(arcs)) != flow.tail
+            arcs[flow.tail, others] += price / 2
+            arcs[others, flow.tail] += price / 2
+        else:
+            arcs[flow.tail, flow.head] += price
+            arcs[flow.head, flow.tail] += 0 if flow.one_way else price
+
+
+def flow_counts(problem: RoutingProblem, flows: Sequence[Flow], table: RouteTable) -> Array:
+    """Flows x routes."""
+    (routes, tails, heads), counts = table.arcs(problem), np.zeros((len(flows), len(table)))
+    for row, (tail, head, kind, depot, one_way) in zip(counts, flows, strict=True):
+        driven = (tails == tail) & (heads != tail if head == ANY else heads == head)
+        if not one_way:
+            driven |= (tails == head) & (heads == tail)
+        row += np.bincount(routes[driven], minlength=len(table))
+        row *= ((table.kinds == kind) | (kind == ANY)) & ((table.depots == depot) | (depot == ANY))
+    return counts
+
+
+def fractional_flows(problem: RoutingProblem, table: RouteTable, weights: Array) -> list[list[tuple[Flow, float]]]:
+    """With their values, the furthest from whole first, for each sort: edges, stops, stops by type, and by depot."""
+    routes, tails, heads = table.arcs(problem)
+    none, stops = np.full(len(tails), ANY), (tails != heads) & (tails >= problem.depots)
+    sorts = [
+        ((np.minimum(tails, heads), np.maximum(tails, heads), none, none), tails != heads),
+        ((tails, none, none, none), stops),
+        ((tails, none, table.kinds[routes], none), stops & (len(problem.fleet) > 1)),
+        ((tails, none, none, table.depots[routes]), stops & (problem.depots > 1)),
+    ]
+    found = []
+    for fields, counted in sorts:
+        flows, which = np.unique(np.column_stack(fields)[counted], axis=0, return_inverse=True)
+        values = np.bincount(which.ravel(), weights[routes[counted]], len(flows))
+        fractions = np.abs(values - np.round(values))
+        ranked = np.argsort(-fractions, kind="stable")[: (fractions > _FRACTIONAL).sum()]
+        found.append([(Flow(*flows[at].tolist()), float(values[at])) for at in ranked])
+    return found
+
+
+def limits_that_force(problem: RoutingProblem, tour: Tour, one_way: bool) -> list[Limit]:
+    """Every plan within them has a route of this type along these stops, with all their orders."""
+    stops = problem.stops(tour.orders)
+    limits = [Flow(node).at_most(1) for node in stops if problem.first_order[node + 1] > problem.first_order[node] + 1]
+    if len(stops) == 1 and not one_way:
+        return [*limits, Flow(tour.depot, stops[0], tour.kind).at_least(2)]
+    arcs = pairwise([tour.depot, *stops, tour.depot])
+    return limits + [Flow(tail, head, tour.kind, one_way=one_way).at_least(1) for tail, head in arcs]

@@ -1,0 +1,107 @@
+"""Many routes in flat arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from routebound.bounds.routing.cuts.capacity import Flows
+from routebound.bounds.routing.vehicle_costs import arc_costs, trip_cost
+from routebound.instances.validation import Array
+from routebound.numeric.network import Indices
+from routebound.numeric.routing import RoutingProblem, Tour
+
+
+@dataclass(frozen=True)
+class RouteTable:
+    """Route r has the orders from starts[r] up to starts[r + 1]. Without `kinds`, all are of the first type."""
+
+    depots: Indices
+    starts: Indices
+    orders: Indices
+    kinds: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+
+    def __post_init__(self) -> None:
+        if not len(self.kinds):
+            object.__setattr__(self, "kinds", np.zeros(len(self), dtype=np.intp))
+
+    @staticmethod
+    def of(tours: Sequence[Tour]) -> "RouteTable":
+        return RouteTable(
+            np.array([tour.depot for tour in tours], dtype=np.intp),
+            np.cumsum([0, *(len(tour.orders) for tour in tours)]),
+            np.fromiter(chain.from_iterable(tour.orders for tour in tours), dtype=np.intp),
+            np.array([tour.kind for tour in tours], dtype=np.intp),
+        )
+
+    @staticmethod
+    def joined(tables: Sequence["RouteTable"]) -> "RouteTable":
+        sizes = np.concatenate([[0], *(np.diff(table.starts) for table in tables)])
+        parts = ([getattr(table, name) for table in tables] for name in ("depots", "orders", "kinds"))
+        depots, orders, kinds = map(np.concatenate, parts)
+        return RouteTable(depots, sizes.cumsum(), orders, kinds)
+
+    def __len__(self) -> int:
+        return len(self.depots)
+
+    def tour(self, route: int) -> Tour:
+        orders = self.orders[self.starts[route] : self.starts[route + 1]].tolist()
+        return Tour(int(self.depots[route]), orders, int(self.kinds[route]))
+
+    def subset(self, routes: Indices) -> "RouteTable":
+        sizes = np.diff(self.starts)[routes]
+        starts = np.append(0, sizes.cumsum())
+        positions = np.arange(starts[-1]) + np.repeat(self.starts[routes] - starts[:-1], sizes)
+        return RouteTable(self.depots[routes], starts, self.orders[positions], self.kinds[routes])
+
+    def incidence(self, orders: int) -> Any:
+        """Orders x routes."""
+        return sparse.csc_array((np.ones(len(self.orders)), self.orders, self.starts), (orders, len(self)), copy=True)
+
+    def arcs(self, problem: RoutingProblem) -> tuple[Indices, Indices, Indices]:
+        """Route, tail and head of every arc driven. A stop with several orders has arcs to itself."""
+        nodes, ends = problem.order_nodes[self.orders], self.starts[1:]
+        tails, heads = np.insert(nodes, self.starts[:-1], self.depots), np.insert(nodes, ends, self.depots)
+        return np.repeat(np.arange(len(self)), np.diff(self.starts) + 1), tails, heads
+
+    def costs(self, problem: RoutingProblem) -> Array:
+        """Without the vehicle if it reloads."""
+        (routes, tails, heads), costs = self.arcs(problem), np.zeros(len(self))
+        for kind in np.unique(self.kinds).tolist():
+            own = self.kinds[routes] == kind
+            costs += np.bincount(routes[own], arc_costs(problem, kind, tails[own], heads[own]), len(self))
+            costs[self.kinds == kind] += trip_cost(problem, kind)
+        if (
+            problem.timing is not None
+            and len(self)
+            and any(rates := [vehicle.minute_cost for vehicle in problem.fleet])
+        ):
+            costs += np.array(rates)[self.kinds] * self.waiting(problem)
+        return costs
+
+    def waiting(self, problem: RoutingProblem) -> Array:
+        """By how much the start that avoids all waiting is later than the last that keeps the windows."""
+        timing, (routes, tails, heads) = problem.timing, self.arcs(problem)
+        assert timing is not None
+        firsts = self.starts[:-1] + np.arange(len(self))
+        minutes = np.where(tails == heads, 0, timing.stop_minutes[tails] + timing.between(tails, heads))
+        # Route by route, since one long sum would lose the small figures.
+        places = np.arange(len(routes)) - firsts[routes]
+        for place in range(1, places.max() + 1):
+            at = np.flatnonzero(places == place)
+            minutes[at] += minutes[at - 1]
+        opens, closes = timing.windows[heads].T - np.nan_to_num(minutes)
+        return np.asarray(np.maximum(np.maximum.reduceat(opens, firsts) - np.minimum.reduceat(closes, firsts), 0))
+
+
+def route_flows(problem: RoutingProblem, table: RouteTable, weights: Array, opened: Array) -> Flows:
+    routes, tails, heads = table.arcs(problem)
+    parts = []
+    for depot in range(problem.depots):
+        own = (table.depots[routes] == depot) & (tails != heads)
+        flow = sparse.csr_array((weights[routes[own]], (tails[own], heads[own])), (len(problem.network),) * 2)
+        parts.append(flow + flow.T)
+    return Flows(sum(parts[1:], parts[0]), opened, parts)

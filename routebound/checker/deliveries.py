@@ -1,0 +1,138 @@
+"""The rules of who gets what: every order whole and once, unless it is too large or its customer is left out."""
+
+import math
+from collections.abc import Sequence
+
+from routebound.checker.audit import Audit, exceeds, figure
+from routebound.checker.loads import stow
+from routebound.instances.plan import Stop
+from routebound.instances.routing import RoutingInstance
+from routebound.instances.vehicle import Vehicle
+
+
+class Deliveries:
+    """`vehicles` are the types that can drive; an order that none of them holds is large."""
+
+    def __init__(self, instance: RoutingInstance, audit: Audit, vehicles: Sequence[Vehicle]) -> None:
+        self._instance, self._audit, self._vehicles = instance, audit, vehicles
+        self._ordered: list[Sequence[float]] = list(zip(*instance.ordered.T.tolist(), strict=True))
+        self._to_visit: list[bool] = instance.to_visit.tolist()
+        self._measures = instance.order_measures
+        self._products = {name: index for index, name in enumerate(instance.products)}
+        self._all = instance.products
+        # The plans of an LRP with one product need not name it.
+        self._nameless = instance.problem == "lrp" and len(instance.products) == 1
+        # By customer, the first route that brings all that it ordered, or 0; and the route and amounts of other stops.
+        self._in_full = [0] * len(instance.customers)
+        self._otherwise: dict[int, list[tuple[int, Sequence[float]]]] = {}
+
+    def drop(self, route: int, customer: int, stop: Stop) -> Sequence[float]:
+        """Record a stop, and give what it brings by product."""
+        amounts = ordered = self._ordered[customer]
+        if stop.quantities is not None or not (stop.products is None or self._nameless or stop.products == self._all):
+            amounts = self._named_amounts(route, stop, ordered)
+        if not self._to_visit[customer] or (any(ordered) and not any(amounts)):
+            self._report(f"route {route} stops at customer {stop.customer!r} but delivers nothing it ordered")
+        if amounts == ordered and not self._in_full[customer]:
+            self._in_full[customer] = route
+        else:
+            self._otherwise.setdefault(customer, []).append((route, amounts))
+        return amounts
+
+    def _named_amounts(self, route: int, stop: Stop, ordered: Sequence[float]) -> Sequence[float]:
+        amounts, given, named = (
+            [0.0] * len(ordered),
+            stop.quantities or {},
+            () if self._nameless else stop.products or (),
+        )
+        for name in [*(name for name in named if name not in given), *given] if given else named:
+            if name not in self._products:
+                self._report(f"route {route} brings customer {stop.customer!r} unknown product {name!r}")
+            elif 0 <= (amount := given.get(name, ordered[self._products[name]])) < math.inf:
+                amounts[self._products[name]] += amount
+            else:
+                self._report(
+                    f"route {route} brings customer {stop.customer!r} a negative or undefined quantity "
+                    f"({amount}) of product {name!r}"
+                )
+        return tuple(amounts)
+
+    def measures(self, drops: Sequence[tuple[int, Sequence[float]]]) -> dict[str, float]:
+        """What these drops weigh, fill and so on. A part of an order has its share of the order's measures."""
+        return {
+            name: math.fsum(
+                self._measures[customer, product, measure] * (amount / ordered)
+                for customer, amounts in drops
+                for product, (amount, ordered) in enumerate(zip(amounts, self._ordered[customer], strict=True))
+                if amount and ordered
+            )
+            for measure, name in enumerate(self._instance.measures)
+        }
+
+    def settle(self, listed: Sequence[str]) -> list[int]:
+        """Report what is not delivered as ordered, and give the customers that are left out at their price."""
+        instance, unserved = self._instance, []
+        for name in listed:
+            if name not in self._audit.customer_index:
+                self._report(f"the plan leaves out {name!r}, which is not a customer")
+            elif visits := self._visits(self._audit.customer_index[name]):
+                self._report(f"customer {name!r} is listed as unserved, but route {visits[0][0]} stops there")
+        for customer, route in enumerate(self._in_full):
+            if (route and customer not in self._otherwise) or not self._to_visit[customer]:
+                continue
+            if (
+                not self._visits(customer)
+                and instance.unserved_costs is not None
+                and instance.unserved_costs[customer] < math.inf
+            ):
+                unserved.append(customer)
+            else:
+                self._examine(customer)
+        return unserved
+
+    def _visits(self, customer: int) -> list[tuple[int, Sequence[float]]]:
+        route = self._in_full[customer]
+        return [(route, self._ordered[customer])] * bool(route) + self._otherwise.get(customer, [])
+
+    def _examine(self, customer: int) -> None:
+        instance, visits, ordered = self._instance, self._visits(customer), self._ordered[customer]
+        name, routes = instance.customers[customer], sorted({route for route, _ in visits})
+        if not any(ordered) or (self._nameless and all(amounts == ordered for _, amounts in visits)):
+            if len(routes) != 1:
+                self._report(f"customer {name!r} {f'is on {len(routes)} routes' if routes else 'is not visited'}")
+            if all(amounts == ordered for _, amounts in visits):
+                return
+        for product, wanted in enumerate(ordered):
+            parts = [amounts[product] for _, amounts in visits if amounts[product]]
+            if parts != [wanted] and (parts or wanted) and (fate := self._fate(customer, product, parts)):
+                self._report(f"the order of customer {name!r} for product {instance.products[product]!r} {fate}")
+        if not instance.split and len(routes) > 1 and not self._may_divide(customer, ordered):
+            self._report(
+                f"customer {name!r} is served by routes {' and '.join(map(str, routes))}, but splitting is off"
+            )
+
+    def _fate(self, customer: int, product: int, parts: list[float]) -> str | None:
+        ordered = self._ordered[customer]
+        wanted, total = ordered[product], math.fsum(parts)
+        if not parts:
+            return "is not delivered"
+        if exceeds(total, wanted) or exceeds(wanted, total):
+            if wanted and all(part % wanted == 0 for part in parts):
+                return f"is delivered {total / wanted:.0f} times"
+            return f"is {figure(wanted)}, but {figure(total)} is delivered"
+        alone = [amount * (at == product) for at, amount in enumerate(ordered)]
+        if len(parts) == 1 or self._may_divide(customer, alone if self._instance.split else ordered):
+            return None
+        if self._instance.divide_large_orders:
+            return f"comes in {len(parts)} parts, but only an order that is larger than any vehicle may be divided"
+        return f"comes in {len(parts)} parts, but orders are not divided without --divide-large-orders"
+
+    def _may_divide(self, customer: int, amounts: Sequence[float]) -> bool:
+        if not self._instance.divide_large_orders:
+            return False
+        loads, measures = dict(zip(self._products, amounts, strict=True)), self.measures([(customer, amounts)])
+        name = self._instance.customers[customer]
+        return all(name in vehicle.barred or stow(vehicle, loads, measures).faults for vehicle in self._vehicles)
+
+    def _report(self, violation: str) -> None:
+        self._audit.violations.append(violation)

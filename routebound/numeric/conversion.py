@@ -1,0 +1,96 @@
+"""From an MC-VRP or an LRP to the numbers that solvers see."""
+
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from routebound.instances.lrp import LRP
+from routebound.instances.routing import RoutingInstance
+from routebound.instances.validation import Array
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.naming import Names
+from routebound.numeric.network import Indices, Network
+from routebound.numeric.orders import orders_of
+from routebound.numeric.rules import TIME_RULES, rules_in_use
+from routebound.numeric.timing import Timing
+
+
+def in_numbers(instance: RoutingInstance, by_location: bool) -> dict[str, Any]:
+    """The fields of its RoutingProblem."""
+    usable, depot_capacities, opening_costs, sunk_cost = _depots(instance)
+    visited = np.flatnonzero(instance.to_visit)
+    if by_location and instance.coordinates is not None:
+        from scipy.spatial import KDTree
+
+        visited = visited[KDTree(instance.coordinates[len(instance.origins) + visited]).indices]
+    depots, customers = [instance.origins[at] for at in usable], [instance.customers[at] for at in visited.tolist()]
+    vehicles = [kind for kind in instance.vehicle_types if kind.count != 0 and kind.depot in (None, *depots)]
+    vehicles = vehicles or [instance.vehicle_types[0].replace(count=0)]
+    # The network has the cheapest type's costs, so that they are a lower bound unless a type drives for nothing.
+    rate = min((kind.distance_cost for kind in vehicles if kind.distance_cost), default=instance.distance_cost)
+    places = np.concatenate([usable, len(instance.origins) + visited])
+    network = replace(Network.of(instance), rate=rate).subset(places)
+    nodes = dict(zip(customers, range(len(depots), len(places)), strict=True))
+    fleet = [VehicleType.of(kind, instance, depots, nodes, rate) for kind in vehicles]
+    orders = orders_of(instance, visited, len(depots), fleet)
+    fleet_size = min(instance.vehicles or len(orders.nodes), len(orders.nodes), sum(kind.count for kind in fleet))
+    fleet = [replace(kind, count=min(kind.count, fleet_size)) for kind in fleet]
+    rules, reloads = rules_in_use(instance, fleet, orders), any(kind.reloads for kind in fleet)
+    clock = Timing.of(instance, places, network) if instance.timed else None
+    largest = np.max([kind.capacities for kind in fleet], axis=0)
+    unserved_costs = np.full(len(places), np.inf)
+    if instance.unserved_costs is not None:
+        unserved_costs[len(depots) :] = instance.unserved_costs[visited]
+    return dict(  # noqa: C408
+        network=network,
+        order_nodes=orders.nodes,
+        order_demands=orders.demands,
+        # Solvers divide by these, so a product that nothing carries gets a size that none of its orders fits.
+        capacities=np.where(
+            largest > 0, largest, np.min(orders.demands, axis=0, where=orders.demands > 0, initial=2) / 2
+        ),
+        depot_capacities=depot_capacities,
+        opening_costs=opening_costs,
+        sunk_cost=sunk_cost,
+        route_cost=min(0.0 if kind.reloads else kind.route_cost for kind in fleet),
+        route_limit=(instance.route_limit or np.inf) * rate,
+        service_time=instance.service_time * rate,
+        vehicles=len(orders.nodes) if reloads else fleet_size,
+        fleet=tuple(fleet),
+        fleet_size=fleet_size,
+        order_measures=orders.measures,
+        unserved_costs=unserved_costs,
+        timing=clock if set(rules) & set(TIME_RULES) else None,
+        rules=rules,
+        names=Names(
+            nodes=depots + customers,
+            order_products=_order_products(instance, orders.demands),
+            shows_depot=isinstance(instance, LRP),
+            products=instance.products,
+            vehicles=[kind.name for kind in vehicles if kind.name],
+            divided_orders=frozenset(np.flatnonzero(orders.divided).tolist()),
+            clock=clock,
+        ),
+    )
+
+
+def _depots(instance: RoutingInstance) -> tuple[Indices, Array, Array, float]:
+    """The usable depots, their capacities and opening costs, and what is paid whatever the plan."""
+    if not isinstance(instance, LRP):
+        return np.zeros(1, dtype=np.intp), np.array([np.inf]), np.zeros(1), 0.0
+    usable = np.flatnonzero([name not in instance.forced_closed for name in instance.depots])
+    paid = np.array([name in instance.forced_open for name in instance.depots])
+    opening_costs = np.where(paid, 0, instance.opening_costs)[usable]
+    return usable, instance.depot_capacities[usable], opening_costs, float(instance.opening_costs[paid].sum())
+
+
+def _order_products(instance: RoutingInstance, demands: Array) -> list[tuple[str, ...] | None]:
+    if isinstance(instance, LRP) and len(instance.products) == 1:
+        return [None] * len(demands)
+    alone = [(name,) for name in instance.products]
+    names: list[tuple[str, ...] | None] = [alone[product] for product in demands.argmax(axis=1).tolist()]
+    for order in np.flatnonzero(np.count_nonzero(demands, axis=1) != 1).tolist():
+        names[order] = tuple(compress(instance.products, demands[order].tolist()))
+    return names

@@ -1,0 +1,108 @@
+"""What must travel whole: the instance's demands as orders, with the large ones divided if the user allows it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routebound.errors import InputError
+from routebound.instances.routing import RoutingInstance
+from routebound.instances.tolerances import TOLERANCE
+from routebound.instances.validation import Array
+from routebound.numeric.fleet import VehicleType
+from routebound.numeric.network import Indices
+
+_MOST_PARTS = 20_000
+
+
+class Orders(NamedTuple):
+    """By order, in the order of their nodes. `divided` marks the parts of a large one."""
+
+    nodes: Indices
+    demands: Array
+    measures: Array
+    divided: NDArray[np.bool_]
+
+
+def orders_of(instance: RoutingInstance, visited: Indices, depots: int, fleet: Sequence[VehicleType]) -> Orders:
+    """`visited` are the customers that have a node."""
+    demands, measures = instance.ordered[visited], instance.order_measures[visited]
+    if instance.split:
+        wanted = demands > 0
+        # A visit that brings nothing is an order too.
+        wanted[~wanted.any(axis=1), 0] = True
+        owners, products = np.nonzero(wanted)
+        amounts = np.zeros((len(owners), demands.shape[1]))
+        amounts[np.arange(len(owners)), products] = demands[owners, products]
+        sizes = measures[owners, products]
+    else:
+        owners, amounts, sizes = np.arange(len(visited)), demands, measures.sum(axis=1)
+    orders = Orders(owners + depots, amounts, sizes, np.zeros(len(owners), dtype=bool))
+    if not instance.divide_large_orders:
+        return orders
+    unit_measures = measures / np.where(demands > 0, demands, 1)[:, :, None]
+    return _divided(orders, fleet, np.pad(unit_measures, ((depots, 0), (0, 0), (0, 0))))
+
+
+def carriers(orders: Orders, fleet: Sequence[VehicleType], slack: float) -> NDArray[np.bool_]:
+    """Vehicle types x orders: whether the type may visit the customer and holds the order alone."""
+    able = np.array([kind.may_fit(orders.demands, orders.measures, slack) for kind in fleet])
+    mixed = np.count_nonzero(orders.demands, axis=1) > 1
+    for kind, row in zip(fleet, able, strict=True):
+        row &= ~kind.barred[orders.nodes] & (kind.count > 0)
+        for order in np.flatnonzero(row & mixed) if len(kind.tanks) else ():
+            row[order] = kind.fill_tanks(orders.demands[order], slack) is not None
+    return able
+
+
+def _divided(orders: Orders, fleet: Sequence[VehicleType], unit_measures: Array) -> Orders:
+    trips_left = {kind: np.inf if kind.reloads else kind.count for kind in fleet}
+    parts: dict[int, list[Array]] = {}
+    allowance = _MOST_PARTS
+    for order in np.flatnonzero(~carriers(orders, fleet, 1 + TOLERANCE).any(axis=0)).tolist():
+        node = orders.nodes[order]
+        allowed = [kind for kind in fleet if kind.count and not kind.barred[node]]
+        parts[order] = _loads(orders.demands[order], unit_measures[node], allowed, trips_left, allowance)
+        allowance -= len(parts[order])
+    copies = np.ones(len(orders.nodes), dtype=np.intp)
+    copies[list(parts)] = [len(loads) for loads in parts.values()]
+    source = np.repeat(np.arange(len(copies)), copies)
+    demands, measures = orders.demands[source], orders.measures[source]
+    firsts = np.cumsum(copies) - copies
+    for order, loads in parts.items():
+        rows = slice(firsts[order], firsts[order] + len(loads))
+        demands[rows] = loads
+        measures[rows] = demands[rows] @ unit_measures[orders.nodes[order]]
+    return Orders(orders.nodes[source], demands, measures, copies[source] > 1)
+
+
+def _loads(
+    order: Array, unit_measures: Array, allowed: list[VehicleType], trips_left: dict[VehicleType, float], most: int
+) -> list[Array]:
+    """Full loads of the vehicles that take the most of it, while there are such vehicles left; and a rest."""
+    loads: list[Array] = []
+    left, whole = order, np.where(order > 0, order, 1)
+    while left.any():
+        offers = {kind: load for kind in allowed if (load := kind.full_load(left, unit_measures)).any()}
+        if not offers:
+            return [order]
+        chosen = max(offers, key=lambda kind: (trips_left[kind] > 0, (offers[kind] / whole).sum()))
+        repeats = _repeats(offers[chosen], left - np.max(list(offers.values()), axis=0))
+        if trips_left[chosen] > 0:
+            repeats = min(repeats, trips_left[chosen])
+        if len(loads) + repeats > most:
+            raise InputError(
+                f"dividing the large orders makes more than the limit of {_MOST_PARTS:,} loads; "
+                "are orders and capacities in the same unit?"
+            )
+        trips_left[chosen] -= repeats
+        loads += [offers[chosen]] * int(repeats)
+        left = left - repeats * offers[chosen]
+    return loads or [order]
+
+
+def _repeats(load: Array, plenty: Array) -> float:
+    """How often the load can go before the end of some product comes in sight, and vehicles would load otherwise."""
+    with np.errstate(over="ignore"):
+        return max(1.0, float(np.floor(plenty[load > 0] / load[load > 0]).min()))
