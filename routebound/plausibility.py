@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from routebound.checker import Check
+from routebound.common.arrays import Array, Indices
 from routebound.errors import warning
 from routebound.instances.base import Instance
 from routebound.instances.geography import at_sea, on_sphere, straight_lines
 from routebound.instances.prp import PRP, least_stocks
 from routebound.instances.routing import RoutingInstance
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices, Network
+from routebound.numeric.network import Network
 
 _MOST_PLACES = 1000
 _NEARLY_EMPTY = 0.05
 _WRONG_PLACE = "If that is a mistake, so is the map, and every distance that is worked out from there."
 
 
-def instance_doubts(instance: Instance) -> list[str]:
+def instance_warnings(instance: Instance) -> list[str]:
     """Warnings that the data alone gives cause for."""
     names, found = [*instance.origins, *instance.customers], []
     trusted = np.arange(len(names))
@@ -43,7 +43,7 @@ def instance_doubts(instance: Instance) -> list[str]:
     return list(map(warning, found))
 
 
-def plan_doubts(instance: Instance, checked: Check) -> list[str]:
+def plan_warnings(instance: Instance, checked: Check) -> list[str]:
     """Warnings that only a plan brings to light."""
     return [warning(text) for text in (*_about_stand_ins(instance, checked), *_about_loads(checked))]
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import routebound as rb
-from routebound.hybrid.routing.team import Team
+from routebound.hybrid.routing.team import RoutingTeam
 from routebound.methods import METHODS
 from tests.solving import SMALL, solve
 from tests.support import tiny_lrp
@@ -78,7 +78,7 @@ def test_an_error_inside_a_search_leaves_the_checked_plan_and_a_note(monkeypatch
         raise RuntimeError("HiGHS gave up")
 
     monkeypatch.delenv("ROUTEBOUND_DEBUG")
-    monkeypatch.setattr(Team, "conclude", give_up)
+    monkeypatch.setattr(RoutingTeam, "conclude", give_up)
     result = solve(SMALL["lrp"], "search")
     assert result.status == "feasible" and rb.check(SMALL["lrp"], result.plan).cost == result.cost
     assert "RuntimeError: HiGHS gave up" in result.notes[0]

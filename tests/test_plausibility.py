@@ -3,7 +3,7 @@ import pytest
 
 import routebound as rb
 from routebound.instances.geography import straight_lines
-from routebound.plausibility import instance_doubts, plan_doubts
+from routebound.plausibility import instance_warnings, plan_warnings
 from tests.support import EXAMPLES
 from tests.support.samples import week
 
@@ -59,7 +59,7 @@ def with_entry(value, tail=1, head=2):
     ],
 )
 def test_doubtful_data_gets_one_warning_that_names_the_cause(instance, cause):
-    (warning,) = instance_doubts(instance)
+    (warning,) = instance_warnings(instance)
     assert warning.startswith("Warning: ") and cause in warning
 
 
@@ -80,29 +80,29 @@ def test_doubtful_data_gets_one_warning_that_names_the_cause(instance, cause):
     ],
 )
 def test_unusual_but_sound_data_gets_none(instance):
-    assert instance_doubts(instance) == []
+    assert instance_warnings(instance) == []
 
 
 def test_the_examples_get_none():
     for folder in filter(lambda path: path.is_dir(), EXAMPLES.iterdir()):
-        assert instance_doubts(rb.read(folder)) == [], folder
+        assert instance_warnings(rb.read(folder)) == [], folder
 
 
 def test_the_public_instances_get_none(data):
     for folder in ("lrp/barreto", "mcvrp/small", "mcvrp/eilon", "prp/course-layout"):
         for path in (data / folder).iterdir():
-            assert path.suffix == ".sol" or instance_doubts(rb.read(path)) == [], path
+            assert path.suffix == ".sol" or instance_warnings(rb.read(path)) == [], path
 
 
 def test_one_stray_is_found_among_the_most_customers():
     points = np.random.default_rng(0).normal((52, 5), 0.3, (100_001, 2))
-    (warning,) = instance_doubts(towns(moved((5, 52), points, 77_777)))
+    (warning,) = instance_warnings(towns(moved((5, 52), points, 77_777)))
     assert "'77777'" in warning
 
 
 def doubts_of_pairs(instance):
     plan = rb.Plan(tuple(rb.Route((rb.Stop(str(first)), rb.Stop(str(first + 1)))) for first in (1, 3, 5)))
-    return plan_doubts(instance, rb.check(instance, plan))
+    return plan_warnings(instance, rb.check(instance, plan))
 
 
 def test_nearly_empty_vehicles_are_warned_of():
@@ -132,4 +132,4 @@ def test_a_long_road_is_no_stand_in(matrix):
     ],
 )
 def test_a_rule_of_the_prp_that_limits_nothing_is_doubted(fields, doubt):
-    assert not instance_doubts(week()) and doubt in " ".join(instance_doubts(week(**fields)))
+    assert not instance_warnings(week()) and doubt in " ".join(instance_warnings(week(**fields)))

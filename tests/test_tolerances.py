@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 import routebound as rb
-from routebound.bounds.compact_models import routing_mip
+from routebound.bounds.routing.mip import routing_mip
 from routebound.bounds.subsets.proof import prove_by_subsets
 from routebound.diagnosis.counting import plain_infeasibility
 from routebound.instances.tolerances import TIME_TOLERANCE, TOLERANCE

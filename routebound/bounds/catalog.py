@@ -28,4 +28,3 @@ POOLED_RELAXATION = BoundingMethod("pooled relaxation", relaxed=(*PLANT_AND_STOC
 CALENDARS = BoundingMethod("calendars", relaxed=(*PLANT_AND_STOCKS, *PERIOD_ROUTES))
 PERIOD_COLUMNS = BoundingMethod("column generation", relaxed=(*PLANT_AND_STOCKS, *PERIOD_ROUTES))
 BRANCH_AND_CUT = BoundingMethod("branch and cut", exact=PLANT_AND_STOCKS, relaxed=PERIOD_ROUTES)
-LEAST_SHORTAGE = BoundingMethod("least shortage", relaxed=(*PLANT_AND_STOCKS, *PERIOD_ROUTES))

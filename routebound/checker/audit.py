@@ -8,10 +8,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from routebound.checker.distances import measurer
+from routebound.common.arrays import Array
+from routebound.common.wording import figure
 from routebound.instances.base import Instance
 from routebound.instances.plan import Route, Stop
 from routebound.instances.tolerances import TOLERANCE
-from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
 
 
@@ -103,27 +104,6 @@ class Check:
 
 def exceeds(amount: float, limit: float) -> bool:
     return amount > limit * (1 + TOLERANCE)
-
-
-def figure(value: float) -> str:
-    return f"{value:,.10g}" if abs(value) < 1e10 else f"{value:,.0f}"
-
-
-def clock(minute: float) -> str:
-    """Minutes from midnight as a time of day."""
-    if minute < 0:
-        return f"minute {figure(minute)}"
-    day, rest = divmod(round(minute), 24 * 60)
-    return f"{rest // 60:02}:{rest % 60:02}" + (f" on day {day + 1}" if day else "")
-
-
-def minutes(length: float) -> str:
-    shown = figure(round(length, 1)) if length >= 1 else f"{length:.2g}"
-    return f"{shown} minute{'s' * (shown != '1')}"
-
-
-def listing(items: Sequence[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def period_label(instance: Instance, number: int) -> str:

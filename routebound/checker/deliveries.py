@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from routebound.checker.audit import Audit, exceeds, figure
+from routebound.checker.audit import Audit, exceeds
 from routebound.checker.loads import stow
+from routebound.common.wording import figure
 from routebound.instances.plan import Stop
 from routebound.instances.routing import RoutingInstance
 from routebound.instances.vehicle import Vehicle

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
-from routebound.checker.audit import Audit, RouteFacts, exceeds, figure, listing, minutes, period_label, route_label
+from routebound.checker.audit import Audit, RouteFacts, exceeds, period_label, route_label
 from routebound.checker.loads import stow
 from routebound.checker.times import Trip, is_after, time_day
+from routebound.common.wording import figure, listing, minutes
 from routebound.instances.base import Instance
 from routebound.instances.plan import Route
 from routebound.instances.vehicle import Vehicle

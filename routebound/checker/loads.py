@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from routebound.checker.audit import Compartment, exceeds, figure, listing, overload
+from routebound.checker.audit import Compartment, exceeds, overload
+from routebound.common.wording import figure, listing
 from routebound.instances.tolerances import TOLERANCE
 from routebound.instances.vehicle import Vehicle
 

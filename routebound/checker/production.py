@@ -6,12 +6,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from routebound.checker.audit import Check, exceeds, figure, period_label, place_label, route_label
+from routebound.checker.audit import Check, exceeds, period_label, place_label, route_label
 from routebound.checker.fleet import FleetAudit
+from routebound.common.arrays import Array
+from routebound.common.wording import figure
 from routebound.instances.plan import Period, Plan, Route
-from routebound.instances.prp import PRP, by_period, least_stocks
+from routebound.instances.prp import PRP, by_period, least_stocks, throughput
 from routebound.instances.tolerances import TOLERANCE
-from routebound.instances.validation import Array
 
 
 def check_prp(instance: PRP, plan: Plan) -> Check:
@@ -23,14 +24,6 @@ def check_routes(instance: PRP, routes: tuple[Route, ...]) -> Check:
     audit = _ProductionAudit(instance)
     audit.drive_routes(1, Period({}, routes))
     return Check(audit.fleet_costs(), tuple(audit.violations), routes=tuple(audit.routes))
-
-
-def throughput(instance: PRP) -> Array:
-    """Places x products: all that must flow through a stock. Its rounding error grows with that."""
-    wanted = least_stocks(instance)[-1]
-    wanted[1:] += instance.demands.sum(axis=2)
-    wanted[0] = wanted.sum(axis=0) + by_period(instance, "supply").sum(axis=0)
-    return np.asarray(wanted + instance.initial_stocks)
 
 
 class _ProductionAudit(FleetAudit):

@@ -3,9 +3,10 @@
 import math
 from itertools import chain
 
-from routebound.checker.audit import Check, exceeds, figure
+from routebound.checker.audit import Check, exceeds
 from routebound.checker.deliveries import Deliveries
 from routebound.checker.fleet import FleetAudit
+from routebound.common.wording import figure
 from routebound.instances.lrp import LRP
 from routebound.instances.plan import Plan, Route
 from routebound.instances.routing import RoutingInstance

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from routebound.checker.audit import RouteFacts, clock, minutes, route_label
+from routebound.checker.audit import RouteFacts, route_label
+from routebound.common.wording import clock, minutes
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingInstance
 from routebound.instances.tolerances import TIME_TOLERANCE, TOLERANCE

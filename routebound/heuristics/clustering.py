@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from routebound.common.arrays import Indices
 from routebound.heuristics.savings import savings_routes
-from routebound.numeric.network import Indices
-from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem, Tour
+from routebound.instances.tolerances import SOLVER_SLACK
+from routebound.numeric.routing import RoutingProblem, Tour
 
 Router = Callable[[RoutingProblem, Indices, int], list[list[int]]]
 

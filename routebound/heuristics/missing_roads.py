@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.network import Network
 from routebound.numeric.production import ProductionProblem
 from routebound.numeric.routing import RoutingProblem

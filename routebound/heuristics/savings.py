@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from routebound.common.arrays import Indices
+from routebound.instances.tolerances import SOLVER_SLACK
 from routebound.jit import Floats, Floats2, Ints, Record, ints, jit
-from routebound.numeric.network import Indices
-from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 _PARTNERS = 80
 # With many orders, hops gain from being short, and from pointing at the depot (Paessens 1988).

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
-from routebound.instances.validation import Array
 from routebound.models.catalog import formulation_of
 from routebound.result import OPTIMALITY_GAP
 from routebound.runtime.isolation import run_isolated

@@ -54,7 +54,7 @@ def _routing_ladder() -> Method:
 
 
 def _routing_mip() -> Callable[[Instance, Run, str, bool], None]:
-    from routebound.bounds.compact_models import routing_mip
+    from routebound.bounds.routing.mip import routing_mip
 
     return routing_mip
 
@@ -66,13 +66,13 @@ def _production_search() -> Method:
 
 
 def _production_ladder() -> Method:
-    from routebound.bounds.compact_models import production_ladder
+    from routebound.bounds.production.proof import production_ladder
 
     return production_ladder
 
 
 def _production_mip() -> Callable[[Instance, Run, str, bool], None]:
-    from routebound.bounds.compact_models import production_mip
+    from routebound.bounds.production.proof import production_mip
 
     return production_mip
 

@@ -8,21 +8,12 @@ from typing import Any, ClassVar, Self, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array
 from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located, unknown, warnings_among
 from routebound.instances.tolerances import TIME_TOLERANCE as TIME_TOLERANCE
 from routebound.instances.tolerances import TOLERANCE as TOLERANCE
-from routebound.instances.validation import (
-    Array,
-    Axis,
-    as_array,
-    by_name,
-    listed,
-    numbers,
-    require_within_limit,
-    text,
-    truth,
-)
+from routebound.instances.validation import Axis, as_array, by_name, listed, numbers, require_within_limit, text, truth
 from routebound.instances.vehicle import Vehicle
 
 ROUNDINGS = {

@@ -6,11 +6,11 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array
 from routebound.common.files import json_fields
 from routebound.errors import InputError, located, unknown
 from routebound.instances.base import Instance, Shared, road_matrix
 from routebound.instances.validation import (
-    Array,
     Axis,
     by_name,
     divisor,

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located, unknown
 from routebound.instances.lrp import LRP
 from routebound.instances.mcvrp import MCVRP
 from routebound.instances.prp import PRP
-from routebound.instances.validation import LIMITS, Array, require_demand_fits
+from routebound.instances.validation import LIMITS, require_demand_fits
 from routebound.instances.vehicle import Vehicle
 
 __all__ = ["distribution", "lrp", "mcvrp", "prp", "random_cvrp"]

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from routebound.common.arrays import Array
 from routebound.instances.base import EARTH_RADIUS_KM, Instance
-from routebound.instances.validation import Array
 
 # South, north, west and east of open sea and ice: where most inhabited places land if their degrees are swapped.
 _UNINHABITED = (

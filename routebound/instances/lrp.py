@@ -6,19 +6,10 @@ from typing import Any, ClassVar, Unpack
 
 from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
 from routebound.instances.routing import RoutingInstance, Rules
-from routebound.instances.validation import (
-    Array,
-    Axis,
-    Names,
-    as_array,
-    demand_table,
-    listed,
-    names,
-    numbers,
-    selection,
-)
+from routebound.instances.validation import Axis, Names, as_array, demand_table, listed, names, numbers, selection
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

@@ -7,10 +7,11 @@ from typing import Any, ClassVar, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.driving import Driving, compartments, fleet_of, set_roads_and_times
-from routebound.instances.validation import Array, Axis, Names, as_array, demand_table, names, numbers, text, truth
+from routebound.instances.validation import Axis, Names, as_array, demand_table, names, numbers, text, truth
 from routebound.instances.values import Values, by_place, by_product
 from routebound.instances.vehicle import Vehicle
 
@@ -175,6 +176,14 @@ def _or_zero(values: Any) -> Any:
 
 def _if_any(values: Array) -> Array | None:
     return values if values.any() else None
+
+
+def throughput(instance: PRP) -> Array:
+    """Places x products: all that must flow through a stock. Its rounding error grows with that."""
+    wanted = least_stocks(instance)[-1]
+    wanted[1:] += instance.demands.sum(axis=2)
+    wanted[0] = wanted.sum(axis=0) + by_period(instance, "supply").sum(axis=0)
+    return np.asarray(wanted + instance.initial_stocks)
 
 
 def _refuse_other_rules(vehicle: Vehicle) -> None:

@@ -7,10 +7,11 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.driving import Driving, by_customer, compartments, fleet_of, set_roads_and_times
-from routebound.instances.validation import Array, Axis, as_array, by_name, numbers, require_within_limit, text, truth
+from routebound.instances.validation import Axis, as_array, by_name, numbers, require_within_limit, text, truth
 
 
 class Rules(Driving, total=False):

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError, located, unknown
 
-Array = NDArray[np.float64]
 Names = Iterable[object] | None
 
 LIMITS = {"customers": 100_000, "depots": 1_000, "products": 1_000, "periods": 1_000}

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from routebound.instances.validation import Array, Axis, as_array, by_name, numbers
+from routebound.common.arrays import Array
+from routebound.instances.validation import Axis, as_array, by_name, numbers
 
 Values = ArrayLike | Mapping[str, Any]
 

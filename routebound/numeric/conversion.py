@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.arrays import Array, Indices
 from routebound.instances.lrp import LRP
 from routebound.instances.routing import RoutingInstance
-from routebound.instances.validation import Array
 from routebound.numeric.fleet import VehicleType
-from routebound.numeric.naming import Names
-from routebound.numeric.network import Indices, Network
+from routebound.numeric.network import Network
 from routebound.numeric.orders import orders_of
+from routebound.numeric.routing_data import Names
 from routebound.numeric.rules import TIME_RULES, rules_in_use
 from routebound.numeric.timing import Timing
 

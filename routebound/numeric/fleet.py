@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from routebound.common.arrays import Array
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingInstance
 from routebound.instances.tolerances import SOLVER_SLACK, TOLERANCE
-from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
 
 # As a share of what an empty vehicle would take of a product.

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from routebound.checker.production import throughput
 from routebound.instances.base import Instance
-from routebound.instances.prp import PRP
+from routebound.instances.prp import PRP, throughput
 from routebound.instances.tolerances import SOLVER_SHARE, TOLERANCE
 from routebound.numeric.production import ProductionProblem
 

@@ -3,55 +3,17 @@
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from routebound.errors import InputError
 from routebound.instances.plan import Plan, Route, Stop
 from routebound.instances.tolerances import BOUND_SLACK
-from routebound.numeric.timing import Timing
-
-if TYPE_CHECKING:
-    from routebound.numeric.routing import RoutingProblem
+from routebound.numeric.routing_data import RoutingData
+from routebound.numeric.tours import Tour, days
 
 
-class Tour(NamedTuple):
-    """A route: its depot and its orders in driving order. Orders of one customer are adjacent.
-
-    `kind` indexes the fleet. A `reloaded` tour is the next trip of the vehicle that drove the tour before it.
-    """
-
-    depot: int
-    orders: Sequence[int]
-    kind: int = 0
-    reloaded: bool = False
-
-
-class Names(NamedTuple):
-    """What only a plan needs. `vehicles` is empty without a fleet, and `clock` is set even where no time binds."""
-
-    nodes: list[str]
-    order_products: list[tuple[str, ...] | None]
-    shows_depot: bool
-    products: tuple[str, ...]
-    vehicles: list[str]
-    divided_orders: frozenset[int]
-    clock: Timing | None
-
-
-def days(tours: Iterable[Tour]) -> list[list[Tour]]:
-    """The trips of each vehicle that drives at all."""
-    grouped: list[list[Tour]] = []
-    for tour in tours:
-        if not (tour.reloaded and grouped):
-            grouped.append([])
-        if len(tour.orders):
-            grouped[-1].append(tour)
-    return [day for day in grouped if day]
-
-
-def to_plan(problem: "RoutingProblem", tours: Iterable[Tour]) -> Plan:
+def to_plan(problem: RoutingData, tours: Iterable[Tour]) -> Plan:
     names, order_nodes = problem.names, problem.order_nodes.tolist()
 
     def route(depot: int, orders: Sequence[int]) -> Route:
@@ -79,7 +41,7 @@ def to_plan(problem: "RoutingProblem", tours: Iterable[Tour]) -> Plan:
     return Plan(tuple(routes), unserved=tuple(names.nodes[at] for at in optional if names.nodes[at] not in served))
 
 
-def _stops(problem: "RoutingProblem", order_nodes: list[int], orders: Sequence[int]) -> tuple[Stop, ...]:
+def _stops(problem: RoutingData, order_nodes: list[int], orders: Sequence[int]) -> tuple[Stop, ...]:
     names = problem.names
     at_node: dict[int, list[int]] = {}
     for order in orders:
@@ -98,7 +60,7 @@ def _stops(problem: "RoutingProblem", order_nodes: list[int], orders: Sequence[i
     return tuple(stops)
 
 
-def _tanks(problem: "RoutingProblem", tour: Tour) -> tuple[str | None, ...] | None:
+def _tanks(problem: RoutingData, tour: Tour) -> tuple[str | None, ...] | None:
     vehicle = problem.fleet[tour.kind]
     contents = vehicle.fill_tanks(problem.order_demands[list(tour.orders)].sum(axis=0)) if len(vehicle.tanks) else None
     return None if contents is None else tuple(None if at is None else problem.names.products[at] for at in contents)
@@ -117,7 +79,7 @@ def _tidy(value: float) -> float:
     return float(f"{value:.14g}")
 
 
-def to_tours(problem: "RoutingProblem", plan: Plan) -> list[Tour]:
+def to_tours(problem: RoutingData, plan: Plan) -> list[Tour]:
     names = problem.names
     customer_node = {name: node for node, name in enumerate(names.nodes) if node >= problem.depots}
     waiting = _parts_by_node(problem)
@@ -155,7 +117,7 @@ def _brought(stop: Stop) -> tuple[str, ...]:
     return tuple(name for name in (*(stop.products or ()), *quantities) if quantities.get(name, 1) > 0)
 
 
-def _parts_by_node(problem: "RoutingProblem") -> dict[int, list[deque[int]]]:
+def _parts_by_node(problem: RoutingData) -> dict[int, list[deque[int]]]:
     """The parts of divided orders, in queues of equal ones, the largest first."""
     demands = problem.order_demands
     sizes = demands.sum(axis=1).tolist() if problem.names.divided_orders else []
@@ -166,7 +128,7 @@ def _parts_by_node(problem: "RoutingProblem") -> dict[int, list[deque[int]]]:
     return {node: list(at_node.values()) for node, at_node in queues.items()}
 
 
-def _parts(problem: "RoutingProblem", stop: Stop, waiting: list[deque[int]]) -> list[int]:
+def _parts(problem: RoutingData, stop: Stop, waiting: list[deque[int]]) -> list[int]:
     """The parts of divided orders that make up the stop's quantities. They are then no longer waiting."""
     given, brought = stop.quantities or {}, _brought(stop)
     left = np.array([given.get(name, np.inf if name in brought else 0) for name in problem.names.products])

@@ -5,12 +5,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array, Indices
 from routebound.instances.base import EARTH_RADIUS_KM, Instance
-from routebound.instances.validation import Array
-
-Indices = NDArray[np.intp]
 
 _BLOCK_CELLS = 2_000_000
 # A rounded distance is floor(distance * scale + shift) / divisor. The 1e-9: 100 * 0.07 is a hair above 7 in floats.

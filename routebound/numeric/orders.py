@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from routebound.common.arrays import Array, Indices
 from routebound.errors import InputError
 from routebound.instances.routing import RoutingInstance
 from routebound.instances.tolerances import TOLERANCE
-from routebound.instances.validation import Array
 from routebound.numeric.fleet import VehicleType
-from routebound.numeric.network import Indices
 
 _MOST_PARTS = 20_000
 

@@ -3,21 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from routebound.common.arrays import Array, Indices
 from routebound.instances.prp import PRP
-from routebound.instances.validation import Array
 from routebound.instances.vehicle import Vehicle
 from routebound.numeric.fleet import VehicleType
-from routebound.numeric.naming import Names
-from routebound.numeric.network import Indices
+from routebound.numeric.production_data import ProductionData
 from routebound.numeric.routing import RoutingProblem
+from routebound.numeric.routing_data import Names
 from routebound.numeric.rules import Rule
-
-if TYPE_CHECKING:
-    from routebound.numeric.production import ProductionProblem
 
 
 def period_vehicle(vehicle: Vehicle, instance: PRP, rate: float, unit: float, everything: float) -> VehicleType:
@@ -30,7 +26,7 @@ def period_vehicle(vehicle: Vehicle, instance: PRP, rate: float, unit: float, ev
     return replace(kind, count=count, capacities=capacities, shared_capacity=float(min(together, everything)))
 
 
-def holds(problem: "ProductionProblem") -> tuple[Array, Indices]:
+def holds(problem: ProductionData) -> tuple[Array, Indices]:
     """By kind of vehicle: the capacities of its holds, and the hold of each product."""
     kinds, products = problem.fleet, np.arange(problem.products)
     divided = np.array([[kind.capacities.min() < kind.shared_capacity] for kind in kinds])
@@ -39,7 +35,7 @@ def holds(problem: "ProductionProblem") -> tuple[Array, Indices]:
     return capacities if divided.any() else capacities[:, :1], products * divided
 
 
-def period_problem(problem: "ProductionProblem", nodes: Sequence[int], loads: Array) -> RoutingProblem:
+def period_problem(problem: ProductionData, nodes: Sequence[int], loads: Array) -> RoutingProblem:
     places = np.array([0, *nodes], dtype=np.intp)
     loads, rules = np.reshape(loads, (len(nodes), problem.products)), problem.route_rules
     if Rule.FIXED_COMPARTMENTS not in rules:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from routebound.checker.audit import listing
+from routebound.common.wording import listing
 from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingInstance

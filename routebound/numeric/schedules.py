@@ -1,49 +1,18 @@
-"""The PRP's plans as solvers hold them, and to and from plans in the user's names."""
+"""Between the PRP's schedules and plans in the user's names."""
 
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.instances.plan import Period, Plan, Route, Stop
-from routebound.instances.validation import Array
 from routebound.numeric.naming import with_times
-from routebound.numeric.timing import Timing
-
-if TYPE_CHECKING:
-    from routebound.numeric.production import ProductionProblem
+from routebound.numeric.production_data import ProductionData, Schedule
 
 
-class Schedule(NamedTuple):
-    """`made` is period x product, `delivered` node x period x product; `routes` lists nodes by period.
-
-    `kinds` has each route's index in the fleet, and None means the first for all.
-    """
-
-    made: Array
-    delivered: Array
-    routes: list[list[list[int]]]
-    kinds: list[list[int]] | None = None
-
-    def driven(self, period: int) -> Iterator[tuple[list[int], int]]:
-        """The nodes and the kind of each route that stops at all."""
-        routes = self.routes[period]
-        kinds = [0] * len(routes) if self.kinds is None else self.kinds[period]
-        return ((nodes, kind) for nodes, kind in zip(routes, kinds, strict=True) if len(nodes))
-
-
-class ScheduleNames(NamedTuple):
-    """What only a plan needs. `vehicles` is empty without a fleet, and `clock` is set even where no time binds."""
-
-    nodes: tuple[str, ...]
-    products: tuple[str, ...]
-    vehicles: tuple[str, ...]
-    clock: Timing | None
-
-
-def to_plan(problem: "ProductionProblem", schedule: Schedule) -> Plan:
+def to_plan(problem: ProductionData, schedule: Schedule) -> Plan:
     names = problem.names
     made, delivered = (_without_noise(amounts, problem.unit).tolist() for amounts in schedule[:2])
 
@@ -63,7 +32,7 @@ def to_plan(problem: "ProductionProblem", schedule: Schedule) -> Plan:
     return Plan(periods=tuple(Period(lot, tuple(routes(period))) for period, lot in enumerate(lots)))
 
 
-def to_schedule(problem: "ProductionProblem", plan: Plan) -> Schedule:
+def to_schedule(problem: ProductionData, plan: Plan) -> Schedule:
     names = problem.names
     customer_node = {name: node for node, name in enumerate(names.nodes) if node}
     made = np.array([[period.production.get(name, 0.0) for name in names.products] for period in plan.periods])

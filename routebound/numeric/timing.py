@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array, Indices
 from routebound.instances.base import Instance
-from routebound.instances.validation import Array
 from routebound.numeric.fleet import VehicleType
-from routebound.numeric.network import Indices, Network
+from routebound.numeric.network import Network
 
 
 class TripTimes(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.instances.base import Instance
-from routebound.instances.validation import Array
 
 # Dark enough to carry a white number.
 COLOURS = (

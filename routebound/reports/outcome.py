@@ -16,7 +16,7 @@ from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
 from routebound.instances.routing import RoutingInstance
 from routebound.io.formats.plans import read_plan
-from routebound.plausibility import instance_doubts, plan_doubts, some
+from routebound.plausibility import instance_warnings, plan_warnings, some
 from routebound.reports.cells import Cell, Day, Hundredths, Tenths, counted, show
 from routebound.result import OPTIMALITY_GAP, Result
 
@@ -74,8 +74,8 @@ class Outcome:
 
 
 def all_warnings(instance: Instance, checked: Check | None) -> list[str]:
-    of_plan = [] if checked is None else plan_doubts(instance, checked)
-    return list(dict.fromkeys([*instance.warnings, *instance_doubts(instance), *of_plan]))
+    of_plan = [] if checked is None else plan_warnings(instance, checked)
+    return list(dict.fromkeys([*instance.warnings, *instance_warnings(instance), *of_plan]))
 
 
 def totals(instance: Instance, checked: Check) -> dict[str, float]:

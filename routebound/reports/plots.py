@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from routebound.checker import Check, RouteFacts, check
+from routebound.common.arrays import Array
 from routebound.errors import InputError
 from routebound.instances.base import Instance
 from routebound.instances.lrp import LRP
 from routebound.instances.plan import Plan
 from routebound.instances.prp import PRP
-from routebound.instances.validation import Array
 from routebound.reports import tables
 from routebound.reports.cells import counted
 from routebound.reports.drawing import colour, east_shrinkage, positions

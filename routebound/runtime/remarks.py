@@ -6,7 +6,7 @@ from routebound.instances.base import Instance
 from routebound.instances.routing import RoutingInstance
 from routebound.numeric.refusal import rules_beyond_the_papers
 from routebound.numeric.rules import Rule
-from routebound.plausibility import instance_doubts, plan_doubts
+from routebound.plausibility import instance_warnings, plan_warnings
 from routebound.runtime.failures import in_words, note_failure
 from routebound.runtime.run import Ledger
 
@@ -27,7 +27,9 @@ _LEAVE_OUT = (
 def add_remarks(instance: Instance, ledger: Ledger, *, lacks_plan: bool) -> None:
     """`lacks_plan` says that a plan was sought in earnest and not found."""
     try:
-        remarks = instance_doubts(instance) + ([] if ledger.checked is None else plan_doubts(instance, ledger.checked))
+        remarks = instance_warnings(instance) + (
+            [] if ledger.checked is None else plan_warnings(instance, ledger.checked)
+        )
         if isinstance(instance, RoutingInstance):
             if ledger.bound is not None and _divides_orders(instance):
                 remarks.append(_DIVIDED)

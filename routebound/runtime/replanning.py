@@ -12,7 +12,7 @@ from routebound.errors import InputError
 from routebound.instances.fingerprint import fingerprint
 from routebound.instances.plan import Period, Plan
 from routebound.instances.prp import PRP
-from routebound.plausibility import instance_doubts, plan_doubts
+from routebound.plausibility import instance_warnings, plan_warnings
 from routebound.result import OPTIMALITY_GAP, Progress, Result, relative_gap
 
 # The fields that may have a last axis of periods, each with its number of other axes.
@@ -69,12 +69,12 @@ class Kept:
     def joined(self, result: Result) -> Result:
         """The result for the rest, as one for the whole instance. Its plan is checked whole."""
         instance, count = self.instance, len(self.periods)
-        stale = instance_doubts(self.rest) + (
-            [] if result.plan is None else plan_doubts(self.rest, check(self.rest, result.plan))
+        stale = instance_warnings(self.rest) + (
+            [] if result.plan is None else plan_warnings(self.rest, check(self.rest, result.plan))
         )
         notes = [
             *instance.notes,
-            *instance_doubts(instance),
+            *instance_warnings(instance),
             *self.notes,
             *(note for note in result.notes if note not in stale),
         ]
@@ -93,7 +93,7 @@ class Kept:
         cost = None if checked is None else checked.cost
         bound = None if result.bound is None else min(result.bound + self.cost, math.inf if cost is None else cost)
         if checked is not None:
-            notes += plan_doubts(instance, checked)
+            notes += plan_warnings(instance, checked)
             status = (
                 "optimal" if (gap := relative_gap(cost, bound)) is not None and gap <= OPTIMALITY_GAP else "feasible"
             )

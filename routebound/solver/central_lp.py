@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.solver.interior_point import central_optimum
 from routebound.solver.program import Program
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.solver.linear import STOPPED, LinearProgram, Status
 
 _NO_LIMIT = 2**31 - 1

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.solver.program import Program
 
 # A program with no number outside these is left as it is.

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.solver.equilibration import equilibrate
 from routebound.solver.linear import STOPPED, LinearProgram, Optimum, SolverError, Status, load
 from routebound.solver.objective import Objective, guess_magnitude, magnitude, without_fixed_costs

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.solver.program import Program
 
 # The relative error of a sum of floats, with room to spare.

@@ -8,8 +8,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.solver.program import Program
 
 Status = highspy.HighsModelStatus

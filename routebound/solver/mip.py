@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.runtime.known_plan import kept_rows
 from routebound.runtime.run import Ledger, Run
 from routebound.solver.highs import Outcome, Program, solve_lp, solve_mip

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.solver.program import Program
 
 # Where an objective's value is wanted, once scaled; and where it is brought if it is not there.

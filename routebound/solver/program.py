@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 
 _LEAST, _MOST = 0.002, 1000.0
 _STRIDE = 0.7

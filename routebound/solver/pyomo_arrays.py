@@ -10,8 +10,8 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
-from routebound.instances.validation import Array
 from routebound.solver.highs import Program
 from routebound.solver.plain_mip import TOLERANCE, as_plain_mip
 

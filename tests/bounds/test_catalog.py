@@ -9,12 +9,12 @@ import pytest
 
 import routebound as rb
 from routebound.bounds import catalog, instant
-from routebound.bounds.compact_models import production_ladder
 from routebound.bounds.production.branch_and_cut.relaxation import branch_and_cut
 from routebound.bounds.production.calendars.relaxation import bound_by_calendars
 from routebound.bounds.production.column_generation.relaxation import bound_by_routes
 from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.production.pooled import bound_by_pooling
+from routebound.bounds.production.proof import production_ladder
 from routebound.bounds.production.slices import Slices
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
@@ -25,6 +25,7 @@ from routebound.bounds.routing.proof import routing_ladder
 from routebound.bounds.routing.splitting.branching import price_compartments
 from routebound.bounds.subsets.proof import prove_by_subsets
 from routebound.diagnosis import counting as infeasibility
+from routebound.diagnosis.shortage import explanation
 from routebound.diagnosis.shortage.watch import explain
 from routebound.models.catalog import CLASSES, formulate
 from routebound.numeric import conversion, production
@@ -72,9 +73,11 @@ PRODUCTION_METHODS = {
     "LEAST_SHORTAGE": lambda instance, run: explain(instance, run.ledger, run.deadline, offers=False),
 }
 METHODS = ROUTING_METHODS | PRODUCTION_METHODS
+COVERAGES = {name: value for name, value in vars(catalog).items() if isinstance(value, catalog.BoundingMethod)}
+COVERAGES["LEAST_SHORTAGE"] = explanation.COVERAGE
 PAIRS = [(name, rule) for name in ROUTING_METHODS for rule in ROUTING_RULES]
 PAIRS += [(name, rule) for name in PRODUCTION_METHODS for rule in PRODUCTION_RULES]
-COVERED_PAIRS = [(name, rule) for name, rule in PAIRS if getattr(catalog, name).covers([rule])]
+COVERED_PAIRS = [(name, rule) for name, rule in PAIRS if COVERAGES[name].covers([rule])]
 MODELS = {model: key for key, models in CLASSES.items() for model in models}
 
 
@@ -125,9 +128,7 @@ def instance_with(rule, problem, splits=None):
 
 def test_these_tests_know_every_rule_and_every_method():
     assert {*ROUTING_RULES, *PRODUCTION_RULES} == set(Rule)
-    assert METHODS.keys() == {
-        name for name, value in vars(catalog).items() if isinstance(value, catalog.BoundingMethod)
-    }
+    assert METHODS.keys() == COVERAGES.keys()
 
 
 @pytest.mark.parametrize(("name", "rule"), COVERED_PAIRS)
@@ -136,7 +137,7 @@ def test_a_method_is_valid_under_a_rule_that_it_covers_and_proves_the_optimum_if
     instance = instance_with(rule, "prp" if name in PRODUCTION_METHODS else "routing", splits)
     ledger, claimed = claimed_by(name, instance)
     assert_all_below(optimum(instance), claimed)
-    if getattr(catalog, name).holds_exactly(rules_beyond_the_papers(instance)):
+    if COVERAGES[name].holds_exactly(rules_beyond_the_papers(instance)):
         assert ledger.bound == pytest.approx(optimum(instance)) == ledger.cost
     elif name != "LEAST_SHORTAGE" and (name, rule) != ("DUAL_ASCENT", Rule.DIVIDED_ORDERS):
         assert len(claimed)
@@ -144,7 +145,7 @@ def test_a_method_is_valid_under_a_rule_that_it_covers_and_proves_the_optimum_if
 
 @pytest.mark.parametrize("name", METHODS)
 def test_a_method_is_skipped_under_any_rule_that_it_does_not_name(name, pretend_rule, monkeypatch):
-    method, instance = getattr(catalog, name), plain_instance_for(name)
+    method, instance = COVERAGES[name], plain_instance_for(name)
     assert len(claimed_by(name, instance)[1])
     declared = replace(method)
     for rule in [*Rule, NEW_RULE]:

@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.bounds.compact_models import production_mip, routing_mip
 from routebound.bounds.production.branch_and_cut import cuts as production_cuts
 from routebound.bounds.production.branch_and_cut.relaxation import branch_and_cut
 from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.production.plant import Plant
+from routebound.bounds.production.proof import production_mip
 from routebound.bounds.production.slices import Slices
 from routebound.bounds.routing import ladder, relaxation
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
 from routebound.bounds.routing.cuts import capacity
 from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.mip import routing_mip
 from routebound.bounds.routing.partitioning import pool, ryan_foster
 from routebound.bounds.routing.pricing import enumeration, resources
 from routebound.models.production import visits

@@ -36,7 +36,7 @@ def test_a_doubt_is_warned_of_once():
 
 def test_an_error_among_the_doubts_does_not_cost_the_plan(monkeypatch):
     monkeypatch.delenv("ROUTEBOUND_DEBUG")
-    monkeypatch.setattr(remarks, "plan_doubts", lambda *_: 1 / 0)
+    monkeypatch.setattr(remarks, "plan_warnings", lambda *_: 1 / 0)
     result = solve(rb.MCVRP(**SHOPS), "auto")
     assert result.cost == pytest.approx(12) and "ZeroDivisionError" in result.notes[0]
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 import routebound as rb
-from routebound.checker.production import throughput
 from routebound.instances.base import TOLERANCE
-from routebound.instances.prp import least_stocks
+from routebound.instances.prp import least_stocks, throughput
 from tests.support.planting import (
     kinds_by_type,
     plant,

@@ -9,8 +9,7 @@ import numpy as np
 
 from routebound.bounds.ceiling import Ceiling
 from routebound.bounds.tree import Node, Tree
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
+from routebound.common.arrays import Array, Indices
 from routebound.runtime.run import Run
 
 WHOLE = 1e-6

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from routebound.numeric.network import Indices
+from routebound.common.arrays import Indices
 from routebound.solver.program import Program, matrix_of
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.instances.tolerances import ROUNDING_MARGIN
-from routebound.instances.validation import Array
 from routebound.models.production.needs import round_trips, unavoidable_holding, whole_trips
 from routebound.numeric.production import ProductionProblem, difference
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from routebound.bounds.production.counting import counting_bound
+from routebound.common.arrays import Array
 from routebound.instances.base import Instance
 from routebound.instances.tolerances import BOUND_SHARE, TOLERANCE
-from routebound.instances.validation import Array
 from routebound.numeric.leniency import Leniency
 from routebound.numeric.production import ProductionProblem
 

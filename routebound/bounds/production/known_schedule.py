@@ -4,10 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
 from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.plant import Plant
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.known_plan import KnownPlan
 from routebound.runtime.run import Ledger
@@ -24,7 +23,7 @@ class KnownSchedule:
     def __init__(self, problem: ProductionProblem, known: KnownPlan) -> None:
         self.plan = known
         self._problem = problem
-        self._schedule = schedule = problem.without_surplus(problem.to_schedule(known.plan))
+        self.schedule = schedule = problem.without_surplus(problem.to_schedule(known.plan))
         self.arcs = np.zeros((problem.periods, problem.nodes, problem.nodes))
         self._vehicles = np.zeros((problem.periods, len(problem.fleet)))
         for period in range(problem.periods):
@@ -36,29 +35,17 @@ class KnownSchedule:
         plant = Plant.shipping_freely(builder, problem, problem.capacity)
         plant.require_stock_or_setup()
         program = builder.program()
-        self.plant_solution = self._of_plant(plant, program)
+        self.plant_solution = self.values_in_plant(plant, program)
         self.plant_solution[plant.shipments.columns] = schedule.delivered.sum(axis=0) / problem.capacity
-        self._check(program, self.plant_solution, "the plant's LP")
+        self.check(program, self.plant_solution, "the plant's LP")
 
     @staticmethod
     def of(problem: ProductionProblem, ledger: Ledger) -> "KnownSchedule | None":
         return None if ledger.known is None else KnownSchedule(problem, ledger.known)
 
-    def solution_of(self, deliveries: Deliveries) -> Array:
-        """It is checked against their rows."""
-        problem, slices = self._problem, deliveries.slices
-        solution = self._of_plant(deliveries.plant, deliveries.program)
-        received = self._schedule.delivered.cumsum(axis=1)[slices.node, :, slices.product]
-        still_to_come = (slices.top[:, None] - received) / (slices.size[:, None] * problem.capacity)
-        shares = np.diff(1 - np.clip(still_to_come, 0, 1), axis=1, prepend=0)
-        solution[deliveries.share] = shares[deliveries.slice, deliveries.period]
-        solution[deliveries.visit] = self.arcs.sum(axis=2)
-        solution[deliveries.visits] = self.arcs.sum(axis=(0, 2))
-        self._check(deliveries.program, solution, "the LP of deliveries")
-        return solution
-
-    def _of_plant(self, plant: Plant, program: Program) -> Array:
-        problem, schedule = self._problem, self._schedule
+    def values_in_plant(self, plant: Plant, program: Program) -> Array:
+        """With zero in the columns that are not the plant's."""
+        problem, schedule = self._problem, self.schedule
         solution = np.zeros(len(program.costs))
         solution[plant.make] = schedule.made / problem.capacity
         solution[plant.stock] = problem.stocks(schedule)[0] / problem.capacity
@@ -69,6 +56,6 @@ class KnownSchedule:
         solution[plant.routes] = self._vehicles.sum(axis=1)
         return solution
 
-    def _check(self, program: Program, solution: Array, name: str) -> None:
+    def check(self, program: Program, solution: Array, name: str) -> None:
         self.plan.check_rows(solution, program.lower, program.upper, f"a bound on a column of {name}")
         self.plan.check_rows(program.matrix @ solution, program.row_lower, program.row_upper, f"a row of {name}")

@@ -5,7 +5,7 @@ Loads are whole steps. A route remembers which of a stop's nearest neighbours it
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Floats, Floats2, Ints, Ints2, Links2, Record, ints, jit
 
 _NEIGHBOURS = 4

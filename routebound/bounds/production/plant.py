@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from routebound.bounds.production.builder import Builder
+from routebound.common.arrays import Indices
 from routebound.instances.tolerances import ROUNDING_MARGIN
 from routebound.models.production.needs import forced_deliveries, whole_trips
-from routebound.numeric.network import Indices
 from routebound.numeric.production import ProductionProblem
 
 

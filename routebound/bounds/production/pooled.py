@@ -13,8 +13,8 @@ from routebound.bounds.production.branching import Limits, limited
 from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.counting import radial_cost
 from routebound.bounds.production.plant import Plant
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.models.production.needs import forced_deliveries, unavoidable_holding, whole_trips
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.models.routing.rich.reach import Reach, Ways, site_minutes
 from routebound.models.routing.sites import Sites
 from routebound.numeric.production import ProductionProblem

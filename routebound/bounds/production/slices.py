@@ -6,7 +6,7 @@ Bilde 1977), with stock limits as time windows.
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.production import ProductionProblem, difference
 
 # In widenings of a stock limit.

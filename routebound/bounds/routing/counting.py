@@ -5,9 +5,10 @@ import numpy as np
 from routebound.bounds.catalog import COUNTING
 from routebound.bounds.ceiling import round_up_to_whole
 from routebound.bounds.routing.relaxation import load_premiums, without_rules
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.numeric.network import GRIDS
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Ledger
 
 _MOST_NODES_FOR_PATHS = 1500

@@ -16,8 +16,9 @@ from routebound.bounds.routing.cuts.capacity import NO_DEPOT, Cut, Flows, crossi
 from routebound.bounds.routing.known_routes import KnownRoutes
 from routebound.bounds.routing.magnitudes import capped, cost_cap
 from routebound.bounds.routing.relaxation import without_rules
-from routebound.instances.validation import Array
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_SLACK
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 from routebound.solver.highs import LinearProgram, Optimum, Program
 from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound

@@ -7,7 +7,7 @@ import numpy as np
 from routebound.bounds.routing.cuts.cut_rows import CutRows, Row
 from routebound.bounds.routing.partitioning.rows import Partition
 from routebound.bounds.routing.route_table import RouteTable
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Flags2
 from routebound.numeric.routing import RoutingProblem, days
 from routebound.runtime.known_plan import KnownPlan, kept_rows

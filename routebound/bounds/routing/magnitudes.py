@@ -14,7 +14,7 @@ from routebound.bounds.ceiling import Ceiling
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.relaxation import with_costs
 from routebound.bounds.routing.vehicle_costs import arc_minutes, cost_matrix
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Ledger
 

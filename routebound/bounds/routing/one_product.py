@@ -11,11 +11,10 @@ import numpy as np
 
 from routebound.bounds.catalog import ONE_PRODUCT
 from routebound.bounds.routing.relaxation import limits_on_loads, loads_of, with_costs
+from routebound.common.arrays import Array, Indices
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
-from routebound.instances.validation import Array
 from routebound.numeric.fleet import VehicleType
-from routebound.numeric.network import Indices
 from routebound.numeric.routing import RoutingProblem, Tour, days
 from routebound.numeric.rules import Rule
 from routebound.runtime.run import Ledger, Run

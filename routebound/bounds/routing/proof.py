@@ -23,6 +23,6 @@ def routing_ladder(instance: Instance, run: Run) -> None:
     if not run.done:
         climb(instance, run)
     if not run.done and problem.orders <= _MOST_ORDERS_FOR_FALLBACK:
-        from routebound.bounds.compact_models import routing_mip
+        from routebound.bounds.routing.mip import routing_mip
 
         routing_mip(instance, run, "strong")

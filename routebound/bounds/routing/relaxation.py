@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from routebound.instances.tolerances import BOUND_MINUTES
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.numeric.fleet import VehicleType
 from routebound.numeric.network import Network
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 
 @dataclass(frozen=True, eq=False)

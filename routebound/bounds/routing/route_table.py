@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from routebound.bounds.routing.cuts.capacity import Flows
 from routebound.bounds.routing.vehicle_costs import arc_costs, trip_cost
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
+from routebound.common.arrays import Array, Indices
 from routebound.numeric.routing import RoutingProblem, Tour
 
 
@@ -95,13 +93,3 @@ class RouteTable:
             minutes[at] += minutes[at - 1]
         opens, closes = timing.windows[heads].T - np.nan_to_num(minutes)
         return np.asarray(np.maximum(np.maximum.reduceat(opens, firsts) - np.minimum.reduceat(closes, firsts), 0))
-
-
-def route_flows(problem: RoutingProblem, table: RouteTable, weights: Array, opened: Array) -> Flows:
-    routes, tails, heads = table.arcs(problem)
-    parts = []
-    for depot in range(problem.depots):
-        own = (table.depots[routes] == depot) & (tails != heads)
-        flow = sparse.csr_array((weights[routes[own]], (tails[own], heads[own])), (len(problem.network),) * 2)
-        parts.append(flow + flow.T)
-    return Flows(sum(parts[1:], parts[0]), opened, parts)

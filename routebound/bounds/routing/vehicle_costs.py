@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
-from routebound.instances.validation import Array
 from routebound.numeric.routing import RoutingProblem
 
 

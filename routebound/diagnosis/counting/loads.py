@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from routebound.checker.audit import figure
 from routebound.checker.loads import stow
+from routebound.common.arrays import Array, Indices
+from routebound.common.wording import figure
 from routebound.diagnosis.counting.wording import short
 from routebound.instances.routing import RoutingInstance
-from routebound.instances.validation import Array
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.numeric.fleet import VehicleType
-from routebound.numeric.network import Indices
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 _MOST_GROUPS = 50
 

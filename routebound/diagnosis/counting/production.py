@@ -5,13 +5,13 @@ from itertools import islice
 
 import numpy as np
 
-from routebound.checker.audit import figure, listing, period_label, place_label
-from routebound.checker.production import throughput
+from routebound.checker.audit import period_label, place_label
+from routebound.common.arrays import Array
+from routebound.common.wording import figure, listing
 from routebound.diagnosis.counting.reach import reach_reasons, too_much_work
 from routebound.diagnosis.counting.wording import short, some
-from routebound.instances.prp import PRP
+from routebound.instances.prp import PRP, throughput
 from routebound.instances.tolerances import BOUND_SHARE, BOUND_SLACK, TOLERANCE
-from routebound.instances.validation import Array
 from routebound.numeric.production import ProductionProblem
 
 _LONGEST_WINDOW = 8

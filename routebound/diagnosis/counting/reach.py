@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.checker.audit import clock, figure, minutes
+from routebound.common.arrays import Array, Indices
+from routebound.common.wording import clock, figure, minutes
 from routebound.diagnosis.counting.loads import able_types
 from routebound.diagnosis.counting.roads import road_reasons
 from routebound.diagnosis.counting.wording import short
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices, Network
+from routebound.numeric.network import Network
 from routebound.numeric.routing import RoutingProblem
 from routebound.numeric.rules import Rule
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from routebound.checker.audit import figure, listing
+from routebound.common.wording import figure, listing
 
 
 def short(needed: float, available: float) -> str:

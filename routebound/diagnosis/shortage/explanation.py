@@ -7,23 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from routebound.bounds.catalog import LEAST_SHORTAGE
-from routebound.checker.audit import figure, listing, period_label, place_label
-from routebound.checker.production import throughput
+from routebound.checker.audit import period_label, place_label
 from routebound.common.deadline import Deadline
+from routebound.common.wording import figure, listing
 from routebound.diagnosis.shortage.program import Shortage, ShortageProgram
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
-from routebound.instances.prp import PRP
+from routebound.instances.prp import PRP, throughput
 from routebound.instances.tolerances import BOUND_SHARE, TOLERANCE
 from routebound.numeric.production import ProductionProblem
-from routebound.numeric.rules import Rule
+from routebound.numeric.rules import PERIOD_ROUTES, PLANT_AND_STOCKS, Coverage, Rule
 
 # The most columns for deliveries: with the vehicles of a type pooled, and one by one.
 _MOST_COLUMNS = {False: 100_000, True: 20_000}
 # With figures farther apart than this, HiGHS's verdict is no proof.
 _WIDEST_RANGE = 1e7
 _MOST_NAMED = 5
+
+COVERAGE = Coverage(relaxed=(*PLANT_AND_STOCKS, *PERIOD_ROUTES))
 
 
 def shortage_reason(
@@ -39,7 +40,7 @@ def shortage_reason(
     assert isinstance(instance, PRP)
     if instance.demands.size > _MOST_COLUMNS[False] or not _is_well_scaled(problem := ProductionProblem.of(instance)):
         return None
-    if not LEAST_SHORTAGE.covers(problem.rules):
+    if not COVERAGE.covers(problem.rules):
         return None
     failing, reason = None, None
     for by_vehicle, most in _MOST_COLUMNS.items():

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
 from routebound.diagnosis.shortage.rounds import MOST_NODES, Ban, Rounds
 from routebound.instances.tolerances import BOUND_SLACK
-from routebound.instances.validation import Array
 from routebound.numeric.production import ProductionProblem, Schedule
 from routebound.numeric.rules import Rule
 from routebound.solver.highs import Program, matrix_of, solve_lp, solve_mip

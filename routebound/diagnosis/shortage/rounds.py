@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
-from routebound.instances.validation import Array
 from routebound.numeric.production import ProductionProblem
 
 MOST_NODES = 300

@@ -5,9 +5,9 @@ A site is a possible stop. Each route also has an anchor: the site of its depot,
 
 import numpy as np
 
+from routebound.common.arrays import Indices
 from routebound.heuristics.search.metric import Metric, arc
 from routebound.jit import Floats, Floats2, Ints, Links, Record, inline, ints, jit, unsigned
-from routebound.numeric.network import Indices
 
 
 class Tours(Record):

@@ -49,7 +49,7 @@ def search_production(instance: PRP, run: Run) -> None:
 
 def _any_plan(instance: PRP, run: Run) -> Plan | None:
     """The first that the MIP finds. Where few plans keep all the rules, annealing may meet none."""
-    from routebound.bounds.compact_models import production_mip
+    from routebound.bounds.production.proof import production_mip
 
     apart = run.apart(instance)
     apart.ledger.target_gap = math.inf

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from routebound.common.arrays import Array, Indices
 from routebound.heuristics.search.routing.archive import Archive, tours_of
 from routebound.heuristics.search.routing.state.data import Data
 from routebound.heuristics.search.routing.state.fleet import NONE
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
 from routebound.numeric.routing import Tour
 
 _MOST_OTHER_KINDS = 3

@@ -10,7 +10,7 @@ from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.depots.estimates import DepotSet, DepotSets
-from routebound.hybrid.routing.team import Team
+from routebound.hybrid.routing.team import RoutingTeam
 from routebound.numeric.routing import RoutingProblem
 
 _LEADERS = 4
@@ -22,7 +22,7 @@ def within(problem: RoutingProblem, leader: Candidate, margin: float) -> float:
     return leader.cost + margin * (leader.cost - problem.depot_cost(leader.tours))
 
 
-def screen(team: Team, sets: DepotSets, first: list[DepotSet], count: int, budget: Budget) -> list[Candidate]:
+def screen(team: RoutingTeam, sets: DepotSets, first: list[DepotSet], count: int, budget: Budget) -> list[Candidate]:
     """Routes up to `count` sets briefly: the best by estimate, then also neighbours of those that did best."""
     tried: dict[DepotSet, Candidate] = {}
     rounds, budget, waiting = min(6, math.ceil(count / 4)), budget.peek(1), first[: max(1, count // 4)]

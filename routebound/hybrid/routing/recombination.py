@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.routing.candidate import Allowance
 from routebound.hybrid.routing.days import Days, best_days
-from routebound.hybrid.routing.team import Team
-from routebound.instances.validation import Array
+from routebound.hybrid.routing.team import RoutingTeam
 from routebound.numeric.routing import RoutingProblem
 from routebound.solver.highs import LinearProgram, Program, solve_mip
 
@@ -20,7 +20,7 @@ _DAYS_IN_LP = 8000
 _DAYS_IN_MIP = 2000
 
 
-def recombine(team: Team, budget: Budget) -> None:
+def recombine(team: RoutingTeam, budget: Budget) -> None:
     """Offers the team any better plan at the same depots."""
     problem, best, archives = team.problem, team.best, [annealer.archive for annealer in team.annealers]
     if best is None or not best.feasible or team.run.done:

@@ -15,7 +15,7 @@ from routebound.heuristics.search.routing.candidate import Allowance, Candidate,
 from routebound.heuristics.search.routing.regions import around, nearest_region
 from routebound.heuristics.search.routing.starts import within_fleet
 from routebound.heuristics.search.threads import in_parallel
-from routebound.hybrid.routing.team import ARCHIVE_MARGIN, Team
+from routebound.hybrid.routing.team import ARCHIVE_MARGIN, RoutingTeam
 from routebound.numeric.routing import RoutingProblem, Tour, days
 
 _CUSTOMERS = (50, 220)
@@ -41,7 +41,7 @@ class _Outcome(NamedTuple):
     tours: list[Tour]
 
 
-def refine(team: Team, budget: Budget) -> None:
+def refine(team: RoutingTeam, budget: Budget) -> None:
     budget = budget.peek(1)
     while budget.left >= 1 / budget.rate and team.best is not None and team.best.feasible and not team.run.done:
         rng = team.next_round()
@@ -71,7 +71,9 @@ def _spare_routes(problem: RoutingProblem, tours: list[Tour]) -> float:
     return len(tours) - float((load / problem.capacities).max()) + 1e-9
 
 
-def _reheat(team: Team, plan: Candidate, reheating: _Reheating, budget: Budget, rng: np.random.Generator) -> None:
+def _reheat(
+    team: RoutingTeam, plan: Candidate, reheating: _Reheating, budget: Budget, rng: np.random.Generator
+) -> None:
     """A region for each thread."""
     threads = team.run.threads
     centres, seeds = rng.choice(team.problem.order_nodes, threads), rng.integers(2**31, size=threads).tolist()
@@ -90,7 +92,13 @@ def _reheat(team: Team, plan: Candidate, reheating: _Reheating, budget: Budget, 
 
 
 def _cool_region(
-    team: Team, annealer: Annealer, plan: Candidate, region: list[Tour], how: _Reheating, budget: Budget, seed: int
+    team: RoutingTeam,
+    annealer: Annealer,
+    plan: Candidate,
+    region: list[Tour],
+    how: _Reheating,
+    budget: Budget,
+    seed: int,
 ) -> _Outcome:
     problem, others = team.problem, _without(plan.tours, region)
     whole = Allowance.whole(problem, plan.tours)

@@ -6,7 +6,7 @@ from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import COLD, Cooling
 from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.threads import for_all_threads
-from routebound.hybrid.routing.team import Team
+from routebound.hybrid.routing.team import RoutingTeam
 from routebound.numeric.routing import RoutingProblem
 
 # An effort is a number of iterations for each customer.
@@ -29,7 +29,7 @@ def ample_effort(problem: RoutingProblem) -> float:
     return 1.4 * _MOST_RUNS * _run_effort(problem)
 
 
-def cool_afresh(team: Team, start: Candidate, hot: float, budget: Budget) -> None:
+def cool_afresh(team: RoutingTeam, start: Candidate, hot: float, budget: Budget) -> None:
     problem, budget, cooling = team.problem, budget.peek(1), _cooling(team, start, hot)
 
     def effort() -> float:
@@ -53,7 +53,7 @@ def cool_afresh(team: Team, start: Candidate, hot: float, budget: Budget) -> Non
         team.cool_together(starts[0], cooling, budget.take(1))
 
 
-def _cooling(team: Team, start: Candidate, hot: float) -> Cooling:
+def _cooling(team: RoutingTeam, start: Candidate, hot: float) -> Cooling:
     # Splitting slows the engine, so it waits for a good plan; unless nothing fits whole. Where products may
     # share their room, a small plan can rest on several splits, which only a hot run finds.
     size, has_rules = team.problem.customers, team.data.has_roster

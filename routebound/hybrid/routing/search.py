@@ -15,7 +15,7 @@ from routebound.heuristics.search.threads import for_all_threads
 from routebound.hybrid.routing.depot_screening import distinct, screen, within
 from routebound.hybrid.routing.reheating import refine
 from routebound.hybrid.routing.runs import ample_effort, cool_afresh
-from routebound.hybrid.routing.team import Team
+from routebound.hybrid.routing.team import RoutingTeam
 from routebound.instances.base import Instance
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
@@ -46,7 +46,7 @@ def search_routes(instance: Instance, run: Run) -> None:
     problem = _first_workable([*choices_of_customers(problem)], run, budget)
     is_worth_recombining = 8 < bundle_count(problem) <= _MOST_CUSTOMERS_TO_RECOMBINE
     recombines = run.parameters(SearchParameters).set_partitioning and is_worth_recombining
-    team = Team(problem, run, _ARCHIVED_ROUTES * recombines)
+    team = RoutingTeam(problem, run, _ARCHIVED_ROUTES * recombines)
     if problem.orders < _TINY_ORDERS and not budget.counted:
         # A tiny instance is done long before any time limit.
         budget = Budget(run, min(100 * problem.orders**3, 50_000 * budget.amount), counted=True)
@@ -58,7 +58,7 @@ def search_routes(instance: Instance, run: Run) -> None:
 def _first_workable(choices: list[RoutingProblem], run: Run, budget: Budget) -> RoutingProblem:
     """The first for which a short search finds a plan, or else the last; bundled."""
     for choice in choices[:-1]:
-        team = Team(bundled(choice), run, 0)
+        team = RoutingTeam(bundled(choice), run, 0)
         _Search(team, budget.take(_TRIAL_SHARE), recombines=False).run()
         if budget.counted:
             team.conclude()
@@ -68,7 +68,7 @@ def _first_workable(choices: list[RoutingProblem], run: Run, budget: Budget) -> 
 
 
 class _Search:
-    def __init__(self, team: Team, budget: Budget, recombines: bool) -> None:
+    def __init__(self, team: RoutingTeam, budget: Budget, recombines: bool) -> None:
         self._team, self._budget, self._recombines = team, budget, recombines
         self._problem = team.problem
 

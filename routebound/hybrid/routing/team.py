@@ -25,7 +25,7 @@ _PHASES, _LEAST_EFFORT_A_PHASE = (4, 40), 9
 ARCHIVE_MARGIN = 1.01
 
 
-class Team:
+class RoutingTeam:
     def __init__(self, problem: RoutingProblem, run: Run, archived_routes: int) -> None:
         self.problem, self.run, self.data = problem, run, build_data(problem)
         self.annealers = [Annealer(problem, self.data, archived_routes // run.threads + 1) for _ in range(run.threads)]

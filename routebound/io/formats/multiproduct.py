@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
 from routebound.instances.prp import PRP
-from routebound.instances.validation import Array
 from routebound.io.formats.lines import Line, page, row, split_lines
 from routebound.numeric.network import Network
 

@@ -5,12 +5,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.common.parameters import checked_number
 from routebound.errors import InputError, located, warning
 from routebound.instances.base import Instance
-from routebound.instances.validation import Array
 from routebound.io.roads.osrm import Block, Server, TooBig
-from routebound.plausibility import instance_doubts, some
+from routebound.plausibility import instance_warnings, some
 
 AnyInstance = TypeVar("AnyInstance", bound=Instance)
 
@@ -46,11 +46,11 @@ def with_roads(
     missing = (np.isnan(found.metres) | np.isnan(found.seconds))[pairs]
     changes: dict[str, Any] = {"distances": np.where(missing, np.inf, (found.metres[pairs] / 1000).round(4))}
     changes |= {"durations": np.where(missing, np.inf, (found.seconds[pairs] / 60).round(4)), "speed": None}
-    outdated = instance_doubts(instance)
+    outdated = instance_warnings(instance)
     notes = [note for note in instance.notes if note not in outdated]
     notes += _remarks(instance, int(missing.sum()), found.snapped_metres[point_of.ravel()])
     by_road = instance.replace(**changes)
-    return by_road.replace(notes=(*notes, *instance_doubts(by_road)))
+    return by_road.replace(notes=(*notes, *instance_warnings(by_road)))
 
 
 def _fetch(server: Server, points: Array, on_progress: Callable[[int, int], None]) -> Block:

@@ -11,8 +11,8 @@ from urllib.request import HTTPErrorProcessor, ProxyHandler, Request, build_open
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
-from routebound.instances.validation import Array
 
 PAUSES = (0.5, 2.0)
 _MOST_BYTES = 20 * 2**20

@@ -13,7 +13,7 @@ from routebound.io.tables.production import production_instance
 from routebound.io.tables.routing import routing_instance
 from routebound.io.tables.sheet import Grid
 from routebound.io.tables.sources import grid_from_object
-from routebound.plausibility import instance_doubts
+from routebound.plausibility import instance_warnings
 
 
 def from_tables(
@@ -87,7 +87,7 @@ def changed(instance: Instance, changes: Mapping[str, Any]) -> Instance:
 
 def judged(instance: Instance, strict: bool) -> Instance:
     """With the warnings that its data calls for, which `strict` turns into an error."""
-    instance = instance.replace(notes=dict.fromkeys([*instance.notes, *instance_doubts(instance)]))
+    instance = instance.replace(notes=dict.fromkeys([*instance.notes, *instance_warnings(instance)]))
     if strict and instance.warnings:
         raise InputError("strict reading stops at any warning. " + " ".join(instance.warnings))
     return instance

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.arrays import Array, Indices
 from routebound.instances.tolerances import ROUNDING_MARGIN
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
 from routebound.numeric.production import ProductionProblem, difference
 
 _LONGEST_WINDOW = 12

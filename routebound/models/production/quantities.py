@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.numeric.periods import holds
 from routebound.numeric.production import ProductionProblem, Schedule
 from routebound.solver.highs import Program, matrix_of, solve_lp, solve_mip

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from routebound.common.arrays import Array
 from routebound.instances.base import Instance
-from routebound.instances.validation import Array
 from routebound.models.formulation import total
 from routebound.models.production.lots import LotSizingModel
 from routebound.models.production.needs import fewest_visits, forced_deliveries, unavoidable_stocks, whole_trips

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.models.arcs import follow
 from routebound.models.formulation import chosen, total
 from routebound.models.routing.arc_model import ArcModel, ConstraintGroup, Family, Values
@@ -18,7 +19,7 @@ from routebound.models.routing.route_limit import RouteLimit
 from routebound.models.routing.shares import ceiling, slack_for, with_a_count
 from routebound.models.routing.single_stops import SingleStops
 from routebound.models.routing.sites import Graph, Sites, arcs_where
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.numeric.rules import Coverage
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_SLACK
-from routebound.instances.validation import Array
 
 # Smaller shares drown in HiGHS's tolerances.
 _NEGLIGIBLE = 1e-4

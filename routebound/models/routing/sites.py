@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.routing import RoutingProblem, Tour
 
 Arc = tuple[int, int]

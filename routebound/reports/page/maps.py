@@ -7,8 +7,8 @@ import numpy as np
 from rich.cells import cell_len
 
 from routebound.checker import Check, RouteFacts
+from routebound.common.arrays import Array
 from routebound.instances.base import EARTH_RADIUS_KM, Instance
-from routebound.instances.validation import Array
 from routebound.reports.cells import Clock, counted, show
 from routebound.reports.drawing import colour, east_shrinkage, positions
 from routebound.reports.outcome import split_customers, vehicle_name

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.bounds.compact_models import production_ladder, production_mip
 from routebound.bounds.instant import production_bound
 from routebound.bounds.production import counting as production
 from routebound.bounds.production import ladder
 from routebound.bounds.production.pooled import PooledModel
+from routebound.bounds.production.proof import production_ladder, production_mip
 from routebound.bounds.tree import Tree
 from routebound.numeric.production import ProductionProblem
 from routebound.solver.highs import solve_mip

@@ -4,13 +4,13 @@ from functools import partial
 
 import pytest
 
-from routebound.bounds.compact_models import production_mip
 from routebound.bounds.instant import production_bound
 from routebound.bounds.production.branch_and_cut.relaxation import branch_and_cut
 from routebound.bounds.production.calendars.relaxation import bound_by_calendars
 from routebound.bounds.production.column_generation.relaxation import bound_by_routes
 from routebound.bounds.production.forgiving import forgiving_problem
 from routebound.bounds.production.pooled import bound_by_pooling
+from routebound.bounds.production.proof import production_mip
 from routebound.bounds.production.slices import Slices
 from routebound.diagnosis.counting import plain_infeasibility
 from tests.bounds.watching import RIVALS, watch

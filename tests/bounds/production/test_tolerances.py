@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.bounds.compact_models import production_ladder, production_mip
 from routebound.bounds.instant import production_bound
 from routebound.bounds.production import ladder
 from routebound.bounds.production.forgiving import forgiving_problem
+from routebound.bounds.production.proof import production_ladder, production_mip
 from routebound.bounds.production.slices import Slices
 from routebound.common.deadline import Deadline
 from routebound.diagnosis.counting import plain_infeasibility

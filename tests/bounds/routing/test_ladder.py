@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.bounds.compact_models import routing_mip
 from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.counting import counting_bound
+from routebound.bounds.routing.mip import routing_mip
 from routebound.bounds.routing.pricing import pricer
 from routebound.diagnosis.counting import plain_infeasibility
 from routebound.numeric.network import Network

@@ -4,13 +4,13 @@ from functools import partial
 
 import pytest
 
-from routebound.bounds.compact_models import routing_mip
 from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.branch_and_price import closing
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.magnitudes import cost_cap
+from routebound.bounds.routing.mip import routing_mip
 from routebound.bounds.routing.partitioning import pool, ryan_foster
 from routebound.bounds.routing.pricing import pricer, pruning
 from routebound.diagnosis.counting import plain_infeasibility

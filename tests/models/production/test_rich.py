@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 import pytest
 
 import routebound as rb
-from routebound.bounds.compact_models import production_mip
+from routebound.bounds.production.proof import production_mip
 from routebound.models.catalog import formulate
 from routebound.solver.pyomo_arrays import CompiledModel
 from tests.bounds.cases import assert_all_below, claims

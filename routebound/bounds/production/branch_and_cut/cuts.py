@@ -8,7 +8,7 @@ from scipy import sparse
 from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
 from routebound.bounds.production.branch_and_cut.rows import Cuts
 from routebound.bounds.production.branch_and_cut.sets import LEAST_REST, cut_off_sets, short_sets
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 
 _LONGEST_WINDOW = 6
 _SEEDS = 15

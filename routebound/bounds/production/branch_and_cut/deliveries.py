@@ -4,9 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.production.builder import Builder
+from routebound.bounds.production.known_schedule import KnownSchedule
 from routebound.bounds.production.plant import Plant, Shipments
 from routebound.bounds.production.slices import Slices
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.models.production.needs import unavoidable_holding
 from routebound.numeric.production import ProductionProblem, Schedule
 
@@ -45,3 +46,16 @@ class Deliveries:
         np.add.at(delivered, (self.node, self.period, self.product), self.size * shares)
         made = solution[self.plant.make] * (solution[self.plant.setup] > 0.5)
         return Schedule(made * problem.capacity, delivered * problem.capacity, routes)
+
+    def known_solution(self, known: KnownSchedule) -> Array:
+        """It is checked against the rows."""
+        problem, slices = self.problem, self.slices
+        solution = known.values_in_plant(self.plant, self.program)
+        received = known.schedule.delivered.cumsum(axis=1)[slices.node, :, slices.product]
+        still_to_come = (slices.top[:, None] - received) / (slices.size[:, None] * problem.capacity)
+        shares = np.diff(1 - np.clip(still_to_come, 0, 1), axis=1, prepend=0)
+        solution[self.share] = shares[self.slice, self.period]
+        solution[self.visit] = known.arcs.sum(axis=2)
+        solution[self.visits] = known.arcs.sum(axis=(0, 2))
+        known.check(self.program, solution, "the LP of deliveries")
+        return solution

@@ -14,9 +14,8 @@ from routebound.bounds.production.branching import WHOLE, Fork, Lift, Limits, br
 from routebound.bounds.production.known_schedule import KnownSchedule
 from routebound.bounds.production.roads import least_arc_costs
 from routebound.bounds.production.slices import Slices
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array, Indices
 from routebound.models.production.true_plans import true_plan
-from routebound.numeric.network import Indices
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 from routebound.solver.lagrangian import ReducedCosts
@@ -55,7 +54,7 @@ class EdgeRelaxation:
         self._known = KnownSchedule.of(deliveries.problem, run.ledger)
         if self._known is not None:
             self._known.plan.require_kept(np.isfinite(costs[self._known.arcs.any(axis=0)]).all(), "closing an arc")
-            self._known_deliveries = self._known.solution_of(deliveries)
+            self._known_deliveries = deliveries.known_solution(self._known)
             arcs = self._known.arcs
             self._known_edges = arcs if self._lp.directed else np.triu(arcs + arcs.transpose(0, 2, 1))
 

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
+from routebound.common.arrays import Array, Indices
 
 
 class Cuts(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Flags, Flags2, Floats, Floats2, Floats3, Ints, Ints2, Record, flags, inline, ints, jit
 
 _TINY = 1e-9

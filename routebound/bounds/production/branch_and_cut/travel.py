@@ -11,9 +11,8 @@ from scipy import sparse
 
 from routebound.bounds.production.branch_and_cut.rows import Cuts
 from routebound.bounds.production.branching import Limits, limited
+from routebound.common.arrays import Array, Indices
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
 from routebound.solver.dual_simplex import Basis, DualSimplex
 from routebound.solver.lagrangian import Lagrangian, ReducedCosts, Rows, lagrangian_bound
 from routebound.solver.program import Program, matrix_of

@@ -10,7 +10,7 @@ from routebound.bounds.production.builder import Builder
 from routebound.bounds.production.calendars.recursion import Calendars
 from routebound.bounds.production.calendars.tariff import Tariff
 from routebound.bounds.production.plant import Plant
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.models.production.needs import unavoidable_holding
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run

@@ -6,7 +6,7 @@ Prices are concave, so some best calendar delivers whole slices.
 import numpy as np
 
 from routebound.bounds.production.slices import Slices
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, ints, jit
 
 

@@ -11,8 +11,7 @@ from routebound.bounds.production.calendars.tariff import Tariff, TariffLP
 from routebound.bounds.production.known_schedule import KnownSchedule
 from routebound.bounds.production.pooled import PooledLP
 from routebound.bounds.production.slices import Slices
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
+from routebound.common.arrays import Array, Indices
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 

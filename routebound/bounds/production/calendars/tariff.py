@@ -12,7 +12,7 @@ import numpy as np
 from routebound.bounds.production.ng_routes import find_routes, new_routes
 from routebound.bounds.production.roads import least_arc_costs, shortest_ways
 from routebound.bounds.production.slices import largest_loads
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 from routebound.solver.linear import LinearProgram

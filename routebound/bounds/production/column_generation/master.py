@@ -14,7 +14,7 @@ from routebound.bounds.production.column_generation.pricing import Pricer
 from routebound.bounds.production.plant import Plant
 from routebound.bounds.production.roads import arc_costs_by_type
 from routebound.bounds.production.slices import Slices, largest_loads
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.models.production.needs import unavoidable_holding
 from routebound.numeric.production import ProductionProblem
 from routebound.solver.central_lp import Columns

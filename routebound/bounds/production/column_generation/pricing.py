@@ -12,9 +12,8 @@ import numpy as np
 from routebound.bounds.production.ng_routes import find_routes, new_routes
 from routebound.bounds.production.roads import shortest_ways
 from routebound.bounds.production.slices import Slices
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array, Indices
 from routebound.jit import Ints2, ints
-from routebound.numeric.network import Indices
 
 _STEPS_A_SLICE, _STEPS = 12, (40, 200)
 _ROUTES_A_PERIOD = 25

@@ -11,7 +11,7 @@ from routebound.bounds.production.column_generation.master import Master
 from routebound.bounds.production.known_schedule import KnownSchedule
 from routebound.bounds.production.pooled import PooledLP
 from routebound.bounds.production.slices import Slices
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 from routebound.solver.central_lp import CentralLP, Columns

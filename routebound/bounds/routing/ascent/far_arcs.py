@@ -6,10 +6,10 @@ way to the centre, plus the way from the centre. That rules out most balls, sixt
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array, Indices
 from routebound.jit import Floats, Floats2, Ints, Record, inline, ints, jit
 from routebound.jit.lanes import WIDTH, Singles2, blocks, find_all, load, lowest_bit
-from routebound.numeric.network import GRIDS, Indices, Network
+from routebound.numeric.network import GRIDS, Network
 
 _HUGE = 1e30
 

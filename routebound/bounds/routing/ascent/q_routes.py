@@ -7,8 +7,9 @@ customer again, but not straight back. So every real route is one.
 import numpy as np
 
 from routebound.bounds.routing.ascent.far_arcs import Balls, arc_cost, balls_of, enter_costs, find_tails
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.jit import Floats, Floats2, Ints, Ints2, Links2, Record, inline, ints, jit, unsigned
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 _DEPOT, _NOWHERE = -1, -2
 _NEAREST, _MOST_NEAR = 10, 30

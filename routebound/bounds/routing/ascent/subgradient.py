@@ -13,8 +13,9 @@ from routebound.bounds.routing.ascent.q_routes import find_rates, new_walks
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.magnitudes import capped, cost_cap
 from routebound.bounds.routing.relaxation import without_rules
-from routebound.instances.validation import Array
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_SLACK
+from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 from routebound.solver.lagrangian import Rows, lagrangian_bound
 

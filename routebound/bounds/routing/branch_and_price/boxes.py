@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.bounds.routing.partitioning.rows import Box, Partition
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 
 
 def location_count(partition: Partition, box: Box, values: Array, is_far: bool) -> int | None:

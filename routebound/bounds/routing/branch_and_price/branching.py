@@ -16,8 +16,8 @@ from routebound.bounds.routing.branch_and_price.master import Snapshot
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.tree import Node, Tree
+from routebound.common.arrays import Array
 from routebound.errors import InputError
-from routebound.instances.validation import Array
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.known_plan import kept_rows
 from routebound.runtime.run import Run

@@ -10,8 +10,8 @@ from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
 from routebound.bounds.routing.cuts.limits import Limit, fractional_flows, limits_that_force
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.time_windows import is_reversible
+from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
-from routebound.instances.validation import Array
 from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Run
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from routebound.bounds.routing.ascent.subgradient import Ascent
 from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
-from routebound.bounds.routing.cuts.capacity import Cut, separate
+from routebound.bounds.routing.cuts.capacity import Cut, route_flows, separate
 from routebound.bounds.routing.cuts.limits import Limit
 from routebound.bounds.routing.cuts.subset_row import MOST_SUBSET_ROWS, SubsetRow, separate_subset_rows
 from routebound.bounds.routing.edge_lp import Handover
@@ -19,8 +19,7 @@ from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
 from routebound.bounds.routing.pricing.neighbourhoods import forbid_cycles, nearest_neighbourhoods
 from routebound.bounds.routing.pricing.pricer import Column
-from routebound.bounds.routing.route_table import route_flows
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.numeric.rules import Rule
 from routebound.runtime.run import Run

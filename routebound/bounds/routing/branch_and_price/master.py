@@ -15,8 +15,8 @@ from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.pricer import Column, Pricer, Prices
 from routebound.bounds.routing.route_table import RouteTable
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.numeric.routing import Tour
 from routebound.solver.highs import LinearProgram, Optimum
 from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound

@@ -13,7 +13,7 @@ from routebound.bounds.routing.pricing.loading import product_choices
 from routebound.bounds.routing.pricing.pricer import Prices
 from routebound.bounds.routing.pricing.time_windows import departures
 from routebound.bounds.routing.vehicle_costs import cost_matrix, trip_cost, vehicle_use, vehicle_use_matrix
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Flags2
 
 

@@ -5,7 +5,7 @@ A master with long routes has a great many optimal duals, and pricing at most of
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 
 _LEEWAY = 0.03
 _GROWTH = 0.3

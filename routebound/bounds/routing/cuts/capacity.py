@@ -9,9 +9,11 @@ from scipy import sparse
 
 from routebound.bounds.routing.cuts.separation import promising_sets
 from routebound.bounds.routing.relaxation import routes_for_compartments
-from routebound.instances.validation import Array
+from routebound.bounds.routing.route_table import RouteTable
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.jit import Flags, flags
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 NO_DEPOT = -1
 _VIOLATED = 0.02
@@ -44,6 +46,16 @@ class Flows(NamedTuple):
     between: Any
     opened: Array
     from_depot: list[Any] | None = None
+
+
+def route_flows(problem: RoutingProblem, table: RouteTable, weights: Array, opened: Array) -> Flows:
+    routes, tails, heads = table.arcs(problem)
+    parts = []
+    for depot in range(problem.depots):
+        own = (table.depots[routes] == depot) & (tails != heads)
+        flow = sparse.csr_array((weights[routes[own]], (tails[own], heads[own])), (len(problem.network),) * 2)
+        parts.append(flow + flow.T)
+    return Flows(sum(parts[1:], parts[0]), opened, parts)
 
 
 def required_shares(problem: RoutingProblem) -> Array:

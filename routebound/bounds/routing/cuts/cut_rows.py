@@ -10,7 +10,7 @@ from routebound.bounds.routing.cuts.capacity import Cut, reliefs
 from routebound.bounds.routing.cuts.limits import Limit, flow_counts
 from routebound.bounds.routing.cuts.subset_row import SubsetRow, pair_counts
 from routebound.bounds.routing.route_table import RouteTable
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.routing import RoutingProblem
 
 Row = Cut | SubsetRow | Limit

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.routing.route_table import RouteTable
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.numeric.routing import RoutingProblem, Tour
 
 ANY = -1

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Flags, Flags2, Floats, Floats2, Ints, Record, flags, inline, ints, jit, unsigned
 
 _TABU_STEPS = 25

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.routing.route_table import RouteTable
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Flags, Flags2, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
 from routebound.jit.lanes import lowest_bit
 from routebound.numeric.routing import RoutingProblem

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.bounds.routing.cuts.capacity import Cut, reliefs, separate
+from routebound.bounds.routing.cuts.capacity import Cut, reliefs, route_flows, separate
 from routebound.bounds.routing.cuts.subset_row import order_sets, violated_subset_rows
 from routebound.bounds.routing.partitioning.rows import Box, Partition
-from routebound.bounds.routing.route_table import RouteTable, route_flows
+from routebound.bounds.routing.route_table import RouteTable
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.numeric.routing import Tour
 from routebound.runtime.known_plan import KnownPlan
 from routebound.solver.highs import LinearProgram, Optimum, solve_mip

@@ -12,9 +12,9 @@ from scipy import sparse
 from routebound.bounds.routing.relaxation import without_rules
 from routebound.bounds.routing.route_table import RouteTable
 from routebound.bounds.routing.vehicle_costs import arc_minutes, vehicle_use
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
+from routebound.common.arrays import Array, Indices
+from routebound.instances.tolerances import BOUND_SLACK
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.solver.highs import Program, matrix_of
 from routebound.solver.lagrangian import Rows
 

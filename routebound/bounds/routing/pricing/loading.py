@@ -6,10 +6,11 @@ from itertools import combinations
 import numpy as np
 
 from routebound.bounds.routing.relaxation import most_load
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.jit import Flags, Floats, Floats2, Record, jit
 from routebound.numeric.fleet import VehicleType
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 # A path must use up something at each stop, or it could go round for ever.
 NEGLIGIBLE = 1e-4

@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.bounds.routing.route_table import RouteTable
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Flags, Ints, Ints2, Record, flags, inline, ints, jit
 from routebound.numeric.routing import RoutingProblem
 

@@ -15,10 +15,10 @@ from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.bounds.routing.pricing.pruning import Pruner
 from routebound.bounds.routing.pricing.resources import Resources, visit_orders
 from routebound.bounds.routing.pricing.time_windows import is_reversible, no_clock
-from routebound.instances.tolerances import BOUND_MINUTES
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.jit import Flags
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 _FIRST_EFFORT = 40_000
 _MOST_LABELS = 1_000_000

@@ -11,9 +11,10 @@ from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, holds, load_sh
 from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
 from routebound.bounds.routing.pricing.time_windows import day_of, length_of
 from routebound.bounds.routing.route_table import RouteTable
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.jit import Flags, Flags2
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 # Where windows are on average below this share of the day, paths meet at its middle.
 _NARROW = 0.7

@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.routing.vehicle_costs import longest_day
+from routebound.common.arrays import Array, Indices
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
-from routebound.instances.validation import Array
 from routebound.jit import Flags, Floats, Floats2, Record
-from routebound.numeric.network import Indices
 from routebound.numeric.routing import RoutingProblem
 
 # Any share above 1 rules an arc out.

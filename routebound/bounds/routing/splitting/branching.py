@@ -16,7 +16,7 @@ from routebound.bounds.routing.splitting.generation import Generation, Solved, S
 from routebound.bounds.routing.splitting.master import Master
 from routebound.bounds.routing.splitting.plans import loaded, whole_routes
 from routebound.bounds.tree import Node, Tree
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.jit import Flags2
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run

@@ -12,7 +12,7 @@ from routebound.bounds.routing.cuts.capacity import Cut, Flows, separate
 from routebound.bounds.routing.known_routes import KnownRoutes
 from routebound.bounds.routing.splitting.master import Master, Prices, Routes, SetRows
 from routebound.bounds.routing.splitting.pricer import CAREFUL, EXACT, QUICK, Pricer
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.runtime.run import Run
 from routebound.solver.interior_point import Centre, central_optimum
 from routebound.solver.pull import Pull

@@ -10,9 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.routing.splitting.packing import MOST_STOPS
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.jit import Flags2, Ints, Ints2, flags, ints
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from routebound.bounds.routing.splitting.master import Routes
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
 from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.solver.highs import Program, matrix_of, solve_mip
 

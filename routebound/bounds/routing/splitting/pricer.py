@@ -8,11 +8,12 @@ from routebound.bounds.routing.splitting.completions import GROUPS, LANES, empty
 from routebound.bounds.routing.splitting.master import Prices, Routes
 from routebound.bounds.routing.splitting.packing import MOST_STOPS, new_packer
 from routebound.bounds.routing.splitting.search import Search, search_from
+from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.instances.validation import Array
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.jit import flags, ints
 from routebound.jit.lanes import WIDTH, blocks
-from routebound.numeric.routing import BOUND_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 QUICK, CAREFUL, EXACT = range(3)
 _ROUTES_PER_START = 6

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.errors import InputError
+from routebound.instances.tolerances import SOLVER_SLACK
 from routebound.jit import Floats, Floats2, Ints, Ints2, Record, ints
-from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 
 _MOST_ORDERS = 6500
 CONTINUES = -1

@@ -5,10 +5,11 @@ Each assigns the customers to a given set of depots, then routes every depot's c
 
 import numpy as np
 
+from routebound.common.arrays import Indices
 from routebound.heuristics.clustering import Router
 from routebound.heuristics.savings import savings_routes
-from routebound.numeric.network import Indices
-from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.instances.tolerances import SOLVER_SLACK
+from routebound.numeric.routing import RoutingProblem
 
 
 def random_depots(problem: RoutingProblem, rng: np.random.Generator) -> list[int]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.heuristics.missing_roads import mean_road
 from routebound.heuristics.rng import seeded
 from routebound.heuristics.search.budget import Budget
@@ -30,7 +31,6 @@ from routebound.heuristics.search.production.state import (
 from routebound.heuristics.search.production.window import LONGEST_WINDOW, Window, empty_window
 from routebound.heuristics.search.tours import read_rings
 from routebound.heuristics.search.weights import Adaptation
-from routebound.instances.validation import Array
 from routebound.jit import Floats2, Ints, ints, jit, precompile
 from routebound.numeric.production import ProductionProblem, Schedule
 

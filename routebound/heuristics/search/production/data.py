@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.heuristics.missing_roads import mean_road
 from routebound.heuristics.plant import negligible_quantity, refuse_too_many_customers
 from routebound.heuristics.search.routing.state.fleet import Fleet, build_fleet
-from routebound.instances.validation import Array
 from routebound.jit import Flags, Flags2, Floats2, Ints, Links2, Record, Switch
 from routebound.numeric.periods import holds
 from routebound.numeric.production import ProductionProblem

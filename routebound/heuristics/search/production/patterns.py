@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.heuristics.missing_roads import least_stand_in
 from routebound.heuristics.search.production.data import until_the_end
-from routebound.instances.validation import Array
 from routebound.jit import Flags2, Ints
 from routebound.numeric.production import ProductionProblem
 

@@ -11,8 +11,8 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
+from routebound.common.arrays import Indices
 from routebound.instances.plan import Plan
-from routebound.numeric.network import Indices
 from routebound.numeric.routing import RoutingProblem
 
 # The engine decides whether to serve an optional customer only while that is in one piece, so it is bundled later.

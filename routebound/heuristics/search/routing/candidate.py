@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
+from routebound.common.arrays import Array, Indices
 from routebound.numeric.routing import RoutingProblem, Tour
 
 

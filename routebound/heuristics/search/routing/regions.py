@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from routebound.common.arrays import Indices
 from routebound.heuristics.search.routing.bundles import owners
-from routebound.numeric.network import Indices
 from routebound.numeric.routing import RoutingProblem, Tour, days
 
 _SECTOR_RATE = 0.8

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.io.formats.lines import Line
 from routebound.io.formats.vrplib.file import File
 

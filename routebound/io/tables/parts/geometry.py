@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
-from routebound.instances.validation import Array
 from routebound.io.tables.layout.book import MATRICES, Book
 from routebound.io.tables.parts.matrices import Matrix, Nodes, read_matrices
 from routebound.io.tables.parts.places import Places

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError, located
-from routebound.instances.validation import Array
 from routebound.io.tables.layout.book import Book
 from routebound.io.tables.layout.table import Table, listing
 from routebound.io.tables.layout.tidying import tidy

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.errors import located
-from routebound.instances.validation import Array
 from routebound.io.tables.layout.book import Book
 from routebound.io.tables.layout.table import Table
 from routebound.io.tables.parts.orders import Orders

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
-from routebound.instances.validation import Array, require_demand_fits
+from routebound.instances.validation import require_demand_fits
 from routebound.io.tables.layout.book import Book
 from routebound.io.tables.layout.table import Table, column_option, listing
 from routebound.io.tables.parts.places import Lines, Places, lines_about

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from routebound.instances.validation import MAX_MAGNITUDE, Array
+from routebound.common.arrays import Array
+from routebound.instances.validation import MAX_MAGNITUDE
 from routebound.io.tables.layout.book import Book
 from routebound.io.tables.layout.table import Table, listing
 from routebound.io.tables.parts.clock import duration

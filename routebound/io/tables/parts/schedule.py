@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.errors import located
-from routebound.instances.validation import Array, require_demand_fits
+from routebound.instances.validation import require_demand_fits
 from routebound.io.tables.layout.book import Book
 from routebound.io.tables.layout.table import Table
 from routebound.io.tables.parts.horizon import Horizon, period_labels

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
 from routebound.io.tables.layout.book import Book
 from routebound.io.tables.layout.table import Table
 from routebound.io.tables.parts.places import Lines, Places, lines_about

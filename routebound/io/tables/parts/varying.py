@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.errors import InputError
-from routebound.instances.validation import Array
 from routebound.io.tables.layout.book import Book
 from routebound.io.tables.layout.table import Table
 from routebound.io.tables.layout.tidying import tidy

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
+from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
-from routebound.instances.validation import Array
 from routebound.models.routing.sites import Sites
 
 

@@ -9,10 +9,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from routebound.instances.tolerances import BOUND_SLACK
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.loads import Loads
-from routebound.numeric.routing import BOUND_SLACK, Tour
+from routebound.numeric.routing import Tour
 
 # A finer step is below HiGHS's tolerance. Leaving it out keeps the bound valid, and the checker still sees it.
 _MOST_STEPS = 1e6

@@ -1,14 +1,14 @@
 import pytest
 
 import routebound as rb
-from routebound.hybrid.routing.team import Team
+from routebound.hybrid.routing.team import RoutingTeam
 from routebound.numeric.routing import RoutingProblem
 from tests.support import new_run
 
 
 def first_plan(instance, depots=(0,)):
     problem = RoutingProblem.of(instance)
-    start = Team(problem, new_run(instance), 0).start(depots)
+    start = RoutingTeam(problem, new_run(instance), 0).start(depots)
     return start and problem.to_plan(start.tours)
 
 

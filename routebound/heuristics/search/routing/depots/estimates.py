@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from routebound.instances.validation import Array
+from routebound.common.arrays import Array
+from routebound.instances.tolerances import SOLVER_SLACK
 from routebound.jit import Floats, Floats2, Ints, jit, unsigned
-from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 DepotSet = tuple[int, ...]
 

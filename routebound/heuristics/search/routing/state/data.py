@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from routebound.common.arrays import Array, Indices
 from routebound.heuristics.missing_roads import least_stand_in, mean_road
 from routebound.heuristics.search.metric import Metric, build_metric
 from routebound.heuristics.search.routing.bundles import owners, with_siblings
 from routebound.heuristics.search.routing.state.fleet import Fleet, build_fleet
 from routebound.heuristics.search.routing.state.loads import build_loads, by_customer, is_flexible
 from routebound.heuristics.search.routing.state.neighbours import find_neighbours
-from routebound.instances.validation import Array
+from routebound.instances.tolerances import SOLVER_SLACK
 from routebound.jit import Floats, Floats2, Links, Links2, Record, Switch
-from routebound.numeric.network import Indices
-from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 _CLOSEST = 5
 # Coming late by a typical hop and its stop counts as this many stops too many.

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.heuristics.missing_roads import least_stand_in
 from routebound.heuristics.search.tours import Tours, touch
 from routebound.instances.tolerances import SOLVER_SLACK
-from routebound.instances.validation import Array
 from routebound.jit import Floats, Floats2, Ints, Record, inline, ints, jit
 from routebound.numeric.fleet import VehicleType
 from routebound.numeric.network import Network

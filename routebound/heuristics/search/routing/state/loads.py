@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.common.arrays import Array
 from routebound.heuristics.search.routing.bundles import owners
-from routebound.instances.validation import Array
+from routebound.instances.tolerances import SOLVER_SLACK
 from routebound.numeric.fleet import VehicleType
-from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.numeric.routing import RoutingProblem
 
 # A load that is added and taken out again leaves less than this behind.
 RESIDUE = 1e-11

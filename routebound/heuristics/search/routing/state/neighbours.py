@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from routebound.instances.validation import Array
-from routebound.numeric.network import Indices
+from routebound.common.arrays import Array, Indices
 from routebound.numeric.routing import RoutingProblem
 from routebound.numeric.timing import Timing
 

@@ -3,7 +3,8 @@ import pytest
 
 import routebound as rb
 from routebound.heuristics.search.routing.state.compartments import build_compartments, shortfall
-from routebound.numeric.routing import SOLVER_SLACK, RoutingProblem
+from routebound.instances.tolerances import SOLVER_SLACK
+from routebound.numeric.routing import RoutingProblem
 
 
 def body_of(vehicle, products):
