@@ -18,7 +18,7 @@ _NEW_NAMES = {
 
 
 class _OldNames(MetaPathFinder, Loader):
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:  # type: ignore[override]
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         return ModuleSpec(name, self) if name in _NEW_NAMES else None
 
     def exec_module(self, module: ModuleType) -> None:
