@@ -45,7 +45,10 @@ def _compiler_digest() -> bytes:
 @functools.cache
 def _layout(kind: Any) -> str:
     """The name of a record's type does not tell its fields."""
-    fields = [(name, slot, _layout(field)) for name, (slot, field) in getattr(kind, "fields", {}).items()]
+    fields = getattr(kind, "fields", ())
+    # A record has a slot and a type for each field, and a named tuple only their names.
+    if isinstance(fields, dict):
+        fields = [(name, slot, _layout(field)) for name, (slot, field) in fields.items()]
     members = [_layout(member) for member in getattr(kind, "types", ())]
     return f"{kind} {fields} {members}"
 
