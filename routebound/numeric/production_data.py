@@ -194,8 +194,7 @@ class ProductionData:
             return travel
         price = vehicle.route_cost + vehicle.rate * travel
         if vehicle.minute_cost and self.timing is not None:
-            times = self.timing.schedule(vehicle, 0, [nodes])[0]
-            price += vehicle.minute_cost * (times.returns - times.leaves)
+            price += vehicle.minute_cost * self.timing.day(vehicle, 0, [nodes]).duration
         return price
 
     def cost(self, schedule: Schedule) -> float:

@@ -164,8 +164,8 @@ class RoutingData:
             return travel
         cost = vehicle.route_cost + vehicle.rate * travel
         if vehicle.minute_cost and self.timing is not None:
-            times = self.timing.schedule(vehicle, day[0].depot, [self.stops(tour.orders) for tour in day])
-            cost += vehicle.minute_cost * (times[-1].returns - times[0].leaves)
+            trips = [self.stops(tour.orders) for tour in day]
+            cost += vehicle.minute_cost * self.timing.day(vehicle, day[0].depot, trips).duration
         return cost
 
     def cost(self, tours: Sequence[Tour]) -> float:

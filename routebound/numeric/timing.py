@@ -1,7 +1,9 @@
 """Time as solvers see it: minutes from midnight, by node."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +13,20 @@ from routebound.common.arrays import Array, Indices
 from routebound.instances.base import Instance
 from routebound.numeric.fleet import VehicleType
 from routebound.numeric.network import Network
+from routebound.numeric.segments import TimeSegment, close_trip, merge_times, visit
 
 
 class TripTimes(NamedTuple):
     leaves: float
     starts: list[float]
     returns: float
+
+
+class _Trip(NamedTuple):
+    """The departure, the stops and the return; and the minutes from each to the next."""
+
+    visits: list[TimeSegment]
+    driving: list[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,26 +65,57 @@ class Timing:
             return self.network.between(tails, heads) * self.minutes_per_cost
         return np.asarray(self.given[np.asarray(tails, dtype=np.intp), np.asarray(heads, dtype=np.intp)])
 
+    def visits(self, nodes: Sequence[int]) -> list[TimeSegment]:
+        at = np.asarray(nodes, dtype=np.intp)
+        opens, closes = self.windows[at].T.tolist()
+        return list(map(visit, opens, closes, self.stop_minutes[at].tolist(), self.ready_times[at].tolist()))
+
+    def day(self, vehicle: VehicleType, depot: int, trips: Sequence[Sequence[int]]) -> TimeSegment:
+        """These trips, as lists of nodes, from the first departure to the last return. All their roads must exist."""
+        return _merged_day(vehicle, [self._trip(vehicle, depot, stops) for stops in trips])
+
     def schedule(self, vehicle: VehicleType, depot: int, trips: Sequence[Sequence[int]]) -> list[TripTimes]:
         """The shortest day on which these trips, as lists of nodes, can be driven; and of those the earliest.
 
-        It never ends if a road is missing.
+        Where a window cannot be kept, the times show how late the vehicle is. The day never ends if a road is missing.
         """
-        nodes = [node for stops in trips for node in (depot, *stops, depot)]
-        ends = np.cumsum([len(stops) + 2 for stops in trips])
-        firsts = np.append(0, ends[:-1])
-        gaps = self.stop_minutes[nodes[:-1]] + self.between(nodes[:-1], nodes[1:])
-        gaps[ends[:-1] - 1] = vehicle.reload_minutes
-        if np.isinf(gaps).any():
-            return [TripTimes(0, [np.inf] * len(stops), np.inf) for stops in trips]
-        opens, closes = self.windows[nodes].T
-        opens[firsts] = np.maximum(opens[firsts], np.maximum.reduceat(self.ready_times[nodes], firsts))
-        opens[0], closes[-1] = max(opens[0], vehicle.shift[0]), min(closes[-1], vehicle.shift[1])
-        # Without waiting, each event comes this long after the start.
-        offsets = np.append(0, np.cumsum(gaps))
-        unhurried = np.maximum.accumulate(opens - offsets)
-        start = max(opens[0], min(unhurried[-1], (closes - offsets).min()))
-        times = np.maximum(unhurried, start) + offsets
-        # A driver waits at the depot rather than at the first stop.
-        times[firsts[1:]] = times[firsts[1:] + 1] - gaps[firsts[1:]]
-        return [TripTimes(part[0], part[1:-1], part[-1]) for part in map(np.ndarray.tolist, np.split(times, ends[:-1]))]
+        day = [self._trip(vehicle, depot, stops) for stops in trips]
+        if any(math.inf in trip.driving for trip in day) or (len(day) > 1 and not vehicle.reloads):
+            return [TripTimes(0, [math.inf] * len(stops), math.inf) for stops in trips]
+        schedule = [_drive(day[0], _merged_day(vehicle, day).earliest)]
+        for trip in day[1:]:
+            times = _drive(trip, schedule[-1].returns + vehicle.reload_minutes)
+            # A driver waits at the depot rather than at the first stop.
+            first_start = times.starts[0] if times.starts else times.returns
+            schedule.append(times._replace(leaves=first_start - trip.driving[0]))
+        return schedule
+
+    def _trip(self, vehicle: VehicleType, depot: int, stops: Sequence[int]) -> _Trip:
+        path = [depot, *stops, depot]
+        visits = self.visits(path)
+        starts, ends = vehicle.shift
+        visits[0] = visits[0]._replace(earliest=max(visits[0].earliest, starts), latest=math.inf)
+        visits[-1] = visits[-1]._replace(earliest=-math.inf, latest=min(visits[-1].latest, ends))
+        return _Trip(visits, self.between(path[:-1], path[1:]).tolist())
+
+
+def _merged_day(vehicle: VehicleType, trips: Sequence[_Trip]) -> TimeSegment:
+    day = _merged_trip(trips[0])
+    for trip in trips[1:]:
+        day = merge_times(day, vehicle.reload_minutes, _merged_trip(trip))
+    return day
+
+
+def _merged_trip(trip: _Trip) -> TimeSegment:
+    segment = trip.visits[0]
+    for minutes, following in zip(trip.driving, trip.visits[1:], strict=True):
+        segment = merge_times(segment, minutes, following)
+    return close_trip(segment)
+
+
+def _drive(trip: _Trip, available: float) -> TripTimes:
+    """The times of a trip on which the vehicle, from the time that it is `available`, does everything when it can."""
+    times = [max(available, trip.visits[0].earliest, *(stop.release for stop in trip.visits))]
+    for (stop, following), minutes in zip(pairwise(trip.visits), trip.driving, strict=True):
+        times.append(max(times[-1] + stop.duration + minutes, following.earliest))
+    return TripTimes(times[0], times[1:-1], times[-1])
