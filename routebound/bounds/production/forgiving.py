@@ -33,7 +33,7 @@ def forgiving_problem(instance: Instance) -> ProductionProblem:
     """Its optimum, less its `rebate`, is a bound. For ordinary data it is the problem itself."""
     leniency = Leniency(instance)
     problem = leniency.problem
-    slack = _total_slack(leniency)
+    slack = _total_slack(leniency, np.ones(problem.products))
     if not slack:
         return problem
     least_cost = counting_bound(problem)
@@ -41,7 +41,8 @@ def forgiving_problem(instance: Instance) -> ProductionProblem:
     all_forgiven = slack * problem.periods
     margin = _MARGIN_FOR_ONE_PRODUCT if problem.products == 1 else _MARGIN_FOR_SEVERAL
     if (step := _quantity_step(leniency, all_forgiven)) >= margin * all_forgiven:
-        return _allowing_for_savings(problem, slack, all_forgiven / step, least_cost)
+        moved = _total_slack(leniency, _exchange_rates(leniency))
+        return _allowing_for_savings(problem, moved, all_forgiven / step, least_cost)
     # A prohibitive holding cost would bring a rebate that swallows the whole bound.
     slacks = leniency.stock_slack[:, None] * problem.demands.size
     dearest = np.divide(_LARGEST_REBATE * least_cost, slacks, out=np.full(slacks.shape, np.inf), where=slacks > 0)
@@ -57,12 +58,22 @@ def _binding_production(leniency: Leniency) -> Array:
     return problem.production_capacity[problem.production_capacity <= 2 * all_work]
 
 
-def _total_slack(leniency: Leniency) -> float:
-    """As a quantity: what is forgiven in all stocks at one time, on all routes, and in all lots."""
+def _exchange_rates(leniency: Leniency) -> Array:
+    """By product: how much of another the plant can make in the time that one unit less of it leaves."""
+    times = leniency.problem.production_times
+    return times / times.min() if _binding_production(leniency).any() else np.ones(len(times))
+
+
+def _total_slack(leniency: Leniency, weights: Array) -> float:
+    """As a quantity: what is forgiven in all stocks at one time, on all routes, and in all lots.
+
+    A unit of each product counts as its weight.
+    """
     problem = leniency.problem
-    carried = leniency.throughput[0].sum()
+    stocked = (leniency.stock_slack + leniency.limit_slack).sum(axis=0) @ weights
+    carried = leniency.throughput[0] @ weights
     made = _binding_production(leniency).sum() / problem.production_times.min()
-    return float(leniency.stock_slack.sum() + leniency.limit_slack.sum() + TOLERANCE * (carried + made))
+    return float(stocked + TOLERANCE * (carried + made))
 
 
 def _quantity_step(leniency: Leniency, finest: float) -> float:

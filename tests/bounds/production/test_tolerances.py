@@ -159,6 +159,25 @@ def test_no_mix_of_forgiven_limits_gives_a_false_bound(case, seed, monkeypatch):
         assert_all_below(cost, claims(instance, rung)[1])
 
 
+def test_the_time_saved_on_a_slow_product_may_go_to_much_of_a_quick_one():
+    instance = prp(
+        [[[1e6, 1000], [0, 2000]]],
+        initial_stocks=[[0, 0], [1e6, 0]],
+        production_times=[1000, 1],
+        production_capacity=[1000, 1e6 + 1000],
+        holding_costs=[[2000, 1], [2000, 1]],
+        capacity=1e4,
+        route_cost=1e4,
+    )
+    short = 0.9 * TOLERANCE * 1e6
+    route = rb.Route((rb.Stop("1", None, {"1": 1000 - short, "2": 2000}),))
+    early = rb.Period({"2": 1000 - 1000 * short}, ())
+    late = rb.Period({"1": 1000 - short, "2": 1000 + 1000 * short}, (route,))
+    checked = rb.check(instance, rb.Plan(periods=(early, late)))
+    assert checked.feasible
+    assert_all_below(checked.cost, claims(instance, partial(production_ladder, instance))[1])
+
+
 @pytest.mark.parametrize("case", [first_stock, safety_stock, supply])
 def test_the_search_saves_what_a_first_stock_all_but_covers(case):
     instance, cost = planted(case, 100 / 3, share=0.5)
