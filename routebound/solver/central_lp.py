@@ -26,30 +26,49 @@ class Columns(NamedTuple):
         return Columns(np.concatenate(costs), sparse.hstack(entries, format="csc"))
 
 
+class CentralSolution(NamedTuple):
+    """The values of the program's own columns, the weights of the further ones, and the duals of the standard form."""
+
+    own: Array
+    weights: Array
+    duals: Array
+
+
 class CentralLP:
-    """It has a `floor` for each equation, each other finite limit of a row, and each column's upper limit."""
+    """The standard form has the equations, then a row with >= for each other finite limit of a row or a column.
+
+    `size` is the number of its rows.
+    """
 
     def __init__(self, program: Program) -> None:
-        lower, upper, count = program.row_lower, program.row_upper, len(program.costs)
-        each, is_equation = sparse.eye_array(len(lower), format="csr"), lower == upper
-        below, above = (~is_equation & np.isfinite(side) for side in (lower, upper))
-        parts = [each[is_equation], each[below], -each[above], sparse.csr_array((count, len(lower)))]
-        self._rows, self._equations = sparse.vstack(parts, format="csr"), int(is_equation.sum())
-        self.floors = np.concatenate([lower[is_equation], lower[below], -upper[above], np.zeros(count)])
-        limits = sparse.eye_array(len(self.floors), count, k=count - len(self.floors))
-        self._own = Columns(program.costs, self._rows @ program.matrix - limits)
+        lower, upper = program.row_lower, program.row_upper
+        columns = len(program.costs)
+        identity = sparse.eye_array(len(lower), format="csr")
+        is_equation = lower == upper
+        has_lower = ~is_equation & np.isfinite(lower)
+        has_upper = ~is_equation & np.isfinite(upper)
+        parts = [identity[is_equation], identity[has_lower], -identity[has_upper]]
+        self._rows = sparse.vstack([*parts, sparse.csr_array((columns, len(lower)))], format="csr")
+        self._equations = int(is_equation.sum())
+        self._needs = np.concatenate([lower[is_equation], lower[has_lower], -upper[has_upper], np.zeros(columns)])
+        self.size = len(self._needs)
+        column_limits = sparse.eye_array(self.size, columns, k=columns - self.size)
+        self._own = Columns(program.costs, self._rows @ program.matrix - column_limits)
 
     def solve(
-        self, more: Columns, limits: tuple[Array, Array], guess: Array, pull: float, gap: float, deadline: Deadline
-    ) -> tuple[Array, Array]:
-        """The program's own columns, which have these limits; and the floors' duals."""
-        (lower, upper), count = limits, len(self._own.costs)
-        needs = self.floors - self._own.entries @ lower
-        needs[-count:] = lower - upper
+        self, more: Columns, limits: tuple[Array, Array], centre: Array, weight: float, gap: float, deadline: Deadline
+    ) -> CentralSolution:
+        """The program's own columns have these limits. `centre` and `weight` are those of the proximal term."""
+        lower, upper = limits
+        own = len(lower)
+        # The own columns are shifted so that they start at zero.
+        needs = self._needs - self._own.entries @ lower
+        needs[-own:] = lower - upper
         costs, matrix = Columns.join([self._own, Columns(more.costs, self._rows @ more.entries)])
-        centre = central_optimum(costs, matrix.sorted_indices(), needs, guess, pull, gap, deadline, self._equations)
-        return np.clip(lower + centre.solution[:count], lower, upper), centre.duals
+        point = central_optimum(costs, matrix.sorted_indices(), needs, centre, weight, gap, deadline, self._equations)
+        values = np.clip(lower + point.solution[:own], lower, upper)
+        return CentralSolution(values, point.solution[own : len(costs)], point.duals)
 
     def by_row(self, duals: Array) -> Array:
-        """The floors' duals as those of the program's rows."""
+        """The standard form's duals as those of the program's rows."""
         return np.asarray(duals @ self._rows)

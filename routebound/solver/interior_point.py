@@ -1,7 +1,7 @@
 """A primal-dual interior point method (Mehrotra 1992) for master LPs of some hundred rows.
 
-Its duals lie in the middle of the good ones, and are pulled towards a guess. So degenerate column generation needs
-tens of rounds, not the thousands that it takes with the duals of a vertex. HiGHS has no such pull.
+Its duals lie in the middle of the good ones, and a proximal term holds them near a centre. So degenerate column
+generation needs tens of rounds, not the thousands that it takes with the duals of a vertex. HiGHS has no such term.
 Nothing here is exact: callers work out a bound from the duals.
 """
 
@@ -17,10 +17,13 @@ from routebound.jit import Floats, Floats2, Ints, jit, unsigned
 
 _MOST_STEPS = 50
 _TO_BOUNDARY = 0.995
+# At the start: each variable times its dual slack, the least such slack, and the least surplus assumed in a row.
 _FIRST_PRODUCT = 5e-4
+_FIRST_SLACK = 0.02
+_FIRST_SURPLUS = 0.025
 
 
-class Centre(NamedTuple):
+class InteriorPoint(NamedTuple):
     """The variables are followed by each row's surplus.
 
     `weights` says how freely each variable moves here, and `factor` is Cholesky's of the normal equations.
@@ -54,31 +57,31 @@ def central_optimum(
     costs: Array,
     matrix: Any,
     needs: Array,
-    guess: Array,
-    pull: float,
+    centre: Array,
+    proximal_weight: float,
     gap: float,
     deadline: Deadline,
     equations: int = 0,
-) -> Centre:
+) -> InteriorPoint:
     """Minimise over x >= 0 with matrix @ x >= needs, to an absolute `gap`. Costs and entries should be near one.
 
-    A row may fall short by `pull` times the rise of its dual above the `guess`, so there always is an optimum.
-    The first rows are `equations`: they have no surplus, and their duals have any sign.
+    A row may fall short by `proximal_weight` times the rise of its dual above the `centre`, so there always is an
+    optimum. The first rows are `equations`: they have no surplus, and their duals have any sign.
     """
-    by_row = np.maximum(guess, 0) + _FIRST_PRODUCT / np.maximum(-needs, 0.025)
-    slack = np.append(np.maximum(costs - guess @ matrix, 0) + 0.02, by_row[equations:])
+    by_row = np.maximum(centre, 0) + _FIRST_PRODUCT / np.maximum(-needs, _FIRST_SURPLUS)
+    slack = np.append(np.maximum(costs - centre @ matrix, 0) + _FIRST_SLACK, by_row[equations:])
     surplus = -sparse.eye_array(len(needs), format="csc")[:, equations:]
     costs, matrix = np.pad(costs, (0, surplus.shape[1])), sparse.hstack([matrix, surplus], format="csc")
     starts, rows, across = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.T
-    x, duals = _FIRST_PRODUCT / slack, guess
-    centre = Centre(x, duals, matrix, 0 * x, np.eye(len(needs)))
+    x, duals = _FIRST_PRODUCT / slack, centre
+    point = InteriorPoint(x, duals, matrix, 0 * x, np.eye(len(needs)))
     for _ in range(_MOST_STEPS):
-        normal, weights = pull * np.eye(len(needs)), x / slack
+        normal, weights = proximal_weight * np.eye(len(needs)), x / slack
         _add_outer_products(starts, rows, matrix.data, weights, normal)
         factor, has_failed = lapack.dpotrf(normal.T, overwrite_a=True, clean=False)
         if has_failed:
             break
-        missing, excess = needs - matrix @ x - pull * (duals - guess), costs - across @ duals - slack
+        missing, excess = needs - matrix @ x - proximal_weight * (duals - centre), costs - across @ duals - slack
         target = -x * slack
         for is_predictor in (True, False):
             dual_step = lapack.dpotrs(factor, missing + matrix @ (weights * excess - target / slack))[0]
@@ -89,11 +92,11 @@ def central_optimum(
                 centring = ((x + length * x_step) @ (slack + length * slack_step) / (x @ slack)) ** 3
                 target += centring * (x @ slack) / len(x) - x_step * slack_step
         x, duals, slack = x + length * x_step, duals + length * dual_step, slack + length * slack_step
-        centre = Centre(x, duals, matrix, weights, factor)
+        point = InteriorPoint(x, duals, matrix, weights, factor)
         infeasibility = (1 - length) * max(np.abs(missing) @ np.abs(duals), np.abs(excess) @ x)
         if max(x @ slack, infeasibility) <= gap or deadline.passed:
             break
-    return centre
+    return point
 
 
 KERNELS = (_add_outer_products,)

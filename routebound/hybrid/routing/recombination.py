@@ -14,27 +14,36 @@ from routebound.hybrid.routing.days import Days, best_days
 from routebound.hybrid.routing.team import RoutingTeam
 from routebound.numeric.routing import RoutingProblem
 from routebound.solver.highs import LinearProgram, Program, solve_mip
+from routebound.solver.sifting import Sifting
 
 # The days of the best plans go into the LP, and the most promising of them into the MIP.
 _DAYS_IN_LP = 8000
 _DAYS_IN_MIP = 2000
+# The very first days start the LP, and enter the MIP before all others.
+_FIRST_DAYS = 500
+_ENTERING_PER_ROW = 3
+# Under an iteration limit, a node of the MIP counts as this many iterations.
+_ITERATIONS_PER_NODE = 2000
 
 
 def recombine(team: RoutingTeam, budget: Budget) -> None:
     """Offers the team any better plan at the same depots."""
-    problem, best, archives = team.problem, team.best, [annealer.archive for annealer in team.annealers]
+    problem, best = team.problem, team.best
+    archives = [annealer.archive for annealer in team.annealers]
     if best is None or not best.feasible or team.run.done:
         return
     # Its days then come first, so that the first LP has a solution.
     team.annealers[0].archive_plan(replace(best, cost=0))
     days = best_days(archives, team.data, best.depots, _DAYS_IN_LP)
-    program, count = _partitioning(problem, days, best.depots), len(days.costs)
-    run, cutoff = team.run if budget.counted else team.run.within(budget.amount), best.cost * (1 - 1e-7)
+    program = _partitioning(problem, days, best.depots)
+    count = len(days.costs)
+    run = team.run if budget.counted else team.run.within(budget.amount)
+    cutoff = best.cost * (1 - 1e-7)
     value, reduced = _sift(program, count, best.cost / max(len(best.tours), 1), run.deadline)
     if value >= cutoff:
         return
     ranks = np.where(value + reduced < cutoff, reduced, np.inf)[:count]
-    ranks[: _DAYS_IN_MIP // 4] -= cutoff
+    ranks[:_FIRST_DAYS] -= cutoff
     kept = np.sort(np.argsort(ranks, kind="stable")[: min(_DAYS_IN_MIP, int(np.isfinite(ranks).sum()))])
 
     def on_solution(solution: Array) -> None:
@@ -42,7 +51,7 @@ def recombine(team: RoutingTeam, budget: Budget) -> None:
         tours = [tour for at in chosen for tour in days.tours(archives, at)]
         team.consider(team.annealers[0].evaluate(replace(best, tours=tours)))
 
-    limits: dict[str, Any] = {"mip_max_nodes": 1 + int(budget.amount) // 2000} if budget.counted else {}
+    limits: dict[str, Any] = {"mip_max_nodes": 1 + int(budget.amount) // _ITERATIONS_PER_NODE} if budget.counted else {}
     program = program.restricted_to(np.append(kept, np.arange(count, len(program.costs))))
     found = solve_mip(
         program,
@@ -59,7 +68,8 @@ def recombine(team: RoutingTeam, budget: Budget) -> None:
 
 def _partitioning(problem: RoutingProblem, days: Days, depots: tuple[int, ...]) -> Program:
     """Its columns are the days, then the customers left out. Its rows are the orders, the vehicles, and the depots."""
-    counts, optional = Allowance.whole(problem, []).vehicles, np.flatnonzero(np.isfinite(problem.unserved_costs))
+    counts = Allowance.whole(problem, []).vehicles
+    optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
     limited = np.flatnonzero(np.isfinite(problem.depot_capacities) & np.isin(np.arange(problem.depots), depots))
     unit = problem.capacities.sum()
     shipped = (days.depots == limited[:, None]) * (problem.order_demands.sum(axis=1) / unit @ days.served)
@@ -82,15 +92,13 @@ def _partitioning(problem: RoutingProblem, days: Days, depots: tuple[int, ...]) 
 
 def _sift(program: Program, days: int, typical_cost: float, deadline: Deadline) -> tuple[float, Array]:
     """The LP's value and reduced costs. HiGHS gets the first days, and others only as they turn out to help."""
-    working = np.append(np.arange(min(days, _DAYS_IN_MIP // 4)), np.arange(days, len(program.costs)))
+    working = np.append(np.arange(min(days, _FIRST_DAYS)), np.arange(days, len(program.costs)))
+    if not len(working):
+        return np.inf, program.costs
     lp = LinearProgram(program.restricted_to(working), typical_cost=typical_cost, presolve="off")
-    while len(working) and (optimum := lp.solve(deadline)) is not None:
-        reduced = program.costs - optimum.duals @ program.matrix
-        entering = np.setdiff1d(np.flatnonzero(reduced < -1e-6 * typical_cost), working)
-        if not len(entering):
-            return optimum.value, reduced
-        entering = entering[np.argsort(reduced[entering], kind="stable")[: 3 * len(optimum.duals)]]
-        lp.add_columns(program.costs[entering], np.inf, program.matrix[:, entering])
-        lp.use_simplex(primal=True)
-        working = np.append(working, entering)
-    return np.inf, program.costs
+    batch = _ENTERING_PER_ROW * len(program.row_lower)
+    sifting = Sifting(program, lp, working, deadline, batch=batch, negligible=lambda _: 1e-6 * typical_cost)
+    outcome = sifting.run()
+    if not outcome.is_finished or outcome.last is None:
+        return np.inf, program.costs
+    return outcome.last.solution.value, sifting.reduced_costs

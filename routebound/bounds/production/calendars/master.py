@@ -1,4 +1,13 @@
-"""The plant's LP, with columns for the customers' calendars (Dantzig and Wolfe 1960). Quantities are in vehicles."""
+"""The plant's LP, with columns for the customers' calendars (Dantzig and Wolfe 1960). Quantities are in vehicles.
+
+The chains, each one product at one customer, are put in a few groups g. A column c has a calendar for each chain of
+its group, and costs their holding and their drops:
+
+    min  the plant's costs + sum of cost[c] x[c]
+    sum of drops[c, t, p] x[c]  =  shipped[t, p]      for each period t and product p
+    sum of x[c] over group g    =  1                  for each group g
+    the rows of `Plant` over lots, setups, stocks, vehicles and `shipped`
+"""
 
 from typing import Any
 
@@ -7,71 +16,101 @@ from scipy import sparse
 
 from routebound.bounds.production.branching import Limits, limited
 from routebound.bounds.production.builder import Builder
+from routebound.bounds.production.calendars.delivery_costs import DeliveryCosts
 from routebound.bounds.production.calendars.recursion import Calendars
-from routebound.bounds.production.calendars.tariff import Tariff
 from routebound.bounds.production.plant import Plant
 from routebound.common.arrays import Array
 from routebound.models.production.needs import unavoidable_holding
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
+from routebound.solver.central_lp import Columns
+from routebound.solver.column_generation import Priced, Pricer, Round, Stopping, generate_columns
 from routebound.solver.lagrangian import Lagrangian, ReducedCosts
-from routebound.solver.linear import LinearProgram
+from routebound.solver.linear import LinearProgram, Optimum
 from routebound.solver.program import matrix_of
 
 _GROUPS = 10
-_CLOSE = 3e-4
+# The loop has converged when the bound is within this share of the LP's value.
+_TOLERANCE = 3e-4
 _MOST_COLUMNS = 400
+# For a vehicle's load of difference between shipments and calendars, in multiples of the optimum's magnitude.
+_ARTIFICIAL_COST = 3
 
 
-class Master:
+class Master(Pricer[Optimum, Columns]):
     """Its first columns are those of the pooled model."""
 
-    def __init__(self, problem: ProductionProblem, calendars: Calendars, tariff: Tariff, magnitude: float) -> None:
-        self._calendars, self.tariff, builder = calendars, tariff, Builder()
+    def __init__(
+        self, problem: ProductionProblem, calendars: Calendars, costs: DeliveryCosts, magnitude: float, run: Run
+    ) -> None:
+        self._calendars = calendars
+        self._delivery_costs = costs
+        self._run = run
         groups = calendars.node % max(1, _GROUPS // problem.products) * problem.products + calendars.product
-        self._group, plant = (
-            np.unique(groups, return_inverse=True)[1],
-            Plant.shipping_freely(builder, problem, problem.capacity, calendars.slivers),
-        )
-        self._shipped, self._chosen = builder.rows(0 * plant.make, 0), builder.rows(np.ones(self._group.max() + 1), 1)
-        builder.add((self._shipped, plant.shipments.columns, -1))
+        self._group = np.unique(groups, return_inverse=True)[1]
+        builder = Builder()
+        plant = Plant.shipping_freely(builder, problem, problem.capacity, calendars.slivers)
+        self._shipped_rows = builder.rows(np.zeros(plant.make.shape), 0)
+        self._convexity_rows = builder.rows(np.ones(self._group.max() + 1), 1)
+        builder.add((self._shipped_rows, plant.shipments.columns, -1))
         self._program = program = builder.program(unavoidable_holding(problem))
-        self._lagrangian, self._lp = (
-            Lagrangian(program),
-            LinearProgram(program, typical_cost=magnitude / 10, presolve="off"),
-        )
-        # At a price, shipments may differ from the calendars. That keeps the LP feasible.
-        slack = sparse.eye_array(len(program.row_lower), format="csc")[:, self._shipped.ravel()]
-        self._lp.add_columns(np.full(2 * self._shipped.size, 3 * magnitude), np.inf, sparse.hstack([slack, -slack]))
-        self._first = len(program.costs) + 2 * self._shipped.size
-        self._add_calendars(np.zeros(self._shipped.shape), np.inf)
+        self._limits = program.lower, program.upper
+        self._lagrangian = Lagrangian(program)
+        self._lp = LinearProgram(program, typical_cost=magnitude / 10, presolve="off")
+        # Artificial columns keep the LP feasible.
+        slack = sparse.eye_array(len(program.row_lower), format="csc")[:, self._shipped_rows.ravel()]
+        artificial = sparse.hstack([slack, -slack])
+        self._lp.add_columns(np.full(artificial.shape[1], _ARTIFICIAL_COST * magnitude), np.inf, artificial)
+        self._first_calendar = len(program.costs) + artificial.shape[1]
+        first = self._best_calendars(np.zeros(self._shipped_rows.shape))[0]
+        self._lp.add_columns(first.costs, np.inf, first.entries)
 
-    def _add_calendars(self, prices: Array, to_beat: Array | float) -> tuple[float, bool]:
-        """Gives what the best calendars cost if shipments earn these prices, and whether any became a column."""
-        calendars, groups = self._calendars, np.arange(len(self._chosen))
-        values, drops = calendars.plan(prices, self.tariff.rates), calendars.drops()
-        entries = [(self._shipped.T[calendars.product], self._group[:, None], drops), (self._chosen, groups, 1)]
-        columns = matrix_of(entries, (len(self._program.row_lower), len(groups)))
-        columns.eliminate_zeros()
-        costs: Any = np.bincount(self._group, values + (drops * prices.T[calendars.product]).sum(axis=1))
-        better = np.flatnonzero(np.bincount(self._group, values) < to_beat)
-        self._lp.add_columns(costs[better], np.inf, columns[:, better])
-        return float(values.sum() - 1e-13 * abs(prices).max() * drops.sum()), bool(len(better))
-
-    def solve(self, limits: Limits, ceiling: float, run: Run) -> tuple[float, Array | None]:
+    def converge(self, limits: Limits, cutoff: float) -> tuple[float, Array | None]:
         """A bound, and the last solution."""
-        lp, (lower, upper) = self._lp, limited(self._program.lower, self._program.upper, limits)
-        lp.bound_columns(np.arange(len(lower)), lower, upper)
-        lp.use_simplex(primal=False)
-        best, solution = -np.inf, None
-        while (optimum := lp.solve(run.deadline)) is not None:
-            if len(reduced := optimum.reduced_costs[self._first :]) > _MOST_COLUMNS:
-                lp.delete_columns(self._first + np.flatnonzero(reduced > max(np.median(reduced), 1e-9 * optimum.value)))
-            duals, to_beat = optimum.duals.copy(), optimum.duals[self._chosen] - 1e-7 * abs(optimum.value)
-            duals[self._chosen], solution = 0, optimum.solution
-            value, has_added = self._add_calendars(duals[self._shipped], to_beat)
-            best = max(best, self._lagrangian.bound(duals, lower, upper, ReducedCosts(value, 1, 1)))
-            if not has_added or best >= min(ceiling + self.tariff.rebate, optimum.value * (1 - _CLOSE)):
-                break
-            lp.use_simplex(primal=True)
-        return best - self.tariff.rebate, solution
+        overcharge = self._delivery_costs.overcharge
+        self._limits = lower, upper = limited(self._program.lower, self._program.upper, limits)
+        self._lp.bound_columns(np.arange(len(lower)), lower, upper)
+        self._lp.use_simplex(primal=False)
+        stopping = Stopping(
+            is_time_up=lambda: self._run.done,
+            cutoff=lambda: cutoff + overcharge,
+            tolerance=lambda value: _TOLERANCE * value,
+        )
+        outcome = generate_columns(self, self, stopping)
+        return outcome.best.bound - overcharge, None if outcome.last is None else outcome.last.solution.solution
+
+    def solve(self) -> Optimum | None:
+        return self._lp.solve(self._run.deadline)
+
+    def price(self, solution: Optimum, duals: Array, effort: Any) -> Priced[Columns]:
+        columns, by_group, least = self._best_calendars(duals[self._shipped_rows])
+        entering = np.flatnonzero(by_group < duals[self._convexity_rows] - 1e-7 * abs(solution.value))
+        # Every plan has one calendar for each chain, so the bound keeps the convexity rows.
+        duals = duals.copy()
+        duals[self._convexity_rows] = 0
+        bound = self._lagrangian.bound(duals, *self._limits, ReducedCosts(least, 1, 1))
+        return Priced(columns.only(entering), len(entering), bound, is_exact=True)
+
+    def update(self, finished: Round[Optimum, Columns]) -> None:
+        optimum = finished.solution
+        reduced = optimum.reduced_costs[self._first_calendar :]
+        if len(reduced) > _MOST_COLUMNS:
+            is_dear = reduced > max(np.median(reduced), 1e-9 * optimum.value)
+            self._lp.delete_columns(self._first_calendar + np.flatnonzero(is_dear))
+        columns = finished.last.columns
+        self._lp.add_columns(columns.costs, np.inf, columns.entries)
+        self._lp.use_simplex(primal=True)
+
+    def _best_calendars(self, duals: Array) -> tuple[Columns, Array, float]:
+        """If shipments earn these duals: each group's best column, its reduced cost, and a safe sum of those."""
+        calendars = self._calendars
+        values = calendars.plan(duals, self._delivery_costs.rates)
+        drops = calendars.drops()
+        groups = np.arange(len(self._convexity_rows))
+        shipping = self._shipped_rows.T[calendars.product], self._group[:, None], drops
+        entries = matrix_of([shipping, (self._convexity_rows, groups, 1)], (len(self._program.row_lower), len(groups)))
+        entries.eliminate_zeros()
+        costs: Any = np.bincount(self._group, values + (drops * duals.T[calendars.product]).sum(axis=1))
+        by_group: Any = np.bincount(self._group, values)
+        rounding_error = 1e-13 * abs(duals).max() * drops.sum()
+        return Columns(costs, entries), by_group, float(values.sum() - rounding_error)

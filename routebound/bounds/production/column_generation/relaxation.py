@@ -1,6 +1,6 @@
-"""A node of the tree: rounds of routes and central duals. It branches on setups, and then on numbers of routes."""
+"""A node of the tree: column generation with a proximal term. It branches on setups, and then on numbers of routes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,14 +15,29 @@ from routebound.common.arrays import Array
 from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 from routebound.solver.central_lp import CentralLP, Columns
+from routebound.solver.column_generation import Priced, Pricer, Round, Stopping, generate_columns
 from routebound.solver.lagrangian import ReducedCosts
-from routebound.solver.pull import Pull
+from routebound.solver.stabilisation import ProximalTerm
 
-_FIRST_PULL, _PULL_IN_A_CHILD = 300.0, 3.0
-# How far the master's solutions may be off.
+# Weights of the proximal term: for the first guess of the duals, at the root, and at least in a child.
+_WEIGHT_FOR_GUESS = 0.01
+_FIRST_WEIGHT = 300.0
+_WEIGHT_IN_A_CHILD = 3.0
+# How far the master's solutions may be off, in a row or from a whole number.
+_ROW_TOLERANCE = 0.05
+_FURTHER_STEPS = 5
+# The loop has converged when what is left to gain is this share of the gap.
 _TOLERANCE = 0.05
-# Rounds go on until what may yet be gained is this share of the gap, or of the second share of the bound.
-_DOUBT, _WIDEST_GAP = 0.05, 0.03
+# A wider gap counts as only this share of the value.
+_WIDEST_GAP = 0.03
+# The master is solved to these shares of a route's cost, for the guess and in a node's first round.
+_PRECISION_OF_GUESS = 0.05
+_FIRST_PRECISION = 0.01
+# Later it is solved to this share of the gap, or of the last pricing's loss.
+_PRECISION = 0.01
+_PRECISION_BY_LOSS = 0.1
+_SPARE_COLUMNS = 200
+_COLUMNS_PER_ROW = 3
 _MOST_ROUNDS = 200
 
 
@@ -32,17 +47,79 @@ def bound_by_routes(problem: ProductionProblem, slices: Slices, run: Run) -> Non
 
 
 class _Start(NamedTuple):
+    """The master's routes, and the proximal term's centre and weight."""
+
     routes: Columns
-    guess: Array
-    pull: float
+    centre: Array
+    weight: float
+
+
+class _Solution(NamedTuple):
+    """`duals` are those of the standard form, and `row_duals` the same for the master's rows."""
+
+    value: float
+    duals: Array
+    row_duals: Array
+    own_columns: Array
+
+
+class _NodeLP(Pricer[_Solution, Columns]):
+    """The restricted master of one node, and its pricing."""
+
+    def __init__(
+        self, master: Master, lp: CentralLP, start: _Start, limits: tuple[Array, Array], ceiling: Ceiling, run: Run
+    ) -> None:
+        self._master = master
+        self._lp = lp
+        self._limits = limits
+        self._ceiling = ceiling
+        self._run = run
+        self._precision = _FIRST_PRECISION
+        self.routes = start.routes
+        self.proximal = ProximalTerm(
+            start.centre,
+            start.weight,
+            unit=master.unit,
+            tolerance=_ROW_TOLERANCE,
+            further_steps=_FURTHER_STEPS,
+            gap=self.gap,
+        )
+
+    def gap(self, value: float) -> float:
+        return min(abs(self._ceiling.value - value), _WIDEST_GAP * abs(value))
+
+    def solve(self) -> _Solution:
+        master = self._master
+        centre, weight = self.proximal.centre, self.proximal.weight
+        solved = self._lp.solve(self.routes, self._limits, centre, weight, self._precision, self._run.deadline)
+        row_duals = master.lagrangian.rows.usable(self._lp.by_row(solved.duals))
+        value = master.lagrangian.bound(row_duals, *self._limits) * master.unit
+        return _Solution(value, solved.duals, row_duals, solved.own)
+
+    def price(self, solution: _Solution, duals: Array, effort: Any) -> Priced[Columns]:
+        master = self._master
+        routes, loss = master.price(solution.row_duals)
+        bound = master.lagrangian.bound(solution.row_duals, *self._limits, ReducedCosts(-loss, 0, 1))
+        return Priced(routes, len(routes.costs), bound * master.unit, is_exact=True, loss=loss * master.unit)
+
+    def update(self, finished: Round[_Solution, Columns]) -> None:
+        solution, priced = finished.solution, finished.last
+        gap = self.gap(solution.value)
+        precision = max(_PRECISION_BY_LOSS * min(priced.loss, gap), _PRECISION * gap)
+        self._precision = precision / self._master.unit + 1e-9
+        reduced_costs = self.routes.costs - solution.row_duals @ self.routes.entries
+        kept = np.argsort(reduced_costs)[: _SPARE_COLUMNS + _COLUMNS_PER_ROW * len(solution.row_duals)]
+        self.routes = Columns.join([self.routes.only(kept), priced.columns])
 
 
 class RouteRelaxation:
     finds_plans = False
 
     def __init__(self, problem: ProductionProblem, slices: Slices, run: Run) -> None:
-        self._master, self._pooled, self._run = Master(problem, slices), PooledLP(problem, run), run
+        self._run = run
+        self._master = Master(problem, slices)
         self._lp = CentralLP(self._master.program)
+        self._pooled = PooledLP(problem, run)
         self._known = KnownSchedule.of(problem, run.ledger)
 
     def known_solution(self) -> Array:
@@ -54,50 +131,35 @@ class RouteRelaxation:
 
     def solve(self, limits: Limits, start: _Start | None, ceiling: Ceiling, lift: Lift) -> Fork | None:
         # The master always has a solution, so it would be slow to find that a node is empty.
-        lift(bound := self.probe(limits, ceiling))
+        bound = self.probe(limits, ceiling)
+        lift(bound)
         if ceiling.prunes(bound):
             return None
         program, plant = self._master.program, self._master.plant
         lower, upper = limited(program.lower, program.upper, limits)
-        solution, start = self._converge(start or self._guess(), lower, upper, ceiling, lift)
-        if solution is None:
+        node = _NodeLP(self._master, self._lp, start or self._guess(), (lower, upper), ceiling, self._run)
+        stopping = Stopping(
+            is_time_up=lambda: self._run.done,
+            cutoff=lambda: ceiling.cutoff,
+            tolerance=lambda value: _TOLERANCE * node.gap(value),
+            most_rounds=_MOST_ROUNDS,
+        )
+        last = generate_columns(node, node, stopping, node.proximal, lift).last
+        if last is None or not node.proximal.is_feasible:
             return None
+        start = _Start(node.routes, last.solution.duals, max(node.proximal.weight, _WEIGHT_IN_A_CHILD))
+        solution = last.solution.own_columns
         fractions = abs(solution - np.round(solution))
         for columns in (plant.setups, plant.setup.ravel(), plant.routes, plant.vehicles.ravel()):
-            if fractions[columns].max() > _TOLERANCE:
-                at = columns[[fractions[columns].argmax()]]
-                return Fork(limits, at, solution[at], lower[at], upper[at], at >= 0, start)
+            if fractions[columns].max() > _ROW_TOLERANCE:
+                chosen = columns[[fractions[columns].argmax()]]
+                return Fork(limits, chosen, solution[chosen], lower[chosen], upper[chosen], np.ones(1, bool), start)
         return None
 
     def _guess(self) -> _Start:
-        rough, program = self._master.rough_columns(), self._master.program
-        guess = self._lp.solve(
-            rough, (program.lower, program.upper), 0 * self._lp.floors, 0.01, 0.05, self._run.deadline
-        )
-        return _Start(rough.only([]), guess[1], _FIRST_PULL)
-
-    def _converge(
-        self, start: _Start, lower: Array, upper: Array, ceiling: Ceiling, lift: Lift
-    ) -> tuple[Array | None, _Start]:
-        """The solution, if it has come to one, and where to go on from."""
-        master, run, routes, pull = self._master, self._run, start.routes, Pull(start.guess, start.pull, _TOLERANCE)
-        best, precision = -np.inf, 0.01
-        for _ in range(_MOST_ROUNDS):
-            solution, central = self._lp.solve(
-                routes, (lower, upper), pull.guess, pull.strength, precision, run.deadline
-            )
-            duals = master.lagrangian.rows.usable(self._lp.by_row(central))
-            value = master.lagrangian.bound(duals, lower, upper)
-            found, loss = master.price(duals)
-            best = max(best, master.lagrangian.bound(duals, lower, upper, ReducedCosts(-loss, 0, 1)))
-            lift(best * master.unit)
-            gap = min(abs(ceiling.value / master.unit - value), _WIDEST_GAP * abs(value))
-            pull.note(central)
-            is_settled = pull.is_covered and value - best + 5 * pull.gain <= _DOUBT * gap
-            if is_settled or ceiling.prunes(best * master.unit) or run.done:
-                break
-            pull.follow(central, loss, gap)
-            kept = np.argsort(routes.costs - duals @ routes.entries)[: 200 + 3 * len(duals)]
-            routes, precision = Columns.join([routes.only(kept), found]), max(0.1 * min(loss, gap), 0.01 * gap) + 1e-9
-        start = _Start(routes, central, max(pull.strength, _PULL_IN_A_CHILD))
-        return solution if pull.is_covered else None, start
+        rough = self._master.rough_columns()
+        program = self._master.program
+        limits = program.lower, program.upper
+        centre = np.zeros(self._lp.size)
+        solved = self._lp.solve(rough, limits, centre, _WEIGHT_FOR_GUESS, _PRECISION_OF_GUESS, self._run.deadline)
+        return _Start(rough.only([]), solved.duals, _FIRST_WEIGHT)

@@ -18,9 +18,10 @@ from routebound.common.deadline import Deadline
 from routebound.numeric.routing import Tour
 from routebound.runtime.known_plan import KnownPlan
 from routebound.solver.highs import LinearProgram, Optimum, solve_mip
-from routebound.solver.lagrangian import ReducedCosts, lagrangian_bound
+from routebound.solver.sifting import ARTIFICIAL, Sifting
 
 _FEW_ROUTES = 400
+_ENTERING_PER_ROW = 5
 _ROUTES_FOR_ESTIMATES = 1000
 
 
@@ -81,37 +82,37 @@ class Pool:
             self._append_rows(np.zeros((len(subset_rows), self._partition.counts)), twice, -np.inf, 1)
 
     def _new_lp(self, routes: Any) -> tuple[LinearProgram, Any]:
-        """Over these routes. Also the program's column for each of its own, or -1 for an artificial one."""
+        """Over these routes. Also the program's column for each of its own, or `ARTIFICIAL`."""
         program, counts = self._program, self._partition.counts
         rows, needy = len(program.row_lower), np.flatnonzero(program.row_lower > -np.inf)
         columns = np.append(np.arange(counts), counts + routes)
         lp = LinearProgram(program.restricted_to(columns), typical_cost=float(program.costs.mean()), presolve="off")
         penalty = 2 * min(abs(self.cutoff), program.costs.max() * self.problem.orders) + 1e-9
         lp.add_columns(np.full(len(needy), penalty), np.inf, sparse.eye_array(rows, format="csc")[:, needy])
-        return lp, np.append(columns, np.full(len(needy), -1))
+        return lp, np.append(columns, np.full(len(needy), ARTIFICIAL))
 
     def _solve_lp(self, deadline: Deadline) -> Optimum | None:
         """By sifting: only the routes of negative reduced cost are handed to HiGHS."""
-        program, counts, (lp, places) = self._program, self._partition.counts, self._new_lp(self._working)
-        rows = self._partition.rows_with_cuts(program.row_lower, program.row_upper)
-        while (optimum := lp.solve(deadline)) is not None:
-            duals = rows.usable(optimum.duals)
-            reduced = program.costs - duals @ program.matrix
-            value = lagrangian_bound(program.offset, duals, rows, ReducedCosts(reduced, program.lower, program.upper))
-            self.bound, self._value, self._reduced = max(self.bound, value), value, reduced[counts:].copy()
-            reduced[places[places >= 0]] = 0
-            entering = np.flatnonzero(reduced < -1e-9 * abs(optimum.value))
-            if not len(entering) or self.bound >= self.cutoff:
-                solution = np.zeros(len(reduced))
-                solution[places[places >= 0]] = optimum.solution[places >= 0]
-                return optimum._replace(solution=solution)
-            entering = entering[np.argsort(reduced[entering])[: 5 * len(duals)]]
-            lp.add_columns(program.costs[entering], 1, program.matrix[:, entering])
-            lp.use_simplex(primal=True)
-            places = np.append(places, entering)
-        if lp.infeasible:
-            self.bound = math.inf
-        return None
+        program = self._program
+        lp, working = self._new_lp(self._working)
+        sifting = Sifting(
+            program,
+            lp,
+            working,
+            deadline,
+            batch=_ENTERING_PER_ROW * len(program.row_lower),
+            negligible=lambda value: 1e-9 * abs(value),
+            upper=1,
+            rows=self._partition.rows_with_cuts(program.row_lower, program.row_upper),
+        )
+        outcome = sifting.run(self.cutoff)
+        self.bound = math.inf if lp.infeasible else max(self.bound, outcome.best.bound)
+        if outcome.last is None:
+            return None
+        self._value = sifting.last_bound
+        self._reduced = sifting.reduced_costs[self._partition.counts :]
+        optimum = outcome.last.solution
+        return optimum._replace(solution=sifting.in_all_columns(optimum.solution)) if outcome.is_finished else None
 
     def _keep(self, routes: Any, rows: Any = slice(None)) -> None:
         counts = self._partition.counts

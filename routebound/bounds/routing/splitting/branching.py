@@ -100,7 +100,7 @@ class _SetBranching:
         ranked = np.argsort(-fractions)[: min(_CANDIDATES, (fractions > 2.5 * _WHOLE).sum())]
         if not len(ranked):
             return []
-        freedom = np.maximum(solved.centre.freedom(state.routes.entries(sets[ranked])), 1e-12)
+        freedom = np.maximum(solved.point.freedom(state.routes.entries(sets[ranked])), 1e-12)
         best = ranked[np.argmax(fractions[ranked] * (1 - fractions[ranked]) / np.sqrt(freedom))]
         below = int(entries[best])
         return [state.with_sets([sets[best]], [need], is_cut=False) for need in (-below, below + 1)]

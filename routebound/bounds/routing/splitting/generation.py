@@ -1,8 +1,8 @@
-"""Column generation with capacity cuts, within one branch."""
+"""Column generation with capacity cuts, within one branch. Its master is solved by the interior point method."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,32 +13,52 @@ from routebound.bounds.routing.known_routes import KnownRoutes
 from routebound.bounds.routing.splitting.master import Master, Prices, Routes, SetRows
 from routebound.bounds.routing.splitting.pricer import CAREFUL, EXACT, QUICK, Pricer
 from routebound.common.arrays import Array
+from routebound.common.deadline import Deadline
 from routebound.runtime.run import Run
-from routebound.solver.interior_point import Centre, central_optimum
-from routebound.solver.pull import Pull
+from routebound.solver.column_generation import Level, Priced, Round, Stopping, generate_columns
+from routebound.solver.interior_point import InteriorPoint, central_optimum
+from routebound.solver.stabilisation import ProximalTerm
 
-_FIRST_PULL, _PULL_FOR_NEW_ROWS = 100.0, 3.0
-# No row falls shorter than this; and what may yet be gained or lost is this share of the gap.
-_COVERED, _DOUBT = 0.01, 0.4
+# Weights of the proximal term: at the root, and at least after a row was added.
+_FIRST_WEIGHT = 100.0
+_WEIGHT_FOR_NEW_ROWS = 3.0
+_ROW_TOLERANCE = 0.01
+_FURTHER_STEPS = 10
+# The loop has converged when what is left to gain is this share of the gap.
+_TOLERANCE = 0.4
 # A wider gap counts as only this share of the value: for a bound, and otherwise.
-_WIDEST_GAP_FOR_BOUND, _WIDEST_GAP = 0.008, 0.025
+_WIDEST_GAP_FOR_BOUND = 0.008
+_WIDEST_GAP = 0.025
+# The master is solved to these shares of the gap, at first and later, or to this share of the last pricing's loss.
+_FIRST_PRECISION = 0.02
+_PRECISION = 0.015
+_PRECISION_BY_LOSS = 0.1
+_SPARE_COLUMNS = 200
+_COLUMNS_PER_ROW = 3
 _MOST_ROUNDS = 200
+# If there is no bound when only this share of the time is left, pricing turns exact.
+_LAST_SHARE = 1 / 3
 _CUTS_PER_ROUND = 30
+# Routes with a smaller weight are not separated, and cuts with a larger surplus are dropped.
+_LEAST_WEIGHT = 1e-3
+_SLACK_CUT = 0.05
 
 
 @dataclass(frozen=True)
 class State:
-    """Where to go on from. The next duals are pulled towards the `guess`, the harder the more routes are missing."""
+    """Where to go on from: the master's columns and rows, and the proximal term's centre and weight."""
 
     routes: Routes
     sets: SetRows
-    guess: Array
-    pull: float = _FIRST_PULL
+    centre: Array
+    weight: float = _FIRST_WEIGHT
 
     def with_sets(self, members: Any, needs: Any, *, is_cut: bool) -> "State":
-        sets = self.sets.extended(members, needs, is_cut=is_cut)
         return replace(
-            self, sets=sets, guess=np.pad(self.guess, (0, len(needs))), pull=max(self.pull, _PULL_FOR_NEW_ROWS)
+            self,
+            sets=self.sets.extended(members, needs, is_cut=is_cut),
+            centre=np.pad(self.centre, (0, len(needs))),
+            weight=max(self.weight, _WEIGHT_FOR_NEW_ROWS),
         )
 
 
@@ -49,14 +69,61 @@ class Solved:
     state: State
     value: float
     is_certified: bool
-    centre: Centre
+    point: InteriorPoint
 
     @property
     def weights(self) -> Array:
-        return self.centre.solution[: len(self.state.routes.nodes)]
+        return self.point.solution[: len(self.state.routes.nodes)]
+
+
+class _Solution(NamedTuple):
+    value: float
+    duals: Array
+    point: InteriorPoint
+
+
+class _RestrictedMaster:
+    """The master with the routes found so far."""
+
+    def __init__(self, master: Master, state: State, gap: Callable[[float], float], deadline: Deadline) -> None:
+        self._master = master
+        self._sets = state.sets
+        self._gap = gap
+        self._deadline = deadline
+        self.routes = state.routes
+        self._entries = master.entries(state.routes, state.sets)
+        self._needs = master.needs(state.sets)
+        self._precision = _FIRST_PRECISION * abs(gap(master.bound(state.centre, state.sets, 0)))
+        self.proximal = ProximalTerm(
+            state.centre,
+            state.weight,
+            unit=master.unit,
+            tolerance=_ROW_TOLERANCE,
+            further_steps=_FURTHER_STEPS,
+            gap=gap,
+        )
+
+    def _costs(self) -> Array:
+        return np.asarray(self._master.costs[self.routes.arcs].sum(axis=1))
+
+    def solve(self) -> _Solution:
+        centre, weight = self.proximal.centre, self.proximal.weight
+        precision = self._precision / self._master.unit + 1e-9
+        point = central_optimum(self._costs(), self._entries.T, self._needs, centre, weight, precision, self._deadline)
+        return _Solution(self._master.bound(np.maximum(point.duals, 0), self._sets, 0), point.duals, point)
+
+    def update(self, finished: Round[_Solution, Routes]) -> None:
+        solution, priced = finished.solution, finished.last
+        self._precision = max(_PRECISION_BY_LOSS * priced.loss, _PRECISION * abs(self._gap(solution.value)))
+        reduced_costs = self._costs() - self._entries @ np.maximum(solution.duals, 0)
+        kept = np.argsort(reduced_costs)[: _SPARE_COLUMNS + _COLUMNS_PER_ROW * len(self._needs)]
+        self.routes = self.routes.subset(kept).joined(priced.columns)
+        self._entries = sparse.vstack([self._entries[kept], self._master.entries(priced.columns, self._sets)])
 
 
 class Generation:
+    """It is the loop's pricer, for the branch that `converge` was last given."""
+
     def __init__(self, master: Master, run: Run, ceiling: Ceiling, known: KnownRoutes | None) -> None:
         self._master = master
         self._run = run
@@ -64,47 +131,61 @@ class Generation:
         self._known = known
         self._pricer = Pricer(master.problem, master.shares)
         self._has_bound = False
+        self._least_effort = QUICK
+        self._sets: SetRows
 
     def converge(self, state: State, on_bound: Callable[[float], None], *, certify: bool = False) -> Solved | None:
         """Until what is left to gain is small beside the gap. To `certify`, it ends on an exact pricing.
 
         None if time is up, or the pricing is too hard.
         """
-        master, deadline, sets, fleet = self._master, self._run.deadline, state.sets, state.sets.needs[0]
-        routes, pull, effort = state.routes, Pull(state.guess, state.pull, _COVERED), CAREFUL if certify else QUICK
-        entries, needs = master.entries(routes, sets), master.needs(sets)
-        widest = fleet * (_WIDEST_GAP_FOR_BOUND if certify else _WIDEST_GAP)
-        precision = 0.02 * abs(min(self._gap(master.bound(state.guess, sets, 0)), widest))
-        for rounds_left in reversed(range(_MOST_ROUNDS)):
-            costs = master.costs[routes.arcs].sum(axis=1)
-            centre = central_optimum(costs, entries.T, needs, pull.guess, pull.strength, precision + 1e-9, deadline)
-            duals = np.maximum(centre.duals, 0)
-            prices = master.prices(duals, sets)
-            found, least, is_exact = self._pricer.price(prices, effort, deadline)
-            value, bound = master.bound(duals, sets, 0), master.bound(duals, sets, least)
-            if is_exact:
-                self._check_pricing(prices, least)
-                self._has_bound = True
-                on_bound(bound)
-            if self._run.done or (effort == EXACT and not is_exact):
-                return None
-            pull.note(centre.duals)
-            gap, loss = min(self._gap(value), widest), -least * fleet
-            # Early on, a quick pricing may find nothing only because it is too cautious.
-            is_cut_off = bound >= self._ceiling.cutoff and (is_exact or pull.is_covered)
-            is_settled = is_cut_off or (pull.is_covered and loss + 10 * pull.gain <= _DOUBT * gap)
-            if is_settled and (is_exact or not certify):
-                return Solved(State(routes, sets, duals, pull.strength), value, is_exact, centre)
-            pull.follow(duals, loss, gap)
-            effort = effort + 1 if is_settled else CAREFUL if certify else QUICK
-            # Only exact pricing gives a bound, so it cannot wait for convergence when time or rounds run out.
-            if rounds_left == 1 or (not self._has_bound and deadline.remaining < deadline.seconds / 3):
-                effort = EXACT
-            precision = max(0.1 * loss, 0.015 * abs(gap))
-            kept = np.argsort(costs - entries @ duals)[: 200 + 3 * len(needs)]
-            routes = routes.subset(kept).joined(found)
-            entries = sparse.vstack([entries[kept], master.entries(found, sets)])
-        return None
+        self._sets = state.sets
+        self._least_effort = CAREFUL if certify else QUICK
+        # A route costs about one unit.
+        typical_value = state.sets.fewest_routes * self._master.unit
+        widest_gap = typical_value * (_WIDEST_GAP_FOR_BOUND if certify else _WIDEST_GAP)
+
+        def gap(value: float) -> float:
+            return min(self._ceiling.cutoff - value, widest_gap)
+
+        restricted = _RestrictedMaster(self._master, state, gap, self._run.deadline)
+        stopping = Stopping(
+            is_time_up=lambda: self._run.done,
+            cutoff=lambda: self._ceiling.cutoff,
+            tolerance=lambda value: _TOLERANCE * gap(value),
+            most_rounds=_MOST_ROUNDS,
+            needs_exact_pricing=certify,
+        )
+        outcome = generate_columns(restricted, self, stopping, restricted.proximal, on_bound)
+        if not outcome.is_finished or outcome.last is None or self._run.done:
+            return None
+        solution = outcome.last.solution
+        reached = State(restricted.routes, state.sets, np.maximum(solution.duals, 0), restricted.proximal.weight)
+        return Solved(reached, solution.value, outcome.last.last.is_exact, solution.point)
+
+    def levels(self, solution: _Solution, previous: Round[_Solution, Routes] | None) -> list[Level]:
+        """One for each round. It rises while the loop seems to have converged."""
+        if previous is None:
+            return [Level(self._least_effort)]
+        deadline = self._run.deadline
+        is_late = not self._has_bound and deadline.remaining < _LAST_SHARE * deadline.seconds
+        # Only exact pricing gives a bound, so it cannot wait for convergence when time or rounds run out.
+        if is_late or previous.number == _MOST_ROUNDS - 2:
+            return [Level(EXACT)]
+        return [Level(previous.level.effort + 1 if previous.seems_converged else self._least_effort)]
+
+    def price(self, solution: _Solution, duals: Array, effort: int) -> Priced[Routes] | None:
+        master = self._master
+        duals = np.maximum(duals, 0)
+        prices = master.prices(duals, self._sets)
+        routes, least, is_exact = self._pricer.price(prices, effort, self._run.deadline)
+        if is_exact:
+            self._check_pricing(prices, least)
+            self._has_bound = True
+        elif effort == EXACT:
+            return None
+        loss = -least * self._sets.fewest_routes * master.unit
+        return Priced(routes, len(routes.nodes), master.bound(duals, self._sets, least), is_exact, loss)
 
     def has_known_plan(self, state: State) -> bool:
         assert self._known is not None
@@ -118,21 +199,19 @@ class Generation:
             cheapest = min(master.reduced_cost(tour, prices) for tour in known.tours)
             known.plan.check_pricing(cheapest * master.unit, least * master.unit, "exact pricing by compartment")
 
-    def _gap(self, value: float) -> float:
-        """Up to the cutoff, in the master's units."""
-        return (self._ceiling.cutoff - value) / self._master.unit
-
     def with_cuts(self, solved: Solved) -> State | None:
         """With violated cuts in place of the slack ones. None if there are none."""
-        state, master = solved.state, self._master
-        flows = master.flows(state.routes, np.where(solved.weights > 1e-3, solved.weights, 0))
-        known = {Cut(members, 0).key for members in state.sets.members[state.sets.is_cut]}
-        cuts = separate(master.problem, Flows(sparse.csr_array(flows), np.ones(1)), known, _CUTS_PER_ROUND)
+        state = solved.state
+        master = self._master
+        flows = master.flows(state.routes, np.where(solved.weights > _LEAST_WEIGHT, solved.weights, 0))
+        present = {Cut(members, 0).key for members in state.sets.members[state.sets.is_cut]}
+        cuts = separate(master.problem, Flows(sparse.csr_array(flows), np.ones(1)), present, _CUTS_PER_ROUND)
         if not cuts:
             return None
         if self._known is not None:
             self._known.check_cuts(cuts, "a capacity cut of pricing by compartment")
-        kept = ~state.sets.is_cut | (solved.centre.solution[-len(state.sets.needs) :] < 0.05)
-        guess = np.delete(state.guess, master.first_set + np.flatnonzero(~kept))
-        state = replace(state, sets=state.sets.subset(kept), guess=guess)
+        surplus = solved.point.solution[-len(state.sets.needs) :]
+        kept = ~state.sets.is_cut | (surplus < _SLACK_CUT)
+        centre = np.delete(state.centre, master.first_set + np.flatnonzero(~kept))
+        state = replace(state, sets=state.sets.subset(kept), centre=centre)
         return state.with_sets([cut.members for cut in cuts], [cut.routes for cut in cuts], is_cut=True)

@@ -50,6 +50,10 @@ class SetRows(NamedTuple):
     needs: Ints
     is_cut: Any
 
+    @property
+    def fewest_routes(self) -> int:
+        return int(self.needs[0])
+
     def subset(self, rows: Any) -> "SetRows":
         return SetRows(self.members[rows], self.needs[rows], self.is_cut[rows])
 
