@@ -33,6 +33,10 @@ class _Event(NamedTuple):
 def time_day(instance: Instance, vehicle: Vehicle, trips: Sequence[Trip], violations: list[str]) -> list[RouteFacts]:
     """The routes with their times. Those that the plan leaves open are chosen to make the day shortest."""
     events = [event for trip in trips for event in _events(instance, vehicle, trip)]
+    for at, event in enumerate(events):
+        if event.given is not None and not math.isfinite(event.given):
+            violations.append(f"{event.action} at {event.given}, which is no time of day")
+            events[at] = event._replace(given=None)
     times = _earliest(events, violations)
     latest = times[-1]
     for at in reversed(range(len(events) - 1)):
@@ -70,9 +74,9 @@ def time_day(instance: Instance, vehicle: Vehicle, trips: Sequence[Trip], violat
 def _minutes_between(events: Sequence[_Event], times: Sequence[float], first: int, last: int) -> float:
     """The gaps and the waits. A difference of two times would lose them to rounding, if the day starts late enough."""
     later = range(first + 1, last + 1)
-    rounding = len(events) * math.ulp(times[last])
-    waits = (times[at] - (times[at - 1] + events[at].gap) for at in later)
-    return math.fsum(events[at].gap for at in later) + math.fsum(wait for wait in waits if wait > rounding)
+    waits = {at: times[at] - (times[at - 1] + events[at].gap) for at in later}
+    real_waits = (wait for at, wait in waits.items() if wait > len(events) * math.ulp(times[at]))
+    return math.fsum(events[at].gap for at in later) + math.fsum(real_waits)
 
 
 def is_after(time: float, limit: float) -> bool:

@@ -105,3 +105,11 @@ def test_a_late_start_neither_shortens_a_day_nor_lengthens_it(leaves):
     checked = rb.check(with_van(shops, max_minutes=140, hour_cost=60), plan)
     assert checked.feasible and checked.costs["hours"] == 140
     assert not rb.check(with_van(shops, max_minutes=140 - 1e-5), plan).feasible
+
+
+@pytest.mark.parametrize("time", [float("inf"), float("nan"), 1e300])
+def test_a_time_beyond_all_others_does_not_hide_the_waiting(time):
+    windows = {"Ash": (30, 30), "Birch": (400, float("inf"))}
+    instance = on_a_line(windows=windows, fleet=[VAN.replace(max_minutes=200)])
+    assert not rb.check(instance, rb.Plan((trip("Ash", rb.Stop("Birch", starts=time)),))).feasible
+    assert not rb.check(instance, rb.Plan((trip("Ash", "Birch", leaves=time),))).feasible
