@@ -13,11 +13,11 @@ from routebound.heuristics.search.routing.acceptance import Annealing, keep_if_b
 from routebound.heuristics.search.routing.archive import empty_archive, remember
 from routebound.heuristics.search.routing.candidate import Allowance, Candidate, Weights
 from routebound.heuristics.search.routing.iteration import anneal
+from routebound.heuristics.search.routing.metropolis import stir_at
 from routebound.heuristics.search.routing.state.data import Data
 from routebound.heuristics.search.routing.state.fleet import NONE
 from routebound.heuristics.search.routing.state.records import empty_state
 from routebound.heuristics.search.routing.state.seeds import LEAST_SWEPT, Seeds
-from routebound.heuristics.search.routing.stirring import stir_at
 from routebound.heuristics.search.routing.transfer import load_routes, load_tours, present_tours, read_tours
 from routebound.heuristics.search.routing.weighting import Weighting
 from routebound.heuristics.search.weights import Adaptation

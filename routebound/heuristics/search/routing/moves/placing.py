@@ -3,8 +3,8 @@
 import numpy as np
 
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.moves.kinds import best_idle_kind, take_best_kind
 from routebound.heuristics.search.routing.moves.opening import NO_PLACE, cheapest_new_route, may_open_below, open_route
+from routebound.heuristics.search.routing.moves.vehicle_types import best_idle_kind, take_best_kind
 from routebound.heuristics.search.routing.rules.accounts import account, reprice, reprice_day
 from routebound.heuristics.search.routing.rules.depots import depot_price
 from routebound.heuristics.search.routing.rules.length import with_length_price

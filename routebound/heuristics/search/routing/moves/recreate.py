@@ -3,10 +3,10 @@
 import numpy as np
 
 from routebound.heuristics.rng import below, uniform
-from routebound.heuristics.search.routing.moves.kinds import savings_in_kinds, settle_kinds
 from routebound.heuristics.search.routing.moves.opening import NO_PLACE, cheapest_new_route, may_open_below
 from routebound.heuristics.search.routing.moves.placing import best_place, put, second_best_place
 from routebound.heuristics.search.routing.moves.splitting import split_off
+from routebound.heuristics.search.routing.moves.vehicle_types import savings_in_kinds, settle_kinds
 from routebound.heuristics.search.routing.state.fleet import NONE
 from routebound.heuristics.search.routing.state.records import State, objective
 from routebound.jit import inline, jit
