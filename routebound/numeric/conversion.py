@@ -26,20 +26,29 @@ def in_numbers(instance: RoutingInstance, by_location: bool) -> dict[str, Any]:
 
         visited = visited[KDTree(instance.coordinates[len(instance.origins) + visited]).indices]
     depots, customers = [instance.origins[at] for at in usable], [instance.customers[at] for at in visited.tolist()]
-    vehicles = [kind for kind in instance.vehicle_types if kind.count != 0 and kind.depot in (None, *depots)]
+    vehicles = [
+        vehicle_type
+        for vehicle_type in instance.vehicle_types
+        if vehicle_type.count != 0 and vehicle_type.depot in (None, *depots)
+    ]
     vehicles = vehicles or [instance.vehicle_types[0].replace(count=0)]
     # The network has the cheapest type's costs, so that they are a lower bound unless a type drives for nothing.
-    rate = min((kind.distance_cost for kind in vehicles if kind.distance_cost), default=instance.distance_cost)
+    rate = min(
+        (vehicle_type.distance_cost for vehicle_type in vehicles if vehicle_type.distance_cost),
+        default=instance.distance_cost,
+    )
     places = np.concatenate([usable, len(instance.origins) + visited])
     network = replace(Network.of(instance), rate=rate).subset(places)
     nodes = dict(zip(customers, range(len(depots), len(places)), strict=True))
-    fleet = [VehicleType.of(kind, instance, depots, nodes, rate) for kind in vehicles]
+    fleet = [VehicleType.of(vehicle_type, instance, depots, nodes, rate) for vehicle_type in vehicles]
     orders = orders_of(instance, visited, len(depots), fleet)
-    fleet_size = min(instance.vehicles or len(orders.nodes), len(orders.nodes), sum(kind.count for kind in fleet))
-    fleet = [replace(kind, count=min(kind.count, fleet_size)) for kind in fleet]
-    rules, reloads = rules_in_use(instance, fleet, orders), any(kind.reloads for kind in fleet)
+    fleet_size = min(
+        instance.vehicles or len(orders.nodes), len(orders.nodes), sum(vehicle_type.count for vehicle_type in fleet)
+    )
+    fleet = [replace(vehicle_type, count=min(vehicle_type.count, fleet_size)) for vehicle_type in fleet]
+    rules, reloads = rules_in_use(instance, fleet, orders), any(vehicle_type.reloads for vehicle_type in fleet)
     clock = Timing.of(instance, places, network) if instance.timed else None
-    largest = np.max([kind.capacities for kind in fleet], axis=0)
+    largest = np.max([vehicle_type.capacities for vehicle_type in fleet], axis=0)
     unserved_costs = np.full(len(places), np.inf)
     if instance.unserved_costs is not None:
         unserved_costs[len(depots) :] = instance.unserved_costs[visited]
@@ -54,7 +63,7 @@ def in_numbers(instance: RoutingInstance, by_location: bool) -> dict[str, Any]:
         depot_capacities=depot_capacities,
         opening_costs=opening_costs,
         sunk_cost=sunk_cost,
-        route_cost=min(0.0 if kind.reloads else kind.route_cost for kind in fleet),
+        route_cost=min(0.0 if vehicle_type.reloads else vehicle_type.route_cost for vehicle_type in fleet),
         route_limit=(instance.route_limit or np.inf) * rate,
         service_time=instance.service_time * rate,
         vehicles=len(orders.nodes) if reloads else fleet_size,
@@ -69,7 +78,7 @@ def in_numbers(instance: RoutingInstance, by_location: bool) -> dict[str, Any]:
             order_products=_order_products(instance, orders.demands),
             shows_depot=isinstance(instance, LRP),
             products=instance.products,
-            vehicles=[kind.name for kind in vehicles if kind.name],
+            vehicles=[vehicle_type.name for vehicle_type in vehicles if vehicle_type.name],
             divided_orders=frozenset(np.flatnonzero(orders.divided).tolist()),
             clock=clock,
         ),

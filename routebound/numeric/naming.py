@@ -24,16 +24,20 @@ def to_plan(problem: RoutingData, tours: Iterable[Tour]) -> Plan:
     routes: list[Route] = []
     used: Counter[int] = Counter()
     for day in days(tours if problem.rules else (Tour(*tour[:2]) for tour in tours)):
-        depot, _, kind, _ = day[0]
-        used[kind] += 1
+        depot, _, vehicle_type, _ = day[0]
+        used[vehicle_type] += 1
         trips = [route(tour.depot, tour.orders) for tour in day]
         if names.vehicles:
             trips = [
-                replace(trip, vehicle=names.vehicles[kind], number=used[kind], tanks=_tanks(problem, tour))
+                replace(
+                    trip, vehicle=names.vehicles[vehicle_type], number=used[vehicle_type], tanks=_tanks(problem, tour)
+                )
                 for trip, tour in zip(trips, day, strict=True)
             ]
         if names.clock is not None:
-            times = names.clock.schedule(problem.fleet[kind], depot, [problem.stops(tour.orders) for tour in day])
+            times = names.clock.schedule(
+                problem.fleet[vehicle_type], depot, [problem.stops(tour.orders) for tour in day]
+            )
             trips = [with_times(trip, at.leaves, at.starts) for trip, at in zip(trips, times, strict=True)]
         routes += trips
     optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
@@ -100,11 +104,15 @@ def to_tours(problem: RoutingData, plan: Plan) -> list[Tour]:
             if node in waiting:
                 orders += _parts(problem, stop, waiting[node])
         if orders:
-            kind = names.vehicles.index(route.vehicle) if route.vehicle in names.vehicles else 0
-            depot = names.nodes.index(route.depot) if names.shows_depot and route.depot else problem.fleet[kind].depot
-            known = problem.fleet[kind].reloads and route.number is not None
-            day = vehicles.setdefault((kind, route.number) if known else position, [])
-            day.append(Tour(depot or 0, orders, kind, bool(day)))
+            vehicle_type = names.vehicles.index(route.vehicle) if route.vehicle in names.vehicles else 0
+            depot = (
+                names.nodes.index(route.depot)
+                if names.shows_depot and route.depot
+                else problem.fleet[vehicle_type].depot
+            )
+            known = problem.fleet[vehicle_type].reloads and route.number is not None
+            day = vehicles.setdefault((vehicle_type, route.number) if known else position, [])
+            day.append(Tour(depot or 0, orders, vehicle_type, bool(day)))
     tours = [tour for day in vehicles.values() for tour in day]
     served = {stop.customer for route in plan.routes for stop in route.stops} if waiting else set()
     for name in sorted(served.intersection(names.nodes[node] for node, parts in waiting.items() if any(parts))):

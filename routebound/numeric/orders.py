@@ -46,22 +46,22 @@ def orders_of(instance: RoutingInstance, visited: Indices, depots: int, fleet: S
 
 def carriers(orders: Orders, fleet: Sequence[VehicleType], slack: float) -> NDArray[np.bool_]:
     """Vehicle types x orders: whether the type may visit the customer and holds the order alone."""
-    able = np.array([kind.may_fit(orders.demands, orders.measures, slack) for kind in fleet])
+    able = np.array([vehicle_type.may_fit(orders.demands, orders.measures, slack) for vehicle_type in fleet])
     mixed = np.count_nonzero(orders.demands, axis=1) > 1
-    for kind, row in zip(fleet, able, strict=True):
-        row &= ~kind.barred[orders.nodes] & (kind.count > 0)
-        for order in np.flatnonzero(row & mixed) if len(kind.tanks) else ():
-            row[order] = kind.fill_tanks(orders.demands[order], slack) is not None
+    for vehicle_type, row in zip(fleet, able, strict=True):
+        row &= ~vehicle_type.barred[orders.nodes] & (vehicle_type.count > 0)
+        for order in np.flatnonzero(row & mixed) if len(vehicle_type.tanks) else ():
+            row[order] = vehicle_type.fill_tanks(orders.demands[order], slack) is not None
     return able
 
 
 def _divided(orders: Orders, fleet: Sequence[VehicleType], unit_measures: Array) -> Orders:
-    trips_left = {kind: np.inf if kind.reloads else kind.count for kind in fleet}
+    trips_left = {vehicle_type: np.inf if vehicle_type.reloads else vehicle_type.count for vehicle_type in fleet}
     parts: dict[int, list[Array]] = {}
     allowance = _MOST_PARTS
     for order in np.flatnonzero(~carriers(orders, fleet, 1 + TOLERANCE).any(axis=0)).tolist():
         node = orders.nodes[order]
-        allowed = [kind for kind in fleet if kind.count and not kind.barred[node]]
+        allowed = [vehicle_type for vehicle_type in fleet if vehicle_type.count and not vehicle_type.barred[node]]
         parts[order] = _loads(orders.demands[order], unit_measures[node], allowed, trips_left, allowance)
         allowance -= len(parts[order])
     copies = np.ones(len(orders.nodes), dtype=np.intp)
@@ -83,10 +83,16 @@ def _loads(
     loads: list[Array] = []
     left, whole = order, np.where(order > 0, order, 1)
     while left.any():
-        offers = {kind: load for kind in allowed if (load := kind.full_load(left, unit_measures)).any()}
+        offers = {
+            vehicle_type: load
+            for vehicle_type in allowed
+            if (load := vehicle_type.full_load(left, unit_measures)).any()
+        }
         if not offers:
             return [order]
-        chosen = max(offers, key=lambda kind: (trips_left[kind] > 0, (offers[kind] / whole).sum()))
+        chosen = max(
+            offers, key=lambda vehicle_type: (trips_left[vehicle_type] > 0, (offers[vehicle_type] / whole).sum())
+        )
         repeats = _repeats(offers[chosen], left - np.max(list(offers.values()), axis=0))
         if trips_left[chosen] > 0:
             repeats = min(repeats, trips_left[chosen])

@@ -121,9 +121,9 @@ class RoutingData:
     @cached_property
     def integral(self) -> bool:
         """Whether every plan costs a whole number."""
-        prices = [(kind.route_cost, kind.rate) for kind in self.fleet]
+        prices = [(vehicle_type.route_cost, vehicle_type.rate) for vehicle_type in self.fleet]
         whole = is_whole(self.opening_costs, self.sunk_cost, self.route_cost, prices, self.unserved_costs)
-        return whole and self.network.integral and not any(kind.minute_cost for kind in self.fleet)
+        return whole and self.network.integral and not any(vehicle_type.minute_cost for vehicle_type in self.fleet)
 
     @cached_property
     def required_demands(self) -> Array:

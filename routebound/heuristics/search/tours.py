@@ -94,6 +94,12 @@ def depot_of(tours: Tours, route: int) -> int:
 
 
 @inline
+def arrival_node(tours: Tours, site: int) -> int:
+    """Where an edge into this site ends. For an anchor that is the end of its route, which is the route's depot."""
+    return tours.node[site]
+
+
+@inline
 def touch(tours: Tours, route: int) -> None:
     """Call before any change to a route."""
     if tours.touched_in[route] != tours.change:

@@ -12,7 +12,7 @@ from routebound.heuristics.search.routing.state.data import Data
 from routebound.heuristics.search.routing.state.fleet import NONE
 from routebound.numeric.routing import Tour
 
-_MOST_OTHER_KINDS = 3
+_MOST_OTHER_TYPES = 3
 
 
 class Days(NamedTuple):
@@ -21,12 +21,12 @@ class Days(NamedTuple):
     sources: Indices
     entries: Indices
     depots: Indices
-    kinds: Indices
+    vehicle_types: Indices
     costs: Array
     served: Any
 
     def tours(self, archives: Sequence[Archive], day: int) -> list[Tour]:
-        return tours_of(archives[self.sources[day]], self.entries[day], int(self.kinds[day]))
+        return tours_of(archives[self.sources[day]], self.entries[day], int(self.vehicle_types[day]))
 
 
 def best_days(archives: Sequence[Archive], data: Data, depots: Sequence[int], count: int) -> Days:
@@ -38,25 +38,29 @@ def best_days(archives: Sequence[Archive], data: Data, depots: Sequence[int], co
     sources = np.repeat(np.arange(len(archives)), [archive.count for archive in archives])
     entries = np.concatenate([np.arange(archive.count) for archive in archives])
     served = sparse.hstack([_incidence(archive, len(data.owner)) for archive in archives], format="csc")
-    days = np.argsort(joined("merit"), kind="stable")
+    days = np.argsort(joined("plan_cost"), kind="stable")
     days = days[np.isin(joined("depots")[days], depots)][:count]
-    kinds, costs = joined("kinds")[days], joined("costs")[days]
-    if data.has_kinds and not data.has_flexible_compartments:
-        facts = (joined(name)[days, None] for name in ("depots", "kinds", "travel", "minutes"))
-        others = _costs_by_kind(data, served[:, days].T @ data.order_loads, *facts)
-        cheapest = np.argsort(others, axis=1, kind="stable")[:, :_MOST_OTHER_KINDS]
+    vehicle_types, costs = joined("vehicle_types")[days], joined("costs")[days]
+    if data.has_several_types and not data.has_flexible_compartments:
+        facts = (joined(name)[days, None] for name in ("depots", "vehicle_types", "travel", "minutes"))
+        others = _costs_by_type(data, served[:, days].T @ data.order_loads, *facts)
+        cheapest = np.argsort(others, axis=1, kind="stable")[:, :_MOST_OTHER_TYPES]
         day, rank = np.nonzero(np.isfinite(np.take_along_axis(others, cheapest, axis=1)))
-        kind = cheapest[day, rank]
-        days, kinds, costs = np.append(days, days[day]), np.append(kinds, kind), np.append(costs, others[day, kind])
+        vehicle_type = cheapest[day, rank]
+        days, vehicle_types, costs = (
+            np.append(days, days[day]),
+            np.append(vehicle_types, vehicle_type),
+            np.append(costs, others[day, vehicle_type]),
+        )
     served = served[:, days]
     # The same orders may have been archived under several kinds, or by several threads.
     keys = np.column_stack(
-        [served.T @ np.random.default_rng(0).integers(0, 2**40, len(data.owner)), kinds, joined("depots")[days]]
+        [served.T @ np.random.default_rng(0).integers(0, 2**40, len(data.owner)), vehicle_types, joined("depots")[days]]
     )
     by_cost = np.argsort(costs, kind="stable")
     kept = np.sort(by_cost[np.unique(keys[by_cost], axis=0, return_index=True)[1]])
     days = days[kept]
-    return Days(sources[days], entries[days], joined("depots")[days], kinds[kept], costs[kept], served[:, kept])
+    return Days(sources[days], entries[days], joined("depots")[days], vehicle_types[kept], costs[kept], served[:, kept])
 
 
 def _incidence(archive: Archive, orders: int) -> Any:
@@ -65,10 +69,14 @@ def _incidence(archive: Archive, orders: int) -> Any:
     return sparse.csc_array(entries, (orders, archive.count), copy=True)
 
 
-def _costs_by_kind(data: Data, loads: Array, depots: Indices, kinds: Indices, travel: Array, minutes: Array) -> Array:
+def _costs_by_type(
+    data: Data, loads: Array, depots: Indices, vehicle_types: Indices, travel: Array, minutes: Array
+) -> Array:
     """Days x kinds. Infinite for the day's own kind, and for those that are not sure to manage it."""
     fleet = data.fleet
     manages = np.column_stack([(loads <= capacity).all(axis=1) for capacity in fleet.capacity])
-    manages &= (fleet.hours == fleet.hours[kinds]) & ((fleet.depot == NONE) | (fleet.depot == depots))
-    manages &= (travel <= fleet.max_travel) & (minutes <= fleet.max_minutes) & (kinds != np.arange(len(fleet.rate)))
+    manages &= (fleet.hours == fleet.hours[vehicle_types]) & ((fleet.depot == NONE) | (fleet.depot == depots))
+    manages &= (
+        (travel <= fleet.max_travel) & (minutes <= fleet.max_minutes) & (vehicle_types != np.arange(len(fleet.rate)))
+    )
     return np.where(manages, fleet.route_cost + fleet.rate * travel + fleet.minute_cost * minutes, np.inf)

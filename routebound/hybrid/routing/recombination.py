@@ -73,7 +73,9 @@ def _partitioning(problem: RoutingProblem, days: Days, depots: tuple[int, ...]) 
     limited = np.flatnonzero(np.isfinite(problem.depot_capacities) & np.isin(np.arange(problem.depots), depots))
     unit = problem.capacities.sum()
     shipped = (days.depots == limited[:, None]) * (problem.order_demands.sum(axis=1) / unit @ days.served)
-    limits = np.vstack([days.kinds == np.arange(len(problem.fleet))[:, None], np.ones(len(days.costs)), shipped])
+    limits = np.vstack(
+        [days.vehicle_types == np.arange(len(problem.fleet))[:, None], np.ones(len(days.costs)), shipped]
+    )
     least = np.zeros(len(limits))
     least[len(problem.fleet)] = 0 if problem.rules else problem.fewest_routes
     left_out = sparse.csc_array((problem.order_nodes[:, None] == optional).astype(float))

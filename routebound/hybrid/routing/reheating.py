@@ -53,7 +53,9 @@ def refine(team: RoutingTeam, budget: Budget) -> None:
 def _draw(problem: RoutingProblem, plan: Candidate, rng: np.random.Generator) -> _Reheating:
     customers = min(problem.customers * 1.3 * 0.12 ** rng.uniform(), rng.uniform(*_CUSTOMERS))
     cooling = Cooling(float(np.exp(rng.uniform(*np.log(_HEAT)))), COLD, splits=True)
-    if rng.uniform() > (_CAPPING_RATE if any(kind.route_cost for kind in problem.fleet) else _CAPPING_RATE_IF_FREE):
+    if rng.uniform() > (
+        _CAPPING_RATE if any(vehicle_type.route_cost for vehicle_type in problem.fleet) else _CAPPING_RATE_IF_FREE
+    ):
         return _Reheating(customers, cooling, None)
     cooling = replace(cooling, start=2 * cooling.start)
     if (spare := _spare_routes(problem, plan.tours)) < 1 or rng.uniform() < 0.4:
@@ -65,7 +67,7 @@ def _draw(problem: RoutingProblem, plan: Candidate, rng: np.random.Generator) ->
 
 def _spare_routes(problem: RoutingProblem, tours: list[Tour]) -> float:
     """By load alone. Vehicles that reload have no such limit."""
-    if any(kind.reloads for kind in problem.fleet):
+    if any(vehicle_type.reloads for vehicle_type in problem.fleet):
         return len(tours)
     load = problem.order_demands[[order for tour in tours for order in tour.orders]].sum(axis=0)
     return len(tours) - float((load / problem.capacities).max()) + 1e-9

@@ -35,7 +35,7 @@ def cool_afresh(team: RoutingTeam, start: Candidate, hot: float, budget: Budget)
     def effort() -> float:
         return budget.left * budget.rate * team.run.threads / problem.customers
 
-    is_mixed = len({(kind.route_cost, kind.rate) for kind in problem.fleet}) > 1
+    is_mixed = len({(vehicle_type.route_cost, vehicle_type.rate) for vehicle_type in problem.fleet}) > 1
     share, least = _SCOUTING_THE_MIX if is_mixed else _SCOUTING
     if (scouts := int(min(share * effort() / least, _MOST_RUNS))) >= 2:
         cooled = team.cool_each(for_all_threads([start] * scouts, team.run.threads), cooling, budget.take(share))

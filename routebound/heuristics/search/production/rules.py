@@ -4,17 +4,17 @@ from routebound.heuristics.search.production.state import State
 from routebound.heuristics.search.routing.state.penalties import violation_of
 from routebound.heuristics.search.routing.state.timetable import (
     NEVER,
-    added_lateness,
     added_minutes,
+    added_time_warp,
     day_start,
     departure,
     driving,
-    homecoming,
     link,
     measure_day,
     pass_backwards,
     pass_forwards,
     set_depot_hours,
+    trip_end,
 )
 from routebound.jit import inline, jit
 
@@ -34,11 +34,11 @@ def _violation(state: State, route: int, lateness: float, minutes: float, travel
 def _schedule(state: State, route: int) -> None:
     tours, times = state.tours, state.times
     site = anchor = departure(times, route)
-    start, home = day_start(times, route), homecoming(times, route)
+    start, home = day_start(times, route), trip_end(times, route)
     link(times, start, anchor, 0.0)
     for _ in range(tours.size[route] + 1):
         following = tours.after[site]
-        minutes = driving(times, tours.node[site], tours.node[following], tours.edge[site])
+        minutes = driving(times, state.kind[route], tours.node[site], tours.node[following], tours.edge[site])
         link(times, site, home if following == anchor else following, minutes)
         site = following
     link(times, home, times.end, 0.0)
@@ -74,10 +74,10 @@ def stop_price(state: State, site: int, previous: int, inward: float, onward: fl
     violation = -_violation(state, route, lateness, minutes, travel) if tours.size[route] else 0.0
     if state.data.has_times:
         visit = (times.opens[site], times.closes[site], times.service[site])
-        inward = driving(times, tours.node[previous], node, inward)
-        onward = driving(times, node, tours.node[tours.after[previous]], onward)
+        inward = driving(times, kind, tours.node[previous], node, inward)
+        onward = driving(times, kind, node, tours.node[tours.after[previous]], onward)
         drive, due = times.drive[previous], times.due[times.after[previous]]
-        lateness += added_lateness(times.leave[previous], drive, due, inward, onward, visit)
+        lateness += added_time_warp(times.leave[previous], drive, due, inward, onward, visit)
         if state.data.has_durations:
             head = float(times.head_early[previous]), float(times.head_late[previous])
             tail = float(times.tail_early[previous]), float(times.tail_late[previous])

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from routebound.heuristics.search.routing.archive import Archive, remember
+from routebound.heuristics.search.routing.archive import Archive, archive_day
 from routebound.heuristics.search.routing.rules.accounts import reprice, reprice_day
 from routebound.heuristics.search.routing.rules.depots import load_depot
 from routebound.heuristics.search.routing.state.edges import lay_out
-from routebound.heuristics.search.routing.state.fleet import kind_of, restore_days
+from routebound.heuristics.search.routing.state.fleet import restore_days, type_of
 from routebound.heuristics.search.routing.state.records import State, gather_loads, objective
 from routebound.heuristics.search.routing.state.seeds import Seeds
 from routebound.heuristics.search.tours import commit, depot_of, rollback, splice_in, splice_out
@@ -28,7 +28,7 @@ class Annealing(Record):
     best_after: Links
     best_depot: Links
     best_order_site: Links
-    best_kind: Ints
+    best_type: Ints
     best_next_trip: Ints
     is_stale: Flags
     stale: Links
@@ -60,7 +60,7 @@ def keep_if_best(annealing: Annealing) -> None:
         route = annealing.stale[entry]
         annealing.is_stale[route], annealing.best_depot[route] = False, depot_of(tours, route)
         if state.data.has_roster:
-            annealing.best_kind[route] = kind_of(state.plan.roster, route)
+            annealing.best_type[route] = type_of(state.plan.roster, route)
             annealing.best_next_trip[route] = state.plan.roster.next_trip[route]
         site = tours.first_anchor + route
         for _ in range(tours.size[route] + 1):
@@ -81,13 +81,13 @@ def _accept(annealing: Annealing, changed: bool) -> None:
             state.plan.edges.place[state.trial.taken[entry]] = 0
     for entry in range(state.trial.placed_count):
         splice_in(tours, state.trial.placed[entry], state.trial.placed_after[state.trial.placed[entry]])
-    merit = objective(state) + annealing.offset
+    plan_cost = objective(state) + annealing.offset
     for entry in range(tours.touched_count):
         route = tours.touched[entry]
         lay_out(state.plan.edges, route)
         mark_stale(annealing, route)
-        if changed and merit < annealing.archive_below:
-            remember(annealing.archive, state, route, merit)
+        if changed and plan_cost < annealing.archive_below:
+            archive_day(annealing.archive, state, route, plan_cost)
     commit(tours)
     keep_if_best(annealing)
 
@@ -125,7 +125,7 @@ def save_totals(state: State) -> Totals:
 
 
 @inline
-def conclude(annealing: Annealing, accepted: bool, changed: bool, rewired: int, former: Totals) -> None:
+def end_trial(annealing: Annealing, accepted: bool, changed: bool, rewired: int, former: Totals) -> None:
     state = annealing.state
     if accepted:
         _accept(annealing, changed)

@@ -10,7 +10,7 @@ from routebound.heuristics.rng import seeded
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
 from routebound.heuristics.search.routing.acceptance import Annealing, keep_if_best
-from routebound.heuristics.search.routing.archive import empty_archive, remember
+from routebound.heuristics.search.routing.archive import archive_day, empty_archive
 from routebound.heuristics.search.routing.candidate import Allowance, Candidate, Weights
 from routebound.heuristics.search.routing.iteration import anneal
 from routebound.heuristics.search.routing.metropolis import stir_at
@@ -60,12 +60,12 @@ class Annealer:
             best_after=ints(orders + routes),
             best_depot=ints(routes),
             best_order_site=ints(orders),
-            best_kind=ints(routes),
+            best_type=ints(routes),
             best_next_trip=ints(routes),
             is_stale=flags(routes),
             stale=ints(routes),
         )
-        precompile(anneal, keep_if_best, remember, load_routes, like=(state, self._annealing))
+        precompile(anneal, keep_if_best, archive_day, load_routes, like=(state, self._annealing))
 
     def cool(
         self,
@@ -151,7 +151,7 @@ class Annealer:
     def archive_plan(self, plan: Candidate) -> None:
         self._load(plan)
         for route in range(len(plan.tours)):
-            remember(self.archive, self._state, route, plan.cost)
+            archive_day(self.archive, self._state, route, plan.cost)
 
     @property
     def _objective(self) -> float:
@@ -171,7 +171,7 @@ class Annealer:
         state.scope.on_offer[data.owner[sites]] = state.scope.on_offer[allowance.on_offer] = True
         annealing.seeds.customers = np.flatnonzero(state.scope.on_offer)
         annealing.seeds.position = annealing.seeds.mend_count = 0
-        state.trial.banished = NONE
+        state.trial.tabu_site = NONE
         annealing.stops, annealing.has_depot_choice = len(sites) + len(allowance.on_offer), len(depots) > 1
         annealing.offset = allowance.cost_outside + problem.sunk_cost + float(problem.opening_costs[depots].sum())
         annealing.stale[:], annealing.is_stale[:] = np.arange(problem.vehicles), True
@@ -191,5 +191,5 @@ class Annealer:
     def _best_tours(self) -> list[Tour]:
         best = self._annealing
         return read_tours(
-            self._state, best.best_after, best.best_order_site, best.best_depot, best.best_kind, best.best_next_trip
+            self._state, best.best_after, best.best_order_site, best.best_depot, best.best_type, best.best_next_trip
         )

@@ -18,14 +18,14 @@ class Archive(Record):
     table: Ints
     keys: Ints
     depots: Ints
-    kinds: Ints
+    vehicle_types: Ints
     starts: Ints
     orders: Ints
     begins_trip: Flags
     costs: Floats
     travel: Floats
     minutes: Floats
-    merit: Floats
+    plan_cost: Floats
     count: int = 0
 
 
@@ -35,21 +35,23 @@ def empty_archive(orders: int, routes: int) -> Archive:
         table=ints(2 ** (routes.bit_length() + 1)),
         keys=ints(routes),
         depots=ints(routes),
-        kinds=ints(routes),
+        vehicle_types=ints(routes),
         starts=ints(routes + 1),
         orders=ints(16 * routes + orders),
         begins_trip=flags(16 * routes + orders),
         costs=np.zeros(routes),
         travel=np.zeros(routes),
         minutes=np.zeros(routes),
-        merit=np.zeros(routes),
+        plan_cost=np.zeros(routes),
     )
 
 
-def tours_of(archive: Archive, day: int, kind: int) -> list[Tour]:
+def tours_of(archive: Archive, day: int, vehicle_type: int) -> list[Tour]:
     span = slice(*archive.starts[day : day + 2])
     trips = np.split(archive.orders[span], np.flatnonzero(archive.begins_trip[span])[1:])
-    return [Tour(int(archive.depots[day]), orders.tolist(), kind, number > 0) for number, orders in enumerate(trips)]
+    return [
+        Tour(int(archive.depots[day]), orders.tolist(), vehicle_type, number > 0) for number, orders in enumerate(trips)
+    ]
 
 
 @inline
@@ -81,7 +83,7 @@ def _spell_day(archive: Archive, state: State, route: int) -> tuple[int, int]:
 
 
 @jit
-def remember(archive: Archive, state: State, route: int, merit: float) -> None:
+def archive_day(archive: Archive, state: State, route: int, plan_cost: float) -> None:
     """The day that begins with this route, if there is one and it keeps the rules."""
     plan, entry, start = state.plan, archive.count, archive.starts[archive.count]
     is_full = entry == len(archive.keys) or start + len(state.data.owner) > len(archive.orders)
@@ -99,11 +101,11 @@ def remember(archive: Archive, state: State, route: int, merit: float) -> None:
         slot = (slot + 1) & (len(archive.table) - 1)
     if not archive.table[slot]:
         archive.table[slot], archive.keys[entry], archive.starts[entry + 1] = entry + 1, key, end
-        archive.depots[entry], archive.kinds[entry] = depot_of(plan.tours, route), driven_by(state, route)
-        archive.costs[entry], archive.merit[entry] = np.inf, merit
+        archive.depots[entry], archive.vehicle_types[entry] = depot_of(plan.tours, route), driven_by(state, route)
+        archive.costs[entry], archive.plan_cost[entry] = np.inf, plan_cost
         archive.count += 1
     entry = archive.table[slot] - 1
-    archive.merit[entry], first = min(archive.merit[entry], merit), archive.starts[entry]
+    archive.plan_cost[entry], first = min(archive.plan_cost[entry], plan_cost), archive.starts[entry]
     if cost < archive.costs[entry] and archive.starts[entry + 1] - first == end - start:
         archive.costs[entry], archive.travel[entry], archive.minutes[entry] = cost, travel, minutes
         for offset in range(end - start):

@@ -84,7 +84,7 @@ def keeps_choice(problem: RoutingProblem, plan: Plan) -> bool:
     """Whether the plan serves all customers that the problem requires, and none that it bars."""
     served = {stop.customer for route in plan.routes for stop in route.stops}
     is_served = np.array([name in served for name in problem.names.nodes])
-    is_barred = np.all([kind.barred for kind in problem.fleet], axis=0)
+    is_barred = np.all([vehicle_type.barred for vehicle_type in problem.fleet], axis=0)
     conflicts = np.where(is_served, is_barred, np.isinf(problem.unserved_costs))
     return not conflicts[problem.depots :].any()
 
@@ -122,24 +122,27 @@ def _travel_together(problem: RoutingProblem, orders: list[int]) -> bool:
     node = problem.order_nodes[orders[0]]
     loads = problem.order_demands[orders].sum(axis=0)
     measures = problem.order_measures[orders].sum(axis=0)
-    return any(kind.fits(loads, measures) for kind in problem.fleet if not kind.barred[node])
+    return any(vehicle_type.fits(loads, measures) for vehicle_type in problem.fleet if not vehicle_type.barred[node])
 
 
 def _gains_per_trip(problem: RoutingProblem, nodes: list[int]) -> dict[int, float]:
     """What serving each customer saves, if each bundle has a trip of its own on the cheapest type that holds it."""
-    shares = [0.0 if kind.reloads else kind.route_cost for kind in problem.fleet]
-    rates = [kind.rate for kind in problem.fleet]
+    shares = [0.0 if vehicle_type.reloads else vehicle_type.route_cost for vehicle_type in problem.fleet]
+    rates = [vehicle_type.rate for vehicle_type in problem.fleet]
     carriers = problem.carriers()
     gains = {}
     for node in nodes:
         firsts = [bundle[0] for bundle in _bundles_of(problem, _orders_at(problem, node))]
         depot = int(problem.round_trips[firsts[0]].argmin())
-        by_kind = np.add(shares, np.multiply(rates, problem.round_trips[firsts[0], depot]))
+        by_type = np.add(shares, np.multiply(rates, problem.round_trips[firsts[0], depot]))
         if problem.timing is not None:
             driving = problem.timing.between([depot, node], [node, depot]).sum()
             minutes = driving + problem.timing.stop_minutes[node]
-            by_kind += [kind.minute_cost * minutes if kind.minute_cost else 0.0 for kind in problem.fleet]
-        costs = np.where(carriers[:, firsts], by_kind[:, None], np.inf).min(axis=0)
+            by_type += [
+                vehicle_type.minute_cost * minutes if vehicle_type.minute_cost else 0.0
+                for vehicle_type in problem.fleet
+            ]
+        costs = np.where(carriers[:, firsts], by_type[:, None], np.inf).min(axis=0)
         gains[node] = float(problem.unserved_costs[node] / len(firsts) - costs.mean())
     return gains
 
@@ -155,7 +158,7 @@ def _decided(problem: RoutingProblem, served: list[int], left_out: list[int]) ->
         _with_orders(problem, np.flatnonzero(is_kept).tolist()),
         unserved_costs=unserved_costs,
         sunk_cost=problem.sunk_cost + float(problem.unserved_costs[left_out].sum()),
-        fleet=tuple(replace(kind, barred=kind.barred | is_left_out) for kind in problem.fleet),
+        fleet=tuple(replace(vehicle_type, barred=vehicle_type.barred | is_left_out) for vehicle_type in problem.fleet),
     )
 
 

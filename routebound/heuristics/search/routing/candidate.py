@@ -43,7 +43,7 @@ class Allowance(NamedTuple):
 
     @staticmethod
     def whole(problem: RoutingProblem, tours: Sequence[Tour]) -> "Allowance":
-        counts = np.array([*(kind.count for kind in problem.fleet), problem.fleet_size])
+        counts = np.array([*(vehicle_type.count for vehicle_type in problem.fleet), problem.fleet_size])
         return Allowance(counts, problem.depot_capacities, left_out(problem, tours))
 
 

@@ -3,9 +3,15 @@
 import numpy as np
 
 from routebound.heuristics.rng import below
-from routebound.heuristics.search.routing.acceptance import Annealing, conclude, save_totals
+from routebound.heuristics.search.routing.acceptance import Annealing, end_trial, save_totals
 from routebound.heuristics.search.routing.moves.recreate import recreate
-from routebound.heuristics.search.routing.moves.ruin import begin, bring_hosts, bring_route, review, take_unplaced
+from routebound.heuristics.search.routing.moves.ruin import (
+    add_nearby_routes,
+    add_route_to_trial,
+    begin_removal,
+    finish_removal,
+    take_unplaced,
+)
 from routebound.heuristics.search.routing.state.records import State
 from routebound.jit import inline, jit
 
@@ -19,7 +25,7 @@ def _bring_any_routes(state: State) -> None:
     for _ in range(_RANDOM_HOSTS if state.plan.route_count else 0):
         route = below(state.rng, state.plan.route_count)
         if tours.size[route]:
-            bring_route(state, tours.after[tours.first_anchor + route])
+            add_route_to_trial(state, tours.after[tours.first_anchor + route])
 
 
 @jit
@@ -33,13 +39,13 @@ def place_next(annealing: Annealing) -> None:
     for attempt in range(0 if may_split else 2, 3):
         scope.splits = attempt == 1
         totals, penalty = save_totals(state), state.penalties.total * (1 + 1e-9) + 1e-9 * state.data.spacing
-        begin(state)
+        begin_removal(state)
         take_unplaced(state, customer)
-        bring_hosts(state, customer, _NEAR_HOSTS)
+        add_nearby_routes(state, customer, _NEAR_HOSTS)
         _bring_any_routes(state)
-        review(state)
+        finish_removal(state)
         placed = recreate(state, np.inf) and not ((is_optional or attempt == 0) and state.penalties.total > penalty)
-        conclude(annealing, placed, False, 0, totals)
+        end_trial(annealing, placed, False, 0, totals)
         if placed:
             break
     scope.splits = may_split

@@ -26,7 +26,7 @@ def load_routes(state: State, sites: Ints, starts: Ints) -> None:
         lay_out(state.plan.edges, route)
     begin_trial(state.plan.edges)
     for vehicle in range(len(starts) - 1 if state.data.has_roster else 0):
-        if state.plan.roster.kind[vehicle] != NONE:
+        if state.plan.roster.vehicle_type[vehicle] != NONE:
             if state.data.has_times:
                 schedule_day(state, vehicle)
             reprice_day(state, vehicle)
@@ -50,12 +50,12 @@ def _fill_roster(state: State, tours: Sequence[Tour]) -> None:
     roster, routes = state.plan.roster, np.arange(len(tours))
     reloaded = np.array([tour.reloaded for tour in tours], dtype=bool)
     vehicles = routes[~reloaded]
-    roster.kind[:] = roster.first_trip[:] = roster.next_trip[:] = NONE
-    roster.cost[:] = roster.minutes[:] = roster.lateness[:] = 0
-    roster.kind[vehicles], roster.first_trip[vehicles] = [tours[first].kind for first in vehicles], vehicles
+    roster.vehicle_type[:] = roster.first_trip[:] = roster.next_trip[:] = NONE
+    roster.cost[:] = roster.minutes[:] = roster.time_warp[:] = 0
+    roster.vehicle_type[vehicles], roster.first_trip[vehicles] = [tours[first].kind for first in vehicles], vehicles
     roster.vehicle[routes] = np.maximum.accumulate(routes * ~reloaded)
     roster.next_trip[routes[reloaded] - 1] = routes[reloaded]
-    roster.idle[:] -= np.bincount(roster.kind[vehicles], minlength=len(roster.idle))
+    roster.idle[:] -= np.bincount(roster.vehicle_type[vehicles], minlength=len(roster.idle))
     roster.in_use = len(vehicles)
 
 
@@ -76,7 +76,9 @@ def _number_stops(state: State, tours: Sequence[Tour]) -> tuple[Ints, Ints]:
     return np.array(sites, dtype=int), np.array(starts)
 
 
-def read_tours(state: State, after: Ints, order_site: Ints, depots: Ints, kinds: Ints, next_trip: Ints) -> list[Tour]:
+def read_tours(
+    state: State, after: Ints, order_site: Ints, depots: Ints, vehicle_types: Ints, next_trip: Ints
+) -> list[Tour]:
     """From these rings and drops, and by route these depots, kinds and next trips."""
     first = state.plan.tours.first_anchor
     routes = np.flatnonzero(after[first:] < first)
@@ -90,14 +92,14 @@ def read_tours(state: State, after: Ints, order_site: Ints, depots: Ints, kinds:
             dropped[site].append(order)
         rings = [[order for site in ring for order in dropped[site]] for ring in rings]
     reloaded = np.isin(routes, firsts, invert=True).tolist()
-    return list(map(Tour, depots[routes].tolist(), rings, kinds[routes].tolist(), reloaded))
+    return list(map(Tour, depots[routes].tolist(), rings, vehicle_types[routes].tolist(), reloaded))
 
 
 def present_tours(state: State) -> list[Tour]:
     plan, roster = state.plan, state.plan.roster
-    kinds = roster.kind[roster.vehicle] * state.data.has_roster
+    vehicle_types = roster.vehicle_type[roster.vehicle] * state.data.has_roster
     depots = plan.tours.node[plan.tours.first_anchor :]
-    return read_tours(state, plan.tours.after, plan.order_site, depots, kinds, roster.next_trip)
+    return read_tours(state, plan.tours.after, plan.order_site, depots, vehicle_types, roster.next_trip)
 
 
 def _chain(route: int, next_trip: Ints) -> list[int]:

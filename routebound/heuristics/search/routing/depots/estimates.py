@@ -59,7 +59,7 @@ class DepotSets:
         stride = math.ceil(problem.orders / _MOST_SAMPLED)
         sample = demands[::stride]
         self._demands = sample * (self._demand / sample.sum() if sample.any() else 1)
-        rate = float(np.median([kind.rate for kind in problem.fleet]))
+        rate = float(np.median([vehicle_type.rate for vehicle_type in problem.fleet]))
         radial = rate * problem.round_trips[::stride] * np.maximum(sample / capacity, 1 / problem.orders)[:, None]
         self._costs = np.ascontiguousarray(np.hypot(radial, 0.5 * spacing) * problem.orders / len(sample))
         self._step = float(self._costs.mean() / max(self._demands.mean(), 1e-12 * capacity)) / 2

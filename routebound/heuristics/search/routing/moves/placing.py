@@ -4,14 +4,14 @@ import numpy as np
 
 from routebound.heuristics.search.metric import arc
 from routebound.heuristics.search.routing.moves.opening import NO_PLACE, cheapest_new_route, may_open_below, open_route
-from routebound.heuristics.search.routing.moves.vehicle_types import best_idle_kind, take_best_kind
-from routebound.heuristics.search.routing.rules.accounts import account, reprice, reprice_day
+from routebound.heuristics.search.routing.moves.vehicle_types import best_idle_type, take_best_type
+from routebound.heuristics.search.routing.rules.accounts import book_stop, reprice, reprice_day
 from routebound.heuristics.search.routing.rules.depots import depot_price
 from routebound.heuristics.search.routing.rules.length import with_length_price
 from routebound.heuristics.search.routing.rules.load import load_price
 from routebound.heuristics.search.routing.rules.times import schedule_stop, time_price
 from routebound.heuristics.search.routing.state.edges import VACANT, legs, set_head, set_tail, vacant_lane
-from routebound.heuristics.search.routing.state.fleet import NONE, kind_of
+from routebound.heuristics.search.routing.state.fleet import NONE, type_of
 from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.routing.state.timetable import driving, driving_in_lanes
 from routebound.heuristics.search.tours import depot_of, touch
@@ -34,11 +34,11 @@ def _route_price(state: State, route: int, site: int) -> float:
     data, plan = state.data, state.plan
     if (state.scope.splits and stops_at(state, route, site)) or (data.has_roster and not plan.tours.size[route]):
         return np.inf
-    if site == state.trial.banished and route == plan.tours.route[site]:
+    if site == state.trial.tabu_site and route == plan.tours.route[site]:
         return np.inf
     price = load_price(state, route, site)
-    if data.has_kinds and price > 0:
-        price = max(price - best_idle_kind(state, plan.roster.vehicle[route], route, site)[0], 1e-300)
+    if data.has_several_types and price > 0:
+        price = max(price - best_idle_type(state, plan.roster.vehicle[route], route, site)[0], 1e-300)
     if data.weighs_depots:
         price += depot_price(state, depot_of(plan.tours, route), plan.site_loads[site, 0])
     return price
@@ -54,12 +54,14 @@ def _edge_prices(state: State, block: int, site: int, least: Lanes, limit: float
     route, (inward, onward) = edges.route[block], legs(edges, block, node)
     prices = detours = inward + onward - load(edges.cost, block)
     if data.has_roster:
-        prices = detours * data.fleet.rate[kind_of(state.plan.roster, route)]
+        prices = detours * data.fleet.rate[type_of(state.plan.roster, route)]
     if data.has_times:
-        is_on_time = state.penalties.lateness.violation[state.plan.roster.vehicle[route]] == 0
+        is_on_time = state.penalties.time_warp.violation[state.plan.roster.vehicle[route]] == 0
         if is_on_time and not any_below(prices + edges.price[block], min(smallest(least), limit)):
             return spread(np.inf)
-        inward, onward = driving_in_lanes(state.trial.times, edges, block, node, inward, onward)
+        inward, onward = driving_in_lanes(
+            state.trial.times, type_of(state.plan.roster, route), edges, block, node, inward, onward
+        )
         prices = prices + time_price(state, route, block, site, inward, onward)
     return with_length_price(state, route, detours, prices) + edges.price[block]
 
@@ -119,14 +121,17 @@ def put(state: State, site: int, place: int) -> None:
     set_tail(edges, new_block, new_lane, site)
     set_head(edges, new_block, new_lane, head, onward)
     touch(tours, route)
-    account(state, route, site, 1, inward + onward - arc(tours.metric, tail, head))
+    book_stop(state, route, site, 1, inward + onward - arc(tours.metric, tail, head))
     reprice(state, route)
     if state.data.has_times:
-        inward, onward = driving(trial.times, tail, node, inward), driving(trial.times, node, head, onward)
+        inward, onward = (
+            driving(trial.times, type_of(state.plan.roster, route), tail, node, inward),
+            driving(trial.times, type_of(state.plan.roster, route), node, head, onward),
+        )
         schedule_stop(state, route, site, previous, new_block * WIDTH + new_lane, inward, onward)
     if state.data.has_roster:
         reprice_day(state, state.plan.roster.vehicle[route])
-    if state.data.has_kinds and state.penalties.load.violation[route] > 0:
-        take_best_kind(state, state.plan.roster.vehicle[route])
+    if state.data.has_several_types and state.penalties.load.violation[route] > 0:
+        take_best_type(state, state.plan.roster.vehicle[route])
     trial.placed[trial.placed_count], trial.placed_after[site], trial.placed_route[site] = site, previous, route
     trial.placed_count += 1

@@ -3,9 +3,9 @@
 import numpy as np
 
 from routebound.heuristics.rng import below, uniform
-from routebound.heuristics.search.routing.moves.opening import engage
+from routebound.heuristics.search.routing.moves.opening import start_vehicle
 from routebound.heuristics.search.routing.moves.rewire import move_depot
-from routebound.heuristics.search.routing.state.fleet import NONE, add_trip, drop_trip, kind_of, set_kind, touch_day
+from routebound.heuristics.search.routing.state.fleet import NONE, add_trip, drop_trip, set_type, touch_day, type_of
 from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import depot_of
 from routebound.jit import Ints, inline, jit
@@ -24,54 +24,54 @@ def move_day(state: State, vehicle: int, depot: int, sites: Ints) -> None:
 
 
 @inline
-def _reloads(state: State, kind: int) -> bool:
-    return bool(state.data.fleet.reload_minutes[kind] < np.inf)
+def _reloads(state: State, vehicle_type: int) -> bool:
+    return bool(state.data.fleet.reload_minutes[vehicle_type] < np.inf)
 
 
 @inline
-def _may_drive(state: State, kind: int, vehicle: int) -> bool:
-    roster, home = state.plan.roster, state.data.fleet.depot[kind]
+def _may_drive(state: State, vehicle_type: int, vehicle: int) -> bool:
+    roster, home = state.plan.roster, state.data.fleet.depot[vehicle_type]
     has_one_trip = roster.next_trip[roster.first_trip[vehicle]] == NONE
-    return bool((home == NONE or state.scope.depot_allowed[home]) and (has_one_trip or _reloads(state, kind)))
+    return bool((home == NONE or state.scope.depot_allowed[home]) and (has_one_trip or _reloads(state, vehicle_type)))
 
 
 @jit
-def _become(state: State, vehicle: int, kind: int, sites: Ints) -> None:
+def _become(state: State, vehicle: int, vehicle_type: int, sites: Ints) -> None:
     touch_day(state.plan.roster, state.plan.tours, vehicle)
-    set_kind(state.plan.roster, vehicle, kind)
-    if state.data.fleet.depot[kind] != NONE:
-        move_day(state, vehicle, state.data.fleet.depot[kind], sites)
+    set_type(state.plan.roster, vehicle, vehicle_type)
+    if state.data.fleet.depot[vehicle_type] != NONE:
+        move_day(state, vehicle, state.data.fleet.depot[vehicle_type], sites)
 
 
 @inline
-def _some_vehicle(state: State, seed: int, kind: int) -> int:
+def _some_vehicle(state: State, seed: int, vehicle_type: int) -> int:
     """Of this kind, and mostly near the seed."""
     roster, tours, count = state.plan.roster, state.plan.tours, state.plan.route_count
     for rank in range(state.data.neighbours.shape[1] if uniform(state.rng) < 0.5 else 0):
         route = tours.route[state.data.neighbours[seed, rank]]
-        if route != tours.nowhere and kind_of(roster, route) == kind:
+        if route != tours.nowhere and type_of(roster, route) == vehicle_type:
             return roster.vehicle[route]
     first = below(state.rng, count)
     for turn in range(first, first + count):
-        if roster.kind[turn % count] == kind:
+        if roster.vehicle_type[turn % count] == vehicle_type:
             return turn % count
     return NONE
 
 
 @jit
-def change_kind(state: State, seed: int, sites: Ints) -> None:
+def change_type(state: State, seed: int, sites: Ints) -> None:
     """The seed's vehicle takes a random kind, from another vehicle if none is idle."""
     roster, vehicle = state.plan.roster, state.plan.roster.vehicle[state.plan.tours.route[seed]]
-    own, kind = roster.kind[vehicle], below(state.rng, len(roster.idle) - 1)
-    kind += kind >= own
-    if not _may_drive(state, kind, vehicle):
+    own, vehicle_type = roster.vehicle_type[vehicle], below(state.rng, len(roster.idle) - 1)
+    vehicle_type += vehicle_type >= own
+    if not _may_drive(state, vehicle_type, vehicle):
         return
-    if roster.idle[kind] <= 0 or uniform(state.rng) < 0.2:
-        other = _some_vehicle(state, seed, kind)
+    if roster.idle[vehicle_type] <= 0 or uniform(state.rng) < 0.2:
+        other = _some_vehicle(state, seed, vehicle_type)
         if other == NONE or not _may_drive(state, own, other):
             return
         _become(state, other, own, sites)
-    _become(state, vehicle, kind, sites)
+    _become(state, vehicle, vehicle_type, sites)
 
 
 @inline
@@ -87,15 +87,15 @@ def move_trip(state: State, route: int, sites: Ints) -> None:
     """Put it beside a random trip, or in its place; or let the two exchange the trips that follow them."""
     roster, tours, draw = state.plan.roster, state.plan.tours, uniform(state.rng)
     other = below(state.rng, state.plan.route_count)
-    own, kind = roster.vehicle[route], kind_of(roster, route)
+    own, vehicle_type = roster.vehicle[route], type_of(roster, route)
     if other == route or not tours.size[other]:
-        if roster.idle[kind] > 0 and roster.in_use < state.scope.vehicles and draw < 0.2:
+        if roster.idle[vehicle_type] > 0 and roster.in_use < state.scope.vehicles and draw < 0.2:
             touch_day(roster, tours, own)
             drop_trip(roster, route)
-            add_trip(roster, engage(state, kind, route), route, NONE)
+            add_trip(roster, start_vehicle(state, vehicle_type, route), route, NONE)
         return
     vehicle, depot, other_depot = roster.vehicle[other], depot_of(tours, route), depot_of(tours, other)
-    if not _reloads(state, roster.kind[vehicle]):
+    if not _reloads(state, roster.vehicle_type[vehicle]):
         return
     touch_day(roster, tours, own)
     touch_day(roster, tours, vehicle)
@@ -107,7 +107,7 @@ def move_trip(state: State, route: int, sites: Ints) -> None:
             add_trip(roster, vehicle, other, route)
         if depot != other_depot:
             move_depot(state, route, other_depot, sites)
-    elif draw < 0.75 or not _reloads(state, kind):
+    elif draw < 0.75 or not _reloads(state, vehicle_type):
         before, before_other = drop_trip(roster, route), drop_trip(roster, other)
         add_trip(roster, vehicle, route, before_other)
         add_trip(roster, own, other, before)

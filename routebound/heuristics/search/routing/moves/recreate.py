@@ -6,7 +6,7 @@ from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.routing.moves.opening import NO_PLACE, cheapest_new_route, may_open_below
 from routebound.heuristics.search.routing.moves.placing import best_place, put, second_best_place
 from routebound.heuristics.search.routing.moves.splitting import split_off
-from routebound.heuristics.search.routing.moves.vehicle_types import savings_in_kinds, settle_kinds
+from routebound.heuristics.search.routing.moves.vehicle_types import savings_in_types, settle_types
 from routebound.heuristics.search.routing.state.fleet import NONE
 from routebound.heuristics.search.routing.state.records import State, objective
 from routebound.jit import inline, jit
@@ -28,8 +28,8 @@ _LEAST_DETOUR = 0.03
 def _place_alone(state: State, site: int) -> int:
     if not state.data.has_roster:
         return ~state.scope.home[site]
-    kind = below(state.rng, len(state.plan.roster.idle)) if uniform(state.rng) < 0.5 else NONE
-    return cheapest_new_route(state, site, np.inf, kind)[1]
+    vehicle_type = below(state.rng, len(state.plan.roster.idle)) if uniform(state.rng) < 0.5 else NONE
+    return cheapest_new_route(state, site, np.inf, vehicle_type)[1]
 
 
 @inline
@@ -92,11 +92,11 @@ def _next_customer(state: State) -> int:
 
 
 @inline
-def _hope_in_kinds(state: State) -> float:
+def _hope_in_types(state: State) -> float:
     """Vehicles either shrink now and grow as they fill, or keep their room. Then they may still save this much."""
     if uniform(state.rng) >= (_EARLY_SETTLING_RATE_IF_AMPLE if state.data.fleet.is_ample else _EARLY_SETTLING_RATE):
-        return savings_in_kinds(state)
-    settle_kinds(state)
+        return savings_in_types(state)
+    settle_types(state)
     return 0.0
 
 
@@ -111,7 +111,7 @@ def recreate(state: State, threshold: float) -> bool:
     # Greedy insertion never starts a route unless it must, although one more can be better.
     seeded = ventures and uniform(rng) < _NEW_ROUTE_RATE and (count > 1 or data.has_roster)
     seeded = seeded and may_open_below(state, 0, np.inf)
-    hope = _hope_in_kinds(state) if data.has_kinds and ventures else 0.0
+    hope = _hope_in_types(state) if data.has_several_types and ventures else 0.0
     least_detour, bonus = _LEAST_DETOUR * data.spacing, np.inf
     if data.has_optional_customers and ventures:
         # Customers who are not worth a detour alone may be worth one together.
@@ -128,6 +128,6 @@ def recreate(state: State, threshold: float) -> bool:
             state.trial.splits_at_random = splits_at_random and uniform(rng) * count < 2
         if not _insert(state, customer, threshold + hope - to_come, worth, seeded and position == 0):
             return False
-    if data.has_kinds:
-        settle_kinds(state)
+    if data.has_several_types:
+        settle_types(state)
     return objective(state) < threshold

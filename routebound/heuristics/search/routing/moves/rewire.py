@@ -36,7 +36,7 @@ def rebuild(state: State, route: int, sites: Ints, start: int, end: int) -> None
 
 
 @jit
-def spell(state: State, sites: Ints, filled: int, start: int, forwards: bool) -> int:
+def append_to_depot(state: State, sites: Ints, filled: int, start: int, forwards: bool) -> int:
     """Append the sites from `start` up to the depot."""
     tours = state.plan.tours
     while start < tours.first_anchor:
@@ -53,7 +53,9 @@ def move_depot(state: State, route: int, wanted: int, sites: Ints) -> None:
     """
     tours, metric = state.plan.tours, state.plan.tours.metric
     anchor, size = tours.first_anchor + route, tours.size[route]
-    spell(state, sites, spell(state, sites, 0, tours.after[anchor], True), tours.after[anchor], True)
+    append_to_depot(
+        state, sites, append_to_depot(state, sites, 0, tours.after[anchor], True), tours.after[anchor], True
+    )
     touch(tours, route)
     book_route(state, route, -1)
     least, best_depot, best_start = np.inf, depot_of(tours, route), 0

@@ -2,19 +2,19 @@
 
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.rules.accounts import account, reprice, reprice_day
+from routebound.heuristics.search.routing.rules.accounts import book_stop, reprice, reprice_day
 from routebound.heuristics.search.routing.rules.load import driven_by, load_violation
 from routebound.heuristics.search.routing.rules.times import schedule_day
 from routebound.heuristics.search.routing.state.edges import (
     VACANT,
     begin_trial,
     block_of,
-    bring,
+    copy_to_trial,
     in_trial,
     locate,
     set_head,
 )
-from routebound.heuristics.search.routing.state.fleet import NONE, drop_trip, set_kind, touch_day
+from routebound.heuristics.search.routing.state.fleet import NONE, drop_trip, set_type, touch_day
 from routebound.heuristics.search.routing.state.records import State, gather_loads, is_taken
 from routebound.heuristics.search.strings import choose_string
 from routebound.heuristics.search.tours import touch
@@ -69,7 +69,7 @@ def _cut_out(state: State, site: int) -> None:
         block, lane = locate(edges, previous)
         set_head(edges, block, lane, tours.node[following], bridge if following != previous else VACANT)
     touch(tours, tours.route[site])
-    account(state, tours.route[site], site, -1, change)
+    book_stop(state, tours.route[site], site, -1, change)
 
 
 @inline
@@ -94,7 +94,7 @@ def _take_strings(state: State, seed: int, stops: int, string: Ints) -> None:
             unserved -= 1
         if in_trial(edges, block_of(edges, site)):
             continue
-        bring(edges, block_of(edges, site))
+        copy_to_trial(edges, block_of(edges, site))
         size = tours.size[tours.route[site]]
         length = size if whole_route and rank < 0 else 1 + int(uniform(rng) * min(size, longest))
         choose_string(tours, rng, site, length, string)
@@ -106,22 +106,25 @@ def _take_strings(state: State, seed: int, stops: int, string: Ints) -> None:
 
 
 @jit
-def bring_route(state: State, site: int) -> None:
+def add_route_to_trial(state: State, site: int) -> None:
     """Let the trial put stops around this one."""
-    bring(state.plan.edges, block_of(state.plan.edges, site))
+    copy_to_trial(state.plan.edges, block_of(state.plan.edges, site))
     touch(state.plan.tours, state.plan.tours.route[site])
 
 
 @jit
-def bring_hosts(state: State, seed: int, count: int) -> None:
+def add_nearby_routes(state: State, seed: int, count: int) -> None:
     """The nearest routes that are not in the trial yet; of several kinds, those that could carry the seed."""
     data, tours = state.data, state.plan.tours
     for rank in range(data.neighbours.shape[1] if count else 0):
         site = data.neighbours[seed, rank]
         if in_trial(state.plan.edges, block_of(state.plan.edges, site)):
             continue
-        if not data.has_kinds or load_violation(state, driven_by(state, tours.route[site]), tours.nowhere, seed) == 0:
-            bring_route(state, site)
+        if (
+            not data.has_several_types
+            or load_violation(state, driven_by(state, tours.route[site]), tours.nowhere, seed) == 0
+        ):
+            add_route_to_trial(state, site)
             count -= 1
             if not count:
                 return
@@ -141,7 +144,7 @@ def _bring_a_passer(state: State, seed: int) -> None:
             arc(tours.metric, node, tours.node[tours.after[tail]]),
         )
         if inward + onward - tours.edge[tail] < _PASSER_DETOUR * state.data.spacing:
-            bring_route(state, tail)
+            add_route_to_trial(state, tail)
             if uniform(rng) < 0.5:
                 end = tours.after[anchor] if uniform(rng) < 0.5 else tours.before[anchor]
                 _take_customer(state, state.data.owner[end])
@@ -159,20 +162,20 @@ def _review_days(state: State) -> None:
     for entry in range(roster.touched_count):
         vehicle = roster.touched[entry]
         if roster.first_trip[vehicle] == NONE:
-            set_kind(roster, vehicle, NONE)
+            set_type(roster, vehicle, NONE)
         elif state.data.has_times:
             schedule_day(state, vehicle)
         reprice_day(state, vehicle)
 
 
 @inline
-def begin(state: State) -> None:
+def begin_removal(state: State) -> None:
     begin_trial(state.plan.edges)
     state.trial.removed_count = state.trial.taken_count = state.trial.placed_count = 0
 
 
 @inline
-def review(state: State) -> None:
+def finish_removal(state: State) -> None:
     """Bring all that the trial has touched up to date, for stops to be put back."""
     plan, trial = state.plan, state.trial
     if state.data.has_roster:
@@ -192,17 +195,17 @@ def review(state: State) -> None:
 def ruin(state: State, seed: int, stops: int, string: Ints) -> None:
     """Starts a trial. The totals change at once, but the rings only if the trial is accepted."""
     tours = state.plan.tours
-    begin(state)
+    begin_removal(state)
     _take_strings(state, seed, stops, string)
     if not state.data.has_roster and uniform(state.rng) < _PASSER_RATE:
         _bring_a_passer(state, seed)
     for entry in range(state.trial.taken_count):
         _cut_out(state, state.trial.taken[entry])
     if state.data.has_times:
-        bring_hosts(state, seed, below(state.rng, _HOSTS + 1))
+        add_nearby_routes(state, seed, below(state.rng, _HOSTS + 1))
     if state.data.has_reloads:
         # Any vehicle may have time for one more trip, wherever its others go.
         route = below(state.rng, state.plan.route_count)
         if tours.size[route]:
             touch(tours, route)
-    review(state)
+    finish_removal(state)

@@ -21,7 +21,7 @@ def _rejoin(state: State, site: int) -> None:
 
 
 @jit
-def _keep_what_fits(state: State, site: int, route: int, kind: int) -> bool:
+def _keep_what_fits(state: State, site: int, route: int, vehicle_type: int) -> bool:
     """Pass the stop's orders that the route has no room for to the next site, unless that is none or all."""
     data, plan, customer, part = state.data, state.plan, state.data.owner[site], no_site(state) + 1
     count, kept, left = data.order_count[customer], 0, 0
@@ -37,7 +37,7 @@ def _keep_what_fits(state: State, site: int, route: int, kind: int) -> bool:
             if (
                 (not kept or uniform(state.rng) < 0.4)
                 if at_random
-                else load_violation(state, kind, route, part) <= violation
+                else load_violation(state, vehicle_type, route, part) <= violation
             ):
                 kept += 1
                 continue
@@ -92,7 +92,7 @@ def split_off(state: State, site: int, whole_price: float) -> int:
     if orders < 2:
         return NO_PLACE
     trial = state.trial
-    whole_trip = trial.new_vehicle[site], trial.new_previous[site], trial.new_kind[site]
+    whole_trip = trial.new_vehicle[site], trial.new_previous[site], trial.new_type[site]
     goes_alone = state.data.has_roster and state.trial.splits_at_random and uniform(state.rng) < 0.3
     price, place = (whole_price, NO_PLACE) if goes_alone else _place_in_a_route(state, site, whole_price)
     if state.data.has_roster and place == NO_PLACE and may_open_below(state, site, whole_price):
@@ -101,5 +101,5 @@ def split_off(state: State, site: int, whole_price: float) -> int:
         return place
     _rejoin(state, site)
     # A new route for the part may have been noted over the one for the whole.
-    trial.new_vehicle[site], trial.new_previous[site], trial.new_kind[site] = whole_trip
+    trial.new_vehicle[site], trial.new_previous[site], trial.new_type[site] = whole_trip
     return NO_PLACE

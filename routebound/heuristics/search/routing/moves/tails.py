@@ -2,10 +2,11 @@
 
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.metric import arc
-from routebound.heuristics.search.routing.moves.rewire import rebuild, spell
+from routebound.heuristics.search.routing.moves.rewire import append_to_depot, rebuild
 from routebound.heuristics.search.routing.rules.accounts import book_route
+from routebound.heuristics.search.routing.state.fleet import type_of
 from routebound.heuristics.search.routing.state.records import State
-from routebound.heuristics.search.routing.state.timetable import driving, homecoming
+from routebound.heuristics.search.routing.state.timetable import driving, trip_end
 from routebound.heuristics.search.tours import touch
 from routebound.jit import Ints, inline, jit
 
@@ -22,9 +23,9 @@ def _reverse(sites: Ints, start: int, end: int) -> None:
 
 
 @jit
-def _spell_head(state: State, sites: Ints, filled: int, last: int) -> int:
+def _append_from_depot(state: State, sites: Ints, filled: int, last: int) -> int:
     """Append the sites from the depot up to `last`."""
-    end = spell(state, sites, filled, last, False)
+    end = append_to_depot(state, sites, filled, last, False)
     _reverse(sites, filled, end)
     return end
 
@@ -56,8 +57,12 @@ def _damage(state: State, last: int, cut: int) -> float:
     """In spacings, of driving from `last` to the stop after `cut`. The times are those of the last trial there."""
     tours, times, head = state.plan.tours, state.trial.times, state.plan.tours.after[cut]
     cost = arc(tours.metric, tours.node[last], tours.node[head])
-    due = times.due[head if head < tours.first_anchor else homecoming(times, tours.route[cut])]
-    late = times.leave[last] + driving(times, tours.node[last], tours.node[head], cost) - due
+    due = times.due[head if head < tours.first_anchor else trip_end(times, tours.route[cut])]
+    late = (
+        times.leave[last]
+        + driving(times, type_of(state.plan.roster, tours.route[last]), tours.node[last], tours.node[head], cost)
+        - due
+    )
     return float((cost - tours.edge[cut]) * state.data.stops_per_length + max(late, 0.0) * state.data.stops_per_minute)
 
 
@@ -85,15 +90,15 @@ def exchange_tails(state: State, seed: int, sites: Ints) -> None:
         return
     a, b = tours.route[one], tours.route[other]
     crossed = tours.metric.symmetric and not state.data.has_times and uniform(state.rng) < 0.5
-    middle = _spell_head(state, sites, 0, one)
+    middle = _append_from_depot(state, sites, 0, one)
     if crossed:
-        middle = spell(state, sites, middle, other, False)
-        end = spell(state, sites, middle, tours.after[one], True)
+        middle = append_to_depot(state, sites, middle, other, False)
+        end = append_to_depot(state, sites, middle, tours.after[one], True)
         _reverse(sites, middle, end)
-        end = spell(state, sites, end, tours.after[other], True)
+        end = append_to_depot(state, sites, end, tours.after[other], True)
     else:
-        middle = spell(state, sites, middle, tours.after[other], True)
-        end = spell(state, sites, _spell_head(state, sites, middle, other), tours.after[one], True)
+        middle = append_to_depot(state, sites, middle, tours.after[other], True)
+        end = append_to_depot(state, sites, _append_from_depot(state, sites, middle, other), tours.after[one], True)
     if state.scope.splits and (
         _repeats_a_customer(state, sites, 0, middle) or _repeats_a_customer(state, sites, middle, end)
     ):

@@ -19,10 +19,12 @@ def reprice(state: State, route: int) -> None:
 
 
 @inline
-def day_cost(state: State, vehicle: int, kind: int) -> float:
+def day_cost(state: State, vehicle: int, vehicle_type: int) -> float:
     fleet, roster = state.data.fleet, state.plan.roster
-    driving = fleet.rate[kind] * roster.travel[vehicle] + fleet.minute_cost[kind] * roster.minutes[vehicle]
-    return float(fleet.route_cost[kind] + driving)
+    driving = (
+        fleet.rate[vehicle_type] * roster.travel[vehicle] + fleet.minute_cost[vehicle_type] * roster.minutes[vehicle]
+    )
+    return float(fleet.route_cost[vehicle_type] + driving)
 
 
 @jit
@@ -32,7 +34,7 @@ def reprice_day(state: State, vehicle: int) -> None:
     while trip != NONE:
         travel, trip = travel + state.plan.tours.travel[trip], roster.next_trip[trip]
     roster.travel[vehicle] = travel
-    cost = 0.0 if roster.kind[vehicle] == NONE else day_cost(state, vehicle, roster.kind[vehicle])
+    cost = 0.0 if roster.vehicle_type[vehicle] == NONE else day_cost(state, vehicle, roster.vehicle_type[vehicle])
     state.plan.cost += cost - roster.cost[vehicle]
     roster.cost[vehicle] = cost
     if state.data.has_range:
@@ -48,7 +50,7 @@ def _book(state: State, cost: float) -> None:
 
 
 @inline
-def account(state: State, route: int, site: int, sign: int, change: float) -> None:
+def book_stop(state: State, route: int, site: int, sign: int, change: float) -> None:
     """Enter a stop that is added or taken out, and the change in travel, in the totals of a touched route."""
     data, tours = state.data, state.plan.tours
     tours.size[route] += sign
@@ -82,8 +84,10 @@ def adapt_weights(state: State, target: float, step: float) -> None:
         if state.plan.tours.size[route]:
             total += adapt(penalties.load, route, target, step) + adapt(penalties.length, route, target, step)
     for vehicle in range(state.plan.route_count if state.data.has_roster else 0):
-        if state.plan.roster.kind[vehicle] != NONE:
-            total += adapt(penalties.lateness, vehicle, target, step) + adapt(penalties.overtime, vehicle, target, step)
+        if state.plan.roster.vehicle_type[vehicle] != NONE:
+            total += adapt(penalties.time_warp, vehicle, target, step) + adapt(
+                penalties.overtime, vehicle, target, step
+            )
             total += adapt(penalties.range, vehicle, target, step)
     for depot in range(state.data.depots if state.data.weighs_depots else 0):
         total += adapt(penalties.depot, depot, target, step)

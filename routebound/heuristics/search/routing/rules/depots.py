@@ -1,6 +1,6 @@
 """What a depot can ship."""
 
-from routebound.heuristics.search.routing.state.penalties import enter
+from routebound.heuristics.search.routing.state.penalties import set_violation
 from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.weights import growth
 from routebound.jit import inline
@@ -17,7 +17,7 @@ def depot_price(state: State, depot: int, load: float) -> float:
 @inline
 def load_depot(state: State, depot: int, load: float) -> None:
     state.plan.depot_load[depot] += load
-    enter(
+    set_violation(
         state.penalties,
         state.penalties.depot,
         depot,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.heuristics.search.routing.state.fleet import NONE
-from routebound.heuristics.search.routing.state.penalties import enter, price_of, violation_of
+from routebound.heuristics.search.routing.state.penalties import penalty_change, set_violation, violation_of
 from routebound.heuristics.search.routing.state.records import State
 from routebound.jit import inline
 from routebound.jit.lanes import Lanes
@@ -15,15 +15,15 @@ def _length(state: State, route: int) -> float:
 
 
 @inline
-def range_violation(state: State, kind: int, travel: Lanes) -> Lanes:
-    return violation_of(travel - state.data.fleet.max_travel[kind], state.data.stops_per_length)
+def range_violation(state: State, vehicle_type: int, travel: Lanes) -> Lanes:
+    return violation_of(travel - state.data.fleet.max_travel[vehicle_type], state.data.stops_per_length)
 
 
 @inline
 def range_price(state: State, vehicle: int, detour: Lanes) -> Lanes:
     roster = state.plan.roster
-    violation = range_violation(state, roster.kind[vehicle], roster.travel[vehicle] + detour)
-    return price_of(state.penalties.range, vehicle, violation)
+    violation = range_violation(state, roster.vehicle_type[vehicle], roster.travel[vehicle] + detour)
+    return penalty_change(state.penalties.range, vehicle, violation)
 
 
 @inline
@@ -35,7 +35,7 @@ def with_length_price(state: State, route: int, detour: Lanes, price: Lanes) -> 
     if data.route_limit == np.inf:
         return price
     excess = _length(state, route) + data.service_time - data.route_limit + detour
-    return price + price_of(state.penalties.length, route, violation_of(excess, data.stops_per_length))
+    return price + penalty_change(state.penalties.length, route, violation_of(excess, data.stops_per_length))
 
 
 @inline
@@ -45,7 +45,7 @@ def length_price(state: State, route: int, stops: int, travel: float) -> float:
     if data.route_limit == np.inf:
         return 0.0
     excess = _length(state, route) + stops * data.service_time + travel - data.route_limit
-    return float(price_of(state.penalties.length, route, violation_of(excess, data.stops_per_length)))
+    return float(penalty_change(state.penalties.length, route, violation_of(excess, data.stops_per_length)))
 
 
 @inline
@@ -59,11 +59,11 @@ def reprice_length(state: State, route: int) -> None:
     data = state.data
     if data.route_limit < np.inf:
         violation = violation_of(_length(state, route) - data.route_limit, data.stops_per_length)
-        enter(state.penalties, state.penalties.length, route, violation)
+        set_violation(state.penalties, state.penalties.length, route, violation)
 
 
 @inline
 def reprice_range(state: State, vehicle: int) -> None:
-    roster, kind = state.plan.roster, state.plan.roster.kind[vehicle]
-    violation = 0.0 if kind == NONE else range_violation(state, kind, roster.travel[vehicle])
-    enter(state.penalties, state.penalties.range, vehicle, violation)
+    roster, vehicle_type = state.plan.roster, state.plan.roster.vehicle_type[vehicle]
+    violation = 0.0 if vehicle_type == NONE else range_violation(state, vehicle_type, roster.travel[vehicle])
+    set_violation(state.penalties, state.penalties.range, vehicle, violation)

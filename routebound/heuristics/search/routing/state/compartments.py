@@ -43,20 +43,26 @@ class Compartments(Record):
 
 def build_compartments(problem: RoutingProblem, unit: float) -> Compartments:
     fleet, products = problem.fleet, problem.order_demands.shape[1]
-    sums = [_subset_sums(kind.tanks / unit) for kind in fleet]
-    width, slots = max(len(kind.tanks) for kind in fleet), 2**_MEMO_BITS * any(len(kind.tanks) for kind in fleet)
+    sums = [_subset_sums(vehicle_type.tanks / unit) for vehicle_type in fleet]
+    width, slots = (
+        max(len(vehicle_type.tanks) for vehicle_type in fleet),
+        2**_MEMO_BITS * any(len(vehicle_type.tanks) for vehicle_type in fleet),
+    )
     tanks, levels = np.zeros((len(fleet), width)), np.full((len(fleet), max(map(len, sums)) + 1), np.inf)
-    for at, kind in enumerate(fleet):
-        tanks[at, : len(kind.tanks)], levels[at, : len(sums[at])] = np.sort(kind.tanks / unit)[::-1], sums[at] + RESIDUE
+    for at, vehicle_type in enumerate(fleet):
+        tanks[at, : len(vehicle_type.tanks)], levels[at, : len(sums[at])] = (
+            np.sort(vehicle_type.tanks / unit)[::-1],
+            sums[at] + RESIDUE,
+        )
     return Compartments(
-        flexible=np.array([is_flexible(kind) for kind in fleet]),
-        tank_count=np.array([len(kind.tanks) for kind in fleet]),
+        flexible=np.array([is_flexible(vehicle_type) for vehicle_type in fleet]),
+        tank_count=np.array([len(vehicle_type.tanks) for vehicle_type in fleet]),
         tanks=tanks,
         levels=levels,
         first_level=np.array([np.searchsorted(row, np.arange(_BUCKETS + 1) / _BUCKETS) for row in levels]),
-        walled_capacity=np.array([kind.shared_capacity / unit for kind in fleet]),
-        most=np.array([min(kind.compartments, products) for kind in fleet]),
-        step=np.array([kind.step / unit for kind in fleet]),
+        walled_capacity=np.array([vehicle_type.shared_capacity / unit for vehicle_type in fleet]),
+        most=np.array([min(vehicle_type.compartments, products) for vehicle_type in fleet]),
+        step=np.array([vehicle_type.step / unit for vehicle_type in fleet]),
         wanted=np.zeros(products),
         keys=ints(slots),
         room=np.zeros((slots, products)),
@@ -76,22 +82,22 @@ def _subset_sums(sizes: Floats) -> Floats:
 
 
 @inline
-def _level(body: Compartments, kind: int, load: float) -> int:
-    level = body.first_level[kind, unsigned(min(max(load, 0.0), 1.0) * _BUCKETS)]
-    while body.levels[kind, level] < load:
+def _level(body: Compartments, vehicle_type: int, load: float) -> int:
+    level = body.first_level[vehicle_type, unsigned(min(max(load, 0.0), 1.0) * _BUCKETS)]
+    while body.levels[vehicle_type, level] < load:
         level = unsigned(level + 1)
     return level
 
 
 @jit
-def _rank_needs(body: Compartments, kind: int) -> int:
+def _rank_needs(body: Compartments, vehicle_type: int) -> int:
     """Each product lacks the middle of its level. Gives how many lack anything; those are ranked, the most first."""
     count = 0
     for product in range(len(body.wanted)):
-        level = _level(body, kind, body.wanted[product])
+        level = _level(body, vehicle_type, body.wanted[product])
         if level:
-            below = body.levels[kind, level - 1]
-            body.lacking[product], at = (below + min(body.levels[kind, level], 1.1 * below + 0.1)) / 2, count
+            below = body.levels[vehicle_type, level - 1]
+            body.lacking[product], at = (below + min(body.levels[vehicle_type, level], 1.1 * below + 0.1)) / 2, count
             while at and body.lacking[body.ranked[at - 1]] < body.lacking[product]:
                 body.ranked[at], at = body.ranked[at - 1], at - 1
             body.ranked[at], count = product, count + 1
@@ -99,19 +105,19 @@ def _rank_needs(body: Compartments, kind: int) -> int:
 
 
 @jit
-def _share_tanks(body: Compartments, kind: int, slot: int) -> None:
+def _share_tanks(body: Compartments, vehicle_type: int, slot: int) -> None:
     """Branch and bound, for the sharing that wastes the least volume, or for any that holds everything."""
-    tanks, count, lacking = body.tanks, body.tank_count[kind], body.lacking
-    products, spare = _rank_needs(body, kind), 0.0
+    tanks, count, lacking = body.tanks, body.tank_count[vehicle_type], body.lacking
+    products, spare = _rank_needs(body, vehicle_type), 0.0
     for tank in range(count):
-        spare += tanks[kind, tank]
+        spare += tanks[vehicle_type, tank]
     for rank in range(products):
         spare -= lacking[body.ranked[rank]]
     least, depth, used, body.choice[0, 0] = np.inf, 0, 0, -1
     for _ in range(_MOST_SEARCH_STEPS):
         rank = body.choice[0, depth]
         if rank >= 0:
-            lacking[body.ranked[rank]] += tanks[kind, depth]
+            lacking[body.ranked[rank]] += tanks[vehicle_type, depth]
         rank += 1
         while rank < products and lacking[body.ranked[rank]] <= 0:
             rank += 1
@@ -121,7 +127,7 @@ def _share_tanks(body: Compartments, kind: int, slot: int) -> None:
                 break
             continue
         product, body.choice[0, depth] = body.ranked[rank], rank
-        lacking[product] -= tanks[kind, depth]
+        lacking[product] -= tanks[vehicle_type, depth]
         waste, left = body.waste[depth] + max(-lacking[product], 0.0), 0.0
         for other in range(products):
             left += max(lacking[body.ranked[other]], 0.0)
@@ -137,39 +143,41 @@ def _share_tanks(body: Compartments, kind: int, slot: int) -> None:
     for product in range(len(body.wanted)):
         body.room[slot, product] = RESIDUE
     for tank in range(used):
-        body.room[slot, body.ranked[body.choice[1, tank]]] += tanks[kind, tank]
+        body.room[slot, body.ranked[body.choice[1, tank]]] += tanks[vehicle_type, tank]
 
 
 @inline
-def _tank_shortfall(body: Compartments, kind: int) -> float:
-    key = kind + 1
+def _tank_shortfall(body: Compartments, vehicle_type: int) -> float:
+    key = vehicle_type + 1
     for product in range(len(body.wanted)):
-        key = key * 1_000_003 + _level(body, kind, body.wanted[product])
+        key = key * 1_000_003 + _level(body, vehicle_type, body.wanted[product])
     slot, shortfall = unsigned((key * -0x61C8864680B583EB) >> (64 - _MEMO_BITS) & (2**_MEMO_BITS - 1)), 0.0
     if body.keys[slot] != key:
         body.keys[slot] = key
-        _share_tanks(body, kind, slot)
+        _share_tanks(body, vehicle_type, slot)
     for product in range(len(body.wanted)):
         shortfall += max(body.wanted[product] - body.room[slot, product], 0.0)
     return shortfall
 
 
 @inline
-def _wall_shortfall(body: Compartments, kind: int) -> float:
+def _wall_shortfall(body: Compartments, vehicle_type: int) -> float:
     """What must go so that a compartment, or one step of the fullest part, is no longer needed."""
-    step, present, space, smallest, last_step = body.step[kind], 0, 0.0, np.inf, np.inf
+    step, present, space, smallest, last_step = body.step[vehicle_type], 0, 0.0, np.inf, np.inf
     for product in range(len(body.wanted)):
         load = body.wanted[product]
         if load > RESIDUE:
             size = step * math.ceil(load / step) if step else load
             present, space = present + 1, space + size
             smallest, last_step = min(smallest, load), min(last_step, load - size + step)
-    excess = space - body.walled_capacity[kind] - RESIDUE
+    excess = space - body.walled_capacity[vehicle_type] - RESIDUE
     shortfall = max(excess - step, 0.0) + last_step if excess > 0 else 0.0
-    return shortfall + smallest * (present - body.most[kind]) if present > body.most[kind] else shortfall
+    return (
+        shortfall + smallest * (present - body.most[vehicle_type]) if present > body.most[vehicle_type] else shortfall
+    )
 
 
 @inline
-def shortfall(body: Compartments, kind: int) -> float:
+def shortfall(body: Compartments, vehicle_type: int) -> float:
     """Zero only if `wanted` fits."""
-    return _tank_shortfall(body, kind) if body.tank_count[kind] else _wall_shortfall(body, kind)
+    return _tank_shortfall(body, vehicle_type) if body.tank_count[vehicle_type] else _wall_shortfall(body, vehicle_type)

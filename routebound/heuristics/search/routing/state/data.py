@@ -46,7 +46,7 @@ class Data(Record):
     stops_per_minute: float
     # An instance with none of these gets kernels that know nothing of them. All imply a roster.
     has_roster: Switch
-    has_kinds: Switch
+    has_several_types: Switch
     has_flexible_compartments: Switch
     has_range: Switch
     has_reloads: Switch
@@ -92,7 +92,7 @@ def build_data(problem: RoutingProblem) -> Data:
         stops_per_length=1 / (hop + problem.service_time),
         stops_per_minute=_LATE_STOPS / (minutes or 1),
         has_roster=bool(problem.rules),
-        has_kinds=len(problem.fleet) > 1,
+        has_several_types=len(problem.fleet) > 1,
         has_flexible_compartments=any(map(is_flexible, problem.fleet)),
         has_range=bool(np.isfinite(fleet.max_travel).any()),
         has_reloads=bool(np.isfinite(fleet.reload_minutes).any()),

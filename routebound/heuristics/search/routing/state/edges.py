@@ -136,7 +136,7 @@ def open_block(edges: Edges, route: int) -> int:
 
 
 @jit
-def bring(edges: Edges, middle: int) -> None:
+def copy_to_trial(edges: Edges, middle: int) -> None:
     """Add a block and the two beside it to the trial."""
     for block in (unsigned(middle), edges.previous_block[middle], edges.next_block[middle]):
         if not in_trial(edges, block):
@@ -156,7 +156,7 @@ def locate(edges: Edges, site: int) -> tuple[int, int]:
     """Block and lane, in the trial, of the edge that left this site before the change."""
     block = block_of(edges, site)
     if not in_trial(edges, block):
-        bring(edges, block)
+        copy_to_trial(edges, block)
     return edges.copy[block], edges.place[site] % WIDTH
 
 

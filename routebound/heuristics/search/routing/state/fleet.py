@@ -33,16 +33,16 @@ class Fleet(Record):
     is_ample: bool
 
 
-def build_fleet(kinds: Sequence[VehicleType], network: Network, customers: int, capacity: Array) -> Fleet:
+def build_fleet(vehicle_types: Sequence[VehicleType], network: Network, customers: int, capacity: Array) -> Fleet:
     def each(name: str) -> Array:
-        return np.array([getattr(kind, name) for kind in kinds], dtype=float)
+        return np.array([getattr(vehicle_type, name) for vehicle_type in vehicle_types], dtype=float)
 
     hours = np.column_stack([each("shift"), each("reload_minutes")])
     # No cost keeps a vehicle that drives for nothing off a missing road, so its range must.
     free_travel = 3 * least_stand_in(network)
     return Fleet(
         capacity=capacity,
-        depot=np.array([NONE if kind.depot is None else kind.depot for kind in kinds]),
+        depot=np.array([NONE if vehicle_type.depot is None else vehicle_type.depot for vehicle_type in vehicle_types]),
         hours=np.unique(hours, axis=0, return_inverse=True)[1].ravel(),
         route_cost=each("route_cost"),
         rate=each("rate"),
@@ -51,9 +51,15 @@ def build_fleet(kinds: Sequence[VehicleType], network: Network, customers: int, 
         max_travel=np.minimum(each("max_travel") * SOLVER_SLACK, np.where(each("rate") > 0, np.inf, free_travel)),
         reload_minutes=each("reload_minutes"),
         least_route_cost=float(each("route_cost").min()),
-        is_ample=all(2 * kind.count > customers for kind in kinds),
+        is_ample=all(2 * vehicle_type.count > customers for vehicle_type in vehicle_types),
         least_rate=float(each("rate").min()),
     )
+
+
+@inline
+def route_end(vehicle_type: int, depot: int) -> int:
+    """The node at which a new route of this type from this depot ends. Every type returns to its depot."""
+    return depot
 
 
 class Roster(Record):
@@ -62,9 +68,9 @@ class Roster(Record):
     # By kind.
     idle: Ints
     # By vehicle. `lateness` and `minutes` come from its timetable, and `cost` is what the plan's total holds of it.
-    kind: Ints
+    vehicle_type: Ints
     first_trip: Ints
-    lateness: Floats
+    time_warp: Floats
     minutes: Floats
     travel: Floats
     cost: Floats
@@ -74,21 +80,21 @@ class Roster(Record):
     # The journal: the former state of the `touched` vehicles.
     touched: Ints
     touched_in: Ints
-    former_kind: Ints
+    former_type: Ints
     former_first_trip: Ints
     former_next_trip: Ints
-    former_lateness: Floats
+    former_time_warp: Floats
     former_minutes: Floats
     touched_count: int = 0
     in_use: int = 0
 
 
-def empty_roster(kinds: int, routes: int) -> Roster:
+def empty_roster(vehicle_types: int, routes: int) -> Roster:
     return Roster(
-        idle=ints(kinds),
-        kind=ints(routes, fill=NONE),
+        idle=ints(vehicle_types),
+        vehicle_type=ints(routes, fill=NONE),
         first_trip=ints(routes, fill=NONE),
-        lateness=np.zeros(routes),
+        time_warp=np.zeros(routes),
         minutes=np.zeros(routes),
         travel=np.zeros(routes),
         cost=np.zeros(routes),
@@ -96,17 +102,17 @@ def empty_roster(kinds: int, routes: int) -> Roster:
         next_trip=ints(routes),
         touched=ints(routes),
         touched_in=ints(routes),
-        former_kind=ints(routes),
+        former_type=ints(routes),
         former_first_trip=ints(routes),
         former_next_trip=ints(routes),
-        former_lateness=np.zeros(routes),
+        former_time_warp=np.zeros(routes),
         former_minutes=np.zeros(routes),
     )
 
 
 @inline
-def kind_of(roster: Roster, route: int) -> int:
-    return roster.kind[roster.vehicle[route]]
+def type_of(roster: Roster, route: int) -> int:
+    return roster.vehicle_type[roster.vehicle[route]]
 
 
 @jit
@@ -116,8 +122,14 @@ def touch_day(roster: Roster, tours: Tours, vehicle: int) -> None:
         return
     roster.touched_in[vehicle], roster.touched[roster.touched_count] = tours.change, vehicle
     roster.touched_count += 1
-    roster.former_kind[vehicle], roster.former_first_trip[vehicle] = roster.kind[vehicle], roster.first_trip[vehicle]
-    roster.former_lateness[vehicle], roster.former_minutes[vehicle] = roster.lateness[vehicle], roster.minutes[vehicle]
+    roster.former_type[vehicle], roster.former_first_trip[vehicle] = (
+        roster.vehicle_type[vehicle],
+        roster.first_trip[vehicle],
+    )
+    roster.former_time_warp[vehicle], roster.former_minutes[vehicle] = (
+        roster.time_warp[vehicle],
+        roster.minutes[vehicle],
+    )
     route = roster.first_trip[vehicle]
     while route != NONE:
         touch(tours, route)
@@ -125,14 +137,14 @@ def touch_day(roster: Roster, tours: Tours, vehicle: int) -> None:
 
 
 @inline
-def set_kind(roster: Roster, vehicle: int, kind: int) -> None:
-    if roster.kind[vehicle] != NONE:
-        roster.idle[roster.kind[vehicle]] += 1
+def set_type(roster: Roster, vehicle: int, vehicle_type: int) -> None:
+    if roster.vehicle_type[vehicle] != NONE:
+        roster.idle[roster.vehicle_type[vehicle]] += 1
         roster.in_use -= 1
-    if kind != NONE:
-        roster.idle[kind] -= 1
+    if vehicle_type != NONE:
+        roster.idle[vehicle_type] -= 1
         roster.in_use += 1
-    roster.kind[vehicle] = kind
+    roster.vehicle_type[vehicle] = vehicle_type
 
 
 @jit
@@ -163,8 +175,8 @@ def drop_trip(roster: Roster, route: int) -> int:
 def restore_days(roster: Roster) -> None:
     for entry in range(roster.touched_count):
         vehicle = roster.touched[entry]
-        set_kind(roster, vehicle, roster.former_kind[vehicle])
-        roster.lateness[vehicle] = roster.former_lateness[vehicle]
+        set_type(roster, vehicle, roster.former_type[vehicle])
+        roster.time_warp[vehicle] = roster.former_time_warp[vehicle]
         roster.minutes[vehicle] = roster.former_minutes[vehicle]
         route = roster.first_trip[vehicle] = roster.former_first_trip[vehicle]
         while route != NONE:

@@ -32,9 +32,11 @@ class Loads(NamedTuple):
     stops_per_load: float
 
 
-def is_flexible(kind: VehicleType) -> bool:
+def is_flexible(vehicle_type: VehicleType) -> bool:
     """Whether the room for one product depends on the others in more ways than by their sum."""
-    return bool(len(kind.tanks) or kind.step or kind.compartments < len(kind.capacities))
+    return bool(
+        len(vehicle_type.tanks) or vehicle_type.step or vehicle_type.compartments < len(vehicle_type.capacities)
+    )
 
 
 def build_loads(problem: RoutingProblem) -> Loads:
@@ -64,9 +66,11 @@ def by_customer(problem: RoutingProblem, loads: Array) -> Array:
 def _limited_amounts(problem: RoutingProblem) -> tuple[Array, Array, Array]:
     """Orders x columns, kinds x columns, and the unit of each column."""
     demands, fleet = problem.order_demands, problem.fleet
-    flexible, products = np.array([is_flexible(kind) for kind in fleet]), demands.shape[1]
+    flexible, products = np.array([is_flexible(vehicle_type) for vehicle_type in fleet]), demands.shape[1]
     amounts = np.column_stack([demands.sum(axis=1), demands, problem.order_measures])
-    capacity = np.array([[kind.shared_capacity, *kind.capacities, *kind.limits] for kind in fleet])
+    capacity = np.array(
+        [[vehicle_type.shared_capacity, *vehicle_type.capacities, *vehicle_type.limits] for vehicle_type in fleet]
+    )
     # A product with no compartment is a matter of access, and one in a shared space needs no limit of its own.
     own = capacity[:, 1 : 1 + products]
     own[(own == 0) | (own >= capacity[:, :1]) | flexible[:, None]] = np.inf
@@ -77,7 +81,10 @@ def _limited_amounts(problem: RoutingProblem) -> tuple[Array, Array, Array]:
     kept[0] |= np.isfinite(problem.depot_capacities).any() or not kept.any()
     kept[: 1 + products] |= flexible.any()
     units = np.where(np.isfinite(capacity), capacity, 0).max(axis=0)
-    bodies = [min(kind.shared_capacity, kind.tanks.sum() or kind.capacities.sum()) for kind in fleet]
+    bodies = [
+        min(vehicle_type.shared_capacity, vehicle_type.tanks.sum() or vehicle_type.capacities.sum())
+        for vehicle_type in fleet
+    ]
     units[: 1 + products * flexible.any()] = min(max(bodies), max(amounts[:, 0].sum(), 1e-300))
     units = np.where(units > 0, units, 1)
     return amounts[:, kept], np.maximum(capacity, RESIDUE * units)[:, kept], units[kept]
@@ -87,7 +94,8 @@ def _access(problem: RoutingProblem) -> tuple[Array, Array]:
     """Orders x columns and kinds x columns. Kinds that may not take the same orders share a column."""
     ordered = problem.order_demands > 0
     refused = [
-        kind.barred[problem.order_nodes] | ordered[:, kind.capacities == 0].any(axis=1) for kind in problem.fleet
+        vehicle_type.barred[problem.order_nodes] | ordered[:, vehicle_type.capacities == 0].any(axis=1)
+        for vehicle_type in problem.fleet
     ]
     columns, column_of = np.unique(refused, axis=0, return_inverse=True)
     room = np.where(column_of.reshape(-1, 1) == np.arange(len(columns)), RESIDUE, np.inf)

@@ -18,7 +18,7 @@ _FAR = 1e18
 
 def find_neighbours(problem: RoutingProblem) -> Indices:
     """For each customer, the nodes of others, closest first."""
-    allowed = np.array([~kind.barred for kind in problem.fleet])
+    allowed = np.array([~vehicle_type.barred for vehicle_type in problem.fleet])
     if problem.timing is None and allowed.all():
         return problem.network.nearest(problem.depots, min(_NEIGHBOURS, max(_FEWEST, _MOST_KEPT // problem.customers)))
     nearest = problem.network.nearest(problem.depots, min(_CANDIDATES, _MOST_PAIRS // problem.customers))
@@ -29,8 +29,8 @@ def find_neighbours(problem: RoutingProblem) -> Indices:
             apart = problem.network.between(own, others)
         else:
             apart = np.minimum(_minutes_apart(problem.timing, own, others), _minutes_apart(problem.timing, others, own))
-        shares_a_kind = np.logical_or.reduce([row[own] & row[others] for row in np.unique(allowed, axis=0)])
-        ranks = np.argsort(np.where(shares_a_kind, apart, np.inf), axis=1, kind="stable")
+        shares_a_type = np.logical_or.reduce([row[own] & row[others] for row in np.unique(allowed, axis=0)])
+        ranks = np.argsort(np.where(shares_a_type, apart, np.inf), axis=1, kind="stable")
         others[:] = np.take_along_axis(others, ranks, axis=1)
     return nearest[:, :_NEIGHBOURS]
 
@@ -38,5 +38,5 @@ def find_neighbours(problem: RoutingProblem) -> Indices:
 def _minutes_apart(timing: Timing, tails: Indices, heads: Indices) -> Array:
     driving, (opens, closes) = np.minimum(timing.between(tails, heads), _FAR), timing.windows.T
     busy = timing.stop_minutes[tails] + driving
-    waiting, lateness = opens[heads] - busy - closes[tails], opens[tails] + busy - closes[heads]
-    return np.asarray(driving + _WAITING * np.maximum(waiting, 0) + _LATENESS * np.maximum(lateness, 0))
+    waiting, time_warp = opens[heads] - busy - closes[tails], opens[tails] + busy - closes[heads]
+    return np.asarray(driving + _WAITING * np.maximum(waiting, 0) + _LATENESS * np.maximum(time_warp, 0))

@@ -18,7 +18,7 @@ _WEIGHT_RANGE = 1e9
 LAST_RESORT = 1000.0
 
 
-class Limit(Record):
+class SoftLimit(Record):
     """By route, by vehicle or by depot."""
 
     violation: Floats
@@ -27,12 +27,12 @@ class Limit(Record):
 
 
 class Penalties(Record):
-    load: Limit
-    length: Limit
-    lateness: Limit
-    overtime: Limit
-    range: Limit
-    depot: Limit
+    load: SoftLimit
+    length: SoftLimit
+    time_warp: SoftLimit
+    overtime: SoftLimit
+    range: SoftLimit
+    depot: SoftLimit
     # While a plan is stirred: what room for a typical stop is worth, and the weight of the squared excess.
     worth: float = 0.0
     crowding: float = 1.0
@@ -40,12 +40,12 @@ class Penalties(Record):
     broken: int = 0
 
 
-BY_ROUTE, BY_VEHICLE = ("load", "length"), ("lateness", "overtime", "range")
+BY_ROUTE, BY_VEHICLE = ("load", "length"), ("time_warp", "overtime", "range")
 
 
 def empty_penalties(routes: int, depots: int) -> Penalties:
     counts = dict.fromkeys(BY_ROUTE + BY_VEHICLE, routes + 1) | {"depot": depots}
-    limits: Any = {name: Limit(violation=np.zeros(count), weight=np.zeros(count)) for name, count in counts.items()}
+    limits: Any = {name: SoftLimit(violation=np.zeros(count), weight=np.zeros(count)) for name, count in counts.items()}
     return Penalties(**limits)
 
 
@@ -63,25 +63,25 @@ def trip_violation(penalties: Penalties, route: int) -> float:
 
 @inline
 def day_violation(penalties: Penalties, vehicle: int) -> float:
-    in_time = penalties.lateness.violation[vehicle] + penalties.overtime.violation[vehicle]
+    in_time = penalties.time_warp.violation[vehicle] + penalties.overtime.violation[vehicle]
     return float(in_time + penalties.range.violation[vehicle])
 
 
 @inline
-def price_of(limit: Limit, holder: int, violation: Lanes) -> Lanes:
+def penalty_change(limit: SoftLimit, holder: int, violation: Lanes) -> Lanes:
     """By how much the penalty would grow with this violation in place of the present one."""
     return limit.weight[holder] * (violation - limit.violation[holder])
 
 
 @inline
-def enter(penalties: Penalties, limit: Limit, holder: int, violation: float) -> None:
-    penalties.total += price_of(limit, holder, violation)
+def set_violation(penalties: Penalties, limit: SoftLimit, holder: int, violation: float) -> None:
+    penalties.total += penalty_change(limit, holder, violation)
     penalties.broken += int(violation > 0) - int(limit.violation[holder] > 0)
     limit.violation[holder] = violation
 
 
 @inline
-def adapt(limit: Limit, holder: int, target: float, step: float) -> float:
+def adapt(limit: SoftLimit, holder: int, target: float, step: float) -> float:
     """Gives the penalty at the new weight."""
     violation, least = limit.violation[holder], limit.least_weight
     limit.weight[holder] = adapted(limit.weight[holder], violation > 0, target, step, least, _WEIGHT_RANGE * least)

@@ -59,12 +59,12 @@ class Trial(Record):
     # By site, whose trip its cheapest new route would be: a vehicle's after some trip, or a new one's of some kind.
     new_vehicle: Ints
     new_previous: Ints
-    new_kind: Ints
+    new_type: Ints
     times: Timetable
     compartments: Compartments
     seen: Flags
     # A stop that may not go back to its route, if there is one.
-    banished: int = -1
+    tabu_site: int = -1
     removed_count: int = 0
     taken_count: int = 0
     placed_count: int = 0
@@ -109,7 +109,7 @@ def empty_state(problem: RoutingProblem, data: Data, rng: Rng) -> State:
         placed_route=ints(orders),
         new_vehicle=ints(orders),
         new_previous=ints(orders),
-        new_kind=ints(orders),
+        new_type=ints(orders),
         times=empty_timetable(problem.timing, problem.fleet, problem.network, plan.tours, plan.edges.first_block),
         compartments=build_compartments(problem, data.load_unit),
         seen=flags(orders),

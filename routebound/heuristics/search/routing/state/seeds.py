@@ -29,7 +29,7 @@ def is_broken(state: State, route: int) -> bool:
 
 
 @jit
-def list_broken(seeds: Seeds, state: State) -> None:
+def list_infeasible(seeds: Seeds, state: State) -> None:
     seeds.mend_count = 0
     for route in range(state.plan.route_count if seeds.mends else 0):
         if state.plan.tours.size[route] and is_broken(state, route):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import routebound as rb
-from routebound.heuristics.search.routing.acceptance import conclude, save_totals
+from routebound.heuristics.search.routing.acceptance import end_trial, save_totals
 from routebound.heuristics.search.routing.annealer import Annealer
 from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.heuristics.search.routing.moves.placing import best_place, put
@@ -24,7 +24,7 @@ def promised_and_paid(annealing, seed):
     price, place = best_place(state, state.trial.removed[0], np.inf)
     put(state, state.trial.removed[0], place)
     paid, is_sound = objective(state) - before, broken + state.penalties.broken == 0
-    conclude(annealing, False, False, 0, totals)
+    end_trial(annealing, False, False, 0, totals)
     return price, paid, is_sound
 
 

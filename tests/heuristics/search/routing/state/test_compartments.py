@@ -27,10 +27,12 @@ def body_of(vehicle, products):
 )
 def test_there_is_no_shortfall_exactly_when_the_load_fits(sizes, unit):
     walls = {} if "tanks" in sizes else {"compartments": 3}
-    kind, body = body_of(rb.Vehicle(**{key: np.multiply(size, unit) for key, size in sizes.items()}, **walls), 4)
+    vehicle_type, body = body_of(
+        rb.Vehicle(**{key: np.multiply(size, unit) for key, size in sizes.items()}, **walls), 4
+    )
     verdicts = set()
     for loads in np.random.default_rng(1).integers(0, 17, (300, 4)) // 2 * unit:
-        body.wanted[:] = loads / kind.capacities.max() / SOLVER_SLACK
-        verdicts.add(fits := kind.fits(loads))
+        body.wanted[:] = loads / vehicle_type.capacities.max() / SOLVER_SLACK
+        verdicts.add(fits := vehicle_type.fits(loads))
         assert (shortfall(body, 0) == 0) == fits
     assert verdicts == {True, False}
