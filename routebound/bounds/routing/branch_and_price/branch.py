@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 from routebound.bounds.routing.branch_and_price.generation import Relaxation
-from routebound.bounds.routing.cuts.limits import Limit
+from routebound.bounds.routing.cuts.branching_rows import BranchingRow
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.tree import Node
 
@@ -25,19 +25,19 @@ class Branch:
 
     box: Box
     start: Relaxation | None = None
-    limits: tuple[Limit, ...] = ()
+    limits: tuple[BranchingRow, ...] = ()
     counts_loads: bool = False
     tries_counts: bool = True
     step: Step = Step.CAPACITY_CUTS
     lead: float = 0.02
     reach: float = 0.003
 
-    def within(self, *sides: Box | Limit) -> "Branch":
+    def within(self, *sides: Box | BranchingRow) -> "Branch":
         box = next((side for side in sides if isinstance(side, Box)), self.box)
-        limits = (*self.limits, *(side for side in sides if isinstance(side, Limit)))
+        limits = (*self.limits, *(side for side in sides if isinstance(side, BranchingRow)))
         step = Step.ALL_CUTS if self.step is Step.STALLED else self.step
         return replace(self, box=box, limits=limits, step=step)
 
 
-def child(node: Node[Branch], *sides: Box | Limit) -> Node[Branch]:
+def child(node: Node[Branch], *sides: Box | BranchingRow) -> Node[Branch]:
     return Node(node.state.within(*sides), node.bound, BRANCHING)

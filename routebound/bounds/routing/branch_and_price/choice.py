@@ -7,7 +7,7 @@ import numpy as np
 
 from routebound.bounds.routing.branch_and_price.boxes import fractional_counts, halves
 from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
-from routebound.bounds.routing.cuts.limits import Limit, fractional_flows, limits_that_force
+from routebound.bounds.routing.cuts.branching_rows import BranchingRow, fractional_flows, limits_that_force
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.time_windows import is_reversible
 from routebound.common.arrays import Array
@@ -21,14 +21,14 @@ _COUNTS, _EDGES, _STOPS = 6, 16, 4
 class Division(NamedTuple):
     """Two sides, and by about how much each lifts the bound."""
 
-    sides: tuple[Box, Box] | tuple[Limit, Limit]
+    sides: tuple[Box, Box] | tuple[BranchingRow, BranchingRow]
     gains: Array
 
 
 def best_division(master: Master, solved: Snapshot, cutoff: float, run: Run, *, by_flows: bool) -> Division | None:
     """None if all is whole."""
     columns = fractional_counts(master.partition, master.box, solved.counts, _COUNTS)
-    candidates: list[tuple[Box, Box] | tuple[Limit, Limit]] = [
+    candidates: list[tuple[Box, Box] | tuple[BranchingRow, BranchingRow]] = [
         halves(master.box, at, solved.counts[at]) for at in columns
     ]
     if by_flows:
@@ -43,7 +43,7 @@ def best_division(master: Master, solved: Snapshot, cutoff: float, run: Run, *, 
     return Division(candidates[best], gains[best])
 
 
-def limits_of_a_false_route(problem: RoutingProblem, tours: list[Tour]) -> list[Limit]:
+def limits_of_a_false_route(problem: RoutingProblem, tours: list[Tour]) -> list[BranchingRow]:
     """Limits that these tours keep and no plan does, since they force a route that breaks a rule. Or none."""
     stops = np.bincount([node for tour in tours for node in problem.stops(tour.orders)])
     false = [tour for tour in tours if stops[problem.stops(tour.orders)].max() == 1 and not _is_drivable(problem, tour)]

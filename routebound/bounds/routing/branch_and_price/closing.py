@@ -11,7 +11,7 @@ from routebound.bounds.routing.branch_and_price.branch import ENUMERATION, Branc
 from routebound.bounds.routing.branch_and_price.choice import limits_of_a_false_route
 from routebound.bounds.routing.branch_and_price.generation import Generation, Relaxation
 from routebound.bounds.routing.branch_and_price.master import Snapshot
-from routebound.bounds.routing.cuts.limits import Limit
+from routebound.bounds.routing.cuts.branching_rows import BranchingRow
 from routebound.bounds.routing.partitioning.pool import KnownSolution, Pool
 from routebound.bounds.routing.partitioning.ryan_foster import solve_pool
 from routebound.bounds.routing.pricing.enumeration import enumerate_routes
@@ -38,7 +38,7 @@ class Closer:
         # For each share of the limits, the last gap that held too many routes.
         self._too_wide = {_EARLY_SHARE: math.inf, 1: math.inf}
         # They force a route that was in a solution, but breaks a relaxed rule.
-        self._false_limits: list[Limit] = []
+        self._false_limits: list[BranchingRow] = []
 
     def take_whole_routes(self, solved: Snapshot) -> None:
         tours = [solved.routes.tour(route) for route in range(len(solved.routes))]

@@ -8,8 +8,8 @@ import numpy as np
 
 from routebound.bounds.routing.ascent.subgradient import Ascent
 from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
+from routebound.bounds.routing.cuts.branching_rows import BranchingRow
 from routebound.bounds.routing.cuts.capacity import Cut, route_flows, separate
-from routebound.bounds.routing.cuts.limits import Limit
 from routebound.bounds.routing.cuts.subset_row import MOST_SUBSET_ROWS, SubsetRow, separate_subset_rows
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.known_routes import KnownRoutes
@@ -104,7 +104,7 @@ class Generation:
 
         self.master.add_columns(Column(tour.depot, visits(list(tour.orders)), tour.kind) for tour in tours)
 
-    def resume(self, earlier: Relaxation | None, counts_loads: bool, limits: Sequence[Limit] = ()) -> None:
+    def resume(self, earlier: Relaxation | None, counts_loads: bool, limits: Sequence[BranchingRow] = ()) -> None:
         self._in_use = self.pricers if counts_loads or self._by_time is None else self._by_time
         if earlier is not None and earlier.snapshot is not None:
             self.master.restore(earlier.snapshot)

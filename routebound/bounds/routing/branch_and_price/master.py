@@ -9,8 +9,8 @@ from scipy import sparse
 
 from routebound.bounds.routing.branch_and_price.prices import PriceList
 from routebound.bounds.routing.branch_and_price.walls import Walls
+from routebound.bounds.routing.cuts.branching_rows import BranchingRow
 from routebound.bounds.routing.cuts.cut_rows import CutRows, Row
-from routebound.bounds.routing.cuts.limits import Limit
 from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.pricer import Column, Pricer, Prices
@@ -134,10 +134,10 @@ class Master:
         self._lp.delete_rows(self.partition.rows + np.flatnonzero(~kept))
         self.cuts, self._idle = CutRows(self.problem, compress(self.cuts.rows, kept)), self._idle[kept]
 
-    def estimate_gains(self, sides: Sequence[Box | Limit], cutoff: float, deadline: Deadline) -> Array:
+    def estimate_gains(self, sides: Sequence[Box | BranchingRow], cutoff: float, deadline: Deadline) -> Array:
         """By how much each would lift the LP towards the cutoff, with the routes that it has."""
         box, known, values = self.box, self.cuts, list[float]()
-        self.add_cuts(limits := [side for side in sides if isinstance(side, Limit)])
+        self.add_cuts(limits := [side for side in sides if isinstance(side, BranchingRow)])
         rows, free = self.partition.rows + len(known) + np.arange(len(limits)), np.full(len(limits), np.inf)
         for side in (*sides, box):
             self.set_box(side if isinstance(side, Box) else box)

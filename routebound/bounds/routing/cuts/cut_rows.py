@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from routebound.bounds.routing.cuts.branching_rows import BranchingRow, flow_counts
 from routebound.bounds.routing.cuts.capacity import Cut, reliefs
-from routebound.bounds.routing.cuts.limits import Limit, flow_counts
 from routebound.bounds.routing.cuts.subset_row import SubsetRow, pair_counts
 from routebound.bounds.routing.route_table import RouteTable
 from routebound.common.arrays import Array
 from routebound.numeric.routing import RoutingProblem
 
-Row = Cut | SubsetRow | Limit
+Row = Cut | SubsetRow | BranchingRow
 
 
 class CutRows:
@@ -23,9 +23,10 @@ class CutRows:
         self._problem, self.rows = problem, list(rows)
         self.cuts = [row for row in self.rows if isinstance(row, Cut)]
         self.subset_rows = [row for row in self.rows if isinstance(row, SubsetRow)]
-        self.limits = [row for row in self.rows if isinstance(row, Limit)]
+        self.limits = [row for row in self.rows if isinstance(row, BranchingRow)]
         self._is_cut, self._is_subset_row, self.is_limit = (
-            np.array([isinstance(row, sort) for row in self.rows], dtype=bool) for sort in (Cut, SubsetRow, Limit)
+            np.array([isinstance(row, sort) for row in self.rows], dtype=bool)
+            for sort in (Cut, SubsetRow, BranchingRow)
         )
         self._members = np.array([cut.members for cut in self.cuts], dtype=bool).reshape(-1, len(problem.network))
         self.needs = np.full(len(self), -1.0)

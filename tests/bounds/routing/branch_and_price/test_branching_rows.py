@@ -9,7 +9,7 @@ from routebound.bounds.routing.branch_and_price.branch import Branch
 from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
 from routebound.bounds.routing.branch_and_price.closing import Closer
 from routebound.bounds.routing.branch_and_price.generation import Generation
-from routebound.bounds.routing.cuts.limits import ANY, Flow, flow_counts, fractional_flows
+from routebound.bounds.routing.cuts.branching_rows import ANY, Flow, flow_counts, fractional_flows
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.pricing import neighbourhoods
 from routebound.bounds.routing.route_table import RouteTable

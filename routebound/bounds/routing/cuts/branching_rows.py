@@ -23,14 +23,14 @@ class Flow(NamedTuple):
     depot: int = ANY
     one_way: bool = False
 
-    def at_most(self, times: int) -> "Limit":
-        return Limit(self, -1, -times)
+    def at_most(self, times: int) -> "BranchingRow":
+        return BranchingRow(self, -1, -times)
 
-    def at_least(self, times: int) -> "Limit":
-        return Limit(self, 1, times)
+    def at_least(self, times: int) -> "BranchingRow":
+        return BranchingRow(self, 1, times)
 
 
-class Limit(NamedTuple):
+class BranchingRow(NamedTuple):
     """The flow times `sign` is at least `need`."""
 
     flow: Flow
@@ -38,8 +38,8 @@ class Limit(NamedTuple):
     need: int
 
     @property
-    def opposite(self) -> "Limit":
-        return Limit(self.flow, -self.sign, 1 - self.need)
+    def opposite(self) -> "BranchingRow":
+        return BranchingRow(self.flow, -self.sign, 1 - self.need)
 
     def charge(self, arcs: Array, dual: float, depot: int, kind: int) -> None:
         """Enter the dual in the arcs' prices for this depot and vehicle type, or close the arcs that are ruled out."""
@@ -87,7 +87,7 @@ def fractional_flows(problem: RoutingProblem, table: RouteTable, weights: Array)
     return found
 
 
-def limits_that_force(problem: RoutingProblem, tour: Tour, one_way: bool) -> list[Limit]:
+def limits_that_force(problem: RoutingProblem, tour: Tour, one_way: bool) -> list[BranchingRow]:
     """Every plan within them has a route of this type along these stops, with all their orders."""
     stops = problem.stops(tour.orders)
     limits = [Flow(node).at_most(1) for node in stops if problem.first_order[node + 1] > problem.first_order[node] + 1]
