@@ -144,7 +144,7 @@ def test_a_cut_that_the_model_gets_is_watched_too(routing, monkeypatch):
 
 def test_planted_plans_catch_an_enumeration_that_keeps_only_the_cheapest_route(monkeypatch):
     """With reloading, that loses the dearer but quicker routes."""
-    change_result(monkeypatch, enumeration, "vehicle_use_matrix", np.zeros_like)
+    change_result(monkeypatch, enumeration, "share_matrices", np.zeros_like)
     with pytest.raises(KnownPlanLost, match="route enumeration cuts off"):
         for seed in range(12):
             instance, plan = planted_routing(seed, "reloading", "shifts")

@@ -8,6 +8,8 @@ from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.numeric.routing import RoutingProblem
 
+_TOO_MUCH = 2.0
+
 
 def arc_minutes(problem: RoutingProblem, tails: Any, heads: Any) -> Array:
     """Driving, and half of the stop at each end."""
@@ -33,9 +35,23 @@ def cost_matrix(problem: RoutingProblem, kind: int) -> Array:
 
 
 def trip_cost(problem: RoutingProblem, kind: int) -> float:
-    """A vehicle that reloads is paid once, whatever its trips."""
+    """What each trip pays besides its arcs.
+
+    A vehicle that reloads is paid once, and so is each reload, of which a day has one fewer than trips. So every trip
+    pays for a reload, and `day_cost` is less by one.
+    """
     vehicle = problem.fleet[kind]
-    return problem.route_cost if not problem.rules else 0.0 if vehicle.reloads else vehicle.route_cost
+    if not problem.rules:
+        return problem.route_cost
+    if not vehicle.reloads:
+        return vehicle.route_cost
+    return min(vehicle.route_cost, vehicle.minute_cost * vehicle.reload_minutes)
+
+
+def day_cost(problem: RoutingProblem, kind: int) -> float:
+    """What each vehicle pays besides its trips."""
+    vehicle = problem.fleet[kind]
+    return vehicle.route_cost - trip_cost(problem, kind) if vehicle.reloads else 0.0
 
 
 def longest_day(problem: RoutingProblem, kind: int) -> float:
@@ -60,9 +76,26 @@ def vehicle_use(problem: RoutingProblem, kind: int) -> tuple[float, float]:
     return vehicle.reload_minutes / (day + vehicle.reload_minutes), 1 / (day + vehicle.reload_minutes)
 
 
-def vehicle_use_matrix(problem: RoutingProblem, kind: int) -> Array:
-    """The share of a vehicle that each arc takes up."""
-    nodes, (_, by_minute) = np.arange(len(problem.network)), vehicle_use(problem, kind)
-    if not by_minute:
-        return np.zeros((len(nodes), len(nodes)))
-    return by_minute * arc_minutes(problem, nodes[:, None], nodes)
+def day_measures(problem: RoutingProblem) -> int:
+    """Trips use up a vehicle's minutes; and its range, if one that reloads has any."""
+    return 1 + any(vehicle.reloads and np.isfinite(vehicle.max_travel) for vehicle in problem.fleet)
+
+
+def arc_shares(problem: RoutingProblem, kind: int, tails: Any, heads: Any) -> Array:
+    """For each of the `day_measures`, the share of a vehicle that these arcs take up. A day has one at most."""
+    vehicle = problem.fleet[kind]
+    by_trip, by_minute = vehicle_use(problem, kind)
+    shares = np.zeros((day_measures(problem), *np.broadcast_shapes(np.shape(tails), np.shape(heads))))
+    shares[0] = by_trip / 2 * ((tails < problem.depots) != (heads < problem.depots))
+    if by_minute:
+        shares[0] += by_minute * arc_minutes(problem, tails, heads)
+    if vehicle.reloads and np.isfinite(vehicle.max_travel):
+        shares[1] = problem.network.between(tails, heads) / (vehicle.max_travel * BOUND_SLACK)
+    # Any share above one rules an arc out, and a missing road's would be infinite.
+    return np.minimum(shares, _TOO_MUCH)
+
+
+def share_matrices(problem: RoutingProblem, kind: int) -> Array:
+    """Measures x tails x heads."""
+    nodes = np.arange(len(problem.network))
+    return arc_shares(problem, kind, nodes[:, None], nodes)

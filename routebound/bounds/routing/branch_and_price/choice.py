@@ -7,7 +7,7 @@ import numpy as np
 
 from routebound.bounds.routing.branch_and_price.boxes import fractional_counts, halves
 from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
-from routebound.bounds.routing.cuts.branching_rows import BranchingRow, fractional_flows, limits_that_force
+from routebound.bounds.routing.cuts.branching_rows import BranchingRow, fractional_flows, rows_that_force
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.time_windows import is_reversible
 from routebound.common.arrays import Array
@@ -49,7 +49,7 @@ def limits_of_a_false_route(problem: RoutingProblem, tours: list[Tour]) -> list[
     false = [tour for tour in tours if stops[problem.stops(tour.orders)].max() == 1 and not _is_drivable(problem, tour)]
     if not false:
         return []
-    return limits_that_force(problem, min(false, key=lambda tour: len(tour.orders)), not is_reversible(problem))
+    return rows_that_force(problem, min(false, key=lambda tour: len(tour.orders)), not is_reversible(problem))
 
 
 def _is_drivable(problem: RoutingProblem, tour: Tour) -> bool:

@@ -112,8 +112,9 @@ class Closer:
         pool = Pool(partition, routes, cutoff, branch.box)
         if (known := self._generation.watched) is not None and ceiling.watched is not None:
             pool.known = KnownSolution(known.plan, known.solution_among(partition, routes))
-        cuts, _, subset_rows, _ = self._master.cuts.priced(relaxation.duals[partition.rows :])
-        pool.add_cuts(cuts)
+        cut_duals = relaxation.duals[partition.rows :]
+        subset_rows, _ = self._master.cuts.binding_subset_rows(cut_duals)
+        pool.add_cuts(self._master.cuts.binding_cuts(cut_duals))
         pool.add_subset_rows(sorted({subset_row.orders for subset_row in subset_rows}))
         return pool
 

@@ -109,7 +109,7 @@ class Generation:
         if earlier is not None and earlier.snapshot is not None:
             self.master.restore(earlier.snapshot)
             self.master.drop_disallowed_columns(self._in_use)
-            fresh = [limit for limit in limits if limit not in self.master.cuts.limits]
+            fresh = [limit for limit in limits if limit not in self.master.cuts.branching_rows]
             self.master.add_cuts(fresh)
             self._centre = np.pad(earlier.snapshot.duals if earlier.duals is None else earlier.duals, (0, len(fresh)))
 

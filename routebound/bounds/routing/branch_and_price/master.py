@@ -116,7 +116,7 @@ class Master:
             return
         fresh, fixed = CutRows(self.problem, cuts), np.zeros((len(cuts), self._first_route))
         # An order's artificial column acts as a route of its own, so a cut needs no further one.
-        fixed[:, : self.problem.depots], fixed[:, -1] = fresh.reliefs, fresh.is_limit
+        fixed[:, : self.problem.depots], fixed[:, -1] = fresh.reliefs, fresh.is_branching_row
         fixed[:, self._wall_columns] = np.hstack([fresh.order_entries(), -fresh.order_entries()])
         self._lp.add_rows(np.hstack([fixed, fresh.entries(self._table)]), fresh.needs, np.inf)
         self.cuts = CutRows(self.problem, [*self.cuts.rows, *cuts])
@@ -126,7 +126,7 @@ class Master:
     def drop_idle_cuts(self, duals: Array) -> Any:
         """Says which rows stay."""
         self._idle = np.where(duals[self.partition.rows :] > 0, 0, self._idle + 1)
-        kept = (self._idle <= _IDLE_ROUNDS) | self.cuts.is_limit
+        kept = (self._idle <= _IDLE_ROUNDS) | self.cuts.is_branching_row
         self._keep_cuts(kept)
         return np.append(np.ones(self.partition.rows, dtype=bool), kept)
 

@@ -5,14 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from routebound.bounds.routing.cuts.capacity import crossing_prices
 from routebound.bounds.routing.cuts.cut_rows import CutRows
 from routebound.bounds.routing.cuts.subset_row import make_penalties
 from routebound.bounds.routing.partitioning.rows import Box, Partition
 from routebound.bounds.routing.pricing.loading import product_choices
 from routebound.bounds.routing.pricing.pricer import Prices
 from routebound.bounds.routing.pricing.time_windows import departures
-from routebound.bounds.routing.vehicle_costs import cost_matrix, trip_cost, vehicle_use, vehicle_use_matrix
+from routebound.bounds.routing.vehicle_costs import cost_matrix, share_matrices, trip_cost
 from routebound.common.arrays import Array
 from routebound.jit import Flags2
 
@@ -27,6 +26,7 @@ class PriceList:
         self._costs = {
             kind: np.where((costs := cost_matrix(self.problem, kind)) < cap, costs, np.inf) for kind in kinds
         }
+        self._shares = {kind: share_matrices(self.problem, kind) for kind in kinds if partition.types}
 
     @property
     def dearest(self) -> float:
@@ -37,18 +37,17 @@ class PriceList:
     def at(self, duals: Array, cut_rows: CutRows, box: Box) -> Iterator[Prices]:
         """For each depot and vehicle type that can have routes."""
         problem, partition, nodes = self.problem, self.partition, len(self.problem.network)
-        cuts, cut_duals, subset_rows, subset_row_duals = cut_rows.priced(duals[partition.rows :])
-        penalties = make_penalties(subset_rows, subset_row_duals, self._covers, nodes)
-        common = crossing_prices(cuts, cut_duals, nodes)
-        limits = list(zip(cut_rows.limits, duals[partition.rows :][cut_rows.is_limit], strict=True))
-        cut_depots, upper = np.array([cut.depot for cut in cuts]), box.upper
+        cut_duals = duals[partition.rows :]
+        penalties = make_penalties(*cut_rows.binding_subset_rows(cut_duals), self._covers, nodes)
+        limits = list(zip(cut_rows.branching_rows, cut_duals[cut_rows.is_branching_row], strict=True))
+        upper = box.upper
         for depot in np.flatnonzero(np.minimum(upper[: problem.depots], upper[partition.route_counts]) > 0).tolist():
-            rebates = crossing_prices(cuts, cut_duals * (cut_depots == depot), nodes) - common
             load_dual = duals[partition.load_rows[depot]] * np.isfinite(problem.depot_capacities[depot])
             rewards = duals[: problem.orders] + load_dual * partition.order_loads
             for kind, costs in self._costs.items():
                 if problem.fleet[kind].depot in (None, depot) and upper[partition.type_counts[kind : kind + 1]].all():
-                    arcs = self._with_route_price(costs + rebates, depot, kind, duals)
+                    arcs = costs - cut_rows.crossing_rewards(cut_duals, depot, kind)
+                    arcs = self._with_route_price(arcs, depot, kind, duals)
                     for limit, dual in limits:
                         limit.charge(arcs, dual, depot, kind)
                     for others, (leaves, unready) in product(
@@ -60,11 +59,8 @@ class PriceList:
     def _with_route_price(self, arcs: Array, depot: int, kind: int, duals: Array) -> Array:
         problem, partition = self.problem, self.partition
         price = trip_cost(problem, kind) - duals[partition.route_rows[depot]]
-        if partition.types and (dual := duals[partition.type_rows[kind]]):
-            by_trip, by_minute = vehicle_use(problem, kind)
-            price -= dual * by_trip
-            if by_minute:
-                arcs -= dual * vehicle_use_matrix(problem, kind)
+        if partition.types and (type_duals := duals[partition.type_rows[:, kind]]).any():
+            arcs -= np.tensordot(type_duals, self._shares[kind], 1)
         arcs[depot] += price / 2
         arcs[:, depot] += price / 2
         return arcs

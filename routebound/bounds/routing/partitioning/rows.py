@@ -1,7 +1,16 @@
-"""The rows of the set-partitioning model, which column generation and the pools of enumerated routes share.
+"""The set-partitioning model, which column generation and the pools of enumerated routes share.
 
-Its first columns are counts: whether each depot is open, each depot's routes, the vehicles of each type, whether
-each optional customer is left out, and all routes.
+    minimise    sum_r cost[r] x[r] + sum_d opening[d] open[d] + sum_t day_cost[t] vehicles[t] + sum_c price[c] out[c]
+    subject to  sum_r orders[o, r] x[r] + out[customer of o] = 1      for each order o
+                sum_{r from d} x[r] = routes[d]                       for each depot d
+                sum_{r of type t} share[m, r] x[r] <= vehicles[t]     for each vehicle type t and measure m
+                sum_{r from d} load[r] x[r] <= capacity[d] open[d]    for each depot d
+                routes[d] <= most routes * open[d]                    for each depot d
+                sum_d routes[d] = all routes
+                sum_d open[d] >= fewest depots
+
+A route r is one trip. If its type does not reload, its share is one, and the row is an equation. Otherwise it takes a
+share of the vehicle's minutes and of its range. All columns but the routes are called counts, and come first.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +20,7 @@ from scipy import sparse
 
 from routebound.bounds.routing.relaxation import without_rules
 from routebound.bounds.routing.route_table import RouteTable
-from routebound.bounds.routing.vehicle_costs import arc_minutes, vehicle_use
+from routebound.bounds.routing.vehicle_costs import arc_shares, day_cost, day_measures
 from routebound.common.arrays import Array, Indices
 from routebound.instances.tolerances import BOUND_SLACK
 from routebound.numeric.routing import RoutingProblem, Tour
@@ -27,50 +36,79 @@ class Box(NamedTuple):
 
 
 class Partition:
-    """Rows: each order; each depot's routes; each type's vehicles; each depot's load, and its opening; all routes;
-    and the depots. A fleet of one type that does not reload needs neither its row nor its count.
+    """A fleet of one type that does not reload needs neither its rows nor its count, and has no `types` here.
 
-    `plain` is the problem without its rules, which is what capacity cuts are about.
+    `type_rows` is measures x types. `plain` is the problem without its rules, which is what capacity cuts are about.
     """
 
     def __init__(self, problem: RoutingProblem) -> None:
-        self.problem, self.plain = problem, without_rules(problem)
-        orders, depots, fleet = problem.orders, problem.depots, problem.fleet
-        self.types = types = len(fleet) if len(fleet) > 1 or fleet[0].reloads else 0
-        optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
-        rows = _blocks(orders, depots, types, depots, depots, 1, 1)
-        _, self.route_rows, self.type_rows, self.load_rows, opening_rows, (self.all_routes_row,), (depots_row,) = rows
-        opened, self.route_counts, self.type_counts, left_out, (total,) = _blocks(
-            depots, depots, types, len(optional), 1
-        )
-        self.unserved_counts = left_out
-        self.rows, self.counts = depots_row + 1, total + 1
-        unit = min(self.plain.capacities[0], problem.order_demands.sum()) or 1.0
-        self.order_loads = problem.order_demands.sum(axis=1) / unit
-        room = np.minimum(problem.depot_capacities * BOUND_SLACK / unit, self.order_loads.sum() * BOUND_SLACK + 1)
-        self.count_columns = entries = np.zeros((self.rows, self.counts))
-        entries[:orders, left_out] = problem.order_nodes[:, None] == optional
-        entries[self.route_rows, self.route_counts] = entries[self.type_rows, self.type_counts] = -1
-        # A depot's loads fit if it is open, and it has routes only then.
-        entries[self.load_rows, opened] = -room
-        entries[opening_rows, opened], entries[opening_rows, self.route_counts] = -problem.vehicles, 1
-        entries[self.all_routes_row, self.route_counts], entries[self.all_routes_row, total] = 1, -1
-        entries[depots_row, opened] = 1
-        self.count_costs, self.count_lower = np.zeros((2, self.counts))
-        self.count_costs[opened], self.count_costs[left_out] = problem.opening_costs, problem.unserved_costs[optional]
-        self.count_costs[self.type_counts] = [vehicle.route_cost * vehicle.reloads for vehicle in fleet[:types]]
-        self.count_lower[opened] = (problem.opening_costs == 0) | (depots == problem.fewest_depots == 1)
-        self.count_lower[total] = self.plain.fewest_routes
-        self.count_upper = np.full(self.counts, float(problem.vehicles))
-        self.count_upper[opened] = self.count_upper[left_out] = 1
-        self.count_upper[self.type_counts] = [vehicle.count for vehicle in fleet[:types]]
-        self.row_lower, self.row_upper = np.zeros((2, self.rows))
-        self.row_lower[:orders] = self.row_upper[:orders] = 1
-        self.row_lower[self.load_rows] = self.row_lower[opening_rows] = -np.inf
-        self.row_lower[self.type_rows] = [-np.inf if vehicle.reloads else 0 for vehicle in fleet[:types]]
-        self.row_lower[depots_row], self.row_upper[depots_row] = problem.fewest_depots, np.inf
+        self.problem = problem
+        self.plain = without_rules(problem)
+        depots = problem.depots
+        self.types = len(problem.fleet) if len(problem.fleet) > 1 or problem.fleet[0].reloads else 0
+        self._optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
+        measures = day_measures(problem)
+        rows = _blocks(problem.orders, depots, measures * self.types, depots, depots, 1, 1)
+        _, self.route_rows, type_rows, self.load_rows, self._opening_rows, (self.all_routes_row,), (last_row,) = rows
+        self.type_rows = type_rows.reshape(measures, self.types)
+        self.rows = last_row + 1
+        columns = _blocks(depots, depots, self.types, len(self._optional), 1)
+        self._opened, self.route_counts, self.type_counts, self.unserved_counts, (last_count,) = columns
+        self.counts = last_count + 1
+        self._load_unit = min(self.plain.capacities[0], problem.order_demands.sum()) or 1.0
+        self.order_loads = problem.order_demands.sum(axis=1) / self._load_unit
+        self.count_columns = self._count_columns()
+        self.count_costs = self._count_costs()
+        self.count_lower, self.count_upper = self._count_bounds()
+        self.row_lower, self.row_upper = self._row_bounds()
         # In each row the routes come to no more than the counts, or than one.
-        self.row_sizes = 2 * np.abs(entries) @ self.count_upper + 1
+        self.row_sizes = 2 * np.abs(self.count_columns) @ self.count_upper + 1
+
+    def _count_columns(self) -> Array:
+        problem = self.problem
+        all_loads = self.order_loads.sum() * BOUND_SLACK + 1
+        room = np.minimum(problem.depot_capacities * BOUND_SLACK / self._load_unit, all_loads)
+        entries = np.zeros((self.rows, self.counts))
+        entries[: problem.orders, self.unserved_counts] = problem.order_nodes[:, None] == self._optional
+        entries[self.route_rows, self.route_counts] = -1
+        entries[self.type_rows, self.type_counts] = -1
+        entries[self.load_rows, self._opened] = -room
+        entries[self._opening_rows, self._opened] = -problem.vehicles
+        entries[self._opening_rows, self.route_counts] = 1
+        entries[self.all_routes_row, self.route_counts] = 1
+        entries[self.all_routes_row, -1] = -1
+        entries[-1, self._opened] = 1
+        return entries
+
+    def _count_costs(self) -> Array:
+        problem = self.problem
+        costs = np.zeros(self.counts)
+        costs[self._opened] = problem.opening_costs
+        costs[self.unserved_counts] = problem.unserved_costs[self._optional]
+        costs[self.type_counts] = [day_cost(problem, vehicle_type) for vehicle_type in range(self.types)]
+        return costs
+
+    def _count_bounds(self) -> Box:
+        problem = self.problem
+        lower = np.zeros(self.counts)
+        lower[self._opened] = (problem.opening_costs == 0) | (problem.depots == problem.fewest_depots == 1)
+        lower[-1] = self.plain.fewest_routes
+        upper = np.full(self.counts, float(problem.vehicles))
+        upper[self._opened] = 1
+        upper[self.unserved_counts] = 1
+        upper[self.type_counts] = [vehicle.count for vehicle in problem.fleet[: self.types]]
+        return Box(lower, upper)
+
+    def _row_bounds(self) -> tuple[Array, Array]:
+        problem = self.problem
+        lower = np.zeros(self.rows)
+        upper = np.zeros(self.rows)
+        lower[: problem.orders] = upper[: problem.orders] = 1
+        lower[self.load_rows] = lower[self._opening_rows] = lower[self.type_rows] = -np.inf
+        lower[self.type_rows[0]] = [-np.inf if vehicle.reloads else 0 for vehicle in problem.fleet[: self.types]]
+        lower[-1] = problem.fewest_depots
+        upper[-1] = np.inf
+        return lower, upper
 
     def rows_with_cuts(self, lower: Array, upper: Array) -> Rows:
         """From the limits of its own rows and of the cuts after them. A cut counts each arc of a plan once at most."""
@@ -78,23 +116,29 @@ class Partition:
         return Rows(lower, upper, np.append(self.row_sizes, cut_sizes))
 
     def columns(self, table: RouteTable) -> Any:
-        routes, depots = np.arange(len(table)), table.depots
-        owners, limited = np.repeat(routes, np.diff(table.starts)), np.isfinite(self.problem.depot_capacities)[depots]
+        routes = np.arange(len(table))
+        owners = np.repeat(routes, np.diff(table.starts))
+        is_limited = np.isfinite(self.problem.depot_capacities)[table.depots]
         loads = np.bincount(owners, self.order_loads[table.orders], len(table))
         entries = [
             (table.orders, owners, 1),
-            (self.route_rows[depots], routes, 1),
-            (self.load_rows[depots[limited]], routes[limited], loads[limited]),
+            (self.route_rows[table.depots], routes, 1),
+            (self.load_rows[table.depots[is_limited]], routes[is_limited], loads[is_limited]),
         ]
-        entries += [(self.type_rows[table.kinds], routes, self._vehicles_used(table))] if self.types else []
+        if self.types:
+            shares = zip(self.type_rows, self._vehicle_shares(table), strict=True)
+            entries += [(rows[table.kinds], routes, by_route) for rows, by_route in shares]
         return matrix_of(entries, (self.rows, len(table)))
 
-    def _vehicles_used(self, table: RouteTable) -> Array:
-        by_trip, by_minute = np.array([vehicle_use(self.problem, kind) for kind in range(self.types)])[table.kinds].T
-        if not by_minute.any():
-            return np.asarray(by_trip)
+    def _vehicle_shares(self, table: RouteTable) -> Array:
+        """Measures x routes."""
+        shares = np.zeros((len(self.type_rows), len(table)))
         routes, tails, heads = table.arcs(self.problem)
-        return np.asarray(by_trip + by_minute * np.bincount(routes, arc_minutes(self.problem, tails, heads)))
+        for vehicle_type in range(self.types):
+            own = table.kinds[routes] == vehicle_type
+            for measure, by_arc in enumerate(arc_shares(self.problem, vehicle_type, tails[own], heads[own])):
+                shares[measure] += np.bincount(routes[own], by_arc, len(table))
+        return shares
 
     def program(self, table: RouteTable) -> Program:
         return Program(

@@ -1,9 +1,9 @@
 """Lists every route whose reduced cost fits in a gap (Baldacci, Christofides and Mingozzi 2008).
 
 A path or a route stands in for another with the same orders only if it is no worse in cost, in what is left of each
-resource, and in every row of the pool. All of those rows depend on the orders alone, but for one: a trip's minutes use
-up the day of a vehicle that reloads. Putting the stand-in in the other's place may take a plan out of its branch, so
-it also takes over the lesser of their reduced costs.
+resource, and in every row of the pool. All of those rows depend on the orders alone, but for those of a vehicle that
+reloads: a trip uses up its minutes and its range. Putting the stand-in in the other's place may take a plan out
+of its branch, so it also takes over the lesser of their reduced costs.
 """
 
 import numpy as np
@@ -14,8 +14,8 @@ from routebound.bounds.routing.pricing.fronts import lanes_within
 from routebound.bounds.routing.pricing.labels import Labels, consume, counts_waiting, wait
 from routebound.bounds.routing.pricing.pricer import Pricer, Prices
 from routebound.bounds.routing.route_table import RouteTable
-from routebound.bounds.routing.vehicle_costs import cost_matrix, vehicle_use_matrix
-from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Record, flags, inline, ints, jit
+from routebound.bounds.routing.vehicle_costs import cost_matrix, day_measures, share_matrices
+from routebound.jit import Flags, Floats, Floats2, Floats3, Ints, Ints2, Record, flags, inline, ints, jit
 from routebound.runtime.run import Run
 
 # Shares of a limit that differ by no more than this are equal but for rounding. Bounds leave far more slack.
@@ -25,13 +25,13 @@ _SAME_SHARE = 1e-12
 class _Paths(Record):
     """Breadth first, so that a path is final before it grows. `orders` is a bit set, in words of 60.
 
-    `vehicle_use` is what a path adds to the row of its vehicle type, and `arc_uses` what each arc does.
+    `vehicle_use` is what a path adds to the rows of its vehicle type, and `arc_uses` what each arc does.
     """
 
     forward: Labels
     completions: Completions
     costs: Floats2
-    arc_uses: Floats2
+    arc_uses: Floats3
     visit_orders: Ints2
     depot: int
     gap: float
@@ -39,7 +39,7 @@ class _Paths(Record):
     visit: Ints
     parent: Ints
     travel: Floats
-    vehicle_use: Floats
+    vehicle_use: Floats2
     reduced: Floats
     used: Floats2
     unhurried: Floats
@@ -105,8 +105,10 @@ def _dominates(paths: _Paths, path: int, other: int) -> bool:
 @inline
 def _is_as_good(paths: _Paths, path: int, other: int, surcharge: float) -> bool:
     """In the pool's costs and rows."""
-    is_no_dearer = paths.travel[path] + surcharge <= paths.travel[other]
-    return bool(is_no_dearer and paths.vehicle_use[path] <= paths.vehicle_use[other] + _SAME_SHARE)
+    for measure in range(len(paths.arc_uses)):
+        if paths.vehicle_use[path, measure] > paths.vehicle_use[other, measure] + _SAME_SHARE:
+            return False
+    return bool(paths.travel[path] + surcharge <= paths.travel[other])
 
 
 @inline
@@ -155,7 +157,8 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         if waiting == np.inf:
             return
     paths.node[draft], paths.travel[draft] = node, paths.travel[source] + paths.costs[tail, node] + waiting
-    paths.vehicle_use[draft] = paths.vehicle_use[source] + paths.arc_uses[tail, node]
+    for measure in range(len(paths.arc_uses)):
+        paths.vehicle_use[draft, measure] = paths.vehicle_use[source, measure] + paths.arc_uses[measure, tail, node]
     for word in range(paths.orders.shape[1]):
         paths.orders[draft, word] = paths.orders[source, word] | paths.visit_orders[visit, word]
     paid = waiting + pay_penalties(visits.penalties, paths.odd[source], visit, node, paths.odd[draft])
@@ -174,7 +177,8 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         paths.count += 1
     paths.visit[path], paths.parent[path], paths.travel[path] = visit, source, paths.travel[draft]
     paths.reduced[path], paths.unhurried[path] = paths.reduced[draft], paths.unhurried[draft]
-    paths.vehicle_use[path] = paths.vehicle_use[draft]
+    for measure in range(len(paths.arc_uses)):
+        paths.vehicle_use[path, measure] = paths.vehicle_use[draft, measure]
     for resource in range(visits.loads, paths.used.shape[1]):
         paths.used[path, resource] = paths.used[draft, resource]
     for word in range(paths.odd.shape[1]):
@@ -211,7 +215,8 @@ def _close_routes(paths: _Paths) -> None:
             in_time &= backward.used[0, resource] <= paths.completions.room[resource]
         if in_time and paths.reduced[path] + backward.arrival[node, paths.depot] <= paths.gap:
             paths.travel[path] += paths.costs[node, paths.depot]
-            paths.vehicle_use[path] += paths.arc_uses[node, paths.depot]
+            for measure in range(len(paths.arc_uses)):
+                paths.vehicle_use[path, measure] += paths.arc_uses[measure, node, paths.depot]
             slot = _slot(paths, path, False)
             rival = paths.table[slot]
             if not rival or not _is_as_good(paths, rival, path, 0.0):
@@ -229,7 +234,7 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
         forward=pricer.forward,
         completions=pricer.completions,
         costs=cost_matrix(pricer.problem, pricer.kind),
-        arc_uses=vehicle_use_matrix(pricer.problem, pricer.kind),
+        arc_uses=share_matrices(pricer.problem, pricer.kind),
         visit_orders=pricer.covers @ bits,
         depot=prices.depot,
         gap=gap,
@@ -237,7 +242,7 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
         visit=ints(most),
         parent=ints(most),
         travel=np.zeros(most),
-        vehicle_use=np.zeros(most),
+        vehicle_use=np.zeros((most, day_measures(pricer.problem))),
         reduced=np.zeros(most),
         used=np.zeros((most, pricer.visits.uses.shape[1])),
         unhurried=np.zeros(most),

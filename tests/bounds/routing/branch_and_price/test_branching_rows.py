@@ -69,7 +69,16 @@ def test_no_mix_of_magnitudes_and_rules_gives_a_false_bound_under_branching(seed
 
 
 @pytest.mark.parametrize(
-    "flow", [Flow(2), Flow(2, 3), Flow(3, 2, one_way=True), Flow(0, 4), Flow(3, ANY, 1), Flow(3, depot=1)]
+    "flow",
+    [
+        Flow((2,)),
+        Flow((2, 3)),
+        Flow((2,), 3),
+        Flow((3,), 2, one_way=True),
+        Flow((0,), 4),
+        Flow((3,), ANY, 1),
+        Flow((3,), depot=1),
+    ],
 )
 def test_pricing_charges_a_route_what_the_row_counts(flow):
     problem = RoutingProblem.of(rb.generate.lrp(4, 2, seed=0))
