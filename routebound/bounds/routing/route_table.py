@@ -10,6 +10,7 @@ from scipy import sparse
 
 from routebound.bounds.routing.vehicle_costs import arc_costs, trip_cost
 from routebound.common.arrays import Array, Indices
+from routebound.instances.tolerances import EXACT_MINUTES, EXACT_SLACK
 from routebound.numeric.routing import RoutingProblem, Tour
 
 
@@ -91,5 +92,7 @@ class RouteTable:
         for place in range(1, places.max() + 1):
             at = np.flatnonzero(places == place)
             minutes[at] += minutes[at - 1]
-        opens, closes = timing.windows[heads].T - np.nan_to_num(minutes)
+        opens = timing.windows[heads, 0] - np.nan_to_num(minutes)
+        # A plan may start a stop as late as the checker forgives, and then waits less.
+        closes = timing.windows[heads, 1] * EXACT_SLACK + EXACT_MINUTES - np.nan_to_num(minutes)
         return np.asarray(np.maximum(np.maximum.reduceat(opens, firsts) - np.minimum.reduceat(closes, firsts), 0))
