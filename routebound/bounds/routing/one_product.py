@@ -11,12 +11,13 @@ import numpy as np
 
 from routebound.bounds.catalog import ONE_PRODUCT
 from routebound.bounds.routing.relaxation import limits_on_loads, loads_of, with_costs
-from routebound.common.arrays import Array, Indices
+from routebound.common.arrays import Indices
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
 from routebound.numeric.fleet import VehicleType
 from routebound.numeric.routing import RoutingProblem, Tour, days
 from routebound.numeric.rules import Rule
+from routebound.numeric.shortest_paths import all_shortest_paths
 from routebound.runtime.run import Ledger, Run
 
 # Customers without that product must still be visited. The compartment grows to make up for their orders.
@@ -114,13 +115,9 @@ def _metric(problem: RoutingProblem) -> RoutingProblem | None:
         return problem
     if not problem.rules or len(network) > _MOST_NODES_FOR_PATHS:
         return None
-    network = with_costs(network, _shortest_paths(network.matrix))
+    network = with_costs(network, all_shortest_paths(network.matrix))
     if timing is not None:
-        timing = replace(timing, network=network, given=None if timing.given is None else _shortest_paths(timing.given))
+        timing = replace(
+            timing, network=network, given=None if timing.given is None else all_shortest_paths(timing.given)
+        )
     return replace(problem, network=network, timing=timing)
-
-
-def _shortest_paths(costs: Array) -> Array:
-    for node in range(len(costs)):
-        costs = np.minimum(costs, costs[:, node, None] + costs[node])
-    return costs

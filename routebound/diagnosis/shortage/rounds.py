@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.numeric.production import ProductionProblem
+from routebound.numeric.shortest_paths import all_shortest_paths
 
 MOST_NODES = 300
 _MOST_STEPS = 5_000
@@ -39,7 +40,7 @@ class Rounds:
         costs = problem.network.matrix
         minutes = np.zeros_like(costs) if timing is None else timing.between(everyone[:, None], everyone)
         self._direct = _Roads(costs.tolist(), minutes.tolist())
-        self._shortest = _Roads(_closure(costs).tolist(), _closure(minutes).tolist())
+        self._shortest = _Roads(all_shortest_paths(costs).tolist(), all_shortest_paths(minutes).tolist())
         self._windows = [[0, math.inf]] * problem.nodes if timing is None else timing.windows.tolist()
         self._stops = [0] * problem.nodes if timing is None else timing.stop_minutes.tolist()
         self._largest: dict[int, NDArray[np.bool_] | None] = {}
@@ -141,9 +142,3 @@ def _one_fewer(nodes: tuple[int, ...]) -> set[tuple[int, ...]]:
 
 def _forgiven(minute: float) -> float:
     return minute * BOUND_SLACK + BOUND_MINUTES
-
-
-def _closure(matrix: Array) -> Array:
-    for via in range(len(matrix)):
-        matrix = np.minimum(matrix, matrix[:, via, None] + matrix[via])
-    return matrix
