@@ -1,16 +1,28 @@
-"""The instant bound: from distances to nearest neighbours and to the depots, with no LP."""
+"""The instant bound: from distances to nearest neighbours and to the depots, with no LP.
+
+It is the cost of the fewest depots, and the greater of two bounds on the trips.
+"""
 
 import numpy as np
 
 from routebound.bounds.catalog import COUNTING
 from routebound.bounds.ceiling import round_up_to_whole
-from routebound.bounds.routing.relaxation import load_premiums, without_rules
+from routebound.bounds.routing.relaxation import with_costs, without_rules
+from routebound.bounds.routing.relaxed_fleet import (
+    RelaxedFleet,
+    RelaxedVehicle,
+    as_one_vehicle,
+    given_minutes,
+    order_fractions,
+    relaxed_fleet,
+)
 from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_SLACK
-from routebound.numeric.network import GRIDS
+from routebound.numeric.network import GRIDS, Network
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Ledger
 
+# Of nodes times depots. Beyond it, shortest paths would not be instant.
 _MOST_NODES_FOR_PATHS = 1500
 
 
@@ -24,57 +36,93 @@ def enter_counting_bound(problem: RoutingProblem, ledger: Ledger) -> None:
         ledger.raise_bound(counting_bound(problem), COUNTING.name)
 
 
-def counting_bound(real: RoutingProblem) -> float:
-    problem = without_rules(real)
+def counting_bound(problem: RoutingProblem) -> float:
     if not problem.orders:
         return problem.sunk_cost
-    opening = np.sort(problem.opening_costs)[: problem.fewest_depots].sum()
-    fixed = problem.sunk_cost + opening + problem.route_cost * problem.fewest_routes
-    customers = np.arange(problem.depots, len(problem.network))
-    trips = np.array([_both_ways(problem, depot, customers) for depot in range(problem.depots)])
-    radial = _radial_bound(problem, trips.min(axis=1).min(axis=0), load_premiums(real, problem))
-    travel = max(_degree_bound(problem, trips.min(axis=0)), radial)
-    return round_up(real, float(fixed + travel))
+    plain = without_rules(problem)
+    fleet = relaxed_fleet(problem)
+    opening = np.sort(problem.opening_costs)[: plain.fewest_depots].sum()
+    by_degrees = _degree_bound(problem, fleet, plain.fewest_routes)
+    by_round_trips = _radial_bound(problem, fleet, plain)
+    return round_up(problem, float(problem.sunk_cost + opening + max(by_degrees, by_round_trips)))
 
 
-def _both_ways(problem: RoutingProblem, depot: int, customers: np.ndarray) -> Array:
-    return np.array([problem.network.between(depot, customers), problem.network.between(customers, depot)])
+def _direct_legs(network: Network, depots: int) -> Array:
+    """Depot x customer: the cheaper of the arcs there and back."""
+    customers = np.arange(depots, len(network))
+    return np.array(
+        [np.minimum(network.between(at, customers), network.between(customers, at)) for at in range(depots)]
+    )
 
 
-def _degree_bound(problem: RoutingProblem, legs: Array) -> float:
+def _degree_bound(problem: RoutingProblem, fleet: RelaxedFleet, fewest_routes: int) -> float:
     """Each stop pays half of its two arcs, unless it is left out, and each route half of its first and last."""
-    network, first = problem.network, problem.depots
-    customers, to_depot = np.arange(first, len(network)), legs.min(axis=0)
-    options = [to_depot, to_depot]
+    (vehicle,), paid_once = as_one_vehicle(problem, fleet, fewest_routes)
+    network = vehicle.costs.network(problem)
+    first = problem.depots
+    customers = np.arange(first, len(network))
+    to_depot = _direct_legs(network, first).min(axis=0)
+    arcs = [to_depot, to_depot]
     if network.symmetric:
-        options += list(network.between(customers[:, None], network.nearest(first, 2)).T)
+        arcs += list(network.between(customers[:, None], network.nearest(first, 2)).T)
     elif len(customers) > 1:
         costs = network.matrix[first:, first:] + np.diag(np.full(len(customers), np.inf))
-        options += [np.minimum(costs.min(axis=0), costs.min(axis=1))] * 2
-    stops = np.minimum(np.sort(options, axis=0)[:2].sum(axis=0), 2 * problem.unserved_costs[first:]).sum()
+        arcs += [np.minimum(costs.min(axis=0), costs.min(axis=1))] * 2
+    visits = np.sort(arcs, axis=0)[:2].mean(axis=0) + vehicle.costs.of_stops(problem)[first:]
+    stops = np.minimum(visits, problem.unserved_costs[first:]).sum()
     # A customer begins one route at most for each of its orders.
     ends = np.sort(np.repeat(to_depot, 2 * np.diff(problem.first_order)[first:]))
-    return float(stops + ends[: 2 * problem.fewest_routes].sum()) / 2
+    routes = fewest_routes * vehicle.costs.per_trip + ends[: 2 * fewest_routes].sum() / 2
+    return float(paid_once + stops + routes)
 
 
-def _radial_bound(problem: RoutingProblem, direct: Array, premiums: Array) -> float:
-    """A route costs at least the round trip to any of its stops, so also their average by load."""
-    network = problem.network
+def _radial_bound(problem: RoutingProblem, fleet: RelaxedFleet, plain: RoutingProblem) -> float:
+    """A trip costs at least its stops and the round trip to any of them, so also the round trips' average by load.
+
+    Each order then pays its part of a stop and its share of a round trip, with the vehicle type that makes that least.
+    The least cost of a trip is either shared out like that, or paid for the fewest routes.
+    """
+    lengths = _least_round_trips(problem.network, plain)
+    minutes = given_minutes(problem)
+    if minutes is not None and any(vehicle.costs.per_driving_minute for vehicle in fleet.vehicles):
+        minutes = _least_round_trips(with_costs(problem.network, minutes), plain)
+    else:
+        minutes = None
+    round_trips = [each.costs.of_driving(lengths, minutes)[each.depots].min(axis=0) for each in fleet.vehicles]
+    bounds = []
+    for paid_by_route in {0.0, min(vehicle.costs.per_trip for vehicle in fleet.vehicles)}:
+        by_type = [
+            _order_costs(problem, vehicle, driving + (vehicle.costs.per_trip - paid_by_route))
+            for vehicle, driving in zip(fleet.vehicles, round_trips, strict=True)
+        ]
+        by_node = np.bincount(problem.order_nodes, np.min(by_type, axis=0))
+        bounds.append(paid_by_route * plain.fewest_routes + np.minimum(by_node, problem.unserved_costs).sum())
+    return float(fleet.paid_once + max(bounds))
+
+
+def _order_costs(problem: RoutingProblem, vehicle: RelaxedVehicle, round_trips: Array) -> Array:
+    """What each order pays with this vehicle, by the load for which that adds up to most. Trips are by customer."""
+    nodes = problem.order_nodes
+    by_load = np.where(vehicle.shares > 0, round_trips[nodes - problem.depots, None], 0) * vehicle.shares
+    dearest_load = np.minimum(by_load, problem.unserved_costs[nodes, None]).sum(axis=0).argmax()
+    stops = vehicle.costs.of_stops(problem)[nodes] * order_fractions(problem)
+    return np.where(vehicle.can_carry, by_load[:, dearest_load] + stops, np.inf)
+
+
+def _least_round_trips(network: Network, plain: RoutingProblem) -> Array:
+    """Depot x customer: no route from the one through the other costs less in this network."""
+    depots = plain.depots
     # Only straight lines are sure to be shortest. Rounding adds at most `up` to an arc, and saves at most `down`.
     _, shift, divisor = GRIDS.get(network.rounding, (1, 0, np.inf))
-    up, down = network.rate * shift / divisor, network.rate * (1 - shift) / divisor
+    up = network.rate * shift / divisor
+    down = network.rate * (1 - shift) / divisor
     if network.metric:
-        trips = 2 * np.maximum(direct - up, 0)
-    elif len(network) * problem.depots <= _MOST_NODES_FOR_PATHS:
-        depots = range(problem.depots)
-        both_ways = [network.shortest_paths(at) + network.shortest_paths(at, homeward=True) for at in depots]
-        trips = np.min(both_ways, axis=0)[problem.depots :]
-    elif network.given is None:
-        loads = np.sort((problem.order_demands / problem.capacities).sum(axis=1)).cumsum()
-        arcs = np.searchsorted(loads, len(problem.capacities) * BOUND_SLACK, side="right") + 1
-        trips = np.maximum(2 * (direct - up) - arcs * down, 0)
-    else:
-        return 0.0
-    shares = problem.node_demands[problem.depots :] / (problem.capacities * BOUND_SLACK)
-    costs = np.where(shares > 0, trips[:, None], 0) * shares * premiums
-    return float(np.minimum(costs, problem.unserved_costs[problem.depots :, None]).sum(axis=0).max())
+        return np.asarray(2 * np.maximum(_direct_legs(network, depots) - up, 0))
+    if len(network) * depots <= _MOST_NODES_FOR_PATHS:
+        both_ways = [network.shortest_paths(at) + network.shortest_paths(at, homeward=True) for at in range(depots)]
+        return np.array(both_ways)[:, depots:]
+    if network.given is not None:
+        return np.zeros((depots, plain.customers))
+    loads = np.sort((plain.order_demands / plain.capacities).sum(axis=1)).cumsum()
+    most_arcs = np.searchsorted(loads, len(plain.capacities) * BOUND_SLACK, side="right") + 1
+    return np.asarray(np.maximum(2 * (_direct_legs(network, depots) - up) - most_arcs * down, 0))

@@ -1,7 +1,18 @@
-"""A rung: an LP on edges, with capacity and depot cuts.
+"""An LP on edges, with capacity and depot cuts, for one vehicle that is as large and as cheap as any.
 
-It starts from each customer's nearest neighbours and prices the other edges in. The bound is computed
-from the duals over all edges, so it is valid after every round.
+x[e] is how often an edge is driven, y[d] whether a depot opens, and u[i] whether a customer is left out. An edge pays
+for half of the stop at each end, and at a depot for half of a trip. ends[e] is 1/2 at a depot, and otherwise 0.
+
+    min  sum c[e] x[e] + sum f[d] y[d] + sum p[i] u[i]
+    visits    1 <= x(edges at i) / 2 + u[i] <= the orders of i
+    balance   x(arcs into i) = x(arcs out of i)                 if costs are asymmetric, so that edges are arcs
+    routes    the fewest <= sum ends[e] x[e] <= the most
+    length    sum length[e] x[e] <= route limit * sum ends[e] x[e]
+    depots    sum capacity[d] y[d] >= the demand,  sum y[d] >= the fewest
+    cuts      x(edges across S) / 2 + relief * y[d] >= the routes that S needs
+
+It starts from each customer's nearest neighbours and prices the other edges in. The bound is computed from the duals
+over all edges, so it is valid after every round.
 """
 
 from itertools import compress
@@ -16,7 +27,8 @@ from routebound.bounds.routing.cuts.capacity import NO_DEPOT, Cut, Flows, crossi
 from routebound.bounds.routing.known_routes import KnownRoutes
 from routebound.bounds.routing.magnitudes import capped, cost_cap
 from routebound.bounds.routing.relaxation import without_rules
-from routebound.common.arrays import Array
+from routebound.bounds.routing.relaxed_fleet import as_one_vehicle, relaxed_fleet
+from routebound.common.arrays import Array, Indices
 from routebound.instances.tolerances import BOUND_SLACK
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
@@ -25,8 +37,25 @@ from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound
 
 MOST_NODES = 3200
 _MOST_NODES_FOR_MIP = 500
+# A customer starts with edges to so many customers and depots.
 _NEAREST = 8
+_NEAREST_DEPOTS = 3
+# A cut is dropped after so many rounds without a dual.
 _IDLE_ROUNDS = 4
+# A round adds so many cuts, and one more for each so many customers.
+_CUTS_A_ROUND = 20
+_CUSTOMERS_A_CUT = 4
+# No more cuts are sought once so many rounds have gained less than this share.
+_STALL_ROUNDS = 12
+_STALL_GAIN = 3e-4
+# The artificial column costs so many times what the dearest edges and all depots do.
+_PENALTY_FACTOR = 10
+# HiGHS gets costs scaled as if this share of the dearest were typical.
+_TYPICAL_SHARE = 0.25
+# Any share of the route limit above 1 rules an edge out.
+_TOO_LONG = 2
+_NEGLIGIBLE = 1e-9
+_NO_DUAL = 1e-12
 
 
 class Handover(NamedTuple):
@@ -41,181 +70,221 @@ class Handover(NamedTuple):
     reduced_costs: Array | None = None
 
 
-class EdgeLP:
-    """Columns are the depots' opening, a shortfall that keeps the LP feasible, customers left out, then the edges.
+def climb_edges(problem: RoutingProblem, run: Run) -> Handover:
+    """Alternate cuts and edges until neither helps. The cuts hold under every rule that this method covers."""
+    result = Handover([])
+    if len(problem.network) > MOST_NODES or run.done or not problem.orders or not EDGE_LP.covers(problem.rules):
+        return result
+    lp = EdgeLP(problem, cost_cap(problem, run.ledger))
+    known_routes = KnownRoutes.of(problem, run.ledger)
+    values: list[float] = []
+    while not run.done and (optimum := lp.solve(run)) is not None:
+        bound, reduced = lp.price(optimum.duals)
+        run.ledger.raise_bound(round_up(problem, bound), EDGE_LP.name)
+        values.append(optimum.value)
+        result = lp.result(optimum.duals, bound, reduced)
+        tails, heads = lp.entering_edges(reduced, optimum.value)
+        cuts = [] if _has_stalled(values) else lp.violated_cuts(optimum)
+        if known_routes is not None:
+            known_routes.check_cuts([*lp.cuts, *cuts], "a capacity cut of the edge LP")
+        if not cuts and not len(tails):
+            break
+        lp.drop_idle_cuts(optimum.duals)
+        lp.add_edges(tails, heads)
+        lp.add_cuts(cuts)
+    return result
 
-    Rows are each customer's visits, its balance (if costs are asymmetric, edges are arcs), the fleet,
-    the route limit summed over all routes, two covers of the demand by depots, then the cuts.
+
+def _has_stalled(values: list[float]) -> bool:
+    return len(values) > _STALL_ROUNDS and abs(values[-1] - values[-_STALL_ROUNDS]) < _STALL_GAIN * values[-1]
+
+
+class EdgeLP:
+    """Columns are the depots, an artificial one that keeps the LP feasible, customers left out, and then the edges.
+
+    Rows are in the order of the module's formulation, with a visit and a balance row for every node.
+    No cost is above `cap`.
     """
 
-    def __init__(self, problem: RoutingProblem) -> None:
-        self.problem, self.cuts = problem, list[Cut]()
-        nodes, depots = len(problem.network), problem.depots
-        self._directed = not problem.network.symmetric
-        self._ends = (np.arange(nodes) < depots) / 2
-        self._costs = problem.network.matrix + problem.route_cost * (self._ends[:, None] + self._ends)
-        visits = np.diff(problem.first_order).astype(float)
-        # An edge is driven once for each visit to its ends, or twice when one end is a depot.
-        reach = np.where(visits > 0, visits, np.inf)
-        self._limits = np.minimum(reach[:, None], reach)
-        self._limits[:depots] *= 1 if self._directed else 2
-        self._limits[:depots, :depots] = 0
-        self._limits = self._limits * (1 - np.eye(nodes)) if self._directed else np.triu(self._limits, 1)
-        self._tails, self._heads = np.zeros(0, np.intp), np.zeros(0, np.intp)
-        self._priced_in = np.zeros((nodes, nodes), dtype=bool)
-        self._idle = np.zeros(0, np.intp)
-        self._optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
-        self._first_edge = depots + 1 + len(self._optional)
-        self._start_program(visits)
+    def __init__(self, problem: RoutingProblem, cap: float) -> None:
+        self._plain = plain = capped(without_rules(problem), cap)
+        self._nodes = nodes = len(plain.network)
+        self._routes_row = 2 * nodes
+        self._length_row = 2 * nodes + 1
+        self._ends = (np.arange(nodes) < plain.depots) / 2
+        (vehicle,), paid_once = as_one_vehicle(problem, relaxed_fleet(problem), plain.fewest_routes)
+        self._offset = plain.sunk_cost + paid_once
+        network = vehicle.costs.network(problem)
+        at_end = np.minimum(vehicle.costs.of_stops(problem), cap) / 2 + min(vehicle.costs.per_trip, cap) * self._ends
+        self._costs = np.minimum(network.matrix, cap) + (at_end[:, None] + at_end)
+        self._is_directed = not (network.symmetric and plain.network.symmetric)
+        self._most_visits = np.diff(plain.first_order).astype(float)
+        self._most_uses = self._most_uses_of_edges()
+        self._optional = np.flatnonzero(np.isfinite(plain.unserved_costs))
+        self._first_edge = plain.depots + 1 + len(self._optional)
+        self._tails = np.zeros(0, np.intp)
+        self._heads = np.zeros(0, np.intp)
+        self._is_priced_in = np.zeros((nodes, nodes), dtype=bool)
+        self.cuts: list[Cut] = []
+        self._idle_rounds = np.zeros(0, np.intp)
+        self._set_up_rows()
+        self._lp = self._without_edges()
+        self.add_edges(*self._first_edges())
+        self.add_cuts([make_cut(plain, self._most_visits > 0)])
 
-    def _start_program(self, visits: Array) -> None:
-        problem, nodes, depots = self.problem, len(visits), self.problem.depots
-        demand, needs_depot = problem.required_demands[:, 0].sum(), min(problem.fewest_depots, 1)
-        shares = np.minimum(problem.depot_capacities * BOUND_SLACK / demand, 1) if demand else np.ones(depots)
-        self._lower = np.concatenate(
-            [visits > 0, np.zeros(nodes), [problem.fewest_routes, -np.inf, needs_depot, problem.fewest_depots]]
-        )
-        self._upper = np.concatenate([visits, np.zeros(nodes), [problem.vehicles, 0, np.inf, np.inf]])
-        self._opening_rows = np.zeros((len(self._lower), depots))
-        self._opening_rows[-2:] = [shares, np.ones(depots)]
-        shortfall = self._lower.copy()
-        shortfall[-3] = 0
-        prices = problem.unserved_costs[self._optional]
-        dearest = max(self._costs.max(), prices.max(initial=0))
-        penalty = 10 * (nodes * dearest + problem.opening_costs.sum()) or 1.0
-        left_out = sparse.eye_array(len(shortfall), format="csc")[:, self._optional]
+    def _most_uses_of_edges(self) -> Array:
+        """An edge is driven once for each visit to its ends, or twice when one end is a depot."""
+        depots = self._plain.depots
+        visits = np.where(self._most_visits > 0, self._most_visits, np.inf)
+        uses = np.minimum(visits[:, None], visits)
+        uses[:depots] *= 1 if self._is_directed else 2
+        uses[:depots, :depots] = 0
+        np.fill_diagonal(uses, 0)
+        return np.asarray(uses if self._is_directed else np.triu(uses))
+
+    def _set_up_rows(self) -> None:
+        plain = self._plain
+        balance = np.zeros(self._nodes)
+        totals_lower = [plain.fewest_routes, -np.inf, min(plain.fewest_depots, 1), plain.fewest_depots]
+        self._lower = np.concatenate([self._most_visits > 0, balance, totals_lower])
+        self._upper = np.concatenate([self._most_visits, balance, [plain.vehicles, 0, np.inf, np.inf]])
+        demand = plain.required_demands[:, 0].sum()
+        self._depot_columns = np.zeros((len(self._lower), plain.depots))
+        self._depot_columns[-2] = np.minimum(plain.depot_capacities * BOUND_SLACK / demand, 1) if demand else 1
+        self._depot_columns[-1] = 1
+
+    def _without_edges(self) -> LinearProgram:
+        plain = self._plain
+        artificial = self._lower.copy()
+        artificial[self._length_row] = 0
+        unserved_costs = plain.unserved_costs[self._optional]
+        dearest = max(self._costs.max(), unserved_costs.max(initial=0))
+        penalty = _PENALTY_FACTOR * (self._nodes * dearest + plain.opening_costs.sum()) or 1.0
+        left_out = sparse.eye_array(len(artificial), format="csc")[:, self._optional]
         program = Program(
-            costs=np.concatenate([problem.opening_costs, [penalty], prices]),
+            costs=np.concatenate([plain.opening_costs, [penalty], unserved_costs]),
             lower=np.zeros(self._first_edge),
             upper=np.ones(self._first_edge),
             integer=np.zeros(self._first_edge, dtype=bool),
-            matrix=sparse.hstack([sparse.csc_array(np.column_stack([self._opening_rows, shortfall])), left_out]),
+            matrix=sparse.hstack([sparse.csc_array(np.column_stack([self._depot_columns, artificial])), left_out]),
             row_lower=self._lower,
             row_upper=self._upper,
         )
-        typical = float(max(dearest, problem.opening_costs.max())) / 4
-        self._lp = LinearProgram(program, typical_cost=typical, presolve="off")
-        wanted = np.zeros_like(self._priced_in)
-        wanted[np.arange(depots, nodes)[:, None], problem.network.nearest(depots, _NEAREST)] = True
-        wanted[np.arange(nodes)[:, None], np.argsort(self._costs[:, :depots], axis=1)[:, :3]] = True
-        self._add_edges(*np.nonzero((wanted | wanted.T) & (self._limits > 0)))
-        self._add_cuts([make_cut(problem, visits > 0)])
+        typical_cost = _TYPICAL_SHARE * float(max(dearest, plain.opening_costs.max()))
+        return LinearProgram(program, typical_cost=typical_cost, presolve="off")
 
-    def _time_shares(self, tails: Any, heads: Any) -> Array:
+    def _first_edges(self) -> tuple[Indices, Indices]:
+        depots = self._plain.depots
+        nodes = np.arange(self._nodes)[:, None]
+        is_near = np.zeros_like(self._is_priced_in)
+        is_near[nodes[depots:], self._plain.network.nearest(depots, _NEAREST)] = True
+        is_near[nodes, np.argsort(self._costs[:, :depots], axis=1)[:, :_NEAREST_DEPOTS]] = True
+        tails, heads = np.nonzero((is_near | is_near.T) & (self._most_uses > 0))
+        return tails, heads
+
+    def _length_entries(self, tails: Any, heads: Any) -> Array:
         """What an edge adds to all routes' length, in route limits, less what it adds to their number."""
-        problem, ends = self.problem, self._ends[tails] + self._ends[heads]
-        length = problem.network.matrix[tails, heads] + problem.service_time * (1 - ends)
-        return np.asarray(np.minimum(length / (problem.route_limit * BOUND_SLACK), 2) - ends)
+        plain = self._plain
+        ends = self._ends[tails] + self._ends[heads]
+        length = plain.network.matrix[tails, heads] + plain.service_time * (1 - ends)
+        return np.asarray(np.minimum(length / (plain.route_limit * BOUND_SLACK), _TOO_LONG) - ends)
 
-    def _cut_entries(self, cuts: list[Cut], tails: Any, heads: Any) -> Any:
-        members = np.array([cut.members for cut in cuts], dtype=bool).reshape(-1, len(self._ends))
+    def _cut_entries(self, cuts: list[Cut], tails: Indices, heads: Indices) -> Any:
+        members = np.array([cut.members for cut in cuts], dtype=bool).reshape(-1, self._nodes)
         depots = np.array([cut.depot for cut in cuts], dtype=np.intp)[:, None]
         return sparse.csr_array((members[:, tails] ^ members[:, heads]) & (tails != depots) & (heads != depots)) / 2
 
-    def _add_edges(self, tails: Any, heads: Any) -> None:
-        nodes, count = len(self._ends), len(tails)
-        is_customer = sparse.diags_array((self._ends == 0).astype(float))
-        leave, enter = (
-            is_customer @ sparse.csr_array((np.ones(count), (end, np.arange(count))), (nodes, count))
-            for end in (tails, heads)
-        )
-        totals = np.array(
-            [self._ends[tails] + self._ends[heads], self._time_shares(tails, heads), *np.zeros((2, count))]
-        )
+    def _at_customers(self, ends: Indices) -> Any:
+        """Nodes x edges: one where this end of the edge is a customer."""
+        edges = np.flatnonzero(ends >= self._plain.depots)
+        return sparse.csr_array((np.ones(len(edges)), (ends[edges], edges)), (self._nodes, len(ends)))
+
+    def add_edges(self, tails: Indices, heads: Indices) -> None:
+        leaving = self._at_customers(tails)
+        entering = self._at_customers(heads)
         blocks = [
-            (leave + enter) / 2,
-            (enter - leave) * self._directed,
-            totals,
+            (leaving + entering) / 2,
+            (entering - leaving) * self._is_directed,
+            np.array([self._ends[tails] + self._ends[heads], self._length_entries(tails, heads)]),
+            np.zeros((2, len(tails))),
             self._cut_entries(self.cuts, tails, heads),
         ]
         columns = sparse.vstack([sparse.csr_array(block) for block in blocks])
-        self._lp.add_columns(self._costs[tails, heads], self._limits[tails, heads], columns)
-        self._tails, self._heads = np.append(self._tails, tails), np.append(self._heads, heads)
-        self._priced_in[tails, heads] = True
+        self._lp.add_columns(self._costs[tails, heads], self._most_uses[tails, heads], columns)
+        self._tails = np.append(self._tails, tails)
+        self._heads = np.append(self._heads, heads)
+        self._is_priced_in[tails, heads] = True
 
-    def _add_cuts(self, cuts: list[Cut]) -> None:
+    def add_cuts(self, cuts: list[Cut]) -> None:
         needs = np.array([cut.routes for cut in cuts], dtype=float)
-        fixed = np.column_stack([reliefs(cuts, self.problem.depots), needs, np.zeros((len(cuts), len(self._optional)))])
-        self._lp.add_rows(
-            sparse.hstack([sparse.csr_array(fixed), self._cut_entries(cuts, self._tails, self._heads)]), needs, np.inf
-        )
+        others = np.column_stack([reliefs(cuts, self._plain.depots), needs, np.zeros((len(cuts), len(self._optional)))])
+        edges = self._cut_entries(cuts, self._tails, self._heads)
+        self._lp.add_rows(sparse.hstack([sparse.csr_array(others), edges]), needs, np.inf)
         self.cuts += cuts
-        self._idle = np.append(self._idle, np.zeros(len(cuts), np.intp))
+        self._idle_rounds = np.append(self._idle_rounds, np.zeros(len(cuts), np.intp))
 
-    def _drop_idle_cuts(self, duals: Array) -> None:
-        self._idle = np.where(duals[len(self._lower) :] > 1e-12, 0, self._idle + 1)
-        kept = self._idle <= _IDLE_ROUNDS
-        self._lp.delete_rows(len(self._lower) + np.flatnonzero(~kept))
-        self.cuts, self._idle = list(compress(self.cuts, kept)), self._idle[kept]
+    def drop_idle_cuts(self, duals: Array) -> None:
+        first_cut = len(self._lower)
+        idle_rounds = np.where(duals[first_cut:] > _NO_DUAL, 0, self._idle_rounds + 1)
+        kept = idle_rounds <= _IDLE_ROUNDS
+        self._lp.delete_rows(first_cut + np.flatnonzero(~kept))
+        self.cuts = list(compress(self.cuts, kept))
+        self._idle_rounds = idle_rounds[kept]
 
-    def _price(self, duals: Array) -> tuple[float, Array]:
+    def solve(self, run: Run) -> Optimum | None:
+        return self._lp.solve(run.deadline)
+
+    def price(self, duals: Array) -> tuple[float, Array]:
         """The Lagrangian bound of these duals, and the reduced cost of every edge."""
-        problem, nodes, count = self.problem, len(self._ends), len(self._lower)
+        plain = self._plain
         needs = np.array([cut.routes for cut in self.cuts])
         # A plan has at most two arcs for each order.
-        rows = Rows(np.append(self._lower, needs), np.append(self._upper, needs + np.inf), 2 * problem.orders + nodes)
+        sizes = 2 * plain.orders + self._nodes
+        rows = Rows(np.append(self._lower, needs), np.append(self._upper, needs + np.inf), sizes)
         duals = rows.usable(duals)
-        fixed, cut_duals = duals[:count], duals[count:]
-        at_node = np.where(self._ends > 0, fixed[2 * nodes] / 2, fixed[:nodes] / 2)
-        balance = fixed[nodes : 2 * nodes] * (self._ends == 0) * self._directed
-        reduced = (
-            self._costs
-            - (at_node - balance)[:, None]
-            - (at_node + balance)
-            - crossing_prices(self.cuts, cut_duals, nodes)
-        )
-        if fixed[2 * nodes + 1]:
-            reduced -= fixed[2 * nodes + 1] * self._time_shares(np.arange(nodes)[:, None], np.arange(nodes))
+        row_duals, cut_duals = np.split(duals, [len(self._lower)])
+        reduced = self._reduced_edges(row_duals, cut_duals)
+        opening = plain.opening_costs - row_duals @ self._depot_columns - cut_duals @ reliefs(self.cuts, plain.depots)
+        leaving_out = plain.unserved_costs[self._optional] - row_duals[self._optional]
+        columns = ReducedCosts(reduced, 0, self._most_uses), ReducedCosts(np.append(opening, leaving_out), 0, 1)
+        return lagrangian_bound(self._offset, duals, rows, *columns), reduced
+
+    def _reduced_edges(self, row_duals: Array, cut_duals: Array) -> Array:
+        nodes = self._nodes
+        is_depot = self._ends > 0
+        at_end = np.where(is_depot, row_duals[self._routes_row], row_duals[:nodes]) / 2
+        balance = row_duals[nodes : 2 * nodes] * ~is_depot * self._is_directed
+        reduced = self._costs - (at_end - balance)[:, None] - (at_end + balance)
+        reduced -= crossing_prices(self.cuts, cut_duals, nodes)
+        if length_dual := row_duals[self._length_row]:
+            reduced -= length_dual * self._length_entries(np.arange(nodes)[:, None], np.arange(nodes))
+        # A depot cut does not count its own depot's edges.
         for cut, dual in zip(self.cuts, cut_duals, strict=True):
             if cut.depot != NO_DEPOT and dual > 0:
                 reduced[cut.depot, cut.members] += dual / 2
                 reduced[cut.members, cut.depot] += dual / 2
-        opening = problem.opening_costs - fixed @ self._opening_rows - cut_duals @ reliefs(self.cuts, problem.depots)
-        leaving_out = problem.unserved_costs[self._optional] - fixed[self._optional]
-        columns = ReducedCosts(reduced, 0, self._limits), ReducedCosts(np.append(opening, leaving_out), 0, 1)
-        return lagrangian_bound(problem.sunk_cost, duals, rows, *columns), reduced
+        return np.asarray(reduced)
 
-    def _flows(self, optimum: Optimum) -> Flows:
-        depots, shape = self.problem.depots, self._costs.shape
-        used = np.flatnonzero(optimum.solution[self._first_edge :] > 1e-9)
-        flow = sparse.csr_array(
-            (optimum.solution[self._first_edge + used], (self._tails[used], self._heads[used])), shape
+    def entering_edges(self, reduced: Array, value: float) -> tuple[Indices, Indices]:
+        """From each node, the missing edge whose reduced cost is the most negative."""
+        missing = np.where(self._is_priced_in | (self._most_uses == 0), 0, reduced)
+        tails = np.flatnonzero(missing.min(axis=1) < -_NEGLIGIBLE * abs(value))
+        return tails, missing[tails].argmin(axis=1)
+
+    def violated_cuts(self, optimum: Optimum) -> list[Cut]:
+        plain = self._plain
+        uses = optimum.solution[self._first_edge :]
+        used = uses > _NEGLIGIBLE
+        flow = sparse.csr_array((uses[used], (self._tails[used], self._heads[used])), self._costs.shape)
+        flows = Flows(flow + flow.T, optimum.solution[: plain.depots])
+        most = _CUTS_A_ROUND + plain.customers // _CUSTOMERS_A_CUT
+        return separate(plain, flows, {cut.key for cut in self.cuts}, most)
+
+    def result(self, duals: Array, bound: float, reduced: Array) -> Handover:
+        cut_duals = duals[len(self._lower) :]
+        return Handover(
+            list(compress(self.cuts, cut_duals > 0)),
+            (duals[: self._nodes], duals[self._routes_row], cut_duals[cut_duals > 0]),
+            bound,
+            reduced if self._nodes <= _MOST_NODES_FOR_MIP else None,
         )
-        return Flows(flow + flow.T, optimum.solution[:depots])
-
-    def climb(self, run: Run, known_routes: KnownRoutes | None) -> Handover:
-        """Alternate cuts and edges until neither helps."""
-        values, handover, nodes = list[float](), Handover([]), len(self._ends)
-        while not run.done and (optimum := self._lp.solve(run.deadline)) is not None:
-            bound, reduced = self._price(optimum.duals)
-            run.ledger.raise_bound(round_up(self.problem, bound), EDGE_LP.name)
-            values.append(optimum.value)
-            stalled = len(values) > 12 and abs(values[-1] - values[-12]) < 3e-4 * values[-1]
-            kept = reduced.copy() if nodes <= _MOST_NODES_FOR_MIP else None
-            reduced[self._priced_in | (self._limits == 0)] = 0
-            tails = np.flatnonzero(reduced.min(axis=1) < -1e-9 * abs(optimum.value))
-            known, most = {cut.key for cut in self.cuts}, 20 + self.problem.customers // 4
-            cuts = [] if stalled else separate(self.problem, self._flows(optimum), known, most)
-            if known_routes is not None:
-                known_routes.check_cuts([*self.cuts, *cuts], "a capacity cut of the edge LP")
-            duals = optimum.duals[len(self._lower) :]
-            handover = Handover(
-                list(compress(self.cuts, duals > 0)),
-                (optimum.duals[:nodes], optimum.duals[2 * nodes], duals[duals > 0]),
-                bound,
-                kept,
-            )
-            if not cuts and not len(tails):
-                break
-            self._drop_idle_cuts(optimum.duals)
-            self._add_edges(tails, reduced[tails].argmin(axis=1))
-            self._add_cuts(cuts)
-        return handover
-
-
-def climb_edges(problem: RoutingProblem, run: Run) -> Handover:
-    """Its cuts hold under every rule that it covers."""
-    if len(problem.network) > MOST_NODES or run.done or not problem.orders or not EDGE_LP.covers(problem.rules):
-        return Handover([])
-    lp = EdgeLP(capped(without_rules(problem), cost_cap(problem, run.ledger)))
-    return lp.climb(run, KnownRoutes.of(problem, run.ledger))

@@ -1,1 +1,1 @@
-"""A rung for large instances: dual ascent over q-routes."""
+"""Dual ascent over q-routes: a bound and starting duals with no LP, for instances of any size."""

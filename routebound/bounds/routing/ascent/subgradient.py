@@ -1,7 +1,12 @@
-"""A rung for large instances: dual ascent over q-routes, with no LP (Baldacci, Christofides and Mingozzi 2008).
+"""Dual ascent over q-routes, with no LP (after Baldacci, Christofides and Mingozzi 2008).
 
-Give each customer any prize, and share a route's cost less its prizes among its customers by weight. A plan
-then costs at least all prizes, plus each customer's least possible share. Subgradient steps raise that sum.
+Give each order any dual, and each vehicle type any surcharge on a trip that is not negative. A trip's reduced cost is
+its cost and its surcharge, less the duals of its orders. Share that among its orders by weight. A plan costs
+
+    all duals  +  all orders' shares  -  the surcharges of its trips,
+
+with its depots and the orders that it leaves out. Each order's share is at least the least that any q-route through it
+gives, and no type drives more trips than it has vehicles. That makes a bound, and subgradient steps raise it.
 """
 
 from typing import NamedTuple
@@ -9,131 +14,152 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.catalog import DUAL_ASCENT
-from routebound.bounds.routing.ascent.q_routes import find_rates, new_walks
+from routebound.bounds.routing.ascent.adam import Adam
+from routebound.bounds.routing.ascent.assignment import Assignment
+from routebound.bounds.routing.ascent.first_guess import first_guess
+from routebound.bounds.routing.ascent.type_pricer import TypePricer, type_pricers
 from routebound.bounds.routing.counting import round_up
-from routebound.bounds.routing.magnitudes import capped, cost_cap
+from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.relaxation import without_rules
+from routebound.bounds.routing.relaxed_fleet import as_one_vehicle, given_minutes, order_fractions, relaxed_fleet
 from routebound.common.arrays import Array
-from routebound.instances.tolerances import BOUND_SLACK
+from routebound.common.deadline import Deadline
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 from routebound.solver.lagrangian import Rows, lagrangian_bound
 
 _STEPS = 300
-_FIRST_STEP, _LAST_STEP = 0.1, 0.002
-_LOCATION_STEPS = 20
-_OUTLIER = 100
-_EACH_CUSTOMER_ONCE = Rows(lower=1, upper=1, sizes=1)
+_FEWEST_CUSTOMERS = 3
+# With more pairs of depot and vehicle type than this, and than depots, the types are priced as one.
+_MOST_BASES = 32
+# A depot and vehicle type that serves next to nothing is priced only at every so many steps.
+_IDLE_STEPS = 10
+# Steps between two bounds: at first, and at most.
+_FIRST_SPACING = 5
+_WIDEST_SPACING = 50
+# Bounds take no more than one part in so many of the time.
+_BOUND_TIME_PARTS = 3
+# The steps end at this share of the time, less so many times what a bound takes.
+_USED_TIME = 0.93
+_LAST_BOUND_MARGIN = 1.5
 
 
 class Ascent(NamedTuple):
-    """`duals` has a price for each customer, such that no route costs less than its customers' prices.
+    """No trip costs less than the `duals` of its orders, once it pays its vehicle type's entry in `surcharges`.
 
-    `reach` is the scale on which each may be off.
+    Its cost is that of `relaxed_fleet`. `reach` is the scale on which each dual may be off.
     """
 
     bound: float
     duals: Array
     reach: Array
-
-
-class _Climber:
-    """Takes steps as in Adam (Kingma and Ba 2015): each price at its own pace, up to a share of its `reach`."""
-
-    def __init__(self, prices: Array, reach: Array) -> None:
-        self.prices, self._reach = prices, reach
-        self._drift, self._spread = np.zeros(len(prices)), np.ones(len(prices))
-
-    def step(self, slope: Array, progress: float) -> None:
-        self._drift += 0.15 * (slope - self._drift)
-        self._spread += 0.05 * (slope**2 - self._spread)
-        share = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
-        self.prices += share * self._reach * self._drift / np.sqrt(self._spread + 1e-3)
-
-
-class _Location:
-    """Bounds the cost of opening depots and serving the customers from them, with a price on being served."""
-
-    def __init__(self, problem: RoutingProblem, reach: Array) -> None:
-        self._problem, self._demands, self._reach = problem, problem.node_demands[problem.depots :, 0], reach
-        self._climber: _Climber | None = None
-        self._served = np.ones((problem.depots, problem.customers)) / problem.depots
-
-    @property
-    def served(self) -> Array:
-        """Depot x customer: a fractional solution."""
-        if self._problem.depots == 1:
-            return self._served
-        return np.asarray(self._served / np.maximum(self._served.sum(axis=0), 1e-300))
-
-    def bound(self, costs: Array, prizes: Array, progress: float) -> float:
-        """`costs` is depot x customer, and is paid on top of the prize."""
-        problem, best, to_leave = self._problem, -np.inf, self._problem.unserved_costs[self._problem.depots :] - prizes
-        if problem.depots == 1:
-            self._served += 0.3 * ((costs < to_leave) - self._served)
-            return float(problem.opening_costs[0] * problem.fewest_depots + np.minimum(costs, to_leave).sum())
-        if self._climber is None:
-            room = np.clip(problem.depot_capacities[:, None], self._demands, self._demands.sum()) + 1e-300
-            openings = self._demands / room * problem.opening_costs[:, None]
-            self._climber = _Climber((costs + openings).min(axis=0), self._reach + 0.3 * openings.min(axis=0))
-        for _ in range(_LOCATION_STEPS):
-            value, served = self._open_what_pays(costs - self._climber.prices)
-            best = max(best, value + np.minimum(self._climber.prices, to_leave).sum())
-            self._climber.step((self._climber.prices < to_leave) - served.sum(axis=0), progress)
-            self._served += (served - self._served) / _LOCATION_STEPS
-        return float(best)
-
-    def _open_what_pays(self, reduced: Array) -> tuple[float, Array]:
-        """Each depot fills its capacity with the customers that pay best."""
-        problem, served = self._problem, 1.0 * (reduced < 0)
-        for depot, room in enumerate(problem.depot_capacities * BOUND_SLACK):
-            paying = np.flatnonzero(served[depot] * self._demands)
-            paying = paying[np.argsort(reduced[depot, paying] / self._demands[paying])]
-            demands = self._demands[paying]
-            served[depot, paying] = np.clip((room - demands.cumsum()) / demands + 1, 0, 1)
-        values = problem.opening_costs + (served * reduced).sum(axis=1)
-        opened = values < 0
-        opened[np.argsort(values)[: problem.fewest_depots]] = True
-        return float(values @ opened), served * opened[:, None]
+    surcharges: Array
 
 
 def ascend(problem: RoutingProblem, run: Run, patience: int = 1) -> Ascent | None:
-    """None where it does not apply: each customer must have just one stop. `patience` multiplies the steps."""
-    if problem.splits or problem.customers < 3 or run.done or not DUAL_ASCENT.covers(problem.rules):
+    """None where it does not apply, or would be too large. `patience` multiplies the steps."""
+    if problem.customers < _FEWEST_CUSTOMERS or run.done or not DUAL_ASCENT.covers(problem.rules):
         return None
-    problem = without_rules(problem)
-    # Between points no road is missing, and there may be no room for a matrix.
-    if problem.network.given is not None:
-        problem = capped(problem, cost_cap(problem, run.ledger))
-    if (walks := new_walks(problem)) is None:
+    if (dual := _lagrangian_dual(problem, run)) is None:
         return None
-    depots, customers = np.arange(problem.depots)[:, None], np.arange(problem.depots, len(problem.network))
-    legs = np.minimum(problem.network.between(depots, customers), problem.network.between(customers, depots))
-    legs, best, next_bound = legs + problem.route_cost / 2, None, 0
-    hops, trips = walks.near_costs[:, :2].mean(axis=1), 2 * legs.min(axis=0) * walks.weight / walks.capacity
-    # A customer at the end of a road would otherwise start from the cost of a missing one.
-    hops, trips = (np.minimum(costs, _OUTLIER * np.median(costs) or np.inf) for costs in (hops, trips))
-    walks.prize[:], reach = 0.7 * hops + trips, hops + hops.mean() + 0.1 * trips
-    climber, location, rates = _Climber(walks.prize, reach), _Location(problem, reach), np.zeros(legs.shape)
-    steps, bound_seconds, bound_at = patience * _STEPS, 0.0, 0.0
+    steps = patience * _STEPS
+    schedule = _Schedule(steps, run.deadline)
+    best = None
     for step in range(steps + 1):
-        # The last bound should be done by the deadline, and the others take a third of the time at most.
-        now = run.deadline.elapsed
-        progress = min(1, max(step / steps, now / max(0.93 * run.deadline.seconds - 1.5 * bound_seconds, 1e-9)))
-        all_arcs, walks.visits[:] = progress == 1 or (step >= next_bound and now >= bound_at + 3 * bound_seconds), 0
-        wanted = location.served.sum(axis=0) if np.isfinite(problem.unserved_costs).any() else 1
-        for depot, served in enumerate(location.served.copy()):
-            if all_arcs or step % 10 == 0 or served.sum() > 1:
-                walks.legs, walks.rate, walks.served = legs[depot], rates[depot], served
-                find_rates(walks, all_arcs)
-        serving = location.bound(walks.weight * rates, walks.prize, progress)
-        bound = lagrangian_bound(problem.sunk_cost + serving, walks.prize, _EACH_CUSTOMER_ONCE)
-        if all_arcs:
-            run.ledger.raise_bound(round_up(problem, bound), DUAL_ASCENT.name)
-            next_bound, bound_seconds, bound_at = step + min(5 + step // 2, 50), run.deadline.elapsed - now, now
-            if best is None or bound > best.bound:
-                best = Ascent(bound, walks.prize + walks.weight * rates.min(axis=0), reach)
+        progress, is_bound_due = schedule.begin(step)
+        found = dual.evaluate(step, progress, all_arcs=is_bound_due)
+        if is_bound_due:
+            schedule.note_bound(step)
+            run.ledger.raise_bound(round_up(problem, found.bound), DUAL_ASCENT.name)
+            if best is None or found.bound > best.bound:
+                best = found
         if progress == 1 or run.ledger.settled:
             break
-        climber.step(wanted - walks.visits, progress)
     return best
+
+
+def _lagrangian_dual(problem: RoutingProblem, run: Run) -> "_LagrangianDual | None":
+    """With a pricer for each vehicle type, or else with one for all."""
+    fleet = relaxed_fleet(problem)
+    can_carry = np.any([vehicle.can_carry for vehicle in fleet.vehicles], axis=0)
+    if (np.isinf(problem.unserved_costs[problem.order_nodes]) & ~can_carry).any():
+        return None
+    # Between points no road is missing, and there may be no room for a matrix.
+    has_matrix = problem.network.given is not None or given_minutes(problem) is not None
+    cap = cost_cap(problem, run.ledger) if has_matrix else np.inf
+    bases = sum(vehicle.depots.sum() for vehicle in fleet.vehicles)
+    pricers = type_pricers(problem, fleet, cap) if bases <= max(_MOST_BASES, problem.depots) else None
+    if pricers is None and len(fleet.vehicles) > 1:
+        fleet = as_one_vehicle(problem, fleet, without_rules(problem).fewest_routes)
+        pricers = type_pricers(problem, fleet, cap)
+    return None if pricers is None else _LagrangianDual(problem, pricers, fleet.paid_once)
+
+
+class _Schedule:
+    """Most steps price only a sparse graph. A bound takes all arcs, so there is one now and then, and at the end."""
+
+    def __init__(self, steps: int, deadline: Deadline) -> None:
+        self._steps = steps
+        self._deadline = deadline
+        self._began = 0.0
+        self._next_bound_step = 0
+        self._next_bound_time = 0.0
+        self._bound_seconds = 0.0
+
+    def begin(self, step: int) -> tuple[float, bool]:
+        """The progress from 0 to 1, by steps or by time; and whether this step is to give a bound."""
+        self._began = self._deadline.elapsed
+        seconds = _USED_TIME * self._deadline.seconds - _LAST_BOUND_MARGIN * self._bound_seconds
+        progress = max(step / self._steps, self._began / seconds) if self._began < seconds else 1
+        return progress, progress == 1 or (step >= self._next_bound_step and self._began >= self._next_bound_time)
+
+    def note_bound(self, step: int) -> None:
+        self._bound_seconds = self._deadline.elapsed - self._began
+        self._next_bound_time = self._began + _BOUND_TIME_PARTS * self._bound_seconds
+        self._next_bound_step = step + min(_FIRST_SPACING + step // 2, _WIDEST_SPACING)
+
+
+class _LagrangianDual:
+    def __init__(self, problem: RoutingProblem, pricers: list[TypePricer], paid_once: float) -> None:
+        self._problem = problem
+        self._pricers = pricers
+        self._offset = problem.sunk_cost + paid_once
+        # An order may be left out alone, for its part of its customer's price.
+        self._unserved_costs = problem.unserved_costs[problem.order_nodes] * order_fractions(problem)
+        self._most_trips = most_trips = np.minimum([pricer.vehicle.most_trips for pricer in pricers], problem.orders)
+        guess = first_guess(problem, pricers, most_trips)
+        self._scales = guess.dual_scales
+        self._duals = Adam(guess.duals, guess.dual_scales)
+        self._surcharges = Adam(guess.surcharges, guess.surcharge_scales)
+        once = np.ones(problem.orders)
+        upper = np.append(once, most_trips)
+        self._rows = Rows(lower=np.append(once, np.zeros(len(pricers))), upper=upper, sizes=upper)
+        self._can_start = np.array([pricer.vehicle.depots for pricer in pricers]).T
+        self._assignment = Assignment(problem, self._can_start, self._scales)
+        self._costs = np.full((problem.depots, len(pricers), problem.orders), np.inf)
+
+    def evaluate(self, step: int, progress: float, all_arcs: bool) -> Ascent:
+        """At the present duals, which then take a step. The bound holds only with `all_arcs`."""
+        duals = self._duals.duals.copy()
+        surcharges = self._surcharges.duals.copy()
+        served = self._assignment.served
+        deliveries = np.zeros(len(duals))
+        trips = np.zeros(len(surcharges))
+        for depot, vehicle_type in np.argwhere(self._can_start).tolist():
+            own = served[depot, vehicle_type]
+            if all_arcs or step % _IDLE_STEPS == 0 or own.sum() > 1:
+                priced = self._pricers[vehicle_type].price(depot, duals, surcharges[vehicle_type], own, all_arcs)
+                self._costs[depot, vehicle_type] = priced.costs
+                deliveries += priced.deliveries
+                trips[vehicle_type] += priced.trips
+        shares = self._assignment.bound(self._costs, self._unserved_costs - duals, progress)
+        bound = lagrangian_bound(self._offset + shares, np.append(duals, -surcharges), self._rows)
+
+        wanted = np.where(np.isinf(self._unserved_costs), 1, served.sum(axis=(0, 1)))
+        self._duals.step(wanted - deliveries, progress)
+        self._surcharges.step(trips - self._most_trips, progress)
+        np.maximum(self._surcharges.duals, 0, out=self._surcharges.duals)
+        feasible_duals = duals + np.minimum(self._costs.min(axis=(0, 1)), self._unserved_costs - duals)
+        by_type = np.zeros(len(self._problem.fleet))
+        by_type[[pricer.vehicle_type for pricer in self._pricers]] = surcharges
+        return Ascent(bound, feasible_duals, self._scales, by_type)
