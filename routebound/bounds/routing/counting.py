@@ -50,9 +50,8 @@ def counting_bound(problem: RoutingProblem) -> float:
 def _direct_legs(network: Network, depots: int) -> Array:
     """Depot x customer: the cheaper of the arcs there and back."""
     customers = np.arange(depots, len(network))
-    return np.array(
-        [np.minimum(network.between(at, customers), network.between(customers, at)) for at in range(depots)]
-    )
+    legs = [np.minimum(network.between(at, customers), network.between(customers, at)) for at in range(depots)]
+    return np.array(legs)
 
 
 def _degree_bound(problem: RoutingProblem, fleet: RelaxedFleet, fewest_routes: int) -> float:

@@ -16,12 +16,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from routebound.bounds.routing.relaxation import limits_on_loads, loads_of, with_costs
 from routebound.bounds.routing.vehicle_costs import vehicle_use
 from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_SLACK
-from routebound.jit import Flags
 from routebound.numeric.network import Network
 from routebound.numeric.routing import RoutingProblem
 
@@ -76,8 +76,8 @@ class RelaxedVehicle(NamedTuple):
 
     costs: TripCosts
     shares: Array
-    can_carry: Flags
-    depots: Flags
+    can_carry: NDArray[np.bool_]
+    depots: NDArray[np.bool_]
     most_trips: float
 
 
