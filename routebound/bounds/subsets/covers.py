@@ -15,6 +15,7 @@ from routebound.numeric.routing import Tour
 Usage = tuple[int, ...]
 
 _STEPS_AN_ENTRY = 5
+_STEPS_A_TABLE = 1000
 
 
 class Cover(NamedTuple):
@@ -78,7 +79,7 @@ def undominated(cover: Cover, rival: Cover, effort: Effort) -> Cover:
     costs = {}
     for usage, own in cover.costs.items():
         leaner = [table for other, table in rival.costs.items() if table is not own and all(map(le, other, usage))]
-        spend(effort, len(own) * len(leaner) + 1000 * len(rival.costs))
+        spend(effort, len(own) * len(leaner) + _STEPS_A_TABLE * len(rival.costs))
         kept = np.where(own < np.min(leaner, axis=0), own, np.inf) if leaner else own
         if kept.min() < np.inf:
             costs[usage] = kept

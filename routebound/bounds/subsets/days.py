@@ -16,6 +16,7 @@ from routebound.numeric.routing import RoutingProblem, Tour
 
 _STEPS_A_SET = 300
 _STEPS_TO_FILL_TANKS = 50_000
+_STEPS_TO_SETTLE_A_SET = 5
 
 # Each trip's set of orders, and its customers in driving order.
 Trips = list[tuple[int, list[int]]]
@@ -65,15 +66,16 @@ class DayPlanner:
         loads = self._orders @ problem.order_demands
         fits = vehicle.may_fit(loads, self._orders @ problem.order_measures, BOUND_SLACK)
         fits &= ~(self._orders & vehicle.barred[problem.order_nodes]).any(axis=1)
-        doubtful = fits & (np.count_nonzero(loads, axis=1) > 1) & (len(vehicle.tanks) > 0)
+        undecided = fits & (np.count_nonzero(loads, axis=1) > 1) & (len(vehicle.tanks) > 0)
         sets = np.arange(len(fits))
         # What fits settles all its subsets, and what does not settles all that contain it.
-        while doubtful.any():
-            spend(self._effort, _STEPS_TO_FILL_TANKS + 5 * len(sets))
-            tried = np.flatnonzero(doubtful)[np.count_nonzero(doubtful) // 2]
+        while undecided.any():
+            spend(self._effort, _STEPS_TO_FILL_TANKS + _STEPS_TO_SETTLE_A_SET * len(sets))
+            tried = np.flatnonzero(undecided)[np.count_nonzero(undecided) // 2]
             holds = vehicle.fill_tanks(loads[tried], BOUND_SLACK) is not None
             settled = sets & tried == (sets if holds else tried)
-            fits[settled], doubtful[settled] = holds, False
+            fits[settled] = holds
+            undecided[settled] = False
         return fits
 
     def _longest_trips(self, vehicle: VehicleType, fits: Flags) -> Floats:

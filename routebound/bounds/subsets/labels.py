@@ -1,20 +1,16 @@
-"""Labels for timed paths, trips and days, in Pareto fronts.
-
-A label is a stretch of work. Begun at time s, which may not be after `latest`, it ends at max(s + duration, ends).
-So `duration` is the least that it can take, waiting included.
-"""
+"""Labels for timed paths, trips and days, in Pareto fronts. A label is a stretch's travel and its time segment."""
 
 import numpy as np
 
 from routebound.bounds.subsets.effort import Effort
 from routebound.jit import Floats2, Ints, Record, inline, ints, jit
+from routebound.numeric.segments import TimeSegment
 
-# travel, duration, ends, latest
-Stretch = tuple[float, float, float, float]
 NONE = -1
 
 _MOST_LABELS = 2_000_000
 _STEPS_A_COMPARISON = 6
+_TRAVEL, _DURATION, _EARLIEST, _LATEST = range(4)
 
 
 class Fronts(Record):
@@ -24,7 +20,7 @@ class Fronts(Record):
     following: Ints
     parent: Ints
     step: Ints
-    stretches: Floats2
+    values: Floats2
     used: int
     effort: Effort
 
@@ -36,46 +32,49 @@ def new_fronts(states: int, effort: Effort) -> Fronts:
         following=following,
         parent=parent,
         step=step,
-        stretches=np.empty((_MOST_LABELS, 4)),
+        values=np.empty((_MOST_LABELS, 4)),
         used=0,
         effort=effort,
     )
 
 
 @inline
-def stretch_of(fronts: Fronts, label: int) -> Stretch:
-    values = fronts.stretches
-    return values[label, 0], values[label, 1], values[label, 2], values[label, 3]
+def travel_of(fronts: Fronts, label: int) -> float:
+    return float(fronts.values[label, _TRAVEL])
 
 
 @inline
-def then(first: Stretch, second: Stretch) -> Stretch:
-    """One after the other. The travel is infinite if the second cannot begin in time."""
-    ends, latest = max(first[2] + second[1], second[2]), min(first[3], second[3] - first[1])
-    travel = first[0] + second[0] if first[2] <= second[3] else np.inf
-    return travel, max(first[1] + second[1], ends - latest), ends, latest
+def times_of(fronts: Fronts, label: int) -> TimeSegment:
+    """A label keeps its windows, and has waited for its goods."""
+    values = fronts.values
+    return TimeSegment(values[label, _DURATION], 0.0, values[label, _EARLIEST], values[label, _LATEST], 0.0)
 
 
 @inline
-def _dominates(one: Stretch, other: Stretch) -> bool:
-    return (one[0] <= other[0]) & (one[1] <= other[1]) & (one[2] <= other[2]) & (one[3] >= other[3])
+def _dominates(travel: float, times: TimeSegment, other_travel: float, other: TimeSegment) -> bool:
+    """It is no longer, can end as early, and can start as late."""
+    ends_as_early = times.earliest + times.duration <= other.earliest + other.duration
+    return (travel <= other_travel) & (times.duration <= other.duration) & ends_as_early & (times.latest >= other.latest)
 
 
 @jit
-def enter(fronts: Fronts, state: int, stretch: Stretch, parent: int, step: int) -> None:
+def enter(fronts: Fronts, state: int, travel: float, times: TimeSegment, parent: int, step: int) -> None:
     """Unless it is dominated. Labels that it dominates leave the front, and the last of them lends its place."""
-    before, label, place = NONE, fronts.first[state], NONE
+    before = place = NONE
+    label = fronts.first[state]
     while label != NONE:
         fronts.effort.steps_left -= _STEPS_A_COMPARISON
-        other = stretch_of(fronts, label)
-        if _dominates(other, stretch):
+        other_travel, other = travel_of(fronts, label), times_of(fronts, label)
+        if _dominates(other_travel, other, travel, times):
             return
-        if not _dominates(stretch, other):
-            before = label
-        elif before == NONE:
-            fronts.first[state], place = fronts.following[label], label
+        if _dominates(travel, times, other_travel, other):
+            place = label
+            if before == NONE:
+                fronts.first[state] = fronts.following[label]
+            else:
+                fronts.following[before] = fronts.following[label]
         else:
-            fronts.following[before], place = fronts.following[label], label
+            before = label
         label = fronts.following[label]
     if place == NONE:
         if fronts.used == len(fronts.parent):
@@ -83,7 +82,11 @@ def enter(fronts: Fronts, state: int, stretch: Stretch, parent: int, step: int) 
             return
         place = fronts.used
         fronts.used += 1
-    values = fronts.stretches
-    values[place, 0], values[place, 1], values[place, 2], values[place, 3] = stretch
-    fronts.parent[place], fronts.step[place] = parent, step
-    fronts.following[place], fronts.first[state] = fronts.first[state], place
+    fronts.values[place, _TRAVEL] = travel
+    fronts.values[place, _DURATION] = times.duration
+    fronts.values[place, _EARLIEST] = times.earliest
+    fronts.values[place, _LATEST] = times.latest
+    fronts.parent[place] = parent
+    fronts.step[place] = step
+    fronts.following[place] = fronts.first[state]
+    fronts.first[state] = place

@@ -22,7 +22,7 @@ _STEPS_A_SECOND = 4e8
 _FEWEST_STEPS, _MOST_STEPS = 4e8, 4e9
 
 
-class _Limit(NamedTuple):
+class _VehicleLimit(NamedTuple):
     """On the vehicles of these types together."""
 
     kinds: range
@@ -37,9 +37,9 @@ def prove_by_subsets(problem: RoutingProblem, run: Run) -> None:
     if not DYNAMIC_PROGRAMMING.covers(problem.rules):
         return
     effort = Effort(steps_left=int(np.clip(_STEPS_A_SECOND * run.deadline.remaining, _FEWEST_STEPS, _MOST_STEPS)))
-    limits = [_Limit(range(len(problem.fleet)), problem.fleet_size)]
-    limits += [_Limit(range(kind, kind + 1), vehicle.count) for kind, vehicle in enumerate(problem.fleet)]
-    counted: list[_Limit] = []
+    limits = [_VehicleLimit(range(len(problem.fleet)), problem.fleet_size)]
+    limits += [_VehicleLimit(range(kind, kind + 1), vehicle.count) for kind, vehicle in enumerate(problem.fleet)]
+    counted: list[_VehicleLimit] = []
     try:
         solver = _Solver(problem, effort)
         while True:
@@ -62,7 +62,7 @@ class _Solver:
         self._orders = members(problem.orders)
         self._shipped = self._orders @ problem.order_demands.sum(axis=1)
 
-    def optimum(self, counted: list[_Limit]) -> tuple[float, list[Tour]]:
+    def optimum(self, counted: list[_VehicleLimit]) -> tuple[float, list[Tour]]:
         limits = tuple(limit.vehicles for limit in counted)
         cover = self._without_driving(self._unserved_costs(), counted)
         for depot in range(self._problem.depots):
@@ -79,10 +79,10 @@ class _Solver:
         prices = np.where(whole, problem.unserved_costs[problem.depots :], np.inf)
         return np.asarray(np.where(some, prices, 0).sum(axis=1))
 
-    def _without_driving(self, costs: np.ndarray, counted: list[_Limit]) -> Cover:
+    def _without_driving(self, costs: np.ndarray, counted: list[_VehicleLimit]) -> Cover:
         return Cover({(0,) * len(counted): costs}, lambda *_: [])
 
-    def _from_depot(self, depot: int, counted: list[_Limit]) -> Cover:
+    def _from_depot(self, depot: int, counted: list[_VehicleLimit]) -> Cover:
         problem, limits = self._problem, tuple(limit.vehicles for limit in counted)
         excess = np.where(self._shipped <= problem.depot_capacities[depot] * BOUND_SLACK, 0, np.inf)
         cover = idle = self._without_driving(np.where(self._orders.any(axis=1), np.inf, 0), counted)
@@ -94,6 +94,6 @@ class _Solver:
         charges[0] = 0
         return cover._replace(costs={usage: costs + charges for usage, costs in cover.costs.items()})
 
-    def _one_vehicle(self, kind: int, depot: int, counted: list[_Limit], excess: np.ndarray) -> Cover:
+    def _one_vehicle(self, kind: int, depot: int, counted: list[_VehicleLimit], excess: np.ndarray) -> Cover:
         days, usage = self._days(kind, depot), tuple(int(kind in limit.kinds) for limit in counted)
         return Cover({usage: days.costs + excess}, lambda _, orders: days.tours(orders))

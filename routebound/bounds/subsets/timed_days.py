@@ -7,10 +7,13 @@ extended, so a label that is dropped has no descendants.
 import numpy as np
 
 from routebound.bounds.subsets.effort import Effort, spend
-from routebound.bounds.subsets.labels import NONE, Fronts, Stretch, enter, new_fronts, stretch_of, then
+from routebound.bounds.subsets.labels import NONE, Fronts, enter, new_fronts, times_of, travel_of
 from routebound.jit import Flags, Floats, Floats2, Ints, Record, inline, ints, jit
+from routebound.numeric.compiled_segments import merge_times, visit
+from routebound.numeric.segments import TimeSegment
 
 _STEPS_AN_EXTENSION = 8
+_STEPS_TO_KEEP_A_LABEL = 100
 
 
 class Workday(Record):
@@ -38,14 +41,25 @@ class Workday(Record):
 
 
 @inline
-def _drive(day: Workday, tail: int, head: int) -> Stretch:
-    minutes = day.minutes[tail, head]
-    return day.costs[tail, head], minutes, day.opens[head], day.closes[head] - minutes
+def _is_within(day: Workday, travel: float, times: TimeSegment, most_travel: float) -> bool:
+    return travel < np.inf and travel <= most_travel and times.time_warp == 0 and times.duration <= day.max_minutes
 
 
 @inline
-def _is_within(day: Workday, stretch: Stretch, most_travel: float) -> bool:
-    return stretch[0] < np.inf and stretch[0] <= most_travel and stretch[1] <= day.max_minutes
+def _extend_path(day: Workday, fronts: Fronts, label: int, stops: int) -> None:
+    """To each customer that is not among its `stops` yet, and home."""
+    nodes = len(day.costs)
+    depot = nodes - 1
+    tail = fronts.step[label]
+    for head in range(nodes if stops else depot):
+        visited = stops | 1 << head if head < depot else stops
+        if (head == depot or visited != stops) and day.most_travel[visited] >= 0:
+            fronts.effort.steps_left -= _STEPS_AN_EXTENSION
+            travel = travel_of(fronts, label) + day.costs[tail, head]
+            stop = visit(day.opens[head], day.closes[head], 0.0, 0.0)
+            times = merge_times(times_of(fronts, label), day.minutes[tail, head], stop)
+            if _is_within(day, travel, times, day.most_travel[visited]):
+                enter(fronts, visited * nodes + head, travel, times, label, head)
 
 
 @jit
@@ -53,35 +67,30 @@ def _find_trips(day: Workday, fronts: Fronts) -> None:
     """The state of a path is its stops and its last node. A trip is a path that ends at the depot."""
     nodes = len(day.costs)
     depot = nodes - 1
-    enter(fronts, 0, (0.0, 0.0, day.opens[depot], day.latest_trip), NONE, depot)
+    enter(fronts, 0, 0.0, visit(day.opens[depot], day.latest_trip, 0.0, 0.0), NONE, depot)
     for stops in range(len(day.most_travel)):
         for last in range(depot):
             label = fronts.first[stops * nodes + last]
             while label != NONE and fronts.effort.steps_left >= 0:
-                path, tail = stretch_of(fronts, label), fronts.step[label]
-                for head in range(nodes if stops else depot):
-                    visited = stops | 1 << head if head < depot else stops
-                    if (head == depot or visited != stops) and day.most_travel[visited] >= 0:
-                        fronts.effort.steps_left -= _STEPS_AN_EXTENSION
-                        longer = then(path, _drive(day, tail, head))
-                        if _is_within(day, longer, day.most_travel[visited]):
-                            enter(fronts, visited * nodes + head, longer, label, head)
+                _extend_path(day, fronts, label, stops)
                 label = fronts.following[label]
 
 
 @jit
 def _add_trip(day: Workday, fronts: Fronts, label: int, served: int, orders: int) -> None:
     """Extends a day that has `served` some orders by each trip that brings these."""
-    nodes, stops = len(day.costs), day.stops[orders]
-    loaded = then(stretch_of(fronts, label), (0.0, day.reload_minutes if served else 0.0, day.ready[stops], np.inf))
+    nodes = len(day.costs)
+    stops = day.stops[orders]
+    state = len(day.most_travel) * nodes + (served | orders)
+    goods_ready = visit(day.ready[stops], np.inf, 0.0, 0.0)
+    loaded = merge_times(times_of(fronts, label), day.reload_minutes if served else 0.0, goods_ready)
     trip = fronts.first[stops * nodes + nodes - 1]
     while trip != NONE:
         fronts.effort.steps_left -= _STEPS_AN_EXTENSION
-        longer = then(loaded, stretch_of(fronts, trip))
-        if _is_within(day, longer, day.max_travel):
-            enter(
-                fronts, len(day.most_travel) * nodes + (served | orders), longer, label, trip * len(day.fits) + orders
-            )
+        travel = travel_of(fronts, label) + travel_of(fronts, trip)
+        times = merge_times(loaded, 0.0, times_of(fronts, trip))
+        if _is_within(day, travel, times, day.max_travel):
+            enter(fronts, state, travel, times, label, trip * len(day.fits) + orders)
         trip = fronts.following[trip]
 
 
@@ -89,12 +98,13 @@ def _add_trip(day: Workday, fronts: Fronts, label: int, served: int, orders: int
 def find_days(day: Workday, fronts: Fronts, costs: Floats, best: Ints) -> None:
     """The states of days follow those of paths. A day's step is its last trip's label and orders."""
     _find_trips(day, fronts)
-    first_day, everything = len(day.most_travel) * len(day.costs), len(day.fits) - 1
-    enter(fronts, first_day, (0.0, 0.0, day.opens[-1], day.latest_day), NONE, NONE)
+    first_day = len(day.most_travel) * len(day.costs)
+    everything = len(day.fits) - 1
+    enter(fronts, first_day, 0.0, visit(day.opens[-1], day.latest_day, 0.0, 0.0), NONE, NONE)
     for served in range(everything + 1):
         label = fronts.first[first_day + served]
         while label != NONE and fronts.effort.steps_left >= 0:
-            cost = day.rate * fronts.stretches[label, 0] + day.minute_cost * fronts.stretches[label, 1]
+            cost = day.rate * travel_of(fronts, label) + day.minute_cost * times_of(fronts, label).duration
             if cost < costs[served]:
                 costs[served], best[served] = cost, label
             orders = everything ^ served if day.reload_minutes < np.inf or not served else 0
@@ -112,10 +122,12 @@ class TimedDays:
     def __init__(self, day: Workday, effort: Effort) -> None:
         sets = len(day.fits)
         fronts = new_fronts(len(day.most_travel) * len(day.costs) + sets, effort)
-        self.costs, self._best = np.full(sets, np.inf), ints(sets)
+        self.costs = np.full(sets, np.inf)
+        self._best = ints(sets)
         find_days(day, fronts, self.costs, self._best)
-        spend(effort, 100 * fronts.used)
-        self._parent, self._step = fronts.parent[: fronts.used].copy(), fronts.step[: fronts.used].copy()
+        spend(effort, _STEPS_TO_KEEP_A_LABEL * fronts.used)
+        self._parent = fronts.parent[: fronts.used].copy()
+        self._step = fronts.step[: fronts.used].copy()
 
     def trips(self, orders: int) -> list[tuple[int, list[int]]]:
         """Each with its set of orders, and its stops in driving order."""
