@@ -94,18 +94,18 @@ def _radial_bound(problem: RoutingProblem, fleet: RelaxedFleet, plain: RoutingPr
             _order_costs(problem, vehicle, driving + (vehicle.costs.per_trip - paid_by_route))
             for vehicle, driving in zip(fleet.vehicles, round_trips, strict=True)
         ]
-        by_node = np.bincount(problem.order_nodes, np.min(by_type, axis=0))
-        bounds.append(paid_by_route * plain.fewest_routes + np.minimum(by_node, problem.unserved_costs).sum())
+        by_customer = np.add.reduceat(np.min(by_type, axis=0), problem.first_order[problem.depots : -1])
+        by_load = np.minimum(by_customer, problem.unserved_costs[problem.depots :, None]).sum(axis=0)
+        bounds.append(paid_by_route * plain.fewest_routes + by_load.max())
     return float(fleet.paid_once + max(bounds))
 
 
 def _order_costs(problem: RoutingProblem, vehicle: RelaxedVehicle, round_trips: Array) -> Array:
-    """What each order pays with this vehicle, by the load for which that adds up to most. Trips are by customer."""
+    """Orders x loads: what each pays with this vehicle, if its customer's round trip is shared by that load."""
     nodes = problem.order_nodes
-    by_load = np.where(vehicle.shares > 0, round_trips[nodes - problem.depots, None], 0) * vehicle.shares
-    dearest_load = np.minimum(by_load, problem.unserved_costs[nodes, None]).sum(axis=0).argmax()
+    driving = np.where(vehicle.shares > 0, round_trips[nodes - problem.depots, None], 0) * vehicle.shares
     stops = vehicle.costs.of_stops(problem)[nodes] * order_fractions(problem)
-    return np.where(vehicle.can_carry, by_load[:, dearest_load] + stops, np.inf)
+    return np.where(vehicle.can_carry[:, None], driving + stops[:, None], np.inf)
 
 
 def _least_round_trips(network: Network, plain: RoutingProblem) -> Array:

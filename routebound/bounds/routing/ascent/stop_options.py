@@ -1,5 +1,7 @@
-"""One vehicle type's loads as whole-number weights, and the stops that it can make."""
+"""Loads as whole-number weights, and the stops that a vehicle type can make."""
 
+import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +11,7 @@ from routebound.common.arrays import Array
 from routebound.jit import Flags, Ints
 from routebound.numeric.routing import RoutingProblem
 
-# A mean of the loads weighs each by the vehicles that it needs, to one of these powers.
-_MEAN_POWERS = (1, 8)
-# Of all roundings, the coarsest is taken that needs this share of the vehicles that the best one needs.
+# The coarsest scale is taken whose rounding keeps this share of what the best one keeps.
 _KEPT_SHARE = 0.995
 # Shares fall short of whole fractions by the checker's tolerance, which must not cost them a unit of weight.
 _ALMOST_WHOLE = 1e-5
@@ -37,28 +37,22 @@ class StopOptions(NamedTuple):
     weight: Ints
 
 
-def whole_weights(shares: Array, can_carry: Flags, finest_scale: float) -> Weights:
-    """From one load or from a mean of the loads, whichever needs the most vehicles. `shares` is orders x loads.
+def whole_weights(shares: Sequence[Array], can_carry: Sequence[Flags], finest_scale: float) -> list[Weights]:
+    """For each vehicle type, by the one load that needs the most vehicles. A type's `shares` are orders x loads.
 
-    A trip's shares add up to one at most in each load, and so in any mean of them: a surrogate constraint.
+    All types take the same load. Otherwise each order would go to the type in which it weighs least.
     """
-    loads = np.unique(shares[can_carry], axis=1)
-    needs = loads.sum(axis=0)
-    candidates = list(loads.T)
-    if len(candidates) > 1:
-        mixes = [(needs / needs.max()) ** power for power in _MEAN_POWERS]
-        candidates += [loads @ mix / mix.sum() for mix in mixes]
-    roundings = [_rounded(each, finest_scale) for each in candidates]
-    most = max(each.routes_needed for each in roundings)
-    good = [each for each in roundings if each.routes_needed >= _KEPT_SHARE * most]
-    chosen = min(good, key=lambda each: each.capacity)
-    of_order = np.ones(len(shares), dtype=np.int64)
-    of_order[can_carry] = chosen.of_order
-    return Weights(of_order, chosen.capacity)
+    different_loads = np.unique(np.vstack(shares), axis=1, return_index=True)[1]
+    by_load = [
+        [_rounded(own[:, load], carried, finest_scale) for own, carried in zip(shares, can_carry, strict=True)]
+        for load in different_loads
+    ]
+    return max(by_load, key=lambda by_type: math.prod(weights.routes_needed for weights in by_type))
 
 
-def _rounded(shares: Array, finest_scale: float) -> Weights:
+def _rounded(all_shares: Array, can_carry: Flags, finest_scale: float) -> Weights:
     """On the coarsest scale that loses little. The capacity is a fractional knapsack's, so any rounding is valid."""
+    shares = all_shares[can_carry]
     scales = np.arange(2, max(3, int(finest_scale)))
     rounded = np.floor(scales[:, None] * shares + _ALMOST_WHOLE)
     kept = rounded.sum(axis=1) / scales
@@ -67,7 +61,9 @@ def _rounded(shares: Array, finest_scale: float) -> Weights:
     filled = np.append(0, shares[ranked].cumsum())
     weighed = np.append(0, weights[ranked].cumsum())
     heaviest_trip = int(np.interp(1, filled, weighed) + _ROUNDING_ERROR)
-    return Weights(weights, max(heaviest_trip, int(weights.max())))
+    of_order = np.ones(len(all_shares), dtype=np.int64)
+    of_order[can_carry] = weights
+    return Weights(of_order, max(heaviest_trip, int(weights.max())))
 
 
 def count_stop_options(problem: RoutingProblem) -> float:

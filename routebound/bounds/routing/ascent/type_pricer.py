@@ -102,10 +102,8 @@ def type_pricers(problem: RoutingProblem, fleet: RelaxedFleet, cap: float) -> li
     least_scale = min(_USUAL_WEIGHT, _MOST_STATES / (options * len(vehicles))) / bases**0.5
     finest_scale = min(max(usual_scale, least_scale), _FINEST_SCALE, _MOST_STATE_ARCS / max(cells * len(vehicles), 1))
     by_route_limit = _route_limit_shares(problem)
-    weights = [
-        whole_weights(np.hstack([vehicle.shares, by_route_limit]), vehicle.can_carry, finest_scale)
-        for vehicle in vehicles
-    ]
+    shares = [np.hstack([vehicle.shares, by_route_limit]) for vehicle in vehicles]
+    weights = whole_weights(shares, [vehicle.can_carry for vehicle in vehicles], finest_scale)
     capacities = sum(each.capacity for each in weights)
     if capacities * options > _SPARE_STATES * _MOST_STATES or capacities * cells > _SPARE_STATE_ARCS * _MOST_STATE_ARCS:
         return None
