@@ -17,6 +17,7 @@ from routebound.bounds.catalog import DUAL_ASCENT
 from routebound.bounds.routing.ascent.adam import Adam
 from routebound.bounds.routing.ascent.assignment import Assignment
 from routebound.bounds.routing.ascent.first_guess import first_guess
+from routebound.bounds.routing.ascent.q_routes import find_rates
 from routebound.bounds.routing.ascent.type_pricer import TypePricer, type_pricers
 from routebound.bounds.routing.counting import round_up
 from routebound.bounds.routing.magnitudes import cost_cap
@@ -24,6 +25,7 @@ from routebound.bounds.routing.relaxation import without_rules
 from routebound.bounds.routing.relaxed_fleet import as_one_vehicle, given_minutes, order_fractions, relaxed_fleet
 from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
+from routebound.jit import precompile
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 from routebound.solver.lagrangian import Rows, lagrangian_bound
@@ -62,6 +64,8 @@ def ascend(problem: RoutingProblem, run: Run, patience: int = 1) -> Ascent | Non
         return None
     if (dual := _lagrangian_dual(problem, run)) is None:
         return None
+    # Loading the kernel would otherwise pass for the time that a bound takes, and the next would be put off.
+    precompile(find_rates)
     steps = patience * _STEPS
     schedule = _Schedule(steps, run.deadline)
     best = None

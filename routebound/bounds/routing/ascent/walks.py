@@ -87,28 +87,32 @@ def _arc(walks: Walks, tail: int, head: int) -> float:
     return float(walks.costs[head, tail]) if len(walks.costs) else arc_cost(walks.balls, tail, head)
 
 
-@inline
-def _stop_at(walks: Walks, stops: Stops, load: int, node: int) -> None:
-    """Fill in `leaving`, for the walks that have this weight after their stop at the node."""
-    best = second = np.inf
-    best_tail = NOWHERE
-    for option in range(stops.first[node], stops.first[node + 1]):
-        label = 2 * (load - stops.weight[option])
-        if label < 0:
-            continue
-        tail = walks.before[label, node]
-        cost = walks.cost[label, node] - stops.prize[option]
-        other_cost = walks.cost[label + 1, node] - stops.prize[option]
-        if tail == best_tail:
-            best = min(best, cost)
-            second = min(second, other_cost)
-        elif cost < best:
-            second = min(best, other_cost)
-            best, best_tail = cost, tail
-        else:
-            second = min(second, cost)
-    walks.leaving[0, node], walks.leaving_before[node] = best, best_tail
-    walks.leaving[1, node] = second
+@jit
+def _make_stops(walks: Walks, stops: Stops, load: int) -> None:
+    """Fill in `leaving`, for the walks that have this weight after a stop."""
+    costs, before = walks.cost, walks.before
+    first, weights, prizes = stops.first, stops.weight, stops.prize
+    cheapest, next_cheapest, cheapest_before = walks.leaving[0], walks.leaving[1], walks.leaving_before
+    for node in range(len(cheapest)):
+        best = second = np.inf
+        best_tail = NOWHERE
+        for option in range(unsigned(first[node]), unsigned(first[node + 1])):
+            if weights[option] > load:
+                continue
+            label = unsigned(2 * (load - weights[option]))
+            tail = before[label, node]
+            cost = costs[label, node] - prizes[option]
+            other_cost = costs[label + 1, node] - prizes[option]
+            if tail == best_tail:
+                best = min(best, cost)
+                second = min(second, other_cost)
+            elif cost < best:
+                second = min(best, other_cost)
+                best, best_tail = cost, tail
+            else:
+                second = min(second, cost)
+        cheapest[node], cheapest_before[node] = best, best_tail
+        next_cheapest[node] = second
 
 
 @inline
@@ -160,8 +164,7 @@ def find_walks(walks: Walks, stops: Stops, all_arcs: bool) -> None:
     for node in range(customers):
         walks.cost[0, node] = walks.legs[node]
     for load in range(1, stops.capacity):
-        for node in range(customers):
-            _stop_at(walks, stops, load, node)
+        _make_stops(walks, stops, load)
         for node in range(customers):
             if load <= stops.last_load[node]:
                 _arrive_at(walks, load, node, 0)
