@@ -45,11 +45,11 @@ class ArcModel(Formulation):
         self.sites = Sites(self.problem)
         self.model.label = pyo.Param(range(len(self.sites)), initialize=self.sites.labels(), within=pyo.Any)
 
-    def _impose(self, rules: Sequence[ConstraintGroup]) -> None:
-        self._rules = rules
+    def _impose(self, groups: Sequence[ConstraintGroup]) -> None:
+        self._groups = groups
         self._variables = [variable.local_name for variable in self.model.component_objects(pyo.Var)]
-        self._minimise(total(rule.cost(self.model) for rule in rules) + self.problem.sunk_cost)
-        self._require(*(family for rule in rules for family in rule.families()))
+        self._minimise(total(group.cost(self.model) for group in groups) + self.problem.sunk_cost)
+        self._require(*(family for group in groups for family in group.families()))
 
     def add_cuts(self, cuts: Sequence[Any]) -> None:
         def separated_cuts(m: Any) -> Iterator[Any]:
@@ -71,8 +71,8 @@ class ArcModel(Formulation):
     def set_plan(self, plan: Plan) -> None:
         values: Values = defaultdict(dict, {name: {} for name in self._variables})
         vehicles = days(self.problem.to_tours(plan))
-        for rule in self._rules:
+        for group in self._groups:
             for day in vehicles:
-                rule.record(day, values)
-            rule.complete(values)
+                group.record(day, values)
+            group.complete(values)
         self._assign({name: values[name] for name in self._variables})

@@ -1,6 +1,13 @@
 """The default model where all vehicles are alike: arcs without a vehicle index, and flows of load.
 
-Loads are shares of a compartment.
+Sites are the depots d and the orders i, j. Loads p are shares of a compartment, and order j takes share[j, p].
+
+    min  sum cost[i, j] drive[i, j] + sum opening[d] open[d]        an arc from a depot also pays for the route
+    each order is entered once and left once;  the fewest routes <= arcs from depots <= the vehicles
+    sum over i of carry[i, j, p] - sum over k of carry[j, k, p] = share[j, p]
+    share[j, p] drive[i, j] <= carry[i, j, p] <= (1 - share[i, p]) drive[i, j]
+    sum over d of serve[d, j] = 1;  serve[d, j] <= open[d];  the orders that a depot serves fit its capacity
+    both ends of an arc are served from the same depot
 """
 
 from collections.abc import Iterator, Sequence
@@ -47,23 +54,30 @@ class RoutingFlowModel(ArcModel):
 
 class _LoadedRoutes(ConstraintGroup):
     def __init__(self, model: Any, sites: Sites) -> None:
-        self.sites, self.problem, self.depots, self.orders = sites, sites.problem, sites.depots, sites.orders
+        self.sites = sites
+        self.problem = sites.problem
+        self.depots = sites.depots
+        self.orders = sites.orders
         shares = sites.by_site(with_a_count(self.problem.order_demands / self.problem.capacities))
-        self.share, self.loads = shares.tolist(), range(shares.shape[1])
+        self.share = shares.tolist()
+        self.loads = range(shares.shape[1])
         self.slack = slack_for(shares)
         self.demand = sites.by_site(self.problem.order_demands).sum(axis=1).tolist()
         usable = sites.roads()
         for column in shares.T:
             usable &= column[:, None] + column <= BOUND_SLACK
         self.graph = Graph(arcs_where(usable))
-        self.arcs, self.into, self.out_of = self.graph.arcs, self.graph.into, self.graph.out_of
+        self.arcs = self.graph.arcs
+        self.into = self.graph.into
+        self.out_of = self.graph.out_of
         model.drive = pyo.Var(self.arcs, within=pyo.Binary)
         model.open = pyo.Var(self.depots, within=pyo.Binary)
         model.serve = pyo.Var(self.depots, self.orders, within=pyo.Binary)
         model.carry = pyo.Var([arc for arc in self.arcs if arc[1] in self.orders], self.loads, bounds=(0, None))
 
     def cost(self, m: Any) -> Any:
-        cost, fixed = self.sites.costs.tolist(), self.problem.route_cost
+        cost = self.sites.costs.tolist()
+        fixed = self.problem.route_cost
         driving = total((cost[i][j] + fixed * (i in self.depots)) * m.drive[i, j] for i, j in self.arcs)
         return driving + total(float(self.problem.opening_costs[depot]) * m.open[depot] for depot in self.depots)
 
@@ -106,7 +120,8 @@ class _LoadedRoutes(ConstraintGroup):
                 yield m.serve[depot, j] <= m.open[depot]
 
     def depot_capacity(self, m: Any) -> Iterator[Any]:
-        unit, everything = float(self.problem.capacities[0]), sum(self.demand)
+        unit = float(self.problem.capacities[0])
+        everything = sum(self.demand)
         for depot in self.depots:
             capacity = float(min(self.problem.depot_capacities[depot], everything))
             capacity *= slack_for(np.divide(self.demand, capacity or 1)) / unit

@@ -30,8 +30,10 @@ class _ThreeIndexModel(Formulation):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.problem = problem = RoutingProblem.of(instance)
-        self.nodes, self.depots = range(len(problem.network)), range(problem.depots)
-        self.customers, self.fleet = range(problem.depots, len(self.nodes)), range(problem.vehicles)
+        self.nodes = range(len(problem.network))
+        self.depots = range(problem.depots)
+        self.customers = range(problem.depots, len(self.nodes))
+        self.fleet = range(problem.vehicles)
         self.cost = problem.network.matrix.tolist()
         pairs = ((i, j) for i in self.nodes for j in self.nodes if i != j and max(i, j) in self.customers)
         self.arcs = [(i, j) for i, j in pairs if self.cost[i][j] < np.inf]
@@ -46,7 +48,8 @@ class _ThreeIndexModel(Formulation):
         return total(self.model.x[i, j, k] for j in self.nodes if (i, j, k) in self.model.x)
 
     def _transport_cost(self) -> Any:
-        x, fixed = self.model.x, self.problem.route_cost
+        x = self.model.x
+        fixed = self.problem.route_cost
         return total((self.cost[i][j] + fixed * (i in self.depots)) * x[i, j, k] for i, j, k in x)
 
     def continuity(self, m: Any) -> Iterator[Any]:
@@ -67,10 +70,12 @@ class _ThreeIndexModel(Formulation):
 
     def _set_routes(self, plan: Plan) -> list[Tour]:
         tours = sorted(self.problem.to_tours(plan), key=lambda tour: min(tour.orders))
-        x, rank = {}, {}
+        x = {}
+        rank = {}
         for k, tour in enumerate(tours):
             for position, (i, j) in enumerate(pairwise([tour.depot, *self.problem.stops(tour.orders), tour.depot])):
-                x[i, j, k], rank[j, k] = 1, position + 1
+                x[i, j, k] = 1
+                rank[j, k] = position + 1
         self._assign({"x": x, "rank": rank})
         return tours
 
@@ -121,7 +126,8 @@ class CompartmentPaperModel(_ThreeIndexModel):
 
     def route_length(self, m: Any) -> Iterator[Any]:
         """(8), with a service time for each stop."""
-        limit, service = self.problem.route_limit, self.problem.service_time
+        limit = self.problem.route_limit
+        service = self.problem.service_time
         for k in self.fleet if np.isfinite(limit) else ():
             shares = (min((self.cost[i][j] + service * (j > 0)) / limit, FAR_TOO_MUCH) for i, j in self.arcs)
             yield total(share * m.x[*arc, k] for share, arc in zip(shares, self.arcs, strict=True)) <= 1
@@ -150,7 +156,8 @@ class LocationPaperModel(_ThreeIndexModel):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        model, problem = self.model, self.problem
+        model = self.model
+        problem = self.problem
         self.share = (problem.node_demands[:, 0] / problem.capacities[0]).tolist()
         model.y = pyo.Var(self.depots, within=pyo.Binary)
         model.f = pyo.Var(self.depots, self.customers, within=pyo.Binary)
@@ -165,13 +172,13 @@ class LocationPaperModel(_ThreeIndexModel):
             yield total(self._arrivals(j, k) for k in self.fleet if k > order) == 0
 
     def one_open_depot_each(self, m: Any) -> Iterator[Any]:
-        """ConstraintGroup (i)."""
+        """LRP rule (i)."""
         for j in self.customers:
             yield total(m.f[i, j] for i in self.depots) == 1
             yield from (m.f[i, j] <= m.y[i] for i in self.depots)
 
     def depot_capacity(self, m: Any) -> Iterator[Any]:
-        """ConstraintGroup (ii)."""
+        """LRP rule (ii)."""
         for i in self.depots:
             capacity = float(min(self.problem.depot_capacities[i] / self.problem.capacities[0], sum(self.share)))
             capacity *= slack_for(np.divide(self.share, capacity or 1))
@@ -182,7 +189,7 @@ class LocationPaperModel(_ThreeIndexModel):
             yield from (self._departures(i, k) + self._arrivals(j, k) <= 1 + m.f[i, j] for k in self.fleet)
 
     def vehicle_capacity(self, m: Any) -> Iterator[Any]:
-        """ConstraintGroup (iv)."""
+        """LRP rule (iv)."""
         room = slack_for(self.share)
         return (total(self.share[j] * self._arrivals(j, k) for j in self.customers) <= room for k in self.fleet)
 

@@ -15,8 +15,10 @@ from routebound.numeric.routing import Tour
 
 class RouteLimit(ConstraintGroup):
     def __init__(self, model: Any, sites: Sites, graph: Graph) -> None:
-        self.sites, self.graph = sites, graph
-        self.limit, self.service = sites.problem.route_limit, sites.problem.service_time
+        self.sites = sites
+        self.graph = graph
+        self.limit = sites.problem.route_limit
+        self.service = sites.problem.service_time
         model.elapsed = pyo.Var(graph.arcs if np.isfinite(self.limit) else [], bounds=(0, None))
 
     def families(self) -> Sequence[Family]:
@@ -41,7 +43,8 @@ class RouteLimit(ConstraintGroup):
     def time_within_limit(self, m: Any) -> Iterator[Any]:
         if not len(m.elapsed):
             return
-        out, home = self._least_duration(homeward=False), self._least_duration(homeward=True)
+        out = self._least_duration(homeward=False)
+        home = self._least_duration(homeward=True)
         for i, j in self.graph.arcs:
             earliest = self._duration(i, j) + (out[i] + self.service / self.limit if i in self.sites.orders else 0)
             yield m.elapsed[i, j] >= earliest * m.drive[i, j]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from routebound.instances.tolerances import ROUNDING_NOISE
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.sites import Graph, Sites
@@ -15,18 +16,23 @@ from routebound.numeric.routing import RoutingProblem, Tour
 
 def _shortcuts(problem: RoutingProblem) -> Iterator[int]:
     """The customers with several orders by way of which some drive is cheaper or quicker."""
-    costs, timing, nodes = problem.network.matrix, problem.timing, np.arange(len(problem.network))
+    costs = problem.network.matrix
+    timing = problem.timing
+    nodes = np.arange(len(problem.network))
     measures = [(costs, np.zeros(len(nodes)))]
     if timing is not None and timing.given is not None:
         measures.append((timing.given, timing.stop_minutes))
     for node in np.flatnonzero(np.diff(problem.first_order) > 1).tolist():
-        if any((way[:, node, None] + stop[node] + way[node] < way * (1 - 1e-12)).any() for way, stop in measures):
+        if any(
+            (way[:, node, None] + stop[node] + way[node] < way * (1 - ROUNDING_NOISE)).any() for way, stop in measures
+        ):
             yield node
 
 
 class SingleStops(ConstraintGroup):
     def __init__(self, model: Any, sites: Sites, graph: Graph) -> None:
-        self.sites, self.graph = sites, graph
+        self.sites = sites
+        self.graph = graph
         first = sites.problem.first_order + len(sites.depots)
         customers = (range(first[node], first[node + 1]) for node in _shortcuts(sites.problem))
         self.siblings = [pair for orders in customers for pair in combinations(orders, 2)]
@@ -38,7 +44,8 @@ class SingleStops(ConstraintGroup):
 
     def routes_carry_a_tag(self, m: Any) -> Iterator[Any]:
         """The number of their first site."""
-        span, orders = len(self.sites), self.sites.orders
+        span = len(self.sites)
+        orders = self.sites.orders
         for i, j in self.graph.arcs if self.siblings else ():
             if j in orders:
                 change = m.tag[j] - (m.tag[i] if i in orders else j)
@@ -47,7 +54,8 @@ class SingleStops(ConstraintGroup):
 
     def one_stop_a_route(self, m: Any) -> Iterator[Any]:
         """Two orders of a customer that each begin a stop lie on routes with different tags."""
-        span, node = len(self.sites) + 1, self.sites.node
+        span = len(self.sites) + 1
+        node = self.sites.node
         for a, b in self.siblings:
             joined = total(m.drive[i, j] for j in (a, b) for i in self.graph.into[j] if node[i] == node[j])
             yield m.tag[a] - m.tag[b] >= 1 - span * (m.tagged_lower[a, b] + joined)

@@ -18,7 +18,8 @@ class Sites:
 
     def __init__(self, problem: RoutingProblem) -> None:
         self.problem = problem
-        self.depots, self.orders = range(problem.depots), range(problem.depots, problem.depots + problem.orders)
+        self.depots = range(problem.depots)
+        self.orders = range(problem.depots, problem.depots + problem.orders)
         self.node = np.concatenate([self.depots, problem.order_nodes]).astype(int)
         self.costs = problem.network.matrix[np.ix_(self.node, self.node)]
 

@@ -26,7 +26,8 @@ class Allowance(ConstraintGroup):
     variable: str
 
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
-        self.vehicles, self.orders = vehicles, vehicles.sites.orders
+        self.vehicles = vehicles
+        self.orders = vehicles.sites.orders
         model.add_component(
             self.variable, pyo.Var([arc for arc in vehicles.legs if arc[0] in self.orders], bounds=(0, 2))
         )
@@ -39,7 +40,8 @@ class Allowance(ConstraintGroup):
         return 0
 
     def adds_up_within_limit(self, m: Any) -> Iterator[Any]:
-        vehicles, gone = self.vehicles, m.component(self.variable)
+        vehicles = self.vehicles
+        gone = m.component(self.variable)
         for j in self.orders:
             arriving = total(gone[i, j] for i in vehicles.days.into[j] if i in self.orders)
             on_the_way = total(self.shares(leg).during * leg.used for leg in vehicles.legs_into(j))

@@ -14,7 +14,9 @@ from routebound.numeric.routing import Tour
 
 class Depots(ConstraintGroup):
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
-        self.vehicles, self.sites, self.problem = vehicles, vehicles.sites, vehicles.problem
+        self.vehicles = vehicles
+        self.sites = vehicles.sites
+        self.problem = vehicles.problem
         model.open = pyo.Var(self.sites.depots, within=pyo.Binary)
         model.serve = pyo.Var(self.sites.depots, self.sites.orders, within=pyo.Binary)
 

@@ -20,7 +20,7 @@ def _waiting(windows: Windows | None, j: int, variables: Any) -> list[tuple[int,
     if windows is None:
         return []
     wait = variables("wait")
-    return [(k, windows.unit * wait[k, j]) for k in windows.kinds if (k, j) in wait]
+    return [(k, windows.unit * wait[k, j]) for k in windows.vehicle_types if (k, j) in wait]
 
 
 def _longest_day(minutes: float) -> float:
@@ -33,12 +33,13 @@ class LongestDays(Allowance):
 
     def __init__(self, model: Any, vehicles: Vehicles, windows: Windows | None) -> None:
         super().__init__(model, vehicles)
-        self.windows, self.limits = windows, [_longest_day(kind.max_minutes) for kind in vehicles.problem.fleet]
+        self.windows = windows
+        self.limits = [_longest_day(vehicle.max_minutes) for vehicle in vehicles.problem.fleet]
 
     def shares(self, leg: Leg) -> Shares:
-        minutes = self.vehicles.reach[leg.kind, leg.depot].minutes
+        minutes = self.vehicles.reach[leg.vehicle_type, leg.depot].minutes
         parts = minutes.out[leg.tail], leg.minutes, minutes.home[leg.head]
-        return Shares(*(float(part) / self.limits[leg.kind] for part in parts))
+        return Shares(*(float(part) / self.limits[leg.vehicle_type] for part in parts))
 
     def used_at(self, j: int, variables: Any) -> Any:
         return sum(minutes * (1 / self.limits[k]) for k, minutes in _waiting(self.windows, j, variables))
@@ -52,13 +53,14 @@ class LongestDays(Allowance):
 
 class HourlyCosts(ConstraintGroup):
     def __init__(self, vehicles: Vehicles, windows: Windows | None) -> None:
-        self.vehicles, self.windows = vehicles, windows
+        self.vehicles = vehicles
+        self.windows = windows
 
     def families(self) -> Sequence[Family]:
         return ()
 
     def cost(self, m: Any) -> Any:
-        price = [kind.minute_cost for kind in self.vehicles.problem.fleet]
-        working = total(price[leg.kind] * leg.minutes * leg.used for leg in self.vehicles.all_legs())
+        price = [vehicle.minute_cost for vehicle in self.vehicles.problem.fleet]
+        working = total(price[leg.vehicle_type] * leg.minutes * leg.used for leg in self.vehicles.all_legs())
         waits = (wait for j in self.vehicles.sites.orders for wait in _waiting(self.windows, j, m.component))
         return working + total(price[k] * minutes for k, minutes in waits)

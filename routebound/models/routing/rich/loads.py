@@ -21,22 +21,28 @@ class Loads(ConstraintGroup):
     """`share` is by site and load, `room` by vehicle type and load, and `unit` by load."""
 
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
-        self.vehicles, self.sites, self.graph, problem = vehicles, vehicles.sites, vehicles.graph, vehicles.problem
+        self.vehicles = vehicles
+        self.sites = vehicles.sites
+        self.graph = vehicles.graph
+        problem = vehicles.problem
         amounts = np.hstack([problem.order_demands, problem.order_measures])
-        rooms = np.minimum([np.append(kind.capacities, kind.limits) for kind in problem.fleet], amounts.sum(axis=0))
+        limits = [np.append(vehicle.capacities, vehicle.limits) for vehicle in problem.fleet]
+        rooms = np.minimum(limits, amounts.sum(axis=0))
         unit = np.where(rooms.any(axis=0), rooms.max(axis=0), 1)
         shares = with_a_count(np.minimum(amounts / unit, FAR_TOO_MUCH))
-        self.unit, self.share = unit.tolist(), self.sites.by_site(shares).tolist()
+        self.unit = unit.tolist()
+        self.share = self.sites.by_site(shares).tolist()
         self.slack = slack_for(shares)
         self.room = np.pad(rooms / unit * self.slack, ((0, 0), (0, 1)), constant_values=1).tolist()
-        self.products, self.loads = range(len(problem.capacities)), range(shares.shape[1])
+        self.products = range(len(problem.capacities))
+        self.loads = range(shares.shape[1])
         model.carry = pyo.Var(
             [arc for arc in self.graph.arcs if arc[1] in self.sites.orders], self.loads, bounds=(0, None)
         )
 
-    def loaded(self, m: Any, j: int, p: int, kinds: Sequence[int]) -> Any:
+    def loaded(self, m: Any, j: int, p: int, vehicle_types: Sequence[int]) -> Any:
         """What a trip of one of these types takes from the depot, if it begins at j; for others, at most 0."""
-        others = (k for k in range(len(self.room)) if k not in kinds)
+        others = (k for k in range(len(self.room)) if k not in vehicle_types)
         excused = total(self.room[k][p] * self.vehicles.first_stop(m, k, j) for k in others)
         return total(m.carry[d, j, p] for d in self.sites.depots if (d, j) in m.drive) - excused
 
@@ -71,11 +77,12 @@ class Loads(ConstraintGroup):
         """Of tanks, or between movable walls."""
         fleet = self.vehicles.problem.fleet
         apart = [sum(room[p] * self.unit[p] for p in self.products) for room in self.room]
-        shared = [float(kind.tanks.sum() or kind.shared_capacity) * self.slack for kind in fleet]
+        shared = [float(vehicle.tanks.sum() or vehicle.shared_capacity) * self.slack for vehicle in fleet]
         if not (np.array(shared) < apart).any():
             return
         space = np.minimum(shared, apart)
-        weights, space = [self.unit[p] / float(space.max()) for p in self.products], (space / space.max()).tolist()
+        weights = [self.unit[p] / float(space.max()) for p in self.products]
+        space = (space / space.max()).tolist()
         for i, j in (arc for arc in self.graph.arcs if arc[1] in self.sites.orders):
             dropped = sum(weights[p] * self.share[i][p] for p in self.products)
             left = total(ceiling(space[k] - dropped) * m.drive_by[k, d, i, j] for k, d in self.vehicles.drivers[i, j])

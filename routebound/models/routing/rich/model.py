@@ -27,14 +27,16 @@ from routebound.numeric.rules import SINGLE_TRIPS, Coverage, Rule
 
 def rules_of_a_day(model: Any, vehicles: Vehicles) -> Iterator[ConstraintGroup]:
     """Those of range and time, which hold whatever is carried."""
-    problem, windows = vehicles.problem, None
+    problem = vehicles.problem
+    windows = None
     if Rule.RANGES in problem.rules:
         yield Ranges(model, vehicles)
     if any(np.isfinite(reach.latest).any() for reach in vehicles.reach.values()):
-        yield (windows := Windows(model, vehicles))
+        windows = Windows(model, vehicles)
+        yield windows
         if Rule.READY_TIMES in problem.rules:
             yield ReadyTimes(model, windows)
-    if any(kind.max_minutes < np.inf for kind in problem.fleet):
+    if any(vehicle.max_minutes < np.inf for vehicle in problem.fleet):
         yield LongestDays(model, vehicles, windows)
     if Rule.HOURLY_COSTS in problem.rules:
         yield HourlyCosts(vehicles, windows)
@@ -50,7 +52,7 @@ class RichRoutingModel(ArcModel):
         along_arcs = {Rule.TIME_WINDOWS, Rule.SHIFTS, Rule.READY_TIMES, Rule.RANGES, Rule.RELOADING}
         flows = len(problem.capacities) + problem.order_measures.shape[1] + np.isfinite(problem.route_limit)
         flows += len(along_arcs.intersection(problem.rules))
-        layers = sum(1 + problem.fleet[kind].reloads for kind, _ in bases_of(problem))
+        layers = sum(1 + problem.fleet[vehicle_type].reloads for vehicle_type, _ in bases_of(problem))
         return (problem.orders + problem.depots) ** 2 * (4 + 3 * flows + 2 * problem.splits + layers * (1 + flows / 3))
 
     def __init__(self, instance: Instance) -> None:
@@ -62,14 +64,18 @@ class RichRoutingModel(ArcModel):
         )
 
     def _rules_of_the_fleet(self) -> Iterator[ConstraintGroup]:
-        model, vehicles, rules = self.model, self.vehicles, self.problem.rules
+        model = self.model
+        vehicles = self.vehicles
+        rules = self.problem.rules
         yield from (vehicles, Service(model, vehicles), Depots(model, vehicles))
         if Rule.RELOADING in rules:
             yield from (Reloads(model, vehicles), DaysBegin(model, vehicles))
 
     def _rules_of_a_trip(self) -> Iterator[ConstraintGroup]:
-        model, rules = self.model, self.problem.rules
-        yield (loads := Loads(model, self.vehicles))
+        model = self.model
+        rules = self.problem.rules
+        loads = Loads(model, self.vehicles)
+        yield loads
         if Rule.TANKS in rules:
             yield Tanks(model, loads)
         if Rule.MOVABLE_WALLS in rules:
@@ -82,11 +88,13 @@ class RichRoutingModel(ArcModel):
     def get_plan(self) -> Plan:
         driven = [leg for leg in self.vehicles.all_legs() if (leg.used.value or 0) > 0.5]
         first = self.problem.depots
-        onward, tours = {leg.tail: leg for leg in driven if leg.tail >= first}, list[Tour]()
+        onward = {leg.tail: leg for leg in driven if leg.tail >= first}
+        tours = list[Tour]()
         for leg in (leg for leg in driven if leg.tail < first):
             while leg.head >= first:
                 if leg.tail < first or leg.reloads:
-                    tours.append(Tour(leg.depot, orders := list[int](), leg.kind, leg.reloads))
+                    orders: list[int] = []
+                    tours.append(Tour(leg.depot, orders, leg.vehicle_type, leg.reloads))
                 orders.append(leg.head - first)
                 # A model that the user has cut down may lead nowhere.
                 leg = onward.pop(leg.head, leg._replace(head=leg.depot))

@@ -12,7 +12,7 @@ class Ranges(Allowance):
     variable = "driven"
 
     def shares(self, leg: Leg) -> Shares:
-        reach = self.vehicles.reach[leg.kind, leg.depot]
+        reach = self.vehicles.reach[leg.vehicle_type, leg.depot]
         parts = reach.travel.out[leg.tail], leg.travel, reach.travel.home[leg.head]
         return Shares(*(float(part) / reach.vehicle.max_travel for part in parts))
 

@@ -38,7 +38,8 @@ def _relaxed(minutes: Array | float) -> Array:
 
 def site_minutes(sites: Sites) -> Array:
     """Site x site: the stop at the one, and the drive to the other. A customer's orders share their stop."""
-    timing, node = sites.problem.timing, sites.node
+    timing = sites.problem.timing
+    node = sites.node
     if timing is None:
         return np.where(sites.costs < np.inf, 0, np.inf)
     minutes = timing.stop_minutes[node, None] + timing.between(node[:, None], node)
@@ -51,14 +52,22 @@ class Reach:
     Only after `too_late` is the checker sure to refuse it.
     """
 
-    def __init__(self, sites: Sites, kind: int, depot: int, travel: Ways, minutes: Ways) -> None:
-        self.sites, self.depot, self.travel, self.minutes = sites, depot, travel, minutes
-        self.vehicle, timing = sites.problem.fleet[kind], sites.problem.timing
+    def __init__(self, sites: Sites, vehicle_type: int, depot: int, travel: Ways, minutes: Ways) -> None:
+        self.sites = sites
+        self.depot = depot
+        self.travel = travel
+        self.minutes = minutes
+        self.vehicle = sites.problem.fleet[vehicle_type]
+        timing = sites.problem.timing
         self.reload_minutes = 0.0 if timing is None else self.vehicle.reload_minutes
-        opens, closes, ready = np.zeros(len(sites)), np.full(len(sites), np.inf), np.zeros(len(sites))
+        opens = np.zeros(len(sites))
+        closes = np.full(len(sites), np.inf)
+        ready = np.zeros(len(sites))
         if timing is not None:
-            (opens, closes), ready = timing.windows[sites.node].T, timing.ready_times[sites.node]
-        start, end = max(opens[depot], self.vehicle.shift[0]), min(closes[depot], self.vehicle.shift[1])
+            opens, closes = timing.windows[sites.node].T
+            ready = timing.ready_times[sites.node]
+        start = max(opens[depot], self.vehicle.shift[0])
+        end = min(closes[depot], self.vehicle.shift[1])
         self.earliest = np.maximum(opens, np.maximum(start, ready) + minutes.out)
         home = np.where(minutes.home < np.inf, minutes.home, 0)
         self.latest = np.minimum(closes, end - home)
@@ -66,10 +75,12 @@ class Reach:
 
     def arcs(self) -> NDArray[np.bool_]:
         """Site x site: those that a trip could drive."""
-        sites, problem = self.sites, self.sites.problem
+        sites = self.sites
+        problem = self.sites.problem
         usable = sites.roads() & self._in_reach(self.travel.arc, self.minutes.arc)
         usable &= self.travel.least_day(self.travel.arc) + problem.service_time <= problem.route_limit * BOUND_SLACK
-        loads, measures = sites.by_site(problem.order_demands), sites.by_site(problem.order_measures)
+        loads = sites.by_site(problem.order_demands)
+        measures = sites.by_site(problem.order_measures)
         for i, onward in enumerate(usable):
             onward &= self.vehicle.may_fit(loads[i] + loads, measures[i] + measures, BOUND_SLACK)
         return np.asarray(usable)

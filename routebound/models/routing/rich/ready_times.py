@@ -14,7 +14,9 @@ from routebound.numeric.routing import Tour
 
 class ReadyTimes(ConstraintGroup):
     def __init__(self, model: Any, windows: Windows) -> None:
-        self.windows, self.sites, self.graph = windows, windows.sites, windows.vehicles.graph
+        self.windows = windows
+        self.sites = windows.sites
+        self.graph = windows.vehicles.graph
         self.ready = np.maximum(windows.scaled(windows.timing.ready_times[self.sites.node]), 0).tolist()
         model.ready = pyo.Var([arc for arc in self.graph.arcs if arc[1] in self.sites.orders], bounds=(0, None))
 

@@ -21,7 +21,8 @@ class Reloads(ConstraintGroup):
     """It adds legs, so it comes before the rules that follow a vehicle through its day."""
 
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
-        self.vehicles, fleet = vehicles, vehicles.problem.fleet
+        self.vehicles = vehicles
+        fleet = vehicles.problem.fleet
         arcs = [(k, d, i, j) for k, d, i, j in model.drive_by if fleet[k].reloads]
         reloads = {
             base: vehicles.reach[base].reloads(usable)
@@ -42,7 +43,8 @@ class Reloads(ConstraintGroup):
         return (self.trips_follow_each_other,)
 
     def trips_follow_each_other(self, m: Any) -> Iterator[Any]:
-        before, after = defaultdict(list), defaultdict(list)
+        before = defaultdict(list)
+        after = defaultdict(list)
         for (k, d, i, j), used in m.reload.items():
             before[k, d, j].append(used)
             after[k, d, i].append(used)
@@ -52,7 +54,8 @@ class Reloads(ConstraintGroup):
             yield m.drive_by[k, d, i, d] == m.end[k, d, i] + total(after[k, d, i])
 
     def record(self, day: Sequence[Tour], values: Values) -> None:
-        (d, _, k, _), legs = day[0], self.vehicles.legs_of(day)
+        d, _, k, _ = day[0]
+        legs = self.vehicles.legs_of(day)
         values["begin"][k, d, legs[0].head] = values["end"][k, d, legs[-1].tail] = 1
         values["reload"] |= {(k, d, leg.tail, leg.head): 1 for leg in legs if leg.reloads}
 
@@ -63,7 +66,7 @@ class DaysBegin(Allowance):
     variable = "visited"
 
     def shares(self, leg: Leg) -> Shares:
-        counts = self.vehicles.problem.fleet[leg.kind].reloads
+        counts = self.vehicles.problem.fleet[leg.vehicle_type].reloads
         return Shares(0, counts / (len(self.orders) + 1), 0)
 
     def families(self) -> Sequence[Family]:

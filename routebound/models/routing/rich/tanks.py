@@ -19,9 +19,13 @@ from routebound.numeric.routing import Tour
 
 class Tanks(ConstraintGroup):
     def __init__(self, model: Any, loads: Loads) -> None:
-        self.loads, self.vehicles, self.orders = loads, loads.vehicles, loads.sites.orders
+        self.loads = loads
+        self.vehicles = loads.vehicles
+        self.orders = loads.sites.orders
         fleet = self.vehicles.problem.fleet
-        self.tanks = {k: Counter(sorted(kind.tanks.tolist())) for k, kind in enumerate(fleet) if len(kind.tanks)}
+        self.tanks = {
+            k: Counter(sorted(vehicle.tanks.tolist())) for k, vehicle in enumerate(fleet) if len(vehicle.tanks)
+        }
         sizes = [(k, j, s) for k, tanks in self.tanks.items() for j in self.orders for s in range(len(tanks))]
         model.fill = pyo.Var(sizes, loads.products, within=pyo.NonNegativeIntegers)
 
@@ -49,9 +53,11 @@ class Tanks(ConstraintGroup):
                 )
 
     def record(self, day: Sequence[Tour], values: Values) -> None:
-        problem, k = self.vehicles.problem, day[0].kind
+        problem = self.vehicles.problem
+        k = day[0].kind
         for trip in day if k in self.tanks else ():
             contents = problem.fleet[k].fill_tanks(problem.order_demands[list(trip.orders)].sum(axis=0), BOUND_SLACK)
-            j, sizes = self.loads.sites.visited_by(trip)[0], list(self.tanks[k])
+            j = self.loads.sites.visited_by(trip)[0]
+            sizes = list(self.tanks[k])
             tanks = zip(problem.fleet[k].tanks, contents or (), strict=True)
             values["fill"] |= Counter((k, j, sizes.index(size), p) for size, p in tanks)

@@ -14,7 +14,8 @@ from routebound.models.routing.rich.vehicles import Vehicles
 
 class Service(ConstraintGroup):
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
-        self.vehicles, self.sites = vehicles, vehicles.sites
+        self.vehicles = vehicles
+        self.sites = vehicles.sites
         self.prices = vehicles.problem.unserved_costs[self.sites.node].tolist()
         self.optional = [j for j in self.sites.orders if self.prices[j] < np.inf]
         model.unserved = pyo.Var(self.optional, within=pyo.Binary)

@@ -25,7 +25,7 @@ Base = tuple[int, int]
 class Leg(NamedTuple):
     """`used` is its variable. `minutes` run from the start of the stop at its tail to the arrival at its head."""
 
-    kind: int
+    vehicle_type: int
     depot: int
     tail: int
     head: int
@@ -37,8 +37,8 @@ class Leg(NamedTuple):
 
 def bases_of(problem: RoutingProblem) -> list[Base]:
     return [
-        (kind, depot)
-        for kind, vehicle in enumerate(problem.fleet)
+        (vehicle_type, depot)
+        for vehicle_type, vehicle in enumerate(problem.fleet)
         for depot in range(problem.depots)
         if vehicle.count and vehicle.depot in (None, depot)
     ]
@@ -48,7 +48,9 @@ class Vehicles(ConstraintGroup):
     """`graph` has the arcs of trips and `drivers` the bases on each. `days` has the pairs of sites that `legs` join."""
 
     def __init__(self, model: Any, sites: Sites) -> None:
-        self.sites, self.problem, self.bases = sites, sites.problem, bases_of(sites.problem)
+        self.sites = sites
+        self.problem = sites.problem
+        self.bases = bases_of(sites.problem)
         matrices = sites.costs, site_minutes(sites)
         ways = [[Ways.of(matrix, depot) for matrix in matrices] for depot in sites.depots]
         self.reach = {(k, d): Reach(sites, k, d, *ways[d]) for k, d in self.bases}
@@ -70,7 +72,8 @@ class Vehicles(ConstraintGroup):
                 self.add_leg(k, d, i, j, used)
 
     def add_leg(self, k: int, d: int, i: int, j: int, used: Any, *, reloads: bool = False) -> None:
-        reach, arcs = self.reach[k, d], [(i, d), (d, j)] if reloads else [(i, j)]
+        reach = self.reach[k, d]
+        arcs = [(i, d), (d, j)] if reloads else [(i, j)]
         travel, minutes = (sum(float(ways.arc[arc]) for arc in arcs) for ways in (reach.travel, reach.minutes))
         minutes += reach.reload_minutes if reloads else 0
         self.legs.setdefault((i, j), []).append(Leg(k, d, i, j, reloads, travel, minutes, used))
@@ -86,11 +89,11 @@ class Vehicles(ConstraintGroup):
         return (leg for i in self.days.into[j] for leg in self.legs[i, j])
 
     def legs_of(self, day: Sequence[Tour]) -> list[Leg]:
-        depot, _, kind, _ = day[0]
+        depot, _, vehicle_type, _ = day[0]
         trips = [self.sites.visited_by(trip) for trip in day]
         reloaded = {visited[0] for visited in trips[1:]}
         return [
-            next(leg for leg in self.legs[i, j] if leg[:2] == (kind, depot) and leg.reloads == (j in reloaded))
+            next(leg for leg in self.legs[i, j] if leg[:2] == (vehicle_type, depot) and leg.reloads == (j in reloaded))
             for i, j in pairwise([depot, *(site for visited in trips for site in visited), depot])
         ]
 
@@ -102,7 +105,8 @@ class Vehicles(ConstraintGroup):
         return total(m.visit[base, j] for base in self.bases)
 
     def cost(self, m: Any) -> Any:
-        fleet, cost = self.problem.fleet, self.sites.costs.tolist()
+        fleet = self.problem.fleet
+        cost = self.sites.costs.tolist()
         driving = total(fleet[k].rate * cost[i][j] * used for (k, _, i, j), used in m.drive_by.items())
         return driving + total(fleet[k].route_cost * m.vehicles[k, d] for k, d in self.bases)
 
@@ -129,13 +133,13 @@ class Vehicles(ConstraintGroup):
 
     def count_vehicles(self, m: Any) -> Iterator[Any]:
         for k, d in self.bases:
-            first_legs = (leg for j in self.days.out_of[d] for leg in self.legs[d, j] if leg.kind == k)
+            first_legs = (leg for j in self.days.out_of[d] for leg in self.legs[d, j] if leg.vehicle_type == k)
             yield m.vehicles[k, d] == total(leg.used for leg in first_legs)
             yield from (m.visit[k, d, j] <= m.vehicles[k, d] for j in self.sites.orders)
 
     def fleet(self, m: Any) -> Iterator[Any]:
-        for kind, vehicle in enumerate(self.problem.fleet):
-            yield total(m.vehicles[k, d] for k, d in self.bases if k == kind) <= vehicle.count
+        for vehicle_type, vehicle in enumerate(self.problem.fleet):
+            yield total(m.vehicles[k, d] for k, d in self.bases if k == vehicle_type) <= vehicle.count
         yield total(m.vehicles.values()) <= self.problem.fleet_size
         yield (
             total(m.drive[d, j] for d in self.sites.depots for j in self.graph.out_of[d]) >= self.problem.fewest_routes

@@ -21,10 +21,12 @@ _MOST_STEPS = 1e6
 
 class Walls(ConstraintGroup):
     def __init__(self, model: Any, loads: Loads) -> None:
-        self.loads, self.vehicles, self.orders = loads, loads.vehicles, loads.sites.orders
+        self.loads = loads
+        self.vehicles = loads.vehicles
+        self.orders = loads.sites.orders
         self.fleet = fleet = self.vehicles.problem.fleet
-        self.stepped = [k for k, kind in enumerate(fleet) if kind.step * _MOST_STEPS > kind.shared_capacity]
-        self.limited = [k for k, kind in enumerate(fleet) if kind.compartments < len(loads.products)]
+        self.stepped = [k for k, vehicle in enumerate(fleet) if vehicle.step * _MOST_STEPS > vehicle.shared_capacity]
+        self.limited = [k for k, vehicle in enumerate(fleet) if vehicle.compartments < len(loads.products)]
         model.steps = pyo.Var(self.stepped, self.orders, loads.products, within=pyo.NonNegativeIntegers)
         model.compartment = pyo.Var(self.limited, self.orders, loads.products, within=pyo.Binary)
 

@@ -23,15 +23,17 @@ _PAST_ALL = 2.0
 class Windows(ConstraintGroup):
     def __init__(self, model: Any, vehicles: Vehicles) -> None:
         assert vehicles.problem.timing is not None
-        self.vehicles, self.sites, self.timing = vehicles, vehicles.sites, vehicles.problem.timing
+        self.vehicles = vehicles
+        self.sites = vehicles.sites
+        self.timing = vehicles.problem.timing
         self._choose_scale()
         self.opens = self.scaled(self.timing.windows[self.sites.node, 0])
         self.last_ready = self.scaled(self.timing.ready_times.max())
         self.earliest = {base: self._earliest(base) for base in vehicles.bases}
         self.latest = {base: self._latest(base) for base in vehicles.reach}
-        self.kinds = sorted({kind for kind, _ in vehicles.bases})
+        self.vehicle_types = sorted({vehicle_type for vehicle_type, _ in vehicles.bases})
         model.clock = pyo.Var(vehicles.days.arcs, bounds=(0, None))
-        model.wait = pyo.Var(self.kinds, self.sites.orders, bounds=(0, None))
+        model.wait = pyo.Var(self.vehicle_types, self.sites.orders, bounds=(0, None))
         model.starts = pyo.Expression(
             self.sites.orders, rule=lambda m, j: self.origin * vehicles.served(m, j) + self.unit * self.start(m, j)
         )
@@ -41,7 +43,8 @@ class Windows(ConstraintGroup):
 
         So a deadline that no day can reach is none, and a leg that outlasts the last deadline is cut short.
         """
-        vehicles, (opens, closes) = self.vehicles, self.timing.windows.T
+        vehicles = self.vehicles
+        opens, closes = self.timing.windows.T
         shifts = np.array([vehicle.shift for vehicle in vehicles.problem.fleet])
         self.origin = float(max(opens[: len(self.sites.depots)].min(), shifts[:, 0].min()))
         last_opening = float(max(opens.max(), shifts[:, 0].max(), self.timing.ready_times.max()))
@@ -78,29 +81,32 @@ class Windows(ConstraintGroup):
         for j in self.sites.orders:
             left = total(m.clock[i, j] for i in self.vehicles.days.into[j])
             on_the_way = total(self.takes(leg.minutes) * leg.used for leg in self.vehicles.legs_into(j))
-            yield left + on_the_way + total(m.wait[k, j] for k in self.kinds) == self.start(m, j)
+            yield left + on_the_way + total(m.wait[k, j] for k in self.vehicle_types) == self.start(m, j)
 
     def within_windows(self, m: Any) -> Iterator[Any]:
         """A depot's window is the shift, within its opening hours."""
         for (i, j), legs in self.vehicles.legs.items():
-            yield m.clock[i, j] >= total(floor(self.earliest[leg.kind, leg.depot][i]) * leg.used for leg in legs)
+            yield m.clock[i, j] >= total(
+                floor(self.earliest[leg.vehicle_type, leg.depot][i]) * leg.used for leg in legs
+            )
             yield m.clock[i, j] <= total(self._last_start(leg) * leg.used for leg in legs)
 
     def _last_start(self, leg: Leg) -> float:
-        latest = self.latest[leg.kind, leg.depot]
+        latest = self.latest[leg.vehicle_type, leg.depot]
         return ceiling(min(latest[leg.tail], latest[leg.head] - self.takes(leg.minutes)))
 
     def wait_only_for_an_opening(self, m: Any) -> Iterator[Any]:
         for j in self.sites.orders:
             legs = list(self.vehicles.legs_into(j))
-            for k in self.kinds:
-                yield m.wait[k, j] <= total(self._longest_wait(leg) * leg.used for leg in legs if leg.kind == k)
+            for k in self.vehicle_types:
+                yield m.wait[k, j] <= total(self._longest_wait(leg) * leg.used for leg in legs if leg.vehicle_type == k)
 
     def _longest_wait(self, leg: Leg) -> float:
         """A vehicle leaves home just in time. Waiting at the depot for goods counts as waiting at the next stop."""
         if leg.tail in self.sites.depots:
             return 0.0
-        opens, base = self.opens[leg.head], (leg.kind, leg.depot)
+        opens = self.opens[leg.head]
+        base = (leg.vehicle_type, leg.depot)
         if leg.reloads:
             opens = max(opens, self.last_ready + self.first_drive(leg.depot, leg.head))
         return ceiling(max(0.0, float(opens) - self.earliest[base][leg.tail] - self.takes(leg.minutes)))
@@ -109,13 +115,14 @@ class Windows(ConstraintGroup):
         return self.takes(float(self.timing.between(depot, self.sites.node[j])))
 
     def record(self, day: Sequence[Tour], values: Values) -> None:
-        problem, (depot, _, kind, _) = self.vehicles.problem, day[0]
+        problem = self.vehicles.problem
+        depot, _, vehicle_type, _ = day[0]
         trips = [problem.stops(trip.orders) for trip in day]
-        time = self.scaled(self.timing.schedule(problem.fleet[kind], depot, trips)[0].leaves)
+        time = self.scaled(self.timing.schedule(problem.fleet[vehicle_type], depot, trips)[0].leaves)
         ready = iter([self.scaled(self.timing.ready_times[stops].max()) for stops in trips[1:]])
         for leg in self.vehicles.legs_of(day):
             values["clock"][leg.tail, leg.head] = time
             arrives = time + self.takes(leg.minutes)
             loaded = next(ready) + self.first_drive(depot, leg.head) if leg.reloads else 0
             time = max(arrives, self.opens[leg.head], loaded)
-            values["wait"][kind, leg.head] = time - arrives
+            values["wait"][vehicle_type, leg.head] = time - arrives
