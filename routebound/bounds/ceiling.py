@@ -10,7 +10,8 @@ from routebound.runtime.run import Ledger
 # A node this close to the ceiling is not worth more work. It is a fifth of the gap that counts as optimal.
 PROOF_GAP = 2e-7
 # The error that a bound may have before it is rounded up: absolute and relative.
-_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-6, 1e-9
+_ABSOLUTE_ERROR = 1e-6
+_RELATIVE_ERROR = 1e-9
 # A cutoff lies this far above the last whole cost of interest, so that HiGHS does not take the two for equal.
 _ABOVE_WHOLE_COST = 1e-3
 

@@ -1,7 +1,7 @@
-"""Keeps costs that are far above the optimum, and missing roads, out of the rungs' arithmetic.
+"""Keeps costs that are far above the optimum, and missing roads, out of the bounds' arithmetic.
 
-The ladder looks only at plans below a cap. No such plan pays anything dearer than the cap, so those costs may be
-lowered to it. If the bound then reaches the cap, the ladder starts again under a higher one.
+The bounding methods look only at plans below a cap. No such plan pays anything dearer than the cap, so those costs may
+be lowered to it. If the bound then reaches the cap, the methods start again under a higher one.
 """
 
 import math
@@ -18,7 +18,9 @@ from routebound.common.arrays import Array
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Ledger
 
-_ABOVE_BOUND, _ABOVE_PLAN = 100, 2
+# The cap is about so many times the bound, or so many times the best plan, whichever is less.
+_ABOVE_BOUND = 100
+_ABOVE_PLAN = 2
 
 
 def _other_costs(problem: RoutingProblem) -> Array:
@@ -32,7 +34,8 @@ def _greatest(costs: Array) -> float:
 
 def _dearest(problem: RoutingProblem) -> float:
     """No single cost is higher, unless it is infinite."""
-    arc, timing = _greatest(problem.network.matrix), problem.timing
+    arc = _greatest(problem.network.matrix)
+    timing = problem.timing
     if problem.rules:
         arc *= max(vehicle.rate for vehicle in problem.fleet)
     if timing is not None and (by_minute := max(vehicle.minute_cost for vehicle in problem.fleet)):
@@ -45,14 +48,15 @@ def _dearest(problem: RoutingProblem) -> float:
 
 def _cheapest(problem: RoutingProblem) -> float:
     """The least cost of anything that is not free."""
-    tables = (cost_matrix(problem, kind) for kind in range(len(problem.fleet)))
+    tables = (cost_matrix(problem, vehicle_type) for vehicle_type in range(len(problem.fleet)))
     return min(float(costs.min(where=costs > 0, initial=math.inf)) for costs in chain([_other_costs(problem)], tables))
 
 
 def above_every_plan(problem: RoutingProblem) -> float:
     """A bound that reaches this shows that there is no plan."""
-    most = 2 * ((4 * problem.orders + problem.depots) * _dearest(problem) + problem.sunk_cost)
-    return _power_of_two_above(most)
+    # For each order, a plan pays at most for two arcs, a vehicle and leaving it out.
+    most = (4 * problem.orders + problem.depots) * _dearest(problem) + problem.sunk_cost
+    return _power_of_two_above(2 * most)
 
 
 def cost_cap(problem: RoutingProblem, ledger: Ledger) -> float:
@@ -82,5 +86,6 @@ def capped(plain: RoutingProblem, cap: float) -> RoutingProblem:
         plain = replace(plain, network=with_costs(plain.network, np.minimum(plain.network.matrix, cap)))
     if _greatest(_other_costs(plain)) <= cap:
         return plain
-    opening, unserved = lowered(plain.opening_costs), lowered(plain.unserved_costs)
+    opening = lowered(plain.opening_costs)
+    unserved = lowered(plain.unserved_costs)
     return replace(plain, route_cost=min(plain.route_cost, cap), opening_costs=opening, unserved_costs=unserved)

@@ -14,20 +14,22 @@ from routebound.solver.mip import solve_formulation
 
 # Up to here, HiGHS is done before numba would have loaded.
 _MOST_CUSTOMERS_WITHOUT_CUTS = 6
+# Of the time.
+_EDGE_LP_SHARE = 0.25
 
 
 def routing_mip(instance: Instance, run: Run, name: str, is_plain: bool = False) -> None:
     """Unless it is plain, the default model gets the edge LP's cuts, and loses the arcs that its duals rule out."""
-    handover = None
+    edge_lp = None
     if not is_plain and name == "strong" and len(instance.customers) > _MOST_CUSTOMERS_WITHOUT_CUTS:
         from routebound.bounds.routing.edge_lp import climb_edges
 
-        handover = climb_edges(without_late_arcs(RoutingProblem.of(instance)), run.share(0.25))
+        edge_lp = climb_edges(without_late_arcs(RoutingProblem.of(instance)), run.share(_EDGE_LP_SHARE))
     if (formulation := formulate_if_possible(instance, name, run)) is not None:
-        if handover is not None:
-            formulation.add_cuts(handover.cuts)
-            if handover.reduced_costs is not None:
-                _close_dear_arcs(formulation, handover.bound + handover.reduced_costs, run.ledger)
+        if edge_lp is not None:
+            formulation.add_cuts(edge_lp.cuts)
+            if edge_lp.reduced_costs is not None:
+                _close_dear_arcs(formulation, edge_lp.bound + edge_lp.reduced_costs, run.ledger)
         solve_formulation(formulation, run, lambda bound: round_up(formulation.problem, bound))
 
 

@@ -50,7 +50,8 @@ class _RelaxedLedger(Ledger):
         super().__init__(instance, run.deadline)
         self._real = run.ledger
         if (plan := run.ledger.plan) is not None and Rule.DIVIDED_ORDERS not in relaxed.rules:
-            self.plan, self.cost = plan, min(relaxed.cost(relaxed.to_tours(plan)), run.ledger.cost)
+            self.plan = plan
+            self.cost = min(relaxed.cost(relaxed.to_tours(plan)), run.ledger.cost)
         if (known := run.ledger.known) is not None:
             self.known = replace(known, cost=relaxed.cost(relaxed.to_tours(known.plan)))
             known.check_bound(self.known.cost, "leaving out the stops for other products")
@@ -71,34 +72,41 @@ class _RelaxedLedger(Ledger):
 def one_product_relaxation(instance: Instance, run: Run) -> tuple[RoutingProblem, Run] | None:
     """The relaxed problem, and a run whose bounds count for the real one. None where it does not apply."""
     problem = RoutingProblem.of(instance)
-    if not ONE_PRODUCT.covers(problem.rules):
+    if not ONE_PRODUCT.covers(problem.rules) or not problem.splits:
         return None
-    if not problem.splits or np.unique(problem.node_demands / problem.capacities, axis=1).shape[1] < 2:
+    different_products = np.unique(problem.node_demands / problem.capacities, axis=1).shape[1]
+    if different_products < 2 or (metric := _metric(problem)) is None:
         return None
-    if (metric := _metric(problem)) is None:
+    loads = loads_of(problem)
+    largest = limits_on_loads(problem).max(axis=0)
+    shares = np.divide(loads, largest, out=np.zeros_like(loads), where=largest > 0)
+    if not shares.any():
         return None
-    loads, limits, first = loads_of(problem), limits_on_loads(problem), problem.first_order[problem.depots :]
-    shares = np.divide(loads, limits.max(axis=0), out=np.zeros_like(loads), where=limits.max(axis=0) > 0)
-    lead = int(np.argmax(np.maximum.reduceat(shares, first[:-1]).sum(axis=0)))
-    kept = np.lexsort((-shares[:, lead], problem.order_nodes))[first[:-1]]
-    if not shares[:, lead].any():
-        return None
-    largest = limits[:, lead].max()
-    tokens = _TOKEN_SHARE * largest * (loads[kept, lead] == 0)
-    fleet = tuple(map(_with_one_compartment, problem.fleet, limits[:, lead] + tokens.sum()))
-    is_quantity = lead <= len(problem.capacities)
+    first_orders = problem.first_order[problem.depots : -1]
+    scarcest = int(np.argmax(np.maximum.reduceat(shares, first_orders).sum(axis=0)))
+    kept = np.lexsort((-shares[:, scarcest], problem.order_nodes))[first_orders]
+    relaxed = _with_only(kept, scarcest, metric, problem)
+    return relaxed, replace(run, ledger=_RelaxedLedger(instance, relaxed, run))
+
+
+def _with_only(kept: Indices, load: int, metric: RoutingProblem, real: RoutingProblem) -> _OneProduct:
+    """These orders, which are limited only by this one of their `loads_of`."""
+    demands = loads_of(real)[kept, load]
+    limits = limits_on_loads(real)[:, load]
+    tokens = _TOKEN_SHARE * limits.max() * (demands == 0)
+    limits = limits + tokens.sum()
+    is_quantity = load <= len(real.capacities)
     changes = {
-        "order_nodes": problem.order_nodes[kept],
-        "order_demands": (loads[kept, lead] + tokens)[:, None],
+        "order_nodes": real.order_nodes[kept],
+        "order_demands": (demands + tokens)[:, None],
         "order_measures": np.zeros((len(kept), 0)),
-        "capacities": np.array([largest + tokens.sum()]),
-        "depot_capacities": problem.depot_capacities + (tokens.sum() if is_quantity else np.inf),
-        "vehicles": min(problem.vehicles, len(kept)),
-        "fleet": fleet,
+        "capacities": np.array([limits.max()]),
+        "depot_capacities": real.depot_capacities + (tokens.sum() if is_quantity else np.inf),
+        "vehicles": min(real.vehicles, len(kept)),
+        "fleet": tuple(map(_with_one_compartment, real.fleet, limits)),
     }
     given = {each.name: getattr(metric, each.name) for each in fields(metric)}
-    relaxed = _OneProduct(**(given | changes), real=problem, kept=kept)
-    return relaxed, replace(run, ledger=_RelaxedLedger(instance, relaxed, run))
+    return _OneProduct(**(given | changes), real=real, kept=kept)
 
 
 def _with_one_compartment(vehicle: VehicleType, size: float) -> VehicleType:
@@ -110,14 +118,14 @@ def _with_one_compartment(vehicle: VehicleType, size: float) -> VehicleType:
 
 def _metric(problem: RoutingProblem) -> RoutingProblem | None:
     """With rules, a matrix is replaced by its shortest paths. Without, pricing the real routes is the better bet."""
-    timing, network = problem.timing, problem.network
+    timing = problem.timing
+    network = problem.network
     if network.metric and (timing is None or timing.given is None):
         return problem
     if not problem.rules or len(network) > _MOST_NODES_FOR_PATHS:
         return None
     network = with_costs(network, all_shortest_paths(network.matrix))
     if timing is not None:
-        timing = replace(
-            timing, network=network, given=None if timing.given is None else all_shortest_paths(timing.given)
-        )
+        minutes = None if timing.given is None else all_shortest_paths(timing.given)
+        timing = replace(timing, network=network, given=minutes)
     return replace(problem, network=network, timing=timing)

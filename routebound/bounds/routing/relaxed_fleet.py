@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routebound.bounds.routing.relaxation import limits_on_loads, loads_of, with_costs
-from routebound.bounds.routing.vehicle_costs import vehicle_use
+from routebound.bounds.routing.vehicle_costs import trip_cost, vehicle_use
 from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_SLACK
 from routebound.numeric.network import Network
@@ -151,7 +151,7 @@ def _without_day_cost(problem: RoutingProblem, vehicle_type: int) -> RelaxedVehi
     limits = limits_on_loads(problem)[vehicle_type] * BOUND_SLACK
     can_carry = (loads <= limits).all(axis=1) & ~real.barred[problem.order_nodes]
     shares = np.divide(loads, limits, out=np.zeros_like(loads), where=can_carry[:, None] & (loads > 0))
-    reload_cost = min(real.route_cost, real.minute_cost * real.reload_minutes) if real.reloads else 0.0
+    reload_cost = trip_cost(problem, vehicle_type) if real.reloads else 0.0
     return RelaxedVehicle(
         costs=TripCosts.of(problem, real.rate, real.minute_cost, reload_cost),
         shares=shares,

@@ -62,28 +62,31 @@ class RouteTable:
 
     def arcs(self, problem: RoutingProblem) -> tuple[Indices, Indices, Indices]:
         """Route, tail and head of every arc driven. A stop with several orders has arcs to itself."""
-        nodes, ends = problem.order_nodes[self.orders], self.starts[1:]
+        nodes = problem.order_nodes[self.orders]
+        ends = self.starts[1:]
         tails, heads = np.insert(nodes, self.starts[:-1], self.depots), np.insert(nodes, ends, self.depots)
         return np.repeat(np.arange(len(self)), np.diff(self.starts) + 1), tails, heads
 
     def costs(self, problem: RoutingProblem) -> Array:
         """Without the vehicle if it reloads."""
-        (routes, tails, heads), costs = self.arcs(problem), np.zeros(len(self))
-        for kind in np.unique(self.kinds).tolist():
-            own = self.kinds[routes] == kind
-            costs += np.bincount(routes[own], arc_costs(problem, kind, tails[own], heads[own]), len(self))
-            costs[self.kinds == kind] += trip_cost(problem, kind)
-        if (
-            problem.timing is not None
-            and len(self)
-            and any(rates := [vehicle.minute_cost for vehicle in problem.fleet])
-        ):
-            costs += np.array(rates)[self.kinds] * self.waiting(problem)
+        routes, tails, heads = self.arcs(problem)
+        costs = np.zeros(len(self))
+        for vehicle_type in np.unique(self.kinds).tolist():
+            own = self.kinds[routes] == vehicle_type
+            costs += np.bincount(routes[own], arc_costs(problem, vehicle_type, tails[own], heads[own]), len(self))
+            costs[self.kinds == vehicle_type] += trip_cost(problem, vehicle_type)
+        minute_costs = np.array([vehicle.minute_cost for vehicle in problem.fleet])
+        if problem.timing is not None and len(self) and minute_costs.any():
+            costs += minute_costs[self.kinds] * self.waiting(problem)
         return costs
 
     def waiting(self, problem: RoutingProblem) -> Array:
-        """By how much the start that avoids all waiting is later than the last that keeps the windows."""
-        timing, (routes, tails, heads) = problem.timing, self.arcs(problem)
+        """By how much the start that avoids all waiting is later than the last that keeps the windows.
+
+        This is the waiting in each route's `TimeSegment`, for all routes at once.
+        """
+        timing = problem.timing
+        routes, tails, heads = self.arcs(problem)
         assert timing is not None
         firsts = self.starts[:-1] + np.arange(len(self))
         minutes = np.where(tails == heads, 0, timing.stop_minutes[tails] + timing.between(tails, heads))

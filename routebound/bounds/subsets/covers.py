@@ -28,9 +28,11 @@ class Cover(NamedTuple):
 @jit
 def convolve(sparse: Floats, dense: Floats, least: Floats) -> int:
     """least[S] becomes the least sparse[T] + dense[S - T], if that is less. Returns the number of steps."""
-    everything, steps = len(least) - 1, 0
+    everything = len(least) - 1
+    steps = 0
     for part in range(len(least)):
-        cost, others = sparse[part], everything ^ part
+        cost = sparse[part]
+        others = everything ^ part
         rest = others if cost < np.inf else -1
         while rest >= 0:
             least[part | rest] = min(least[part | rest], cost + dense[rest])
@@ -50,7 +52,8 @@ def both(first: Cover, second: Cover, limits: Usage, effort: Effort) -> Cover:
 
     def tours(usage: Usage, orders: int) -> list[Tour]:
         sets = np.arange(orders + 1)
-        parts, ways = sets[sets & orders == sets], []
+        parts = sets[sets & orders == sets]
+        ways = []
         for one, other in product(first.costs, second.costs):
             if tuple(map(add, one, other)) == usage:
                 sums = first.costs[one][parts] + second.costs[other][orders ^ parts]

@@ -38,28 +38,33 @@ class DayPlanner:
     """Here customers are numbered from 0, and the depot comes after them."""
 
     def __init__(self, problem: RoutingProblem, effort: Effort) -> None:
-        self._problem, self._effort = problem, effort
-        self._orders, self._customers = members(problem.orders), members(problem.customers)
+        self._problem = problem
+        self._effort = effort
+        self._orders = members(problem.orders)
+        self._customers = members(problem.customers)
         self._owners = problem.order_nodes - problem.depots
         self._stops = np.bitwise_or.reduce(self._orders << self._owners, axis=1)
         self._fits = [self._fitting(vehicle) for vehicle in problem.fleet]
         self._most_travel = list(map(self._longest_trips, problem.fleet, self._fits))
 
-    def days(self, kind: int, depot: int) -> Days:
-        problem, vehicle = self._problem, self._problem.fleet[kind]
+    def days(self, vehicle_type: int, depot: int) -> Days:
+        problem = self._problem
+        vehicle = self._problem.fleet[vehicle_type]
         nodes = np.append(problem.depots + np.arange(problem.customers), depot)
         matrix = np.ascontiguousarray(problem.network.between(nodes[:, None], nodes))
         spend(self._effort, _STEPS_A_SET * len(self._stops))
         if problem.timing is not None or vehicle.reloads:
-            timed = TimedDays(self._workday(kind, nodes, matrix), self._effort)
-            costs, trips = timed.costs, timed.trips
+            timed = TimedDays(self._workday(vehicle_type, nodes, matrix), self._effort)
+            costs = timed.costs
+            trips = timed.trips
         else:
-            travel = np.where(self._fits[kind], shortest_trips(matrix, self._most_travel[kind])[0][self._stops], np.inf)
+            by_stops, _ = shortest_trips(matrix, self._most_travel[vehicle_type])
+            travel = np.where(self._fits[vehicle_type], by_stops[self._stops], np.inf)
             costs = np.multiply(travel, vehicle.rate, out=travel, where=travel < np.inf)
-            trips = partial(self._single_trip, kind, matrix)
+            trips = partial(self._single_trip, vehicle_type, matrix)
         costs = costs + vehicle.route_cost
         costs[0] = np.inf
-        return Days(costs, lambda orders: self._tours(kind, depot, trips(orders)))
+        return Days(costs, lambda orders: self._tours(vehicle_type, depot, trips(orders)))
 
     def _fitting(self, vehicle: VehicleType) -> Flags:
         problem = self._problem
@@ -80,20 +85,25 @@ class DayPlanner:
 
     def _longest_trips(self, vehicle: VehicleType, fits: Flags) -> Floats:
         """By set of stops, and negative where no load for them fits."""
-        problem, possible = self._problem, np.zeros(len(self._customers), dtype=bool)
+        problem = self._problem
+        possible = np.zeros(len(self._customers), dtype=bool)
         possible[self._stops[fits]] = True
         for_travel = problem.route_limit * EXACT_SLACK - problem.service_time * self._customers.sum(axis=1)
         return np.where(possible, np.minimum(for_travel, vehicle.max_travel * EXACT_SLACK), -1.0)
 
-    def _workday(self, kind: int, nodes: np.ndarray, matrix: Floats2) -> Workday:
-        timing, vehicle = self._problem.timing, self._problem.fleet[kind]
-        minutes, ready = np.zeros_like(matrix), np.zeros(len(self._customers))
-        opens, closes = np.zeros(len(nodes)), np.full(len(nodes), np.inf)
+    def _workday(self, vehicle_type: int, nodes: np.ndarray, matrix: Floats2) -> Workday:
+        timing = self._problem.timing
+        vehicle = self._problem.fleet[vehicle_type]
+        minutes = np.zeros_like(matrix)
+        ready = np.zeros(len(self._customers))
+        opens = np.zeros(len(nodes))
+        closes = np.full(len(nodes), np.inf)
         if timing is not None:
             minutes = timing.stop_minutes[nodes, None] + timing.between(nodes[:, None], nodes)
             ready = (self._customers * timing.ready_times[nodes[:-1]]).max(axis=1)
             opens, closes = timing.windows[nodes].T
-        start, end = max(opens[-1], vehicle.shift[0]), min(closes[-1], vehicle.shift[1])
+        start = max(opens[-1], vehicle.shift[0])
+        end = min(closes[-1], vehicle.shift[1])
         # Where the length of the day is of no account, it may as well begin at once. That leaves far fewer labels.
         latest_day = np.inf if vehicle.minute_cost or vehicle.max_minutes < np.inf else start
         return Workday(
@@ -101,10 +111,10 @@ class DayPlanner:
             minutes=np.where(minutes < np.inf, minutes, 0),
             opens=np.maximum(opens, start),
             closes=np.minimum(closes, end) * EXACT_SLACK + EXACT_MINUTES,
-            most_travel=self._most_travel[kind],
+            most_travel=self._most_travel[vehicle_type],
             ready=ready,
             stops=self._stops,
-            fits=self._fits[kind],
+            fits=self._fits[vehicle_type],
             latest_day=latest_day,
             latest_trip=np.inf if vehicle.reloads or ready.max() > start else latest_day,
             max_minutes=vehicle.max_minutes * EXACT_SLACK + EXACT_MINUTES,
@@ -114,13 +124,13 @@ class DayPlanner:
             minute_cost=vehicle.minute_cost,
         )
 
-    def _single_trip(self, kind: int, matrix: Floats2, orders: int) -> Trips:
-        _, paths = shortest_trips(matrix, self._most_travel[kind])
+    def _single_trip(self, vehicle_type: int, matrix: Floats2, orders: int) -> Trips:
+        _, paths = shortest_trips(matrix, self._most_travel[vehicle_type])
         return [(orders, driving_order(matrix, paths, int(self._stops[orders])))]
 
-    def _tours(self, kind: int, depot: int, trips: Trips) -> list[Tour]:
+    def _tours(self, vehicle_type: int, depot: int, trips: Trips) -> list[Tour]:
         tours: list[Tour] = []
         for orders, stops in trips:
             dropped = [np.flatnonzero(self._orders[orders] & (self._owners == customer)) for customer in stops]
-            tours.append(Tour(depot, np.concatenate(dropped).tolist(), kind, reloaded=bool(tours)))
+            tours.append(Tour(depot, np.concatenate(dropped).tolist(), vehicle_type, reloaded=bool(tours)))
         return tours

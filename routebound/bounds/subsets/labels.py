@@ -53,8 +53,9 @@ def times_of(fronts: Fronts, label: int) -> TimeSegment:
 @inline
 def _dominates(travel: float, times: TimeSegment, other_travel: float, other: TimeSegment) -> bool:
     """It is no longer, can end as early, and can start as late."""
+    is_no_longer = (travel <= other_travel) & (times.duration <= other.duration)
     ends_as_early = times.earliest + times.duration <= other.earliest + other.duration
-    return (travel <= other_travel) & (times.duration <= other.duration) & ends_as_early & (times.latest >= other.latest)
+    return is_no_longer & ends_as_early & (times.latest >= other.latest)
 
 
 @jit
@@ -64,7 +65,8 @@ def enter(fronts: Fronts, state: int, travel: float, times: TimeSegment, parent:
     label = fronts.first[state]
     while label != NONE:
         fronts.effort.steps_left -= _STEPS_A_COMPARISON
-        other_travel, other = travel_of(fronts, label), times_of(fronts, label)
+        other_travel = travel_of(fronts, label)
+        other = times_of(fronts, label)
         if _dominates(other_travel, other, travel, times):
             return
         if _dominates(travel, times, other_travel, other):

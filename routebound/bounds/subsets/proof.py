@@ -19,17 +19,18 @@ from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Run
 
 _STEPS_A_SECOND = 4e8
-_FEWEST_STEPS, _MOST_STEPS = 4e8, 4e9
+_FEWEST_STEPS = 4e8
+_MOST_STEPS = 4e9
 
 
 class _VehicleLimit(NamedTuple):
     """On the vehicles of these types together."""
 
-    kinds: range
+    vehicle_types: range
     vehicles: int
 
     def is_broken_by(self, tours: list[Tour]) -> bool:
-        return sum(tour.kind in self.kinds and not tour.reloaded for tour in tours) > self.vehicles
+        return sum(tour.kind in self.vehicle_types and not tour.reloaded for tour in tours) > self.vehicles
 
 
 def prove_by_subsets(problem: RoutingProblem, run: Run) -> None:
@@ -38,7 +39,7 @@ def prove_by_subsets(problem: RoutingProblem, run: Run) -> None:
         return
     effort = Effort(steps_left=int(np.clip(_STEPS_A_SECOND * run.deadline.remaining, _FEWEST_STEPS, _MOST_STEPS)))
     limits = [_VehicleLimit(range(len(problem.fleet)), problem.fleet_size)]
-    limits += [_VehicleLimit(range(kind, kind + 1), vehicle.count) for kind, vehicle in enumerate(problem.fleet)]
+    limits += [_VehicleLimit(range(at, at + 1), vehicle.count) for at, vehicle in enumerate(problem.fleet)]
     counted: list[_VehicleLimit] = []
     try:
         solver = _Solver(problem, effort)
@@ -57,7 +58,8 @@ def prove_by_subsets(problem: RoutingProblem, run: Run) -> None:
 
 class _Solver:
     def __init__(self, problem: RoutingProblem, effort: Effort) -> None:
-        self._problem, self._effort = problem, effort
+        self._problem = problem
+        self._effort = effort
         self._days = cache(DayPlanner(problem, effort).days)
         self._orders = members(problem.orders)
         self._shipped = self._orders @ problem.order_demands.sum(axis=1)
@@ -83,17 +85,20 @@ class _Solver:
         return Cover({(0,) * len(counted): costs}, lambda *_: [])
 
     def _from_depot(self, depot: int, counted: list[_VehicleLimit]) -> Cover:
-        problem, limits = self._problem, tuple(limit.vehicles for limit in counted)
+        problem = self._problem
+        limits = tuple(limit.vehicles for limit in counted)
         excess = np.where(self._shipped <= problem.depot_capacities[depot] * BOUND_SLACK, 0, np.inf)
         cover = idle = self._without_driving(np.where(self._orders.any(axis=1), np.inf, 0), counted)
-        for kind, vehicle in enumerate(problem.fleet):
+        for vehicle_type, vehicle in enumerate(problem.fleet):
             if vehicle.count and vehicle.depot in (None, depot):
-                several = up_to(vehicle.count, self._one_vehicle(kind, depot, counted, excess), limits, self._effort)
+                one = self._one_vehicle(vehicle_type, depot, counted, excess)
+                several = up_to(vehicle.count, one, limits, self._effort)
                 cover = both(cover, either(idle, several), limits, self._effort)
         charges = excess + problem.opening_costs[depot]
         charges[0] = 0
         return cover._replace(costs={usage: costs + charges for usage, costs in cover.costs.items()})
 
-    def _one_vehicle(self, kind: int, depot: int, counted: list[_VehicleLimit], excess: np.ndarray) -> Cover:
-        days, usage = self._days(kind, depot), tuple(int(kind in limit.kinds) for limit in counted)
+    def _one_vehicle(self, vehicle_type: int, depot: int, counted: list[_VehicleLimit], excess: np.ndarray) -> Cover:
+        days = self._days(vehicle_type, depot)
+        usage = tuple(int(vehicle_type in limit.vehicle_types) for limit in counted)
         return Cover({usage: days.costs + excess}, lambda _, orders: days.tours(orders))

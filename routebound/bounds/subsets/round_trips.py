@@ -26,7 +26,8 @@ def extend_paths(costs: Floats2, most_travel: Floats, paths: Floats2, trips: Flo
 
 def shortest_trips(costs: Floats2, most_travel: Floats) -> tuple[Floats, Floats2]:
     """By set of stops, and infinite where the trip would pass its `most_travel`; and the paths behind them."""
-    trips, paths = np.full(len(most_travel), np.inf), np.full((len(most_travel), len(costs) - 1), np.inf)
+    trips = np.full(len(most_travel), np.inf)
+    paths = np.full((len(most_travel), len(costs) - 1), np.inf)
     extend_paths(costs, most_travel, paths, trips)
     return trips, paths
 

@@ -106,7 +106,8 @@ def find_days(day: Workday, fronts: Fronts, costs: Floats, best: Ints) -> None:
         while label != NONE and fronts.effort.steps_left >= 0:
             cost = day.rate * travel_of(fronts, label) + day.minute_cost * times_of(fronts, label).duration
             if cost < costs[served]:
-                costs[served], best[served] = cost, label
+                costs[served] = cost
+                best[served] = label
             orders = everything ^ served if day.reload_minutes < np.inf or not served else 0
             while orders:
                 fronts.effort.steps_left -= 1

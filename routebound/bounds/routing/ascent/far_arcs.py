@@ -12,6 +12,9 @@ from routebound.jit.lanes import WIDTH, Singles2, blocks, find_all, load, lowest
 from routebound.numeric.network import GRIDS, Network
 
 _HUGE = 1e30
+# Relative errors, with room to spare: of a sum in single precision, and of a length in double precision.
+_SINGLE_ERROR = 1e-5
+_DOUBLE_ERROR = 1e-14
 
 
 class Balls(Record):
@@ -52,20 +55,23 @@ def balls_of(network: Network, first: int) -> Balls:
     scale, shift, divisor = GRIDS.get(network.rounding, (1.0, 0.0, 0.0))
     places = (points - points.mean(axis=0)) * network.rate * (scale / divisor if divisor else 1)
     unit = float(np.abs(places).max()) or 1.0
-    places, rounded_off = places / unit, network.rate * (1 - shift) / divisor if divisor else 0
+    places = places / unit
+    rounded_off = network.rate * (1 - shift) / divisor if divisor else 0
     member = np.concatenate(_in_balls(points, np.arange(len(points))))
     inner = np.pad(places[member], ((0, -len(member) % WIDTH), (0, 0)), "edge").reshape(-1, WIDTH, 3)
     centres = (inner.min(axis=1) + inner.max(axis=1)) / 2
     outer = np.pad(centres, ((0, -len(centres) % WIDTH), (0, 0))).reshape(-1, WIDTH, 3)
-    lanes, costs = blocks(3 * (len(inner) + len(outer)), np.float32), blocks(len(inner) + len(outer), np.float32)
-    lanes[:], costs[:] = np.vstack([inner, outer]).transpose(0, 2, 1).reshape(-1, WIDTH), np.inf
+    lanes = blocks(3 * (len(inner) + len(outer)), np.float32)
+    costs = blocks(len(inner) + len(outer), np.float32)
+    lanes[:] = np.vstack([inner, outer]).transpose(0, 2, 1).reshape(-1, WIDTH)
+    costs[:] = np.inf
     return Balls(
         member=member,
         radius=np.linalg.norm(inner - centres[:, None], axis=2).ravel(),
         places=lanes,
         costs=costs,
         tails=ints(len(member)),
-        slack=1e-5 + rounded_off / unit,
+        slack=_SINGLE_ERROR + rounded_off / unit,
         unit=unit,
         points=points,
         rate=network.rate,
@@ -81,7 +87,7 @@ def arc_cost(balls: Balls, tail: int, head: int) -> float:
     squares = 0.0
     for axis in range(3):
         squares += (balls.points[tail, axis] - balls.points[head, axis]) ** 2
-    length = np.sqrt(squares) * (1 - 1e-14)
+    length = np.sqrt(squares) * (1 - _DOUBLE_ERROR)
     if balls.divisor:
         length = np.floor(balls.scale * length + balls.shift) / balls.divisor
     return float(balls.rate * length)
@@ -108,7 +114,9 @@ def enter_costs(balls: Balls, costs: Floats) -> None:
 @inline
 def _within(balls: Balls, row: int, x: float, y: float, z: float, limit: float) -> int:
     places = balls.places
-    east, north, up = load(places, 3 * row) - x, load(places, 3 * row + 1) - y, load(places, 3 * row + 2) - z
+    east = load(places, 3 * row) - x
+    north = load(places, 3 * row + 1) - y
+    up = load(places, 3 * row + 2) - z
     arrivals = load(balls.costs, row) + np.sqrt(east * east + north * north + up * up)
     return int(find_all(max(arrivals - limit, 0.0), 0.0))
 
@@ -116,16 +124,23 @@ def _within(balls: Balls, row: int, x: float, y: float, z: float, limit: float) 
 @inline
 def find_tails(balls: Balls, place: int, limit: float) -> int:
     """List all customers from which a walk may get to this member below the limit, and say how many."""
-    count, found, row, lane = -(-len(balls.member) // WIDTH), 0, 3 * (place // WIDTH), place % WIDTH
-    x, y, z = balls.places[row, lane], balls.places[row + 1, lane], balls.places[row + 2, lane]
+    count = -(-len(balls.member) // WIDTH)
+    found = 0
+    row = 3 * (place // WIDTH)
+    lane = place % WIDTH
+    x = balls.places[row, lane]
+    y = balls.places[row + 1, lane]
+    z = balls.places[row + 2, lane]
     limit = _clipped(limit / balls.unit) if limit < np.inf else _HUGE
-    limit += 1e-5 * abs(limit) + balls.slack
+    limit += _SINGLE_ERROR * abs(limit) + balls.slack
     for group in range(len(balls.costs) - count):
         close = _within(balls, count + group, x, y, z, limit)
         while close:
-            ball, close = group * WIDTH + lowest_bit(close), close & (close - 1)
+            ball = group * WIDTH + lowest_bit(close)
+            close &= close - 1
             lanes = _within(balls, ball, x, y, z, limit)
             while lanes:
-                balls.tails[found], found = balls.member[ball * WIDTH + lowest_bit(lanes)], found + 1
+                balls.tails[found] = balls.member[ball * WIDTH + lowest_bit(lanes)]
+                found += 1
                 lanes &= lanes - 1
     return found

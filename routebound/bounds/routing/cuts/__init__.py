@@ -1,1 +1,1 @@
-"""Capacity, depot and subset-row cuts, which several rungs share."""
+"""Capacity, depot and subset-row cuts, which several bounding methods share."""

@@ -12,12 +12,19 @@ from routebound.bounds.routing.relaxation import routes_for_compartments
 from routebound.bounds.routing.route_table import RouteTable
 from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_SLACK
-from routebound.jit import Flags, flags
+from routebound.jit import Flags, Flags2, flags
 from routebound.numeric.routing import RoutingProblem
 
 NO_DEPOT = -1
+# In routes.
 _VIOLATED = 0.02
+# Of two sets that share more than this of their union, only the more violated one is cut.
 _MOST_OVERLAP = 0.8
+# So many candidates are compared for each cut that is wanted.
+_CANDIDATES_A_CUT = 10
+# Less than the first is no flow to the tabu search. Less than the second joins no pieces, and opens no depot.
+_NO_FLOW = 1e-9
+_TRACE = 1e-6
 
 
 class Cut(NamedTuple):
@@ -83,7 +90,7 @@ def reliefs(cuts: list[Cut], depots: int) -> Array:
 def _searched_sets(problem: RoutingProblem, flow: Any, depot: int, opened: float, rng: np.random.Generator) -> Any:
     nodes = np.arange(len(problem.network))
     inner = sparse.csr_array(flow * (nodes >= problem.depots))
-    inner.data[inner.data < 1e-9] = 0
+    inner.data[inner.data < _NO_FLOW] = 0
     inner.eliminate_zeros()
     return promising_sets(
         inner,
@@ -99,7 +106,7 @@ def _searched_sets(problem: RoutingProblem, flow: Any, depot: int, opened: float
 
 def _component_sets(problem: RoutingProblem, flow: Any) -> Any:
     """The connected pieces of the solution without its depots, all customers, and the complements."""
-    graph = nx.from_scipy_sparse_array(flow > 1e-6)
+    graph = nx.from_scipy_sparse_array(flow > _TRACE)
     graph.remove_nodes_from(range(problem.depots))
     pieces = [list(piece) for piece in nx.connected_components(graph)]
     sets = flags(len(pieces) + 1, len(problem.network))
@@ -119,33 +126,46 @@ def _violations(problem: RoutingProblem, sets: Any, flow: Any, depot: int, opene
     return np.asarray(needed - opened * (needed - np.ceil(beyond)) - ((sets @ flow) * outside).sum(axis=1) / 2)
 
 
+def _violated_sets(
+    problem: RoutingProblem, flows: Flows, depot: int, components: Flags2, rng: np.random.Generator
+) -> tuple[Array, Flags2]:
+    """For this depot's cuts, or for capacity cuts with none: each set's violation for its size, and the sets."""
+    flow = flows.between
+    opened = 0.0 if depot == NO_DEPOT else float(flows.opened[depot])
+    if depot != NO_DEPOT and flows.from_depot is not None:
+        flow = flow - flows.from_depot[depot]
+    sets = np.vstack([components, _searched_sets(problem, flow, depot, opened, rng)])
+    may_cut_one_customer = problem.splits if depot == NO_DEPOT else opened < 1
+    if may_cut_one_customer:
+        sets = np.vstack([sets, np.eye(sets.shape[1], dtype=bool)[problem.depots :]])
+    violations = _violations(problem, sets, flow, depot, opened)
+    violated = violations > _VIOLATED
+    return violations[violated] / np.sqrt(sets[violated].sum(axis=1)), sets[violated]
+
+
 def separate(problem: RoutingProblem, flows: Flows, known: set[tuple[bytes, int]], most: int) -> list[Cut]:
     """Violated cuts that are not among the known ones, the most violated for their size first."""
-    candidates, rng = [], np.random.default_rng(len(known))
+    rng = np.random.default_rng(len(known))
     components = _component_sets(problem, flows.between)
-    depots = [NO_DEPOT] + ([] if problem.depots == 1 else np.flatnonzero(flows.opened > 1e-6).tolist())
-    for depot in depots:
-        flow, opened = flows.between, 0.0 if depot == NO_DEPOT else float(flows.opened[depot])
-        if depot != NO_DEPOT and flows.from_depot is not None:
-            flow = flow - flows.from_depot[depot]
-        sets = np.vstack([components, _searched_sets(problem, flow, depot, opened, rng)])
-        if problem.splits if depot == NO_DEPOT else opened < 1:
-            sets = np.vstack([sets, np.eye(sets.shape[1], dtype=bool)[problem.depots :]])
-        violations = _violations(problem, sets, flow, depot, opened)
-        violated = violations > _VIOLATED
-        scores = violations[violated] / np.sqrt(sets[violated].sum(axis=1))
-        candidates += [(score, depot, members) for score, members in zip(scores, sets[violated], strict=True)]
-    ranked = (Cut(members, 0, depot) for _, depot, members in sorted(candidates, key=lambda found: -found[0]))
-    fresh = {cut.key: cut for cut in ranked if cut.key not in known}
-    return [make_cut(problem, cut.members, cut.depot) for cut in _unlike(list(fresh.values())[: 10 * most])[:most]]
+    open_depots = [] if problem.depots == 1 else np.flatnonzero(flows.opened > _TRACE).tolist()
+    candidates = []
+    for depot in (NO_DEPOT, *open_depots):
+        scores, sets = _violated_sets(problem, flows, depot, components, rng)
+        candidates += [(score, Cut(members, 0, depot)) for score, members in zip(scores, sets, strict=True)]
+    candidates.sort(key=lambda candidate: -candidate[0])
+    fresh = {cut.key: cut for _, cut in candidates if cut.key not in known}
+    chosen = _unlike(list(fresh.values())[: _CANDIDATES_A_CUT * most])[:most]
+    return [make_cut(problem, cut.members, cut.depot) for cut in chosen]
 
 
 def _unlike(cuts: list[Cut]) -> list[Cut]:
     """Leaves out a cut that has nearly the set of an earlier one, which mostly deals with both."""
     if not cuts:
         return []
-    members, depots = np.array([cut.members for cut in cuts], dtype=np.float32), np.array([cut.depot for cut in cuts])
-    shared, sizes = members @ members.T, members.sum(axis=1)
+    members = np.array([cut.members for cut in cuts], dtype=np.float32)
+    depots = np.array([cut.depot for cut in cuts])
+    shared = members @ members.T
+    sizes = members.sum(axis=1)
     alike = (shared > _MOST_OVERLAP * (sizes[:, None] + sizes - shared)) & (depots[:, None] == depots)
     kept = np.ones(len(cuts), dtype=bool)
     for at in range(len(cuts)):

@@ -13,8 +13,17 @@ from routebound.jit import Flags, Flags2, Floats, Floats2, Ints, Record, flags, 
 
 _TABU_STEPS = 25
 _TENURE = 6
-_SMALL_SET = 60
+# The tabu search adds customers until the load passes a whole number of vehicles by this share of one.
+_MOST_EXCESS = 0.3
+# Only so many seeds grow beyond a small set.
 _SEEDS_OF_LARGE_SETS = 60
+_SMALL_SET = 60
+# Small sets give sparse rows, so a later one must be this many times more violated.
+_CLEARLY_MORE = 1.1
+# Each seed sees other noise on the flows, and gives a customer's load a weight up to this against its flow.
+_NOISE = 0.02
+_MOST_LOAD_WEIGHT = 2
+_SETS_A_NODE = 3
 
 
 class _Search(Record):
@@ -56,7 +65,9 @@ def _routes_needed(search: _Search) -> float:
 def _flip(search: _Search, node: int) -> None:
     """Add the node or drop it, and note the set if it is the best of its load."""
     sign = -1 if search.inside[node] else 1
-    search.inside[node], search.size, search.fullest = sign > 0, search.size + sign, 0.0
+    search.inside[node] = sign > 0
+    search.size += sign
+    search.fullest = 0.0
     search.crossing += sign * (search.degree[node] - 2 * search.tie[node])
     for product in range(len(search.load)):
         search.load[product] += sign * search.loads[node, product]
@@ -65,11 +76,11 @@ def _flip(search: _Search, node: int) -> None:
         other = search.neighbour[entry]
         search.tie[other] += sign * search.flow[entry]
         if not search.is_near[other]:
-            search.is_near[other], search.near[search.near_count] = True, other
+            search.is_near[other] = True
+            search.near[search.near_count] = other
             search.near_count += 1
-    # Small sets give sparse rows, so a later one must be clearly more violated.
     violation = _routes_needed(search) - search.crossing / 2
-    if violation > 1.1 * search.violation and search.size and search.found_count < len(search.found):
+    if violation > _CLEARLY_MORE * search.violation and search.size and search.found_count < len(search.found):
         search.violation = violation
         for other in search.near[: search.near_count]:
             search.found[search.found_count, other] = search.inside[other]
@@ -77,13 +88,15 @@ def _flip(search: _Search, node: int) -> None:
 
 @jit
 def _best_move(search: _Search, adds: bool, drops: bool, load_weight: float, shift: int) -> int:
-    chosen, least = -1, np.inf
+    chosen = -1
+    least = np.inf
     for place in range(search.near_count):
         node = unsigned(search.near[place])
         change = search.degree[node] - 2 * search.tie[node] - load_weight * search.consumption[node]
         change = (-change if search.inside[node] else change) + search.noise[node + shift]
         if change < least and (drops if search.inside[node] else adds) and search.free_from[node] <= search.steps:
-            chosen, least = node, change
+            chosen = node
+            least = change
     return chosen
 
 
@@ -96,21 +109,29 @@ def _start_next_set(search: _Search) -> None:
 @jit
 def _search_from(search: _Search, seed: int, largest: int, load_weight: float) -> None:
     for node in search.near[: search.near_count]:
-        search.inside[node], search.is_near[node], search.tie[node] = False, False, 0.0
+        search.inside[node] = False
+        search.is_near[node] = False
+        search.tie[node] = 0.0
     for product in range(len(search.load)):
         search.load[product] = 0.0
-    search.near[0], search.is_near[seed], search.near_count, search.size, search.crossing = seed, True, 1, 0, 0.0
-    node, level = seed, 1.0
+    search.near[0] = seed
+    search.is_near[seed] = True
+    search.near_count = 1
+    search.size = 0
+    search.crossing = 0.0
+    node = seed
+    level = 1.0
     while node >= 0 and search.size < largest:
         _flip(search, node)
         if search.fullest > level:
             level = np.ceil(search.fullest)
             for _ in range(_TABU_STEPS):
                 excess = search.fullest - (level - 1)
-                node = _best_move(search, excess < 0.3, excess > 0 and search.size > 1, load_weight, seed)
+                node = _best_move(search, excess < _MOST_EXCESS, excess > 0 and search.size > 1, load_weight, seed)
                 if node >= 0:
                     _flip(search, node)
-                    search.free_from[node], search.steps = search.steps + _TENURE, search.steps + 1
+                    search.free_from[node] = search.steps + _TENURE
+                    search.steps += 1
             search.steps += _TENURE
             _start_next_set(search)
         node = _best_move(search, True, False, load_weight, seed)
@@ -143,7 +164,7 @@ def promising_sets(
         degree=degree,
         loads=loads,
         consumption=loads.max(axis=1),
-        noise=rng.uniform(0, 0.02, 2 * nodes),
+        noise=rng.uniform(0, _NOISE, 2 * nodes),
         depot_room=depot_room,
         opened=opened,
         least_violation=least_violation,
@@ -154,9 +175,9 @@ def promising_sets(
         free_from=ints(nodes),
         load=np.zeros(loads.shape[1]),
         near=ints(nodes),
-        found=flags(3 * nodes, nodes),
+        found=flags(_SETS_A_NODE * nodes, nodes),
     )
-    _search_all(search, rng.permutation(seeds), rng.uniform(0, 2, len(seeds)))
+    _search_all(search, rng.permutation(seeds), rng.uniform(0, _MOST_LOAD_WEIGHT, len(seeds)))
     return search.found[: search.found_count]
 
 

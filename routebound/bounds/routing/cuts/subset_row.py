@@ -18,6 +18,8 @@ from routebound.numeric.routing import RoutingProblem
 WORDS = 5
 MOST_SUBSET_ROWS = 64 * WORDS
 _VIOLATED = 0.05
+# In one round.
+_CUTS_AN_ORDER = 3
 
 
 class SubsetRow(NamedTuple):
@@ -46,7 +48,8 @@ def _find_subset_rows(shares: Floats2, together: Floats2, weights: Floats, subse
 def violated_subset_rows(orders: int, used: RouteTable, weights: Array) -> Ints2:
     """The most violated first."""
     shares = np.minimum(used.incidence(orders).toarray(order="C"), 1)
-    subset_rows, excess = ints(orders, 3), np.full(orders, _VIOLATED)
+    subset_rows = ints(orders, 3)
+    excess = np.full(orders, _VIOLATED)
     _find_subset_rows(shares, (shares * weights) @ shares.T, weights, subset_rows, excess)
     return subset_rows[np.argsort(-excess, kind="stable")[: (excess > _VIOLATED).sum()]]
 
@@ -63,10 +66,12 @@ def separate_subset_rows(
     problem: RoutingProblem, used: RouteTable, weights: Array, known: list[SubsetRow], most: int
 ) -> list[SubsetRow]:
     """Each with just the memory that these routes need to count, and what it had before."""
-    memories, found, turns = dict(known), list[SubsetRow](), ints(problem.orders)
+    memories = dict(known)
+    found = list[SubsetRow]()
+    turns = ints(problem.orders)
     for members in violated_subset_rows(problem.orders, used, weights):
         # Cuts that are spread over the orders lift the bound more than many in one place.
-        if len(found) >= most or turns[members].max() >= 3:
+        if len(found) >= most or turns[members].max() >= _CUTS_AN_ORDER:
             continue
         turns[members] += 1
         orders = tuple(members.tolist())
