@@ -11,8 +11,8 @@ from routebound.heuristics.missing_roads import mean_road
 from routebound.heuristics.rng import seeded
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
-from routebound.heuristics.search.production.accounts import keep
 from routebound.heuristics.search.production.balancing import empty_paths
+from routebound.heuristics.search.production.costs import keep
 from routebound.heuristics.search.production.data import Data
 from routebound.heuristics.search.production.iteration import WEIGHT_PERIOD, Annealing, anneal
 from routebound.heuristics.search.production.lots import build_lots

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from routebound.heuristics.rng import shuffle, uniform
-from routebound.heuristics.search.production.accounts import added_cost, keep, overload, undo
 from routebound.heuristics.search.production.balancing import Paths, align, balance
+from routebound.heuristics.search.production.costs import added_cost, keep, overload, undo
 from routebound.heuristics.search.production.lots import Lots, plant_cost
 from routebound.heuristics.search.production.reinsertion import reinsert
-from routebound.heuristics.search.production.rewiring import rewire
 from routebound.heuristics.search.production.ruin import ruin
 from routebound.heuristics.search.production.state import State, holds_a_route
+from routebound.heuristics.search.production.two_opt import rewire
 from routebound.heuristics.search.production.vehicles import refit
 from routebound.heuristics.search.production.window import Window
 from routebound.heuristics.search.tours import touch

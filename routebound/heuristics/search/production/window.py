@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.heuristics.search.production.places import Places, empty_places, find_places
+from routebound.heuristics.search.production.insertion import Places, empty_places, find_places
 from routebound.heuristics.search.production.state import State, hold_of, is_divided, spare
 from routebound.jit import Floats, Floats2, Ints, Links, Links2, Record, inline, ints, unsigned
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.heuristics.search.metric import Metric, arc
-from routebound.heuristics.search.production.accounts import vehicle_cost
+from routebound.heuristics.search.production.costs import vehicle_cost
 from routebound.heuristics.search.production.rules import inspect, stop_price
 from routebound.heuristics.search.production.state import State, is_visited, period_of
 from routebound.jit import Floats, Ints, Links, Record, inline, ints, jit, unsigned
