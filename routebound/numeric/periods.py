@@ -16,45 +16,51 @@ from routebound.numeric.routing_data import Names
 from routebound.numeric.rules import Rule
 
 
-def period_vehicle(vehicle: Vehicle, instance: PRP, rate: float, unit: float, everything: float) -> VehicleType:
-    """In this `unit`, and no larger than `everything` that could be carried. `shared_capacity` is always finite."""
+def period_vehicle(vehicle: Vehicle, instance: PRP, rate: float, unit: float, all_goods: float) -> VehicleType:
+    """With capacities in this `unit`, and no larger than `all_goods`. So `shared_capacity` is always finite."""
     nodes = {name: node for node, name in enumerate(instance.customers, start=1)}
-    kind = VehicleType.of(vehicle, instance, instance.origins, nodes, rate)
-    capacities = np.minimum(kind.capacities / unit, everything)
-    together = capacities.sum() if vehicle.capacity is None else capacities[0]
-    count = min(kind.count, instance.vehicles or len(nodes), len(nodes))
-    return replace(kind, count=count, capacities=capacities, shared_capacity=float(min(together, everything)))
+    vehicle_type = VehicleType.of(vehicle, instance, instance.origins, nodes, rate)
+    capacities = np.minimum(vehicle_type.capacities / unit, all_goods)
+    total = capacities.sum() if vehicle.capacity is None else capacities[0]
+    count = min(vehicle_type.count, instance.vehicles or len(nodes), len(nodes))
+    return replace(vehicle_type, count=count, capacities=capacities, shared_capacity=float(min(total, all_goods)))
 
 
-def holds(problem: ProductionData) -> tuple[Array, Indices]:
-    """By kind of vehicle: the capacities of its holds, and the hold of each product."""
-    kinds, products = problem.fleet, np.arange(problem.products)
-    divided = np.array([[kind.capacities.min() < kind.shared_capacity] for kind in kinds])
-    bodies = [kind.shared_capacity * (products == 0) for kind in kinds]
-    capacities = np.where(divided, [kind.capacities for kind in kinds], bodies)
+def compartment_layout(problem: ProductionData) -> tuple[Array, Indices]:
+    """By vehicle type: the capacities of its compartments, and the compartment of each product.
+
+    A type without fixed compartments carries all products in its first.
+    """
+    fleet = problem.fleet
+    products = np.arange(problem.products)
+    divided = np.array([[vehicle.capacities.min() < vehicle.shared_capacity] for vehicle in fleet])
+    undivided_capacities = [vehicle.shared_capacity * (products == 0) for vehicle in fleet]
+    capacities = np.where(divided, [vehicle.capacities for vehicle in fleet], undivided_capacities)
     return capacities if divided.any() else capacities[:, :1], products * divided
+
+
+def _routing_vehicle(vehicle: VehicleType, places: Indices, products: int, fleet_size: int) -> VehicleType:
+    capacities = vehicle.capacities[:products]
+    return replace(
+        vehicle,
+        count=min(vehicle.count, fleet_size),
+        capacities=capacities,
+        shared_capacity=vehicle.shared_capacity if vehicle.shared_capacity < capacities.sum() else math.inf,
+        compartments=products,
+        barred=vehicle.barred[places],
+    )
 
 
 def period_problem(problem: ProductionData, nodes: Sequence[int], loads: Array) -> RoutingProblem:
     places = np.array([0, *nodes], dtype=np.intp)
-    loads, rules = np.reshape(loads, (len(nodes), problem.products)), problem.route_rules
-    if Rule.FIXED_COMPARTMENTS not in rules:
+    loads = np.reshape(loads, (len(nodes), problem.products))
+    if Rule.FIXED_COMPARTMENTS not in problem.route_rules:
         loads = loads.sum(axis=1, keepdims=True)
-    size, products = min(problem.vehicles, len(nodes)), loads.shape[1]
-    fleet = tuple(
-        replace(
-            kind,
-            count=min(kind.count, size),
-            capacities=kind.capacities[:products],
-            shared_capacity=kind.shared_capacity
-            if kind.shared_capacity < kind.capacities[:products].sum()
-            else math.inf,
-            compartments=products,
-            barred=kind.barred[places],
-        )
-        for kind in problem.fleet
-    )
-    network, timing = problem.network.subset(places), problem.timing
+    products = loads.shape[1]
+    size = min(problem.vehicles, len(nodes))
+    fleet = tuple(_routing_vehicle(vehicle, places, products, size) for vehicle in problem.fleet)
+    network = problem.network.subset(places)
+    timing = problem.timing
     if timing is not None:
         timing = replace(
             timing,
@@ -64,9 +70,12 @@ def period_problem(problem: ProductionData, nodes: Sequence[int], loads: Array) 
             ready_times=timing.ready_times[places],
             given=None if timing.given is None else timing.given[np.ix_(places, places)],
         )
-    rules = tuple(rule for rule in rules if rule != Rule.FIXED_COMPARTMENTS)
-    rules += (Rule.MOVABLE_WALLS,) * any(kind.shared_capacity < math.inf for kind in fleet)
-    largest, names = np.max([kind.capacities for kind in fleet], axis=0), problem.names
+    # In routing, fixed compartments are the default, and a shared capacity is the rule.
+    rules = tuple(rule for rule in problem.route_rules if rule != Rule.FIXED_COMPARTMENTS)
+    if any(vehicle.shared_capacity < math.inf for vehicle in fleet):
+        rules += (Rule.MOVABLE_WALLS,)
+    largest = np.max([vehicle.capacities for vehicle in fleet], axis=0)
+    names = problem.names
     return RoutingProblem(
         network=network,
         order_nodes=np.arange(1, len(places)),

@@ -19,37 +19,57 @@ from routebound.numeric.timing import Timing
 
 __all__ = ["ProductionProblem", "Schedule", "difference"]
 
+# Quantities are rescaled if the median demand lies outside this range. It then comes to about the target.
+_USUAL_DEMANDS = (0.5, 1e4)
+_TARGET_DEMAND = 32
+
+
+def _nearest_power_of_two(value: float) -> float:
+    """Scaling by one is exact in floating point."""
+    return 2.0 ** round(math.log2(value))
+
+
+def _unit_of_goods(instance: PRP) -> float:
+    wanted = instance.demands if instance.demands.any() else least_stocks(instance)
+    typical = float(np.median(wanted[wanted > 0])) if wanted.any() else 1
+    least, most = _USUAL_DEMANDS
+    return 1.0 if least <= typical <= most else _nearest_power_of_two(typical / _TARGET_DEMAND)
+
 
 @dataclass(frozen=True, eq=False)
 class ProductionProblem(ProductionData):
     @staticmethod
     def of(instance: Instance, *, rescale: bool = True) -> "ProductionProblem":
         assert isinstance(instance, PRP)
-        least, supply = least_stocks(instance).transpose(1, 0, 2), by_period(instance, "supply")
-        wanted = instance.demands if instance.demands.any() else least
-        typical = float(np.median(wanted[wanted > 0])) if wanted.any() else 1
-        # Powers of two, because they scale floats exactly.
-        unit = 2.0 ** round(math.log2(typical / 32)) if rescale and not 0.5 <= typical <= 1e4 else 1.0
-        time_unit = 2.0 ** round(math.log2(instance.production_times.max())) if rescale else 1.0
+        unit = _unit_of_goods(instance) if rescale else 1.0
+        time_unit = _nearest_power_of_two(instance.production_times.max()) if rescale else 1.0
+        customers = len(instance.customers)
+
         demands = np.pad(instance.demands.transpose(0, 2, 1), ((1, 0), (0, 0), (0, 0)))
+        supply = by_period(instance, "supply")
+        least = least_stocks(instance).transpose(1, 0, 2)
         most = instance.stock_limits[:, None] - demands * instance.limit_on_delivery
-        # No vehicle can be asked to carry more than all there is.
-        everything = sum(part.sum() for part in (demands, instance.initial_stocks, supply, least[:, -1])) / unit + 1
-        vehicles = [kind for kind in instance.vehicle_types if kind.count != 0]
-        rate = min((kind.distance_cost for kind in vehicles if kind.distance_cost), default=instance.distance_cost)
-        fleet = tuple(periods.period_vehicle(kind, instance, rate, unit, everything) for kind in vehicles)
-        network, route_rules = replace(Network.of(instance), rate=rate), period_route_rules(instance, fleet)
-        clock = Timing.of(instance, np.arange(len(network)), network) if instance.timed else None
-        unit_costs, setup_costs = by_period(instance, "unit_costs") * unit, by_period(instance, "setup_costs")
+        unit_costs = by_period(instance, "unit_costs") * unit
+        setup_costs = by_period(instance, "setup_costs")
         holding_costs = by_period(instance, "holding_costs").transpose(1, 0, 2) * unit
         setup_times = np.zeros(len(instance.products)) if instance.setup_times is None else instance.setup_times
-        count, type_names = len(instance.customers), tuple(kind.name for kind in vehicles if kind.name)
+
+        # No vehicle can be asked to carry more than all there is.
+        all_goods = sum(part.sum() for part in (demands, instance.initial_stocks, supply, least[:, -1])) / unit + 1
+        vehicles = [vehicle for vehicle in instance.vehicle_types if vehicle.count != 0]
+        rates = [vehicle.distance_cost for vehicle in vehicles if vehicle.distance_cost]
+        rate = min(rates, default=instance.distance_cost)
+        fleet = tuple(periods.period_vehicle(vehicle, instance, rate, unit, all_goods) for vehicle in vehicles)
+        type_names = tuple(vehicle.name for vehicle in vehicles if vehicle.name)
+        route_rules = period_route_rules(instance, fleet)
+        network = replace(Network.of(instance), rate=rate)
+        clock = Timing.of(instance, np.arange(len(network)), network) if instance.timed else None
         return ProductionProblem(
             network=network,
             unit=unit,
             time_unit=time_unit,
             demands=np.ascontiguousarray(demands / unit),
-            capacity=max(kind.shared_capacity for kind in fleet),
+            capacity=max(vehicle.shared_capacity for vehicle in fleet),
             production_capacity=instance.production_capacity / unit / time_unit,
             production_times=instance.production_times / time_unit,
             unit_costs=unit_costs.min(axis=0),
@@ -57,8 +77,8 @@ class ProductionProblem(ProductionData):
             holding_costs=np.ascontiguousarray(holding_costs.min(axis=1)),
             stock_limits=instance.stock_limits / unit,
             initial_stocks=instance.initial_stocks / unit,
-            route_cost=min(kind.route_cost for kind in fleet),
-            vehicles=min(instance.vehicles or count, count, sum(kind.count for kind in fleet)),
+            route_cost=min(vehicle.route_cost for vehicle in fleet),
+            vehicles=min(instance.vehicles or customers, customers, sum(vehicle.count for vehicle in fleet)),
             supply=np.ascontiguousarray(supply / unit),
             setup_times=setup_times / unit / time_unit,
             least_stocks=np.ascontiguousarray(least / unit),
@@ -74,7 +94,10 @@ class ProductionProblem(ProductionData):
         )
 
     def period_problem(self, nodes: Sequence[int], loads: Array) -> RoutingProblem:
-        """Its order k is at its node k + 1, which is `nodes[k]`. Without compartments, products are merged."""
+        """The routing problem of delivering these loads. Its node k + 1 is `nodes[k]`, and has its order k.
+
+        Without fixed compartments, the products are merged into one.
+        """
         return periods.period_problem(self, nodes, loads)
 
     def to_plan(self, schedule: Schedule) -> Plan:

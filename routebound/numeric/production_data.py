@@ -23,7 +23,7 @@ from routebound.numeric.timing import Timing
 class Schedule(NamedTuple):
     """`made` is period x product, `delivered` node x period x product; `routes` lists nodes by period.
 
-    `kinds` has each route's index in the fleet, and None means the first for all.
+    `kinds` has each route's vehicle type, as an index in the fleet. None means the first type for all.
     """
 
     made: Array
@@ -32,10 +32,10 @@ class Schedule(NamedTuple):
     kinds: list[list[int]] | None = None
 
     def driven(self, period: int) -> Iterator[tuple[list[int], int]]:
-        """The nodes and the kind of each route that stops at all."""
+        """The nodes and the vehicle type of each route that stops at all."""
         routes = self.routes[period]
-        kinds = [0] * len(routes) if self.kinds is None else self.kinds[period]
-        return ((nodes, kind) for nodes, kind in zip(routes, kinds, strict=True) if len(nodes))
+        vehicle_types = [0] * len(routes) if self.kinds is None else self.kinds[period]
+        return ((nodes, vehicle_type) for nodes, vehicle_type in zip(routes, vehicle_types, strict=True) if len(nodes))
 
 
 class ScheduleNames(NamedTuple):
@@ -51,9 +51,10 @@ class ScheduleNames(NamedTuple):
 class ProductionData:
     """`vehicles` is per period, and never more than there are customers.
 
-    A stock ends each period between `least_stocks`, which never fall, and `most_stocks`. `rules` names all that the
-    fields before `supply` cannot say, and `route_rules` those of them that concern routes. Those fields then hold what
-    is true of every plan: `capacity` is the largest, and each cost is the least.
+    The fields before `supply` describe the paper's PRP. `rules` lists what the instance has beyond that, and
+    `route_rules` those of the rules that concern routes. Under rules, the paper's fields are a relaxation: `capacity`
+    is the largest, and each cost is the least. A stock ends each period between `least_stocks`, which never fall,
+    and `most_stocks`.
 
     The last three fields are for bounds, which must allow for the checker's tolerance. They take `rebate` off every
     cost. In a problem that was `widened_from` an instance, the stock limits are higher by `widening`.
@@ -108,7 +109,7 @@ class ProductionData:
 
     @cached_property
     def shortfall(self) -> Array:
-        """Demand so far less the first stock and the supply: the stock is what has come in so far, less this."""
+        """Cumulative demand, less the initial stock and the supply. A stock is what has come in so far, less this."""
         shortfall = difference(self.demands.cumsum(axis=1), self.initial_stocks[:, None])
         shortfall[0] -= self.supply.cumsum(axis=0)
         return shortfall
@@ -124,7 +125,7 @@ class ProductionData:
 
     @cached_property
     def net_demands(self) -> Array:
-        """What `needed` grows by: the demand and the least stock that the first stocks do not cover."""
+        """What `needed` grows by: the demand and the least stock that the initial stocks do not cover."""
         return np.minimum(self.demands + np.diff(self.least_stocks, axis=1, prepend=0), self.needed)
 
     @cached_property
@@ -151,7 +152,7 @@ class ProductionData:
         # This is `room` less what was needed before, but a difference of sums would lose a small demand.
         fits = self.net_demands + np.minimum(self.shortfall, -self.least_stocks) + self.most_stocks
         useful = self.net_demands[:, ::-1].cumsum(axis=1)[:, ::-1] + self.free_stock
-        carried = np.max([np.outer(~kind.barred, kind.capacities) for kind in self.fleet], axis=0)
+        carried = np.max([np.outer(~vehicle.barred, vehicle.capacities) for vehicle in self.fleet], axis=0)
         drops = np.minimum(np.maximum(np.minimum(fits, useful), self.net_demands), carried[:, None])
         drops[0] = 0
         return drops
@@ -165,13 +166,15 @@ class ProductionData:
             left = made[source].copy()
             for period in range(source, self.periods):
                 unused = np.minimum(delivered[1:, period], spare[1:, period:].min(axis=1)).clip(0)
-                cut = np.minimum(left, total := unused.sum(axis=0))
+                total = unused.sum(axis=0)
+                cut = np.minimum(left, total)
                 unused *= np.divide(cut, total, out=np.zeros_like(cut), where=total > 0)
                 delivered[1:, period] -= unused
                 spare[1:, period:] -= unused[:, None]
                 spare[0, source:period] -= cut
                 made[source] -= cut
-                if not (left := np.minimum(left - cut, spare[0, period]).clip(0)).any():
+                left = np.minimum(left - cut, spare[0, period]).clip(0)
+                if not left.any():
                     break
             made[source] -= left
             spare[0, source:] -= left
@@ -187,9 +190,10 @@ class ProductionData:
         path = [node for routes in schedule.routes for route in routes for node in (0, *route)] + [0]
         return float(self.network.between(path[:-1], path[1:]).sum())
 
-    def route_price(self, nodes: Sequence[int], kind: int = 0) -> float:
+    def route_price(self, nodes: Sequence[int], vehicle_type: int = 0) -> float:
         """What one route costs with its vehicle and its hours."""
-        vehicle, travel = self.fleet[kind], float(self.network.between([0, *nodes], [*nodes, 0]).sum())
+        vehicle = self.fleet[vehicle_type]
+        travel = float(self.network.between([0, *nodes], [*nodes, 0]).sum())
         if travel == np.inf:
             return travel
         price = vehicle.route_cost + vehicle.rate * travel
@@ -207,5 +211,5 @@ class ProductionData:
 
 
 def difference(first: Array, second: Array) -> Array:
-    """Of two sums, and zero if only rounding tells them apart: a stock of 0.3 does cover 0.1 and 0.2."""
+    """The difference of two sums, or zero if only rounding tells them apart: a stock of 0.3 does cover 0.1 and 0.2."""
     return np.where(np.abs(first - second) <= ROUNDING_NOISE * first, 0, first - second)

@@ -1,4 +1,7 @@
-"""Which setups and fleets the PRP search tries: the pooled model's optimum, and then changes that it rates well."""
+"""Which patterns of setups and fleet sizes the PRP search tries.
+
+The pooled relaxation gives the first pattern, and estimates the cost of the changes to a pattern.
+"""
 
 import math
 from random import Random
@@ -8,84 +11,102 @@ import numpy as np
 from routebound.bounds.production.pooled import PooledModel
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.production.annealer import Candidate
-from routebound.heuristics.search.production.patterns import Pattern, fleet_changes, has_dear_vehicles, setup_changes
+from routebound.heuristics.search.production.patterns import Pattern, fixes_fleet, fleet_changes, setup_changes
 from routebound.numeric.production import ProductionProblem
 from routebound.numeric.rules import Rule
 from routebound.runtime.run import Run
 from routebound.solver.highs import solve_mip
 
-# With more products, single setups matter too little to race, and a MIP chooses them instead. It also
-# helps where products compete for time, as an LP cannot drop a setup.
+# With more products, a single setup matters too little to be worth a run, and a MIP chooses the setups instead.
 _MOST_PRODUCTS_TO_RACE = 2
-_MOST_RATED = 80
-# The pooled model knows little of travel, so its verdict may be off by this share of it.
-_DOUBT = 0.3
+_MOST_ESTIMATED = 80
+# The pooled relaxation knows little of travel, so its estimates may be off by this share of the travel cost.
+_ESTIMATE_ERROR = 0.3
+_FIRST_PATTERN_GAP = 1e-4
+_FIRST_PATTERN_NODES = 100
 
 
 class PatternChoice:
+    """`loosest` is the pattern that allows every setup and every vehicle."""
+
     def __init__(self, problem: ProductionProblem, run: Run) -> None:
-        self._problem, self._run, self._model = problem, run, PooledModel(problem)
-        self.races_setups = problem.products <= _MOST_PRODUCTS_TO_RACE
-        self.needs_setup_mip = not self.races_setups or (problem.products > 1 and problem.setup_times.any())
-        self._rng, self.loosest = Random(run.seed), Pattern(problem.largest_lots > 0, None)
-        # Setups that cost no money and no time may as well all be allowed.
-        is_lumpy = problem.setup_costs.any() or problem.setup_times.any() or Rule.COSTS_BY_PERIOD in problem.rules
-        self.has_setups = bool(is_lumpy and self.loosest.setups.any())
+        self._problem = problem
+        self._run = run
+        self._model = PooledModel(problem)
+        self._rng = Random(run.seed)
         self._estimates: dict[bytes, float] = {}
+        self.loosest = Pattern(problem.largest_lots > 0, None)
+        self.races_setups = problem.products <= _MOST_PRODUCTS_TO_RACE
+        # Where products compete for time, the MIP helps too, as an LP cannot drop a setup.
+        self.needs_setup_mip = not self.races_setups or (problem.products > 1 and problem.setup_times.any())
+        # Setups that cost no money and no time may as well all be allowed.
+        setups_matter = problem.setup_costs.any() or problem.setup_times.any() or Rule.COSTS_BY_PERIOD in problem.rules
+        self.has_setups = bool(setups_matter and self.loosest.setups.any())
 
     def first(self, budget: Budget) -> Pattern:
-        problem, deadline = self._problem, self._run.deadline.within(math.inf if budget.counted else budget.amount)
-        solution = solve_mip(self._model.program, deadline, gap=1e-4, mip_max_nodes=100).solution
-        if solution is None:
+        deadline = self._run.deadline.within(math.inf if budget.counted else budget.amount)
+        outcome = solve_mip(self._model.program, deadline, gap=_FIRST_PATTERN_GAP, mip_max_nodes=_FIRST_PATTERN_NODES)
+        if outcome.solution is None:
             return self.loosest
-        setups, fleet = self._model.decisions(solution)
+        setups, fleet = self._model.decisions(outcome.solution)
         setups = setups & self.loosest.setups if self.has_setups else self.loosest.setups
-        return Pattern(setups, fleet if has_dear_vehicles(problem) else None)
+        return Pattern(setups, fleet if fixes_fleet(self._problem) else None)
 
-    def of(self, candidate: Candidate) -> Pattern:
-        """Without the setups and vehicles that its plan leaves unused."""
-        setups = candidate.schedule.made > 0 if self.races_setups else candidate.pattern.setups
-        setups = setups if self.has_setups else self.loosest.setups
-        return Pattern(setups, candidate.routes_used if has_dear_vehicles(self._problem) else None)
+    def used_by(self, candidate: Candidate) -> Pattern:
+        """The candidate's pattern, without the setups and vehicles that its plan leaves unused."""
+        if not self.has_setups:
+            setups = self.loosest.setups
+        elif self.races_setups:
+            setups = candidate.schedule.made > 0
+        else:
+            setups = candidate.pattern.setups
+        return Pattern(setups, candidate.routes_used if fixes_fleet(self._problem) else None)
 
     def signature(self, candidate: Candidate) -> bytes:
-        """Plans that share it differ only in what annealing changes easily."""
-        return Pattern(self.of(candidate).setups & self.races_setups, candidate.routes_used).key
+        """Plans that share it differ only in what annealing, or the MIP for setups, changes easily."""
+        return Pattern(self.used_by(candidate).setups & self.races_setups, candidate.routes_used).key
 
-    def around(self, leader: Candidate) -> list[tuple[float, Pattern]]:
-        """Changes that may pay, each with a guess at its cost."""
-        problem, own = self._problem, self.of(leader)
-        changes = list(fleet_changes(own, leader.routes_used, problem.vehicles))
-        changes += setup_changes(own, self.loosest.setups) if self.races_setups and self.has_setups else ()
-        changes += filter(None, [self.with_another_vehicle(leader)])
-        doubt, base = _DOUBT * problem.travel_cost(leader.schedule), self._estimate(own)
-        rated = (
-            (self._estimate(pattern) - base, pattern)
-            for pattern in self._rng.sample(changes, min(len(changes), _MOST_RATED))
-        )
-        return [(leader.cost + more + doubt * self._rng.random(), pattern) for more, pattern in rated if more < doubt]
+    def neighbours(self, candidate: Candidate) -> list[tuple[float, Pattern]]:
+        """The changes to its pattern that may pay, each with a randomised estimate of the cost of its best plan."""
+        own = self.used_by(candidate)
+        changes = list(fleet_changes(own, candidate.routes_used, self._problem.vehicles))
+        if self.races_setups and self.has_setups:
+            changes += setup_changes(own, self.loosest.setups)
+        if (larger := self.with_another_vehicle(candidate)) is not None:
+            changes.append(larger)
+        error = _ESTIMATE_ERROR * self._problem.travel_cost(candidate.schedule)
+        own_estimate = self._estimate(own)
+        promising = []
+        for pattern in self._rng.sample(changes, min(len(changes), _MOST_ESTIMATED)):
+            increase = self._estimate(pattern) - own_estimate
+            if increase < error:
+                promising.append((candidate.cost + increase + error * self._rng.random(), pattern))
+        return promising
 
     def with_another_vehicle(self, candidate: Candidate) -> Pattern | None:
-        """For an overloaded plan: in the period of the most overload that can have one."""
-        problem, (_, delivered, routes, _), fleet = self._problem, candidate.schedule, candidate.pattern.fleet
+        """For an overloaded plan: in the period with the most overload, or the last before it with an idle vehicle."""
+        problem, schedule = self._problem, candidate.schedule
+        fleet = candidate.pattern.fleet
         if candidate.feasible or fleet is None:
             return None
-        excess = [
-            sum(max(0, delivered[nodes, at].sum() - problem.capacity) for nodes in listed)
-            for at, listed in enumerate(routes)
+        overloads = [
+            sum(max(0, schedule.delivered[nodes, period].sum() - problem.capacity) for nodes in routes)
+            for period, routes in enumerate(schedule.routes)
         ]
-        open_periods = np.flatnonzero(fleet[: np.argmax(excess) + 1] < problem.vehicles)
+        open_periods = np.flatnonzero(fleet[: np.argmax(overloads) + 1] < problem.vehicles)
         if not len(open_periods):
             return None
-        return Pattern(candidate.pattern.setups, fleet + (np.arange(len(fleet)) == open_periods[-1]))
+        larger = fleet.copy()
+        larger[open_periods[-1]] += 1
+        return Pattern(candidate.pattern.setups, larger)
 
     def _estimate(self, pattern: Pattern) -> float:
         if pattern.key not in self._estimates:
-            fleet = pattern.fleet if pattern.pressed is None else pattern.pressed
+            fleet = pattern.fleet if pattern.initial_fleet is None else pattern.initial_fleet
             setups = pattern.setups if self.races_setups else None
             value = self._model.estimate(setups, fleet, self._run.deadline)
-            if pattern.pressed is not None:
-                # That fleet is a limit, and not to be paid for.
-                value = value if math.isinf(value) else self._estimate(Pattern(pattern.setups, None))
+            if pattern.initial_fleet is not None and not math.isinf(value):
+                # That fleet is only a limit: it must be feasible, but is not paid for.
+                value = self._estimate(Pattern(pattern.setups, None))
             self._estimates[pattern.key] = value
         return self._estimates[pattern.key]

@@ -11,7 +11,7 @@ import numpy as np
 
 from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.numeric.periods import holds
+from routebound.numeric.periods import compartment_layout
 from routebound.numeric.production import ProductionProblem, Schedule
 from routebound.solver.highs import Program, matrix_of, solve_lp, solve_mip
 
@@ -33,7 +33,7 @@ class QuantityModel:
     """
 
     def __init__(self, problem: ProductionProblem, given: Schedule, penalty: float) -> None:
-        self._problem, self._given, (capacities, columns) = problem, given, holds(problem)
+        self._problem, self._given, (capacities, columns) = problem, given, compartment_layout(problem)
         driven = [(period, *route) for period in range(problem.periods) for route in given.driven(period)]
         self._route_periods = np.array([period for period, _, _ in driven], dtype=int)
         kinds = np.array([kind for _, _, kind in driven], dtype=int)

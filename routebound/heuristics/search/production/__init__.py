@@ -1,1 +1,1 @@
-"""The routing engine over periods: the PRP search chooses visit days, routes and quantities together."""
+"""The PRP search: simulated annealing on visits, routes and quantities. See docs/methods/production-search.md."""

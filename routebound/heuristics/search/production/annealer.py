@@ -1,4 +1,4 @@
-"""Drives the PRP search from Python: loads a plan and a pattern, cools it down, and reads the outcome."""
+"""Drives the PRP search from Python: loads a plan and a pattern, anneals, and reads the outcome."""
 
 import math
 from collections.abc import Sequence
@@ -11,17 +11,22 @@ from routebound.heuristics.missing_roads import mean_road
 from routebound.heuristics.rng import seeded
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.cooling import Cooling
-from routebound.heuristics.search.production.balancing import empty_paths
+from routebound.heuristics.search.production.balancing import empty_flow
 from routebound.heuristics.search.production.costs import keep
 from routebound.heuristics.search.production.data import Data
-from routebound.heuristics.search.production.iteration import WEIGHT_PERIOD, Annealing, anneal
+from routebound.heuristics.search.production.iteration import WEIGHT_INTERVAL, Annealing, anneal
 from routebound.heuristics.search.production.lots import build_lots
-from routebound.heuristics.search.production.patterns import Pattern, has_true_prices, is_load_all, unit_prices
+from routebound.heuristics.search.production.patterns import (
+    Pattern,
+    has_exact_prices,
+    loads_determine_fleet,
+    plant_prices,
+)
 from routebound.heuristics.search.production.reinsertion import reinsert
 from routebound.heuristics.search.production.state import (
     State,
+    add_to_stock,
     add_visit,
-    book,
     clear_state,
     deliver,
     empty_state,
@@ -34,22 +39,41 @@ from routebound.heuristics.search.weights import Adaptation
 from routebound.jit import Floats2, Ints, ints, jit, precompile
 from routebound.numeric.production import ProductionProblem, Schedule
 
-# As multiples of the spacing of customers.
-_COLD, _FIRST_RULE_WEIGHT, _BROKEN_RULE_WEIGHT = 0.15, 6.0, 100.0
-_FORBIDDING = 1e4
+# In hop costs. The last is what a unit of violation adds to the cost of a `Candidate`.
+_END_TEMPERATURE = 0.15
+_FIRST_RULE_WEIGHT = 6.0
+_CANDIDATE_RULE_WEIGHT = 100.0
+# As multiples of the first load weight. The last applies in the second half of a run with no feasible plan yet.
+_LEAST_LOAD_WEIGHT = 0.03
+_GREATEST_LOAD_WEIGHT = 20
+_GREATEST_LOAD_WEIGHT_WITHOUT_PLAN = 1e9
+# The prohibitive price of a unit is this many times what delivering it typically costs.
+_PROHIBITIVE_FACTOR = 20
+# All weights are this many times as high while a first plan is built under rules.
+_CONSTRUCTION_WEIGHT_FACTOR = 1e4
 _ADAPTATION = Adaptation(first_target=0.5, strict_from=0.9, reach=15, steps=(0.02, 0.5))
-_PRESSED_SHARE = 0.4
+# Shares of a run: that for which a pattern's `initial_fleet` holds, and the final quench.
+_INITIAL_FLEET_SHARE = 0.4
+_QUENCH_SHARE = 0.1
+# The most customers removed from a window of several periods. With capacity duals and a horizon that fits in one
+# window, it rises with the number of nodes instead.
+_MOST_REMOVED = 8
+_MOST_REMOVED_BY_NODES = {40: 9, 120: 16}
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """If it is not `feasible`, its cost includes a price for its overloads, and the `rule_penalty`."""
+    """A plan with its pattern, and what a run that starts from it should know.
+
+    If it is not `feasible`, its cost includes a penalty for its overloads, and the `rule_penalty`.
+    `price_correction` is what the duals of its LP add to the plant's prices.
+    """
 
     schedule: Schedule
     pattern: Pattern
     cost: float = math.inf
     feasible: bool = False
-    surcharge: Array | None = None
+    price_correction: Array | None = None
     load_weight: float | None = None
     rule_penalty: float = 0.0
     is_plant_tight: bool = True
@@ -60,9 +84,10 @@ class Candidate:
 
 
 @jit
-def _load_stops(state: State, sites: Ints, routes: Ints, quantity: Floats2) -> None:
+def _append_visits(state: State, sites: Ints, routes: Ints, quantity: Floats2) -> None:
     for position in range(len(sites)):
-        site, anchor = sites[position], state.tours.first_anchor + routes[position]
+        site = sites[position]
+        anchor = state.tours.first_anchor + routes[position]
         add_visit(state, site, state.tours.before[anchor])
         for product in range(quantity.shape[1]):
             deliver(state, site, product, quantity[site, product])
@@ -70,132 +95,183 @@ def _load_stops(state: State, sites: Ints, routes: Ints, quantity: Floats2) -> N
 
 
 @jit
-def _serve_strays(window: Window, strays: Ints) -> bool:
-    """Sites without a route get one, in their own period if it has a vehicle and otherwise in one nearby."""
-    state, periods = window.state, window.state.data.periods
-    for stray in strays:
-        customer, period = divmod(stray, periods)
-        window.length = 1 if state.fleet[period] else min(LONGEST_WINDOW, periods)
+def _insert_unrouted(window: Window, unrouted: Ints) -> bool:
+    """Give each of these deliveries a route: in its own period if that has a vehicle, and otherwise in one nearby."""
+    state = window.state
+    periods = state.data.periods
+    for delivery in unrouted:
+        customer, period = divmod(delivery, periods)
+        window.length = 1 if state.fleet_size[period] else min(LONGEST_WINDOW, periods)
         window.first = min(max(period - window.length // 2, 0), periods - window.length)
-        for site in range(customer * periods + window.first, customer * periods + window.first + window.length):
+        first = customer * periods + window.first
+        for site in range(first, first + window.length):
             if is_visited(state, site):
                 remove_visit(state, site)
             for product in range(state.quantity.shape[1]):
-                book(state, site, product, -state.quantity[site, product])
+                add_to_stock(state, site, product, -state.quantity[site, product])
         if not reinsert(window, customer):
             return False
         keep(state)
     return True
 
 
+def _most_routes(problem: ProductionProblem) -> int:
+    """In one period: enough to carry the goods of the whole horizon in half-empty vehicles."""
+    if not loads_determine_fleet(problem):
+        return problem.vehicles
+    full_loads = problem.needed[:, -1].sum() / problem.capacity + problem.supply.sum() / problem.capacity
+    return int(min(problem.vehicles, 2 * full_loads + 2))
+
+
+def _typical_delivery(problem: ProductionProblem, data: Data) -> float:
+    goods = float(problem.net_demands.sum() or problem.supply.sum())
+    # The negligible quantity is a ten-billionth of a typical one.
+    return goods / (problem.nodes - 1) / problem.periods or 1e10 * data.epsilon
+
+
 class Annealer:
-    """One for each thread."""
+    """One for each thread. `prohibitive` is a price for a unit of goods that no plan would pay if it had a choice."""
 
     def __init__(self, problem: ProductionProblem, data: Data) -> None:
-        self._problem, self._data, network = problem, data, problem.network
-        trips = problem.needed[:, -1].sum() / problem.capacity + problem.supply.sum() / problem.capacity
-        self._most_routes = int(min(problem.vehicles, 2 * trips + 2 if is_load_all(problem) else np.inf))
+        self._problem = problem
+        self._data = data
+        self._most_routes = _most_routes(problem)
         self._state = state = empty_state(problem, data, self._most_routes)
-        drop = float(problem.net_demands.sum() or problem.supply.sum()) / (problem.nodes - 1) / problem.periods
-        drop, holding = drop or 1e10 * data.epsilon, float(problem.holding_costs_by_period.mean())
-        haul = data.fleet.rate.max() * mean_road(network, network.matrix[0]) / problem.capacity
-        self._first_weight = 2 * float(data.spacing / drop + holding + haul)
-        dearest = problem.periods * problem.holding_costs_by_period.max()
-        dearest += np.ptp(problem.unit_costs_by_period, axis=0).max()
-        self.prohibitive = float(20 * (self._first_weight + data.fleet.route_cost.max() / drop) + dearest)
+        delivery = _typical_delivery(problem, data)
+        holding = float(problem.holding_costs_by_period.mean())
+        haul = data.fleet.rate.max() * mean_road(problem.network, problem.network.matrix[0]) / problem.capacity
+        # Twice what it typically costs to deliver a unit in some other way.
+        self._first_load_weight = 2 * float(data.hop_cost / delivery + holding + haul)
+        delivery_cost = self._first_load_weight + data.fleet.route_cost.max() / delivery
+        timing_cost = problem.periods * problem.holding_costs_by_period.max()
+        timing_cost += np.ptp(problem.unit_costs_by_period, axis=0).max()
+        self.prohibitive = float(_PROHIBITIVE_FACTOR * delivery_cost + timing_cost)
         self._annealing = annealing = Annealing(
             state=state,
             window=empty_window(state),
-            paths=empty_paths(state),
+            flow=empty_flow(state),
             lots=build_lots(problem),
-            base_price=np.zeros_like(state.price),
-            surcharge=np.zeros_like(state.price),
+            base_price=np.zeros_like(state.plant_price),
+            price_correction=np.zeros_like(state.plant_price),
+            price_noise=holding,
             removed=ints(problem.nodes),
             string=ints(problem.nodes),
+            most_removed=_MOST_REMOVED,
             best_after=ints(len(state.tours.after)),
-            best_kind=ints(len(state.kind)),
+            best_vehicle_type=ints(len(state.vehicle_type)),
             best_quantity=np.zeros_like(state.quantity),
-            price_noise=holding,
             plant_weight=self.prohibitive,
-            most_removed=8,
-            lightest=0.03 * self._first_weight,
+            least_load_weight=_LEAST_LOAD_WEIGHT * self._first_load_weight,
         )
-        precompile(anneal, _load_stops, _serve_strays, like=(state, annealing, annealing.window))
+        precompile(anneal, _append_visits, _insert_unrouted, like=(state, annealing, annealing.window))
 
     def load(self, start: Candidate) -> bool:
-        """False if the pattern leaves some customer without a vehicle in time."""
-        problem, state, annealing, pattern = self._problem, self._state, self._annealing, start.pattern
+        """Returns False if the pattern leaves some customer without a vehicle in time."""
+        problem, state = self._problem, self._state
         clear_state(state)
-        self._fleet = self._most_routes if pattern.fleet is None else np.minimum(pattern.fleet, self._most_routes)
-        state.fleet[:] = self._fleet if pattern.pressed is None else np.minimum(pattern.pressed, self._most_routes)
-        state.pays_for_vehicles, annealing.lots.setups[:] = pattern.fleet is None, pattern.setups
-        state.load_weight[:] = (not start.feasible and start.load_weight) or self._first_weight
-        state.rule_weight[:] = _FIRST_RULE_WEIGHT * self._data.spacing
-        state.price[:] = annealing.base_price[:] = unit_prices(problem, pattern.setups, self.prohibitive)
-        annealing.surcharge[:] = 0 if start.surcharge is None else start.surcharge
-        annealing.paths.keeps_rents = has_true_prices(problem, start.is_plant_tight)
-        if annealing.paths.keeps_rents and problem.periods <= LONGEST_WINDOW:
-            annealing.most_removed = int(np.interp(problem.nodes, (40, 120), (9, 16)))
-        annealing.best_cost, annealing.steps = math.inf, 0
-        arrived = np.minimum(start.schedule.delivered.cumsum(axis=1), problem.room)
-        quantity = np.diff(arrived, axis=1, prepend=0).reshape(state.quantity.shape)
-        sites, routes = [], []
-        for period in range(problem.periods):
-            loads = start.schedule.delivered[:, period].sum(axis=1)
-            fullest_first = sorted(start.schedule.driven(period), key=lambda route: -loads[route[0]].sum())
-            for route, (nodes, kind) in enumerate(fullest_first[: state.fleet[period]], period * state.width):
-                sites += [node * problem.periods + period for node in nodes]
-                routes += [route] * len(nodes)
-                state.kind[route] = kind
-        _load_stops(state, np.array(sites, dtype=int), np.array(routes, dtype=int), quantity)
-        strays = np.setdiff1d(np.flatnonzero(quantity.any(axis=1)), sites).astype(int)
-        # Until its turn comes, a stray delivery counts as made.
-        state.quantity[:], state.received[:] = quantity, arrived.reshape(quantity.shape)
+        self._apply_pattern(start.pattern)
+        self._reset_search(start)
+        received = np.minimum(start.schedule.delivered.cumsum(axis=1), problem.room)
+        quantity = np.diff(received, axis=1, prepend=0).reshape(state.quantity.shape)
+        routed = self._load_routes(start.schedule, quantity)
+        unrouted = np.setdiff1d(np.flatnonzero(quantity.any(axis=1)), routed).astype(int)
+        largest_first = unrouted[np.argsort(-quantity[unrouted].sum(axis=1), kind="stable")]
+        # Until its turn comes, an unrouted delivery counts as made.
+        state.quantity[:] = quantity
+        state.received[:] = received.reshape(quantity.shape)
         # Under rules no other method has made a plan yet, so the first should break none if it can.
-        strictness = _FORBIDDING if problem.rules and not sites else 1
+        factor = _CONSTRUCTION_WEIGHT_FACTOR if problem.rules and not routed else 1
         for weights in (state.load_weight, state.rule_weight):
-            weights *= strictness
-        is_served = _serve_strays(annealing.window, strays[np.argsort(-quantity[strays].sum(axis=1), kind="stable")])
+            weights *= factor
+        is_served = _insert_unrouted(self._annealing.window, largest_first)
         for weights in (state.load_weight, state.rule_weight):
-            weights /= strictness
+            weights /= factor
         return is_served
 
-    def cool(self, budget: Budget, seed: Sequence[int], heat: float) -> None:
-        """`heat` is the first temperature, as a multiple of the spacing of customers."""
-        annealing, cooling = self._annealing, Cooling(heat, _COLD, quench=0.1)
+    def _apply_pattern(self, pattern: Pattern) -> None:
+        state, annealing = self._state, self._annealing
+        most = self._most_routes
+        self._fleet_size = most if pattern.fleet is None else np.minimum(pattern.fleet, most)
+        initial_fleet = pattern.initial_fleet
+        state.fleet_size[:] = self._fleet_size if initial_fleet is None else np.minimum(initial_fleet, most)
+        state.pays_for_vehicles = pattern.fleet is None
+        annealing.lots.setups[:] = pattern.setups
+        state.plant_price[:] = annealing.base_price[:] = plant_prices(self._problem, pattern.setups, self.prohibitive)
+
+    def _reset_search(self, start: Candidate) -> None:
+        problem, state, annealing = self._problem, self._state, self._annealing
+        inherited_weight = None if start.feasible else start.load_weight
+        state.load_weight[:] = inherited_weight or self._first_load_weight
+        state.rule_weight[:] = _FIRST_RULE_WEIGHT * self._data.hop_cost
+        annealing.price_correction[:] = 0 if start.price_correction is None else start.price_correction
+        annealing.flow.maintains_duals = has_exact_prices(problem, start.is_plant_tight)
+        if annealing.flow.maintains_duals and problem.periods <= LONGEST_WINDOW:
+            nodes, removed = zip(*_MOST_REMOVED_BY_NODES.items(), strict=True)
+            annealing.most_removed = int(np.interp(problem.nodes, nodes, removed))
+        annealing.best_cost = math.inf
+        annealing.iteration = 0
+
+    def _load_routes(self, schedule: Schedule, quantity: Floats2) -> list[int]:
+        """The fullest routes of each period, as many as it has vehicles. Returns their sites."""
+        state, periods = self._state, self._problem.periods
+        sites: list[int] = []
+        routes: list[int] = []
+        for period in range(periods):
+            loads = schedule.delivered[:, period].sum(axis=1)
+            fullest_first = sorted(schedule.driven(period), key=lambda route: -loads[route[0]].sum())
+            kept = fullest_first[: state.fleet_size[period]]
+            for route, (nodes, vehicle_type) in enumerate(kept, start=period * state.routes_per_period):
+                sites += [node * periods + period for node in nodes]
+                routes += [route] * len(nodes)
+                state.vehicle_type[route] = vehicle_type
+        _append_visits(state, np.array(sites, dtype=int), np.array(routes, dtype=int), quantity)
+        return sites
+
+    def anneal(self, budget: Budget, seed: Sequence[int], start_temperature: float) -> None:
+        """One run from the loaded plan. The temperature is in hop costs."""
+        annealing = self._annealing
+        cooling = Cooling(start_temperature, _END_TEMPERATURE, quench=_QUENCH_SHARE)
         self._state.rng.state = seeded(*seed).state
         for iterations, progress in budget.slices():
-            if progress > _PRESSED_SHARE:
-                self._state.fleet[:] = self._fleet
-            annealing.heaviest = self._first_weight * (20 if progress < 0.5 or annealing.best_cost < math.inf else 1e9)
+            if progress > _INITIAL_FLEET_SHARE:
+                self._state.fleet_size[:] = self._fleet_size
+            lacks_plan = progress >= 0.5 and annealing.best_cost == math.inf
+            greatest = _GREATEST_LOAD_WEIGHT_WITHOUT_PLAN if lacks_plan else _GREATEST_LOAD_WEIGHT
+            annealing.greatest_load_weight = self._first_load_weight * greatest
             target = _ADAPTATION.target(progress)
-            step = _ADAPTATION.step(budget.amount * budget.rate / WEIGHT_PERIOD, target)
-            anneal(annealing, iterations, self._data.spacing * cooling.temperature(progress), target, step)
+            step = _ADAPTATION.step(budget.amount * budget.rate / WEIGHT_INTERVAL, target)
+            anneal(annealing, iterations, self._data.hop_cost * cooling.temperature(progress), target, step)
 
     @property
     def load_weight(self) -> float:
-        return float(min(self._state.load_weight.max(), 20 * self._first_weight))
+        return float(min(self._state.load_weight.max(), _GREATEST_LOAD_WEIGHT * self._first_load_weight))
 
     def schedules(self) -> list[tuple[Schedule, float]]:
-        """The best feasible plan since `load`, and the present one unless that is feasible and so no better.
+        """The best feasible plan since `load`, and the present one if exact quantities might make it better.
 
-        Nothing is made yet. Each comes with a penalty for the rules of routes that it breaks, other than load.
+        They have no production yet. Each comes with a penalty for the rules of routes that it breaks, other than load.
         """
-        annealing, state, found = self._annealing, self._state, []
+        annealing, state = self._annealing, self._state
+        found = []
         if math.isfinite(annealing.best_cost):
-            found.append((self._read(annealing.best_after, annealing.best_kind, annealing.best_quantity), 0.0))
-        if not found or state.broken or not annealing.paths.keeps_rents:
+            best = self._read(annealing.best_after, annealing.best_vehicle_type, annealing.best_quantity)
+            found.append((best, 0.0))
+        if not found or state.infeasible_routes or not annealing.flow.maintains_duals:
             violation = state.kept_violation.sum()
-            penalty = _BROKEN_RULE_WEIGHT * self._data.spacing * (violation + (violation > 0))
-            found.append((self._read(state.tours.after, state.kind, state.quantity), float(penalty)))
+            # Any violation at all counts as one more unit.
+            penalty = _CANDIDATE_RULE_WEIGHT * self._data.hop_cost * (violation + (violation > 0))
+            found.append((self._read(state.tours.after, state.vehicle_type, state.quantity), float(penalty)))
         return found
 
-    def _read(self, after: Ints, kind: Ints, quantity: Floats2) -> Schedule:
-        problem, state, first = self._problem, self._state, self._state.tours.first_anchor
-        used = np.flatnonzero(after[first:] < first)
+    def _read(self, after: Ints, vehicle_type: Ints, quantity: Floats2) -> Schedule:
+        problem, state = self._problem, self._state
+        first_anchor = state.tours.first_anchor
+        used = np.flatnonzero(after[first_anchor:] < first_anchor)
         routes: list[list[list[int]]] = [[] for _ in range(problem.periods)]
-        kinds: list[list[int]] = [[] for _ in range(problem.periods)]
-        for route, ring in zip(used.tolist(), read_rings(after, first + used), strict=True):
-            routes[route // state.width].append([site // problem.periods for site in ring])
-            kinds[route // state.width].append(int(kind[route]))
-        return Schedule(np.zeros_like(state.price), quantity.reshape(problem.demands.shape).copy(), routes, kinds)
+        vehicle_types: list[list[int]] = [[] for _ in range(problem.periods)]
+        for route, sites in zip(used.tolist(), read_rings(after, first_anchor + used), strict=True):
+            period = route // state.routes_per_period
+            routes[period].append([site // problem.periods for site in sites])
+            vehicle_types[period].append(int(vehicle_type[route]))
+        delivered = quantity.reshape(problem.demands.shape).copy()
+        return Schedule(np.zeros_like(state.plant_price), delivered, routes, vehicle_types)

@@ -1,4 +1,7 @@
-"""A production routing problem as the search's kernels read it. A site is a customer in a period."""
+"""A production routing problem as the search's kernels read it.
+
+A site is a customer in a period, which is a possible visit. Its number is node * periods + period.
+"""
 
 import numpy as np
 
@@ -7,29 +10,34 @@ from routebound.heuristics.missing_roads import mean_road
 from routebound.heuristics.plant import negligible_quantity, refuse_too_many_customers
 from routebound.heuristics.search.routing.state.fleet import Fleet, build_fleet
 from routebound.jit import Flags, Flags2, Floats2, Ints, Links2, Record, Switch
-from routebound.numeric.periods import holds
+from routebound.numeric.periods import compartment_layout
 from routebound.numeric.production import ProductionProblem
 
 _NEIGHBOURS = 100
+# A typical hop is one from a customer to one of its so many nearest neighbours.
+_HOP_NEIGHBOURS = 5
 
 
 class Data(Record):
-    # By site and product: the bounds on what has been received so far, and what a unit costs to hold from then on.
+    # By site and product: the least and the most that the customer may have received by the end of the period.
     needed: Floats2
     room: Floats2
+    # By site and product: the cost of holding a unit from this period to the end of the horizon.
     holding: Floats2
-    # By customer, itself first.
+    # By customer: itself, and then the others by distance.
     neighbours: Links2
-    # By kind. A hold is a compartment of a `divided` vehicle, or else its whole body, which is then its first.
+    # By vehicle type. A type that is not `divided` into fixed compartments has one, which all products share.
     fleet: Fleet
     counts: Ints
     divided: Flags
     barred: Flags2
     periods: int
-    # The cost of a typical hop between neighbours, and how many of those a minute or a unit of travel is worth.
-    spacing: float
+    # The cost of a typical hop. It is the unit of temperatures and of the weights of route rules.
+    hop_cost: float
+    # These convert excess minutes and excess travel into one unit of violation, the typical stop.
     stops_per_minute: float
     stops_per_cost: float
+    # A smaller quantity is rounding noise.
     epsilon: float
     has_route_rules: Switch
     has_compartments: Switch
@@ -38,38 +46,45 @@ class Data(Record):
 
 
 def until_the_end(costs: Array) -> Array:
-    """Sums over the periods from each on, which are the last axis but one."""
+    """For each period, the sum over it and all later ones. Periods are the last axis but one."""
     return np.flip(np.flip(costs, -2).cumsum(axis=-2), -2)
 
 
 def build_data(problem: ProductionProblem) -> Data:
     refuse_too_many_customers(problem)
-    network, timing, kinds, products = problem.network, problem.timing, problem.fleet, problem.products
+    network = problem.network
+    timing = problem.timing
+    fleet = problem.fleet
     nearest = np.column_stack([np.arange(1, problem.nodes), network.nearest(1, _NEIGHBOURS)])
-    tails, heads = nearest[:, :1], nearest[:, 1:6]
-    hop = mean_road(network, network.matrix[tails, heads]) or mean_road(network, network.matrix)
-    drives = np.zeros(0) if timing is None else timing.between(tails, heads)
-    drive = float(np.median(drives[np.isfinite(drives)])) if np.isfinite(drives).any() else 0.0
-    minutes = drive + (0 if timing is None else float(timing.stop_minutes[1:].mean()))
-    spacing = float(np.mean([kind.rate * hop + kind.minute_cost * drive for kind in kinds]))
-    capacities, columns = holds(problem)
-    divided = columns[:, -1] > 0
+    tails, heads = nearest[:, :1], nearest[:, 1 : 1 + _HOP_NEIGHBOURS]
+    hop_travel = mean_road(network, network.matrix[tails, heads]) or mean_road(network, network.matrix)
+    hop_minutes = stop_minutes = 0.0
+    if timing is not None:
+        drives = timing.between(tails, heads)
+        drives = drives[np.isfinite(drives)]
+        hop_minutes = float(np.median(drives)) if len(drives) else 0.0
+        stop_minutes = float(timing.stop_minutes[1:].mean())
+    hop_cost = float(np.mean([vehicle.rate * hop_travel + vehicle.minute_cost * hop_minutes for vehicle in fleet]))
+    capacities, product_compartments = compartment_layout(problem)
+    divided = product_compartments[:, -1] > 0
+    duration_matters = any(vehicle.minute_cost or vehicle.max_minutes < np.inf for vehicle in fleet)
     return Data(
-        needed=problem.needed.reshape(-1, products),
-        room=problem.room.reshape(-1, products),
-        holding=until_the_end(problem.holding_costs_by_period).reshape(-1, products),
+        needed=problem.needed.reshape(-1, problem.products),
+        room=problem.room.reshape(-1, problem.products),
+        holding=until_the_end(problem.holding_costs_by_period).reshape(-1, problem.products),
+        # The plant's row is never read.
         neighbours=np.vstack([nearest[:1], nearest]),
-        fleet=build_fleet(kinds, network, problem.nodes - 1, capacities),
-        counts=np.array([kind.count for kind in kinds]),
+        fleet=build_fleet(fleet, network, problem.nodes - 1, capacities),
+        counts=np.array([vehicle.count for vehicle in fleet]),
         divided=divided,
-        barred=np.array([kind.barred for kind in kinds]),
+        barred=np.array([vehicle.barred for vehicle in fleet]),
         periods=problem.periods,
-        spacing=spacing or max(kind.route_cost for kind in kinds) or 1.0,
-        stops_per_minute=1 / (minutes or 1),
-        stops_per_cost=1 / (hop or 1),
+        hop_cost=hop_cost or max(vehicle.route_cost for vehicle in fleet) or 1.0,
+        stops_per_minute=1 / (hop_minutes + stop_minutes or 1),
+        stops_per_cost=1 / (hop_travel or 1),
         epsilon=negligible_quantity(problem),
         has_route_rules=bool(problem.route_rules),
         has_compartments=bool(divided.any()),
         has_times=timing is not None,
-        has_durations=timing is not None and any(kind.minute_cost or kind.max_minutes < np.inf for kind in kinds),
+        has_durations=timing is not None and duration_matters,
     )

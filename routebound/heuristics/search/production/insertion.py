@@ -1,135 +1,173 @@
-"""The cheapest place for one stop in each route of its period."""
+"""Cheapest insertion: the best position for one visit in each route of its period, whatever its quantity."""
 
 import numpy as np
 
 from routebound.heuristics.search.metric import Metric, arc
 from routebound.heuristics.search.production.costs import vehicle_cost
-from routebound.heuristics.search.production.rules import inspect, stop_price
+from routebound.heuristics.search.production.rules import evaluate_rules, rule_cost_of_stop
 from routebound.heuristics.search.production.state import State, is_visited, period_of
 from routebound.jit import Floats, Ints, Links, Record, inline, ints, jit, unsigned
 
-# Trying every edge is as quick for up to this many times as many stops.
-_WHOLE_SCAN = 5
+# Trying every edge is no slower than trying those at the nearest stops, up to this many times as many stops.
+_FULL_SCAN_FACTOR = 5
 
 
-class Places(Record):
-    """Only the edges at the plant and at the `breadth` nearest stops are tried, unless there are few others."""
-
+class Insertions(Record):
     state: State
+    # The routes on offer.
     routes: Links
-    idle: Ints
-    ends: Links
-    # By route: the added cost, and the site that the stop then follows.
+    # By route: the least added cost, and the site that the visit then follows.
     detour: Floats
     previous: Links
-    breadth: int = 100
+    # Scratch space: the idle vehicles by type, and the sites whose edges are tried.
+    idle: Ints
+    nearby: Links
+    # In a period with many stops, only the edges at the plant and at so many nearest stops are tried.
+    granularity: int = 100
 
 
-def empty_places(state: State) -> Places:
-    routes = len(state.kind)
-    return Places(
+def empty_insertions(state: State) -> Insertions:
+    routes = len(state.vehicle_type)
+    return Insertions(
         state=state,
-        routes=ints(state.width),
-        idle=ints(len(state.data.counts)),
-        ends=ints(state.width + len(state.data.neighbours)),
+        routes=ints(state.routes_per_period),
         detour=np.zeros(routes),
         previous=ints(routes),
+        idle=ints(len(state.data.counts)),
+        nearby=ints(state.routes_per_period + len(state.data.neighbours)),
     )
 
 
 @inline
-def _list_routes(places: Places, period: int) -> tuple[int, int]:
-    """Those that are driven, and an empty one of each idle kind. Gives their number, and that of their stops."""
-    state, size, first = places.state, places.state.tours.size, period * places.state.width
+def _list_routes(insertions: Insertions, period: int) -> tuple[int, int]:
+    """List the period's routes, and an empty one for each idle vehicle type. Returns their number, and their stops."""
+    state = insertions.state
+    size = state.tours.size
+    first = period * state.routes_per_period
     count = stops = 0
-    for route in range(first, state.reach[period]):
-        places.routes[unsigned(count)] = route
-        count, stops = count + (size[unsigned(route)] > 0), stops + size[unsigned(route)]
-    if count >= state.fleet[period]:
+    for route in range(first, state.routes_end[period]):
+        # Branch-free: the entry of an empty route is overwritten by the next.
+        insertions.routes[unsigned(count)] = route
+        count += size[unsigned(route)] > 0
+        stops += size[unsigned(route)]
+    if count >= state.fleet_size[period]:
         return count, stops
     if state.data.has_route_rules:
-        for kind in range(len(places.idle)):
-            places.idle[kind] = state.data.counts[kind]
+        for vehicle_type in range(len(insertions.idle)):
+            insertions.idle[vehicle_type] = state.data.counts[vehicle_type]
         for entry in range(count):
-            places.idle[state.kind[places.routes[entry]]] -= 1
-    for kind in range(len(places.idle)):
-        if not state.data.has_route_rules or places.idle[kind] > 0:
-            while size[first]:
-                first += 1
-            if state.kind[first] != kind:
-                state.kind[first], state.is_inspected[first] = kind, False
-            places.routes[count], count, first = first, count + 1, first + 1
+            insertions.idle[state.vehicle_type[insertions.routes[entry]]] -= 1
+    empty = first
+    for vehicle_type in range(len(insertions.idle)):
+        if not state.data.has_route_rules or insertions.idle[vehicle_type] > 0:
+            while size[empty]:
+                empty += 1
+            if state.vehicle_type[empty] != vehicle_type:
+                state.vehicle_type[empty] = vehicle_type
+                state.is_evaluated[empty] = False
+            insertions.routes[count] = empty
+            count += 1
+            empty += 1
     return count, stops
 
 
 @inline
-def _price(state: State, site: int, previous: int, inward: float, onward: float, least: float) -> float:
-    """It need only be exact below `least`."""
+def _insertion_cost(state: State, site: int, previous: int, inward: float, onward: float, least: float) -> float:
+    """Exact only if it is below `least`."""
     detour = inward + onward - state.tours.edge[previous]
     if state.data.has_route_rules:
-        detour *= state.data.fleet.rate[state.kind[state.tours.route[previous]]]
+        detour *= state.data.fleet.rate[state.vehicle_type[state.tours.route[previous]]]
         if detour < least:
-            detour += stop_price(state, site, previous, inward, onward)
+            detour += rule_cost_of_stop(state, site, previous, inward, onward)
     return float(detour)
 
 
 @inline
 def _inward(metric: Metric, tail: int, node: int) -> float:
-    # The node's own row of the table is in the cache.
+    # The node's own row of the matrix is in the processor's cache.
     return arc(metric, node, tail) if metric.symmetric else arc(metric, tail, node)
 
 
 @inline
-def _try_whole_route(places: Places, site: int, route: int) -> None:
-    state, tours = places.state, places.state.tours
-    metric, node = tours.metric, tours.node[site]
+def _try_all_edges(insertions: Insertions, site: int, route: int) -> None:
+    state = insertions.state
+    tours = state.tours
+    metric = tours.metric
+    node = tours.node[site]
     previous = best = unsigned(tours.first_anchor + route)
-    least, inward = np.inf, _inward(metric, 0, node)
+    least = np.inf
+    inward = _inward(metric, 0, node)
     for _ in range(tours.size[route] + 1):
         following = tours.after[previous]
         onward = arc(metric, node, tours.node[following])
-        price = _price(state, site, previous, inward, onward, least)
-        least, best = min(price, least), previous if price < least else best
-        previous, inward = following, onward if metric.symmetric else arc(metric, tours.node[following], node)
-    places.detour[route], places.previous[route] = least, best
+        cost = _insertion_cost(state, site, previous, inward, onward, least)
+        best = previous if cost < least else best
+        least = min(cost, least)
+        inward = onward if metric.symmetric else arc(metric, tours.node[following], node)
+        previous = following
+    insertions.detour[route] = least
+    insertions.previous[route] = best
 
 
 @inline
-def _try_nearby(places: Places, site: int, routes: int) -> None:
-    state, tours, metric, ends = places.state, places.state.tours, places.state.tours.metric, places.ends
-    node, period, count = tours.node[site], period_of(state, site), 0
+def _list_nearby(insertions: Insertions, site: int, routes: int) -> int:
+    """List the nearest visits of the site's period, and the anchors of the routes on offer. Returns their number."""
+    state = insertions.state
+    node = state.tours.node[site]
+    period = period_of(state, site)
+    count = 0
     for rank in range(1, state.data.neighbours.shape[1]):
-        ends[unsigned(count)] = near = state.data.neighbours[node, rank] * state.data.periods + period
+        near = state.data.neighbours[node, rank] * state.data.periods + period
+        insertions.nearby[unsigned(count)] = near
         count += is_visited(state, near)
-        if count == places.breadth:
+        if count == insertions.granularity:
             break
     for entry in range(routes):
-        ends[unsigned(count + entry)] = tours.first_anchor + places.routes[entry]
-        places.detour[places.routes[entry]] = np.inf
-    for entry in range(count + routes):
-        end = ends[entry]
-        route, before, here = tours.route[end], tours.before[end], tours.node[end]
-        least, best = places.detour[route], places.previous[route]
-        price = _price(state, site, before, _inward(metric, tours.node[before], node), arc(metric, node, here), least)
-        least, best = min(price, least), before if price < least else best
-        onward = arc(metric, node, tours.node[tours.after[end]])
-        price = _price(state, site, end, _inward(metric, here, node), onward, least)
-        places.detour[route], places.previous[route] = min(price, least), end if price < least else best
+        insertions.nearby[unsigned(count + entry)] = state.tours.first_anchor + insertions.routes[entry]
+    return count + routes
+
+
+@inline
+def _try_nearby_edges(insertions: Insertions, site: int, routes: int) -> None:
+    state = insertions.state
+    tours = state.tours
+    metric = tours.metric
+    node = tours.node[site]
+    for entry in range(routes):
+        insertions.detour[insertions.routes[entry]] = np.inf
+    for entry in range(_list_nearby(insertions, site, routes)):
+        near = insertions.nearby[entry]
+        near_node = tours.node[near]
+        route = tours.route[near]
+        least = insertions.detour[route]
+        best = insertions.previous[route]
+        # Just before the nearby site.
+        before = tours.before[near]
+        inward = _inward(metric, tours.node[before], node)
+        cost = _insertion_cost(state, site, before, inward, arc(metric, node, near_node), least)
+        best = before if cost < least else best
+        least = min(cost, least)
+        # Just after it.
+        onward = arc(metric, node, tours.node[tours.after[near]])
+        cost = _insertion_cost(state, site, near, _inward(metric, near_node, node), onward, least)
+        insertions.previous[route] = near if cost < least else best
+        insertions.detour[route] = min(cost, least)
 
 
 @jit
-def find_places(places: Places, site: int) -> int:
-    """Gives the number of `routes`."""
-    state = places.state
-    routes, stops = _list_routes(places, period_of(state, site))
+def find_insertions(insertions: Insertions, site: int) -> int:
+    """Fill in `routes`, with their `detour` and `previous`. Returns their number."""
+    state = insertions.state
+    routes, stops = _list_routes(insertions, period_of(state, site))
+    tries_all_edges = stops <= _FULL_SCAN_FACTOR * insertions.granularity
     for entry in range(routes):
         if state.data.has_route_rules:
-            inspect(state, places.routes[entry])
-        if stops <= _WHOLE_SCAN * places.breadth:
-            _try_whole_route(places, site, places.routes[entry])
-    if stops > _WHOLE_SCAN * places.breadth:
-        _try_nearby(places, site, routes)
+            evaluate_rules(state, insertions.routes[entry])
+        if tries_all_edges:
+            _try_all_edges(insertions, site, insertions.routes[entry])
+    if not tries_all_edges:
+        _try_nearby_edges(insertions, site, routes)
     for entry in range(routes):
-        route = places.routes[entry]
-        places.detour[route] += vehicle_cost(state, route) * (state.tours.size[route] == 0)
+        route = insertions.routes[entry]
+        insertions.detour[route] += vehicle_cost(state, route) * (state.tours.size[route] == 0)
     return routes

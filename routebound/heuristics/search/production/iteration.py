@@ -1,176 +1,254 @@
-"""The PRP search's main loop: take nearby customers out of a few periods, and put each back at its best."""
+"""The PRP search's main loop: simulated annealing, with 2-opt and with ruin and recreate over a window of periods."""
 
 import math
 
 import numpy as np
 
 from routebound.heuristics.rng import shuffle, uniform
-from routebound.heuristics.search.production.balancing import Paths, align, balance
+from routebound.heuristics.search.production.balancing import Flow, balance, saturate_negative_arcs
 from routebound.heuristics.search.production.costs import added_cost, keep, overload, undo
 from routebound.heuristics.search.production.lots import Lots, plant_cost
 from routebound.heuristics.search.production.reinsertion import reinsert
 from routebound.heuristics.search.production.ruin import ruin
-from routebound.heuristics.search.production.state import State, holds_a_route
-from routebound.heuristics.search.production.two_opt import rewire
-from routebound.heuristics.search.production.vehicles import refit
+from routebound.heuristics.search.production.state import State, compartments_per_route, has_vehicle_choice
+from routebound.heuristics.search.production.two_opt import try_two_opt
+from routebound.heuristics.search.production.vehicles import take_cheapest_vehicle
 from routebound.heuristics.search.production.window import Window
 from routebound.heuristics.search.tours import touch
 from routebound.heuristics.search.weights import adapted
 from routebound.jit import Floats2, Ints, Links, Record, inline, jit
 
-_REWIRING_ATTEMPTS = 2
-_MODESTY_RATE, _REFIT_RATE = 0.15, 0.6
-_NARROW, _BROAD, _BROAD_RATE = 7, 50, 0.1
-# Of the temperature: a smaller gain from shifting quantities is left to the LP.
-_TOLERANCE = 0.2
-WEIGHT_PERIOD = 50
+# Every so many iterations, the penalty weights adapt, the plant's prices are drawn anew, and a move is balanced
+# in full, without being rejected early on those prices.
+WEIGHT_INTERVAL = 50
+_PRICE_INTERVAL = 4
+_FULL_BALANCE_INTERVAL = 5
+
+_TWO_OPT_ATTEMPTS = 2
+_PARTIAL_DELIVERY_RATE = 0.15
+_CHEAPEST_VEHICLE_RATE = 0.6
+# The number of nearest stops beside which insertion is tried.
+_NARROW_GRANULARITY = 7
+_BROAD_GRANULARITY = 50
+_BROAD_RATE = 0.1
+
+# How often the plant's prices get their full noise. At other times, a trace of it breaks ties between periods.
+_PRICE_NOISE_RATE = 0.3
+_TIE_BREAKING_NOISE = 1e-6
+# While the plant breaks its limits: how often its prices get a shock. The power makes most shocks small.
+_PRICE_SHOCK_RATE = 0.3
+_PRICE_SHOCK_POWER = 4
+
+# Lateness is harder to repair late in a run than an overload. So the weights of the route rules aim at this many
+# times fewer violations, and adapt this many times as fast.
+_RULE_TARGET_DIVISOR = 5
+_RULE_STEP_FACTOR = 10
+# In hop costs.
+_GREATEST_RULE_WEIGHT = 1e9
+
+# As shares of the temperature: the least gain for which quantities are shifted, and the least that makes a new best.
+_BALANCING_TOLERANCE = 0.2
+_LEAST_IMPROVEMENT = 1e-9
+# In negligible quantities. The plant's violation is a sum of many rounded terms.
+_PLANT_TOLERANCE = 1e3
 
 
 class Annealing(Record):
-    """`surcharge` is what the last LP's duals add to `base_price`; each change uses a random share of it."""
-
     state: State
     window: Window
-    paths: Paths
+    flow: Flow
     lots: Lots
+    # By period and product: the plant's price under the pattern, and what the duals of the last LP add to it.
     base_price: Floats2
-    surcharge: Floats2
+    price_correction: Floats2
+    price_noise: float
+    # Scratch space: the customers that a move removes, or the sites that it moves; and one string of sites.
     removed: Ints
     string: Ints
-    best_after: Links
-    best_kind: Ints
-    best_quantity: Floats2
-    price_noise: float
-    plant_weight: float
     most_removed: int
-    lightest: float
-    heaviest: float = np.inf
-    # The plant's cost and fault before this change.
-    making: float = 0.0
-    fault: float = 0.0
+    # The best feasible plan.
+    best_after: Links
+    best_vehicle_type: Ints
+    best_quantity: Floats2
+    # The penalty for a unit of the plant's violation, and the range of those for a unit of overload.
+    plant_weight: float
+    least_load_weight: float
+    greatest_load_weight: float = np.inf
+    # Before the present move.
+    plant_cost: float = 0.0
+    plant_violation: float = 0.0
     best_cost: float = np.inf
-    steps: int = 0
+    iteration: int = 0
 
 
 @inline
-def _is_at_fault(annealing: Annealing) -> bool:
-    return annealing.fault > 1e3 * annealing.state.data.epsilon
+def _is_plant_infeasible(annealing: Annealing) -> bool:
+    return annealing.plant_violation > _PLANT_TOLERANCE * annealing.state.data.epsilon
 
 
 @inline
-def _vary_prices(annealing: Annealing) -> None:
-    """While the plant is at fault, any price may be the one that mends it."""
-    state, rng = annealing.state, annealing.state.rng
-    share, noise = uniform(rng), annealing.price_noise * (1.0 if uniform(rng) < 0.3 else 1e-6)
-    if annealing.paths.keeps_rents and not _is_at_fault(annealing):
-        share = noise = 0.0
-    is_desperate = _is_at_fault(annealing) and uniform(rng) < 0.3
-    unrest = annealing.plant_weight * uniform(rng) ** 4 if is_desperate else 0.0
+def _draw_plant_prices(annealing: Annealing) -> None:
+    """Where the plant's limits may bind, no one set of prices is right, so the moves try many."""
+    state = annealing.state
+    rng = state.rng
+    is_infeasible = _is_plant_infeasible(annealing)
+    correction_share = uniform(rng)
+    noise = annealing.price_noise * (1.0 if uniform(rng) < _PRICE_NOISE_RATE else _TIE_BREAKING_NOISE)
+    if annealing.flow.maintains_duals and not is_infeasible:
+        correction_share = noise = 0.0
+    has_shock = is_infeasible and uniform(rng) < _PRICE_SHOCK_RATE
+    shock = annealing.plant_weight * uniform(rng) ** _PRICE_SHOCK_POWER if has_shock else 0.0
     for period in range(state.data.periods):
         shift = noise * uniform(rng)
-        for product in range(state.price.shape[1]):
-            price = annealing.base_price[period, product] + share * annealing.surcharge[period, product] + shift
-            state.price[period, product] = price + (unrest * (uniform(rng) - 0.5) if is_desperate else 0.0)
+        for product in range(state.plant_price.shape[1]):
+            correction = correction_share * annealing.price_correction[period, product]
+            price = annealing.base_price[period, product] + correction + shift
+            if has_shock:
+                price += shock * (uniform(rng) - 0.5)
+            state.plant_price[period, product] = price
 
 
 @inline
-def _change(annealing: Annealing, limit: float) -> bool:
-    state, window, rng = annealing.state, annealing.window, annealing.state.rng
-    for _ in range(_REWIRING_ATTEMPTS):
-        count = rewire(state, limit, annealing.removed)
+def _two_opt(annealing: Annealing, threshold: float) -> bool:
+    state = annealing.state
+    for _ in range(_TWO_OPT_ATTEMPTS):
+        count = try_two_opt(state, threshold, annealing.removed)
         if count:
-            for position in range(count if annealing.paths.keeps_rents else 0):
-                align(annealing.paths, state.tours.node[annealing.removed[position]])
+            if annealing.flow.maintains_duals:
+                for position in range(count):
+                    saturate_negative_arcs(annealing.flow, state.tours.node[annealing.removed[position]])
             return True
+    return False
+
+
+@inline
+def _ruin_and_recreate(annealing: Annealing) -> bool:
+    """Returns False if some customer cannot be put back."""
+    state = annealing.state
+    window = annealing.window
+    rng = state.rng
     count = ruin(window, annealing.most_removed, annealing.removed, annealing.string)
     shuffle(rng, annealing.removed, count)
-    window.places.breadth = _BROAD if state.data.has_times or uniform(rng) < _BROAD_RATE else _NARROW
-    window.faith = min(1.0, 2 * uniform(rng))
+    is_broad = state.data.has_times or uniform(rng) < _BROAD_RATE
+    window.insertions.granularity = _BROAD_GRANULARITY if is_broad else _NARROW_GRANULARITY
+    # Half of the moves charge the duals in full.
+    window.dual_share = min(1.0, 2 * uniform(rng))
     # A limit at the plant may call for a quantity between the least and the most.
-    window.greed = uniform(rng) if not annealing.paths.keeps_rents and uniform(rng) < _MODESTY_RATE else 1.0
+    is_partial = not annealing.flow.maintains_duals and uniform(rng) < _PARTIAL_DELIVERY_RATE
+    window.early_share = uniform(rng) if is_partial else 1.0
     for position in range(count):
         if not reinsert(window, annealing.removed[position]):
             return False
-    if state.data.has_route_rules and len(state.data.counts) > 1 and uniform(rng) < _REFIT_RATE:
+    if has_vehicle_choice(state) and uniform(rng) < _CHEAPEST_VEHICLE_RATE:
         for entry in range(state.tours.touched_count):
-            refit(state, state.tours.touched[entry])
-    for position in range(count if annealing.paths.keeps_rents else 0):
-        align(annealing.paths, annealing.removed[position])
+            take_cheapest_vehicle(state, state.tours.touched[entry])
+    if annealing.flow.maintains_duals:
+        for position in range(count):
+            saturate_negative_arcs(annealing.flow, annealing.removed[position])
     return True
 
 
 @inline
-def _touch_broken(state: State) -> bool:
-    """So that loads are shifted anew, which may pay under new weights."""
-    for route in range(len(state.kind)):
+def _touch_infeasible_routes(state: State) -> bool:
+    """So that they are priced and balanced anew, as new weights call for. Returns whether there are any."""
+    for route in range(len(state.vehicle_type)):
         if state.kept_penalty[route] > 0:
             touch(state.tours, route)
     return state.tours.touched_count > 0
 
 
 @inline
-def _is_accepted(annealing: Annealing, limit: float) -> bool:
+def _balance_and_accept(annealing: Annealing, threshold: float) -> bool:
     state = annealing.state
-    # Prices that only stand in for the plant's limits may misjudge a change, so some changes do without them.
-    is_priced = (annealing.paths.keeps_rents or annealing.steps % 5 > 0) and not _is_at_fault(annealing)
-    if not balance(annealing.paths, limit - added_cost(state) - state.bought if is_priced else np.inf):
+    # Prices that only stand in for the plant's limits may misjudge a move, so some moves are judged without them.
+    trusts_prices = annealing.flow.maintains_duals or annealing.iteration % _FULL_BALANCE_INTERVAL > 0
+    allowance = np.inf
+    if trusts_prices and not _is_plant_infeasible(annealing):
+        allowance = threshold - added_cost(state) - state.added_at_plant_prices
+    if not balance(annealing.flow, allowance):
         return False
-    making, fault = plant_cost(annealing.lots, state.shipped)
-    if added_cost(state) + making - annealing.making + annealing.plant_weight * (fault - annealing.fault) >= limit:
+    cost, violation = plant_cost(annealing.lots, state.shipped)
+    added_penalty = annealing.plant_weight * (violation - annealing.plant_violation)
+    if added_cost(state) + cost - annealing.plant_cost + added_penalty >= threshold:
         return False
-    annealing.making, annealing.fault = making, fault
+    annealing.plant_cost = cost
+    annealing.plant_violation = violation
     return True
 
 
 @inline
-def _keep_best(annealing: Annealing, cost: float) -> None:
-    state, annealing.best_cost = annealing.state, cost
+def _record_if_best(annealing: Annealing, temperature: float) -> None:
+    state = annealing.state
+    cost = state.cost + annealing.plant_cost
+    is_feasible = not state.infeasible_routes and not _is_plant_infeasible(annealing)
+    if not (is_feasible and cost < annealing.best_cost - _LEAST_IMPROVEMENT * temperature):
+        return
+    annealing.best_cost = cost
     for site in range(len(annealing.best_after)):
         annealing.best_after[site] = state.tours.after[site]
-    for route in range(len(state.kind)):
-        annealing.best_kind[route] = state.kind[route]
+    for route in range(len(state.vehicle_type)):
+        annealing.best_vehicle_type[route] = state.vehicle_type[route]
     for site in range(len(state.quantity)):
         for product in range(state.quantity.shape[1]):
             annealing.best_quantity[site, product] = state.quantity[site, product]
 
 
 @inline
+def _adapt_load_weight(annealing: Annealing, route: int, target: float, step: float) -> None:
+    state = annealing.state
+    compartments = compartments_per_route(state)
+    # The flow needs each dual to stay at or below the penalty for overload.
+    least = annealing.least_load_weight
+    for compartment in range(route * compartments, (route + 1) * compartments):
+        least = max(least, state.capacity_dual[compartment])
+    is_overloaded = overload(state, route) > 0
+    weight = state.load_weight[route]
+    state.load_weight[route] = adapted(weight, is_overloaded, target, step, least, annealing.greatest_load_weight)
+
+
+@inline
+def _adapt_rule_weight(state: State, route: int, target: float, step: float) -> None:
+    is_violated = state.kept_violation[route] > 0
+    target = target / _RULE_TARGET_DIVISOR
+    step = min(_RULE_STEP_FACTOR * step, 1.0)
+    least = state.data.hop_cost
+    greatest = _GREATEST_RULE_WEIGHT * state.data.hop_cost
+    state.rule_weight[route] = adapted(state.rule_weight[route], is_violated, target, step, least, greatest)
+
+
+@inline
 def _adapt_weights(annealing: Annealing, target: float, step: float) -> None:
-    """Lateness is harder to mend late in a run than an overload is, so it is let happen less."""
-    state, holds, spacing = annealing.state, holds_a_route(annealing.state), annealing.state.data.spacing
-    haste = min(10 * step, 1.0)
-    for route in range(len(state.kind)):
-        if not state.tours.size[route]:
-            continue
-        lightest, is_overloaded = annealing.lightest, overload(state, route) > 0
-        for hold in range(route * holds, (route + 1) * holds):
-            lightest = max(lightest, state.rent[hold])
-        weight = state.load_weight[route]
-        state.load_weight[route] = adapted(weight, is_overloaded, target, step, lightest, annealing.heaviest)
-        if state.data.has_route_rules:
-            weight, is_broken = state.rule_weight[route], state.kept_violation[route] > 0
-            state.rule_weight[route] = adapted(weight, is_broken, target / 5, haste, spacing, 1e9 * spacing)
-    annealing.making, annealing.fault = plant_cost(annealing.lots, state.shipped)
-    _touch_broken(state)
+    state = annealing.state
+    for route in range(len(state.vehicle_type)):
+        if state.tours.size[route]:
+            _adapt_load_weight(annealing, route, target, step)
+            if state.data.has_route_rules:
+                _adapt_rule_weight(state, route, target, step)
+    annealing.plant_cost, annealing.plant_violation = plant_cost(annealing.lots, state.shipped)
+    _touch_infeasible_routes(state)
     keep(state)
 
 
 @jit
 def anneal(annealing: Annealing, iterations: int, temperature: float, target: float, step: float) -> None:
+    """`target` is the share of the time that a route should be overloaded, and `step` how fast its weight adapts."""
     state = annealing.state
-    annealing.paths.tolerance = _TOLERANCE * temperature
+    annealing.flow.tolerance = _BALANCING_TOLERANCE * temperature
     for _ in range(iterations):
-        adapts = annealing.steps % WEIGHT_PERIOD == 0
-        if adapts:
+        adapts_weights = annealing.iteration % WEIGHT_INTERVAL == 0
+        if adapts_weights:
             _adapt_weights(annealing, target, step)
-        cost = state.cost + annealing.making
-        if not state.broken and not _is_at_fault(annealing) and cost < annealing.best_cost - 1e-9 * temperature:
-            _keep_best(annealing, cost)
-        if annealing.steps % 4 == 0:
-            _vary_prices(annealing)
-        annealing.steps += 1
-        limit = -temperature * math.log(1 - uniform(state.rng))
-        if (_touch_broken(state) if adapts else _change(annealing, limit)) and _is_accepted(annealing, limit):
+        _record_if_best(annealing, temperature)
+        if annealing.iteration % _PRICE_INTERVAL == 0:
+            _draw_plant_prices(annealing)
+        annealing.iteration += 1
+        # The Metropolis rule, drawn beforehand so that a move can be rejected early.
+        threshold = -temperature * math.log(1 - uniform(state.rng))
+        if adapts_weights:
+            has_moved = _touch_infeasible_routes(state)
+        else:
+            has_moved = _two_opt(annealing, threshold) or _ruin_and_recreate(annealing)
+        if has_moved and _balance_and_accept(annealing, threshold):
             keep(state)
         else:
             undo(state)

@@ -1,36 +1,39 @@
-"""What the shipments cost at the plant, and by how much it fails to make or to store them."""
+"""Lot sizing for given shipments and setups: what the plant pays, and by how much it breaks its limits."""
 
 import numpy as np
 
 from routebound.heuristics.plant import negligible_quantity
-from routebound.jit import Flags2, Floats, Floats2, Ints, Record, flags, jit
+from routebound.jit import Flags2, Floats, Floats2, Ints, Record, flags, inline, jit
 from routebound.numeric.production import ProductionProblem
 
 
 class Lots(Record):
-    """By period and product. `free` is the first stock and the supply so far."""
-
-    free: Floats2
+    # By period and product. `free_stock` is the initial stock and the supply so far.
+    free_stock: Floats2
     least_stock: Floats2
     most_stock: Floats2
     holding_costs: Floats2
     unit_costs: Floats2
     setup_costs: Floats2
     setups: Flags2
+    # By period.
     capacity: Floats
+    # By product.
     unit_times: Floats
     setup_times: Floats
-    by_urgency: Ints
+    # The products, those first that are dearest to hold for the capacity that they take.
+    by_priority: Ints
     epsilon: float
-    # What must have been made by the end of a period, and the stock if no more has.
+    # Scratch space: what must have been made by the end of each period, and the stock if no more has.
     due: Floats2
     stock: Floats2
+    # Scratch space, by product: what later periods need and could not make.
     backlog: Floats
 
 
 def build_lots(problem: ProductionProblem) -> Lots:
     return Lots(
-        free=-problem.shortfall[0],
+        free_stock=-problem.shortfall[0],
         least_stock=problem.least_stocks[0],
         most_stock=problem.most_stocks[0],
         holding_costs=problem.holding_costs_by_period[0],
@@ -40,7 +43,7 @@ def build_lots(problem: ProductionProblem) -> Lots:
         capacity=problem.production_capacity,
         unit_times=problem.production_times,
         setup_times=problem.setup_times,
-        by_urgency=np.argsort(-problem.holding_costs[0] / problem.production_times, kind="stable"),
+        by_priority=np.argsort(-problem.holding_costs[0] / problem.production_times, kind="stable"),
         epsilon=negligible_quantity(problem),
         due=np.zeros_like(problem.supply),
         stock=np.zeros_like(problem.supply),
@@ -48,23 +51,35 @@ def build_lots(problem: ProductionProblem) -> Lots:
     )
 
 
+@inline
+def _set_requirements(lots: Lots, shipped: Floats2) -> None:
+    periods, products = shipped.shape
+    for product in range(products):
+        lots.backlog[product] = 0.0
+        shipped_so_far = due = 0.0
+        for period in range(periods):
+            shipped_so_far += shipped[period, product]
+            left = lots.free_stock[period, product] - shipped_so_far
+            due = max(due, lots.least_stock[period, product] - left)
+            lots.due[period, product] = due
+            lots.stock[period, product] = left + due
+
+
 @jit
 def plant_cost(lots: Lots, shipped: Floats2) -> tuple[float, float]:
-    """Of making each lot as late as the setups and the capacity allow; and by how much that fails."""
-    (periods, products), cost, fault = shipped.shape, 0.0, 0.0
-    for product in range(products):
-        gone = due = lots.backlog[product] = 0.0
-        for period in range(periods):
-            gone += shipped[period, product]
-            left = lots.free[period, product] - gone
-            lots.due[period, product] = due = max(due, lots.least_stock[period, product] - left)
-            lots.stock[period, product] = left + due
+    """The cost and the violation, if each lot is made as late as the setups and the capacity allow.
+
+    The violation counts the units that cannot be made in time, and those above the stock limits.
+    """
+    periods, products = shipped.shape
+    cost = violation = 0.0
+    _set_requirements(lots, shipped)
     for period in range(periods - 1, -1, -1):
         available = lots.capacity[period]
-        for product in lots.by_urgency:
+        for product in lots.by_priority:
             stock = lots.stock[period, product] + lots.backlog[product]
             cost += lots.holding_costs[period, product] * stock
-            fault += max(0.0, stock - lots.most_stock[period, product])
+            violation += max(0.0, stock - lots.most_stock[period, product])
             lots.backlog[product] += lots.due[period, product] - (lots.due[period - 1, product] if period else 0.0)
             if lots.setups[period, product]:
                 lot = min(lots.backlog[product], (available - lots.setup_times[product]) / lots.unit_times[product])
@@ -73,6 +88,6 @@ def plant_cost(lots: Lots, shipped: Floats2) -> tuple[float, float]:
                     lots.backlog[product] -= lot
                     available -= lots.setup_times[product] + lot * lots.unit_times[product]
     for product in range(products):
-        fault += lots.backlog[product]
+        violation += lots.backlog[product]
         cost += lots.unit_costs[0, product] * lots.backlog[product]
-    return cost, fault
+    return cost, violation

@@ -1,77 +1,92 @@
-"""Gives one customer its best visit days, routes and quantities within a window of periods."""
+"""The recreate step: gives one customer its best visit days, routes and quantities within a window of periods.
+
+The sets of visit days are enumerated, with pruning. For each set, a greedy rule gives the quantities, and each visit
+takes the cheapest of its day's candidate routes.
+"""
 
 import numpy as np
 
 from routebound.heuristics.rng import uniform
-from routebound.heuristics.search.production.state import add_visit, deliver, hold_of, is_divided, spare
-from routebound.heuristics.search.production.window import Window, best_route, bound_arrivals, list_options
+from routebound.heuristics.search.production.state import add_visit, compartment_of, deliver, is_divided, spare_capacity
+from routebound.heuristics.search.production.window import Window, best_route, bound_deliveries, list_candidates
 from routebound.jit import inline, jit, unsigned
 
-_FULL_PRICE_RATE, _SHIFT_RATE = 0.8, 0.3
+# How often overloads pay their full penalty in a window of one period.
+_FULL_PENALTY_RATE = 0.8
+_SHIFT_RATE = 0.3
 
 
 @inline
-def _fill(window: Window, visits: int) -> tuple[float, float]:
-    """The cheapest quantities on these `days`: at each, enough to reach a cheaper one, if the stock allows.
+def _set_quantities(window: Window, visits: int) -> tuple[float, float]:
+    """Each visit brings enough to last until a cheaper one, as far as the stock limit allows.
 
-    Gives their cost, without the rents and with them.
+    Returns the cost of these quantities, without the capacity duals and with them.
     """
-    days, cost, rented = window.days, 0.0, 0.0
+    days = window.days
+    cost = cost_with_duals = 0.0
     for visit in range(visits):
         window.loads[visit] = 0.0
     for product in range(window.least.shape[1]):
-        level = 0.0
+        delivered = 0.0
         for visit in range(visits):
-            day, cheaper = days[visit], unsigned(visit + 1)
-            unit_cost, wanted = window.rented_cost[day, product], window.most[day, product]
-            while cheaper <= visits and window.rented_cost[days[cheaper], product] > unit_cost:
+            day = days[visit]
+            unit_cost = window.cost_with_dual[day, product]
+            cheaper = unsigned(visit + 1)
+            while cheaper <= visits and window.cost_with_dual[days[cheaper], product] > unit_cost:
                 cheaper = unsigned(cheaper + 1)
+            wanted = window.most[day, product]
             if cheaper <= visits:
                 wanted = min(wanted, window.least[unsigned(days[cheaper] - 1), product])
-            least = window.least[unsigned(days[visit + 1] - 1), product]
-            amount = max(0.0, least + window.greed * max(wanted - least, 0.0) - level)
+            until_next_visit = window.least[unsigned(days[visit + 1] - 1), product]
+            early = window.early_share * max(wanted - until_next_visit, 0.0)
+            amount = max(0.0, until_next_visit + early - delivered)
             window.amounts[visit, product] = amount
             window.loads[visit] += amount
-            level, rented = level + amount, rented + amount * unit_cost
+            delivered += amount
+            cost_with_duals += amount * unit_cost
             cost += amount * window.unit_cost[day, product]
-    return cost, rented
+    return cost, cost_with_duals
 
 
 @inline
-def _spell_days(window: Window, choice: int) -> int:
-    """List the days of this bit set, and count them."""
+def _list_days(window: Window, day_set: int) -> int:
+    """Write the days of this bit set to `days`, followed by the day past the window. Returns their number."""
     visits = 0
     for day in range(window.length):
         window.days[unsigned(visits)] = day
-        visits += choice >> day & 1
+        visits += day_set >> day & 1
     window.days[unsigned(visits)] = window.length
     return visits
 
 
 @inline
-def _room(window: Window, visit: int, product: int) -> float:
-    state, route = window.state, window.chosen[visit]
+def _capacity_left(window: Window, visit: int, product: int) -> float:
+    """In the visit's chosen route, after the visit's own load."""
+    state = window.state
+    route = window.chosen[visit]
     load = window.amounts[visit, product] if is_divided(state, route) else window.loads[visit]
-    return float(max(spare(state, hold_of(state, route, product)), 0.0) - load)
+    return float(max(spare_capacity(state, compartment_of(state, route, product)), 0.0) - load)
 
 
 @inline
-def _shift(window: Window, source: int, target: int, visits: int) -> float:
-    """Move an overload to an adjacent visit, as far as room and stocks allow and it pays. Says what that costs."""
-    days, cost, weight = window.days, 0.0, window.weight * window.state.load_weight[window.chosen[source]]
+def _shift_overload(window: Window, source: int, target: int, visits: int) -> float:
+    """Move an overload to an adjacent visit, as far as capacity and stocks allow and it pays. Returns the cost."""
+    days = window.days
+    penalty = window.penalty_share * window.state.load_weight[window.chosen[source]]
+    cost = 0.0
     for product in range(window.least.shape[1]):
-        level = 0.0
+        delivered = 0.0
         for visit in range(min(source, target) + 1):
-            level += window.amounts[visit, product]
-        slack = (
-            window.most[days[target], product] - level
-            if target < source
-            else level - window.least[days[target] - 1, product]
-        )
-        room = _room(window, target, product) if target < visits else np.inf
-        amount = min(min(slack, room), min(-_room(window, source, product), window.amounts[source, product]))
+            delivered += window.amounts[visit, product]
+        if target < source:
+            stock_slack = window.most[days[target], product] - delivered
+        else:
+            stock_slack = delivered - window.least[days[target] - 1, product]
+        room = _capacity_left(window, target, product) if target < visits else np.inf
+        excess = min(-_capacity_left(window, source, product), window.amounts[source, product])
+        amount = min(min(stock_slack, room), excess)
         dearer = window.unit_cost[days[target], product] - window.unit_cost[days[source], product]
-        if amount > window.state.data.epsilon and dearer < weight:
+        if amount > window.state.data.epsilon and dearer < penalty:
             window.amounts[source, product] -= amount
             window.amounts[target, product] += amount
             window.loads[source] -= amount
@@ -83,22 +98,28 @@ def _shift(window: Window, source: int, target: int, visits: int) -> float:
 @inline
 def _choose_route(window: Window, visit: int, share: float) -> float:
     day = window.days[visit]
-    price, window.chosen[visit] = best_route(window, window.options[day], window.option_count[day], visit, share)
-    return price
+    cost, route = best_route(window, window.candidates[day], window.candidate_count[day], visit, share)
+    window.chosen[visit] = route
+    return cost
+
+
+@inline
+def _may_be_overloaded(window: Window, visit: int) -> bool:
+    return is_divided(window.state, window.chosen[visit]) or _capacity_left(window, visit, 0) < 0
 
 
 @jit
-def _quantity_and_route_cost(window: Window, choice: int) -> float:
-    """Sets the visits' `amounts` and `chosen` routes. What a vehicle has no room for moves to a visit beside it."""
-    visits = _spell_days(window, choice)
-    cost = _fill(window, visits)[0]
-    if window.shifts:
+def _evaluate_days(window: Window, day_set: int) -> float:
+    """Set the `amounts` and the `chosen` routes for visits on these days. Returns their cost."""
+    visits = _list_days(window, day_set)
+    cost = _set_quantities(window, visits)[0]
+    if window.shifts_overloads:
         for visit in range(visits):
-            _choose_route(window, visit, window.hope)
+            _choose_route(window, visit, window.first_load_share)
         for visit in range(visits):
             for other in (visit + 1, visit - 1):
-                if other >= 0 and (is_divided(window.state, window.chosen[visit]) or _room(window, visit, 0) < 0):
-                    cost += _shift(window, visit, other, visits)
+                if other >= 0 and _may_be_overloaded(window, visit):
+                    cost += _shift_overload(window, visit, other, visits)
     for visit in range(visits):
         cost += _choose_route(window, visit, 1.0)
     return cost
@@ -106,44 +127,63 @@ def _quantity_and_route_cost(window: Window, choice: int) -> float:
 
 @inline
 def _best_days(window: Window) -> int:
-    """As a bit set, or -1. Sets grow by a later day for as long as nothing runs out and they may yet be best."""
-    length, sets, detours, since = window.length, window.set_days, window.set_detours, window.set_since
-    driven, count = 0, 1
+    """The cheapest set of visit days, as a bit set, or -1 if none avoids a stockout.
+
+    A set is extended by a later day if nothing runs out before that day, and if its lower bound is below the best
+    cost so far. The bound is its least detours, plus the cost of the quantities with a visit on every day.
+    """
+    length = window.length
+    sets = window.set_days
+    detours = window.set_detours
+    next_day = window.set_next_day
+    days_with_routes = 0
     for day in range(length):
-        driven |= (window.option_count[day] > 0) << day
-    floor = _fill(window, _spell_days(window, driven))[1]
-    least, best = (0.0, 0) if window.due[0] == length else (np.inf, -1)
+        days_with_routes |= (window.candidate_count[day] > 0) << day
+    least_quantity_cost = _set_quantities(window, _list_days(window, days_with_routes))[1]
+    needs_no_visit = window.stockout_day[0] == length
+    least = 0.0 if needs_no_visit else np.inf
+    best = 0 if needs_no_visit else -1
+    count = 1
     for day in range(length):
         detour = np.inf
-        for option in range(window.option_count[day]):
-            detour = min(detour, window.places.detour[window.options[day, option]])
+        for candidate in range(window.candidate_count[day]):
+            detour = min(detour, window.insertions.detour[window.candidates[day, candidate]])
         for earlier in range(count):
-            if window.due[since[earlier]] >= day and floor + detours[earlier] + detour < least:
-                sets[count], detours[count], since[count] = sets[earlier] | 1 << day, detours[earlier] + detour, day + 1
-                if window.due[day + 1] == length:
-                    cost = _quantity_and_route_cost(window, sets[count])
-                    least, best = (cost, sets[count]) if cost < least else (least, best)
+            lasts = window.stockout_day[next_day[earlier]] >= day
+            if lasts and least_quantity_cost + detours[earlier] + detour < least:
+                sets[count] = sets[earlier] | 1 << day
+                detours[count] = detours[earlier] + detour
+                next_day[count] = day + 1
+                if window.stockout_day[day + 1] == length:
+                    cost = _evaluate_days(window, sets[count])
+                    if cost < least:
+                        least = cost
+                        best = sets[count]
                 count += 1
     return best
 
 
 @jit
 def reinsert(window: Window, customer: int) -> bool:
-    """The customer must have no visit in the window. False if no day that it needs has a vehicle."""
+    """The customer must have no visit in the window. Returns False if no day that it needs has a vehicle."""
     state = window.state
-    # Some overload can be shifted away afterwards, so its full price would be too timid.
-    window.weight = 1.0 if window.length == 1 and uniform(state.rng) < _FULL_PRICE_RATE else uniform(state.rng) ** 0.5
-    window.shifts, window.hope = uniform(state.rng) < _SHIFT_RATE, uniform(state.rng)
-    bound_arrivals(window, customer)
+    # Balancing can shift some overload away afterwards, so its full penalty would overstate its cost.
+    if window.length == 1 and uniform(state.rng) < _FULL_PENALTY_RATE:
+        window.penalty_share = 1.0
+    else:
+        window.penalty_share = uniform(state.rng) ** 0.5
+    window.shifts_overloads = uniform(state.rng) < _SHIFT_RATE
+    window.first_load_share = uniform(state.rng)
+    bound_deliveries(window, customer)
     for day in range(window.length):
-        list_options(window, customer, day)
+        list_candidates(window, customer, day)
     best = _best_days(window)
     if best < 0:
         return False
-    _quantity_and_route_cost(window, best)
-    for visit in range(_spell_days(window, best)):
+    _evaluate_days(window, best)
+    for visit in range(_list_days(window, best)):
         site = customer * state.data.periods + window.first + window.days[visit]
-        add_visit(state, site, window.places.previous[window.chosen[visit]])
+        add_visit(state, site, window.insertions.previous[window.chosen[visit]])
         for product in range(window.amounts.shape[1]):
             if window.amounts[visit, product] > 0:
                 deliver(state, site, product, window.amounts[visit, product])

@@ -1,143 +1,179 @@
-"""What one customer may receive on each day of a window of periods, and by which routes."""
+"""The data for reinserting one customer in a window of periods: what it may receive, and which routes could bring it.
+
+A day is a period counted from the window's first. Day `length`, just past the window, stands for not delivering
+a unit at all, which costs nothing.
+"""
 
 import numpy as np
 
-from routebound.heuristics.search.production.insertion import Places, empty_places, find_places
-from routebound.heuristics.search.production.state import State, hold_of, is_divided, spare
+from routebound.heuristics.search.production.insertion import Insertions, empty_insertions, find_insertions
+from routebound.heuristics.search.production.state import State, compartment_of, is_divided, spare_capacity
 from routebound.jit import Floats, Floats2, Ints, Links, Links2, Record, inline, ints, unsigned
 
 LONGEST_WINDOW = 6
-_OPTIONS = 3
+# A day's candidate routes are the cheapest for each of these shares of its largest possible delivery.
+_CANDIDATE_LOAD_SHARES = (0.6, 1.0, 0.2)
 
 
 class Window(Record):
-    """By day of the window. `least` and `most` bound what has arrived within it so far, by product.
-
-    A day's options are the best routes for a small, a middling and a large load. `rented_cost` is `unit_cost` with
-    the rent of the first. The day after the last stands for not delivering a unit at all, which costs nothing.
-    """
-
     state: State
-    places: Places
+    insertions: Insertions
+    # By day and product: the least and the most that must have been delivered in the window up to that day.
     least: Floats2
     most: Floats2
+    # By day and product: the plant's price plus holding; and that plus the capacity dual of the first candidate route.
     unit_cost: Floats2
-    rented_cost: Floats2
-    due: Ints
-    option_count: Ints
-    options: Links2
-    # By visit.
+    cost_with_dual: Floats2
+    # By day d: the first day on which some product runs out if there is no visit from d on, or else `length`.
+    stockout_day: Ints
+    # By day.
+    candidate_count: Ints
+    candidates: Links2
+    # By visit of the set of days under evaluation: its day, its quantities, their sum, and its route.
     days: Links
     amounts: Floats2
     loads: Floats
     chosen: Links
-    # Sets of days, from the empty one on: their bits, their least detours, and the day after their last.
+    # The sets of days enumerated so far, the empty one first: their bits, their least detours, and their last day + 1.
     set_days: Ints
     set_detours: Floats
-    set_since: Ints
+    set_next_day: Ints
     first: int = 0
     length: int = 0
-    # The shares that count: of what could be delivered early, of the rents, and of the price of overloads.
-    greed: float = 1.0
-    faith: float = 1.0
-    weight: float = 1.0
-    # Routes are first chosen for this share of the load, in the hope of shifting the rest.
-    hope: float = 1.0
-    shifts: bool = False
+    # The rest is drawn at random, to vary the reinsertion.
+    # The share of what could be delivered early at a gain that is delivered early.
+    early_share: float = 1.0
+    # The shares of the capacity duals, and of the penalties for overloads, that are charged.
+    dual_share: float = 1.0
+    penalty_share: float = 1.0
+    # Whether overloads shift to the adjacent visits. Routes are then first chosen for this share of the load.
+    shifts_overloads: bool = False
+    first_load_share: float = 1.0
 
 
 def empty_window(state: State) -> Window:
-    days, sets, products = LONGEST_WINDOW + 1, 2**LONGEST_WINDOW, state.quantity.shape[1]
+    days = LONGEST_WINDOW + 1
+    sets = 2**LONGEST_WINDOW
+    products = state.quantity.shape[1]
     return Window(
         state=state,
-        places=empty_places(state),
+        insertions=empty_insertions(state),
         least=np.zeros((days, products)),
         most=np.zeros((days, products)),
         unit_cost=np.zeros((days, products)),
-        rented_cost=np.zeros((days, products)),
-        amounts=np.zeros((days, products)),
-        due=ints(days),
-        option_count=ints(days),
-        options=ints(days, _OPTIONS),
+        cost_with_dual=np.zeros((days, products)),
+        stockout_day=ints(days),
+        candidate_count=ints(days),
+        candidates=ints(days, len(_CANDIDATE_LOAD_SHARES)),
         days=ints(days),
+        amounts=np.zeros((days, products)),
         loads=np.zeros(days),
         chosen=ints(days),
         set_days=ints(sets),
         set_detours=np.zeros(sets),
-        set_since=ints(sets),
+        set_next_day=ints(sets),
     )
 
 
 @inline
-def bound_arrivals(window: Window, customer: int) -> None:
-    """Also `due[d]`: with no visit from day d on, the first day on which something runs out."""
-    state, data, length = window.state, window.state.data, window.length
-    first = customer * data.periods + window.first
-    for day in range(length + 1):
-        window.due[day] = length
+def _bound_product(window: Window, customer: int, product: int) -> None:
+    state = window.state
+    data = state.data
+    length = window.length
+    first_site = customer * data.periods + window.first
+    least = 0.0
+    most = np.inf
+    # The deliveries after the window stay as they are, so the limits of those periods bind on its last day.
+    for site in range(first_site + length, (customer + 1) * data.periods):
+        least = max(least, data.needed[site, product] - state.received[site, product])
+        most = min(most, data.room[site, product] - state.received[site, product])
+    window.unit_cost[length, product] = window.cost_with_dual[length, product] = 0.0
+    for day in range(length - 1, -1, -1):
+        site, day = unsigned(first_site + day), unsigned(day)
+        least = max(least, data.needed[site, product] - state.received[site, product])
+        most = min(most, data.room[site, product] - state.received[site, product])
+        window.least[day, product] = least * (least > data.epsilon)
+        window.most[day, product] = most
+        window.unit_cost[day, product] = state.plant_price[window.first + day, product] + data.holding[site, product]
+        least = 0.0
+
+
+@inline
+def _lower_stockout_days(window: Window, product: int) -> None:
+    day = 0
+    for since in range(window.length):
+        delivered = window.state.data.epsilon + (max(window.most[since - 1, product], 0.0) if since else 0.0)
+        day = max(day, since)
+        while day < window.length and window.least[unsigned(day), product] <= delivered:
+            day += 1
+        window.stockout_day[since] = min(window.stockout_day[since], day)
+
+
+@inline
+def bound_deliveries(window: Window, customer: int) -> None:
+    """Set `least`, `most`, `unit_cost` and `stockout_day`."""
+    for day in range(window.length + 1):
+        window.stockout_day[day] = window.length
     for product in range(window.least.shape[1]):
-        least, most = 0.0, np.inf
-        for site in range(first + length, first - window.first + data.periods):
-            least = max(least, data.needed[site, product] - state.received[site, product])
-            most = min(most, data.room[site, product] - state.received[site, product])
-        window.unit_cost[length, product] = window.rented_cost[length, product] = 0.0
-        for day in range(length - 1, -1, -1):
-            site, day = unsigned(first + day), unsigned(day)
-            least = max(least, data.needed[site, product] - state.received[site, product])
-            most = min(most, data.room[site, product] - state.received[site, product])
-            window.least[day, product], window.most[day, product] = least * (least > data.epsilon), most
-            window.unit_cost[day, product] = state.price[window.first + day, product] + data.holding[site, product]
-            least = 0.0
-        day = 0
-        for since in range(length):
-            allowed = data.epsilon + (max(window.most[since - 1, product], 0.0) if since else 0.0)
-            day = max(day, since)
-            while day < length and window.least[unsigned(day), product] <= allowed:
-                day += 1
-            window.due[since] = min(window.due[since], day)
+        _bound_product(window, customer, product)
+        _lower_stockout_days(window, product)
 
 
 @inline
-def _hold_price(window: Window, route: int, product: int, load: float) -> float:
-    state, hold = window.state, hold_of(window.state, route, product)
-    rent, excess = window.faith * state.rent[hold], max(0.0, load - max(spare(state, hold), 0.0))
-    return float(rent * load + window.weight * (state.load_weight[unsigned(route)] - rent) * excess)
+def _capacity_cost(window: Window, route: int, product: int, load: float) -> float:
+    """The load that fits pays the dual price of capacity, and the excess pays the penalty."""
+    state = window.state
+    compartment = compartment_of(state, route, product)
+    dual = window.dual_share * state.capacity_dual[compartment]
+    excess = max(0.0, load - max(spare_capacity(state, compartment), 0.0))
+    return float(dual * load + window.penalty_share * (state.load_weight[unsigned(route)] - dual) * excess)
 
 
 @inline
-def _route_price(window: Window, route: int, visit: int, share: float) -> float:
-    """For this share of the visit's amounts."""
-    price = window.places.detour[unsigned(route)]
+def _visit_cost(window: Window, route: int, visit: int, share: float) -> float:
+    """On this route, for this share of the visit's amounts."""
+    cost = window.insertions.detour[unsigned(route)]
     if is_divided(window.state, route):
         for product in range(window.amounts.shape[1]):
-            price += _hold_price(window, route, product, share * window.amounts[visit, product])
-        return float(price)
-    return float(price + _hold_price(window, route, 0, share * window.loads[unsigned(visit)]))
+            cost += _capacity_cost(window, route, product, share * window.amounts[visit, product])
+        return float(cost)
+    return float(cost + _capacity_cost(window, route, 0, share * window.loads[unsigned(visit)]))
 
 
 @inline
 def best_route(window: Window, routes: Links, count: int, visit: int, share: float) -> tuple[float, int]:
-    least, chosen = np.inf, routes[0]
+    """The least cost of the visit on any of `routes[:count]`, and that route."""
+    least = np.inf
+    best = routes[0]
     for entry in range(count):
-        price = _route_price(window, routes[entry], visit, share)
-        least, chosen = min(price, least), routes[entry] if price < least else chosen
-    return least, int(chosen)
+        cost = _visit_cost(window, routes[entry], visit, share)
+        best = routes[entry] if cost < least else best
+        least = min(cost, least)
+    return least, int(best)
 
 
 @inline
-def list_options(window: Window, customer: int, day: int) -> None:
-    state, options, count = window.state, window.options[day], 0
-    routes = find_places(window.places, customer * state.data.periods + window.first + day)
+def list_candidates(window: Window, customer: int, day: int) -> None:
+    """Set the day's `candidates` and `cost_with_dual`."""
+    state = window.state
+    candidates = window.candidates[day]
+    routes = find_insertions(window.insertions, customer * state.data.periods + window.first + day)
+    # Visit 0 serves as scratch space for the day's largest possible delivery.
     window.loads[0] = 0.0
     for product in range(window.least.shape[1]):
         largest = window.most[day, product] - (window.least[day - 1, product] if day else 0.0)
         window.amounts[0, product] = largest
         window.loads[0] += largest
-    for share in (0.6, 1.0, 0.2):
+    count = 0
+    for share in _CANDIDATE_LOAD_SHARES:
         if count < routes:
-            options[count] = route = best_route(window, window.places.routes, routes, 0, share)[1]
-            count += count == 0 or (route != options[0] and route != options[count - 1])
-    window.option_count[day] = count
+            route = best_route(window, window.insertions.routes, routes, 0, share)[1]
+            is_new = count == 0 or (route != candidates[0] and route != candidates[count - 1])
+            candidates[count] = route
+            count += is_new
+    window.candidate_count[day] = count
     for product in range(window.least.shape[1]):
-        rent = window.faith * state.rent[hold_of(state, options[0], product)] if count else np.inf
-        window.rented_cost[day, product] = window.unit_cost[day, product] + rent
+        dual = np.inf
+        if count:
+            dual = window.dual_share * state.capacity_dual[compartment_of(state, candidates[0], product)]
+        window.cost_with_dual[day, product] = window.unit_cost[day, product] + dual

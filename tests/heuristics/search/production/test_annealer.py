@@ -7,7 +7,7 @@ import routebound as rb
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.production.annealer import Annealer, Candidate
 from routebound.heuristics.search.production.data import build_data
-from routebound.heuristics.search.production.patterns import Pattern, has_true_prices
+from routebound.heuristics.search.production.patterns import Pattern, has_exact_prices
 from routebound.hybrid.production.polishing import Polisher
 from routebound.numeric.production import ProductionProblem, Schedule
 from tests.support import new_run
@@ -31,14 +31,14 @@ def tanks(seed, **rules):
     return rb.PRP(**given, **(rules or {"capacity": use.sum() // 2}))
 
 
-def cooled(instance):
+def annealed(instance):
     """The annealer's best plan with its own quantities, and with the LP's."""
     problem, run = ProductionProblem.of(instance), new_run(instance)
     annealer = Annealer(problem, build_data(problem))
     just_in_time = Schedule(np.zeros_like(problem.supply), problem.net_demands, [[]] * problem.periods)
     start = Candidate(just_in_time, Pattern(problem.largest_lots > 0, None))
     assert annealer.load(start)
-    annealer.cool(Budget(run, 2000, counted=True), (1,), heat=2)
+    annealer.anneal(Budget(run, 2000, counted=True), (1,), start_temperature=2)
     best, _ = annealer.schedules()[0]
     polished = Polisher(problem, run, annealer.prohibitive).polish(replace(start, schedule=best))
     return rb.check(instance, problem.to_plan(best)), polished
@@ -46,17 +46,17 @@ def cooled(instance):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_with_ample_supply_the_annealer_keeps_the_quantities_as_good_as_the_lp_does(seed):
-    assert has_true_prices(ProductionProblem.of(tanks(seed)))
-    own, polished = cooled(tanks(seed))
+    assert has_exact_prices(ProductionProblem.of(tanks(seed)))
+    own, polished = annealed(tanks(seed))
     assert own.feasible
     assert own.cost == pytest.approx(polished.cost, rel=1e-3)
 
 
-def test_prices_are_not_true_where_the_supply_can_run_out_or_overflow():
+def test_prices_are_not_exact_where_the_supply_can_run_out_or_overflow():
     instance = tanks(0)
-    assert not has_true_prices(ProductionProblem.of(instance.replace(supply=300)))
+    assert not has_exact_prices(ProductionProblem.of(instance.replace(supply=300)))
     limits = np.minimum(instance.stock_limits, instance.initial_stocks[0] + 100)
-    assert not has_true_prices(ProductionProblem.of(instance.replace(stock_limits=limits)))
+    assert not has_exact_prices(ProductionProblem.of(instance.replace(stock_limits=limits)))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -67,5 +67,5 @@ def test_the_best_plan_keeps_windows_shifts_ranges_counts_and_access(seed):
         rb.Vehicle("small", count=2, capacity=250, max_distance=290, shift=(20, 420), distance_cost=1.5),
     ]
     windows = [(0, 500), *zip(opens, opens + 150, strict=True)]
-    own, _ = cooled(tanks(seed, fleet=fleet, windows=windows, stop_minutes=10))
+    own, _ = annealed(tanks(seed, fleet=fleet, windows=windows, stop_minutes=10))
     assert own.feasible
