@@ -9,7 +9,7 @@ import numpy as np
 
 from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
-from routebound.diagnosis.shortage.rounds import MOST_NODES, Ban, Rounds
+from routebound.diagnosis.shortage.visit_sets import MOST_NODES, Ban, Rounds
 from routebound.instances.tolerances import BOUND_SLACK
 from routebound.numeric.production import ProductionProblem, Schedule
 from routebound.numeric.rules import Rule

@@ -8,7 +8,7 @@ import routebound as rb
 from routebound.common.deadline import Deadline
 from routebound.diagnosis.counting import plain_infeasibility
 from routebound.diagnosis.shortage.explanation import shortage_reason
-from routebound.diagnosis.shortage.rounds import Rounds
+from routebound.diagnosis.shortage.visit_sets import Rounds
 from routebound.numeric.production import ProductionProblem
 from tests.support import optimum, tiny_rich_prp
 from tests.support.samples import week
