@@ -1,6 +1,7 @@
 """Solomon's layout for routing with time windows, which Gehring and Homberger's files share."""
 
 import re
+from itertools import dropwhile
 
 import numpy as np
 
@@ -12,24 +13,33 @@ from routebound.io.formats.orlib import plain_capacities
 
 _COLUMNS = "number, x, y, demand, ready time, due date, service time"
 _HEAD = re.compile(r"^[ \t]*VEHICLES?\s+NUMBER\b[\s\d:]*CAPACITY\b[^a-z]*CUST", re.IGNORECASE | re.MULTILINE)
+# The head is sought within so many first characters.
+_HEAD_LENGTH = 4096
 
 
 def is_solomon(text: str) -> bool:
-    return _HEAD.search(text[:4096]) is not None
+    return _HEAD.search(text[:_HEAD_LENGTH]) is not None
 
 
-def read_solomon(text: str) -> MCVRP:
-    head = _HEAD.search(text[:4096])
+def _fleet_and_rows(text: str) -> tuple[Line, list[Line]]:
+    """The two numbers in the head, as one line; and the rows of the table, the depot's first."""
+    head = _HEAD.search(text[:_HEAD_LENGTH])
     if head is None:
         raise InputError("expected VEHICLE, with a NUMBER and a CAPACITY, and then CUSTOMER")
     first, last = (text.count("\n", 0, at) + 1 for at in head.span())
-    lines = [line for line in split_lines(text) if line.position >= first]
-    words = [word for line in lines if line.position < last for word in line.words if not word.rstrip(":").isalpha()]
-    fleet = Line(last - 1, words).expect(2, "the number of vehicles and their capacity")
-    rows = [line for line in lines if line.position > last]
-    rows = rows[next((at for at, line in enumerate(rows) if is_number(line.words[0])), len(rows)) :]
+    lines = split_lines(text)
+    head_words = [word for line in lines if first <= line.position < last for word in line.words]
+    figures = [word for word in head_words if not word.rstrip(":").isalpha()]
+    fleet = Line(last - 1, figures).expect(2, "the number of vehicles and their capacity")
+    below_head = (line for line in lines if line.position > last)
+    rows = list(dropwhile(lambda line: not is_number(line.words[0]), below_head))
     if len(rows) < 2:
         raise InputError(f"after line {last}: the depot and the customers are missing; is the file cut short?")
+    return fleet, rows
+
+
+def read_solomon(text: str) -> MCVRP:
+    fleet, rows = _fleet_and_rows(text)
     require_within_limit("customers", len(rows) - 1)
     depot, *customers = rows
     for at, line in enumerate(rows, start=depot.whole(0, "the row's number")):
@@ -59,15 +69,6 @@ def write_solomon(instance: MCVRP) -> str:
     )
     fleet = row(instance.vehicles or places - 1, plain_capacities(instance)[0])
     heading = "CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE TIME"
-    head = [
-        " ".join(instance.name.split()) or "instance",
-        "",
-        "VEHICLE",
-        "NUMBER  CAPACITY",
-        fleet,
-        "",
-        "CUSTOMER",
-        heading,
-        "",
-    ]
+    name = " ".join(instance.name.split()) or "instance"
+    head = [name, "", "VEHICLE", "NUMBER  CAPACITY", fleet, "", "CUSTOMER", heading, ""]
     return page([*head, *(row(at, *values) for at, values in enumerate(table))])

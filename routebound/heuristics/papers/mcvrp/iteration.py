@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from routebound.heuristics.papers.giant_tour.moves import MOVE_PAIR, apply, cost_change, excess_change, propose
+from routebound.heuristics.papers.giant_tour.moves import MOVE_PAIR, Move, apply, cost_change, excess_change, propose
 from routebound.heuristics.papers.giant_tour.routes import NONE, Routes, load, store, totals
 from routebound.heuristics.papers.mcvrp.memory import Memory, forbid_edges, is_tabu, mark_visited
-from routebound.jit import Ints, Record, jit
+from routebound.jit import Ints, Record, inline, jit
+
+# These only keep a weight from underflow and overflow.
+_LEAST_WEIGHT = 1e-30
+_GREATEST_WEIGHT = 1e30
 
 
 class Weight(Record):
@@ -51,46 +55,84 @@ class Tabu(Record):
     infeasible: int = 0
 
 
+@inline
+def _is_other_stop(routes: Routes, stop: int, target: int) -> bool:
+    return target >= 0 and target != stop and routes.route[target] != NONE
+
+
+@inline
+def _allowed_cost_change(routes: Routes, move: Move, is_within_route: bool) -> float:
+    """Infinite if there is no such move, or if it makes one route longer.
+
+    Such cheap moves within a route would fill the whole tenure, and the search would cycle.
+    """
+    change = cost_change(routes, move) if move.a >= 0 else np.inf
+    return np.inf if is_within_route and change > 0 else change
+
+
+@inline
+def _is_infeasible(overload: float, overtime: float) -> bool:
+    return overload > 0 or overtime > 0
+
+
+@inline
+def _store_for_restart(tabu: Tabu, move: tuple[int, int, int], cost: float) -> None:
+    store(tabu.routes, tabu.unvisited.genes, tabu.unvisited.starts)
+    tabu.unvisited.stop, tabu.unvisited.target, tabu.unvisited.way = move
+    tabu.unvisited.cost = cost
+
+
 @jit
 def _choose(tabu: Tabu) -> tuple[int, int, int]:
-    """The best move that is not tabu. The best feasible one besides may become the restart solution."""
-    routes, graph = tabu.routes, tabu.routes.graph
-    cost, too_heavy, too_long = totals(routes)
+    """The best move that is not tabu, as its stop, target and way.
+
+    The best other move that gives a feasible solution, the runner-up, may become the restart solution.
+    """
+    routes = tabu.routes
+    graph = routes.graph
+    cost, overload, overtime = totals(routes)
     delta, zeta = tabu.load_weight.value, tabu.length_weight.value
     chosen = runner_up = (NONE, 0, 0)
-    least, chosen_change, runner_up_change = np.inf, np.inf, tabu.unvisited.cost - cost - graph.epsilon
+    least_value = np.inf
+    # These changes of cost are infinite for a move whose result is infeasible.
+    chosen_change = np.inf
+    runner_up_change = tabu.unvisited.cost - cost - graph.epsilon
     for stop in range(len(routes.next_order)):
-        for rank in range(-1, graph.neighbours.shape[1] if routes.route[stop] != NONE else -1):
+        if routes.route[stop] == NONE:
+            continue
+        # Rank -1 stands for a new route.
+        for rank in range(-1, graph.neighbours.shape[1]):
             target = graph.neighbours[stop, rank] if rank >= 0 else -1
-            if rank >= 0 and (target < 0 or target == stop or routes.route[target] == NONE):
+            if rank >= 0 and not _is_other_stop(routes, stop, target):
                 continue
-            a, b = routes.route[stop], routes.route[target] if rank >= 0 else routes.spare
-            heavy, long = routes.overload[a] + routes.overload[b], routes.overtime[a] + routes.overtime[b]
-            holds_all_faults = heavy >= too_heavy and long >= too_long
+            a = routes.route[stop]
+            b = routes.route[target] if rank >= 0 else routes.spare
+            # A move can remove no more than the violations of its two routes.
+            own_overload = routes.overload[a] + routes.overload[b]
+            own_overtime = routes.overtime[a] + routes.overtime[b]
+            may_become_feasible = own_overload >= overload and own_overtime >= overtime
             for way in range(MOVE_PAIR):
                 move = propose(routes, stop, target, way)
-                change = cost_change(routes, move) if move.a >= 0 else np.inf
-                if a == b and change > 0:
-                    # Cheap turns within a route would fill the whole tenure, and the search would cycle.
-                    continue
-                may_restart = holds_all_faults and change < runner_up_change
-                if (change - delta * heavy - zeta * long >= least and not may_restart) or is_tabu(tabu.memory, move):
+                change = _allowed_cost_change(routes, move, a == b)
+                may_be_chosen = change - delta * own_overload - zeta * own_overtime < least_value
+                may_be_runner_up = may_become_feasible and change < runner_up_change
+                if not (may_be_chosen or may_be_runner_up) or is_tabu(tabu.memory, move):
                     continue
                 heavier, longer = excess_change(routes, move)
                 value = change + delta * heavier + zeta * longer
-                other, other_change = (stop, target, way), change
-                if too_heavy + heavier > 0 or too_long + longer > 0:
-                    other_change = np.inf
-                if value < least:
-                    least, chosen, other = value, other, chosen
+                other = (stop, target, way)
+                other_change = np.inf if _is_infeasible(overload + heavier, overtime + longer) else change
+                if value < least_value:
+                    # The move chosen until now competes to be the runner-up.
+                    least_value = value
+                    chosen, other = other, chosen
                     chosen_change, other_change = other_change, chosen_change
                 # The same move is often reached from both of its stops.
                 if other_change < runner_up_change and abs(other_change - chosen_change) > graph.epsilon:
-                    runner_up, runner_up_change = other, other_change
+                    runner_up = other
+                    runner_up_change = other_change
     if runner_up[0] != NONE:
-        store(routes, tabu.unvisited.genes, tabu.unvisited.starts)
-        tabu.unvisited.stop, tabu.unvisited.target, tabu.unvisited.way = runner_up
-        tabu.unvisited.cost = cost + runner_up_change
+        _store_for_restart(tabu, runner_up, cost + runner_up_change)
     return chosen
 
 
@@ -98,8 +140,9 @@ def _choose(tabu: Tabu) -> tuple[int, int, int]:
 def adjust(tabu: Tabu, weight: Weight, violated: bool) -> None:
     weight.streak = max(weight.streak, 0) + 1 if violated else min(weight.streak, 0) - 1
     if abs(weight.streak) >= tabu.penalty_period:
-        weight.value = weight.value * tabu.penalty_factor if violated else weight.value / tabu.penalty_factor
-        weight.value, weight.streak = min(max(weight.value, 1e-30), 1e30), 0
+        value = weight.value * tabu.penalty_factor if violated else weight.value / tabu.penalty_factor
+        weight.value = min(max(value, _LEAST_WEIGHT), _GREATEST_WEIGHT)
+        weight.streak = 0
 
 
 @jit
@@ -109,18 +152,21 @@ def adapt_tenure(tabu: Tabu, improved: bool) -> None:
     if improved:
         tabu.tenure = max(tabu.tenure - 1, tabu.min_tenure)
     elif tabu.worsening >= tabu.tenure_period:
-        tabu.tenure, tabu.worsening = min(tabu.tenure + 1, tabu.max_tenure), 0
+        tabu.tenure = min(tabu.tenure + 1, tabu.max_tenure)
+        tabu.worsening = 0
 
 
 @jit
 def split_worst_route(tabu: Tabu) -> None:
     """Give the last orders of the most violated route a vehicle of their own. This may divide a stop."""
     routes, memo = tabu.routes, tabu.scratch
-    worst, most = 0, 0.0
+    worst = 0
+    greatest_penalty = 0.0
     for route in range(routes.rows):
-        fault = tabu.load_weight.value * routes.overload[route] + tabu.length_weight.value * routes.overtime[route]
-        if fault > most:
-            worst, most = route, fault
+        penalty = tabu.load_weight.value * routes.overload[route] + tabu.length_weight.value * routes.overtime[route]
+        if penalty > greatest_penalty:
+            worst = route
+            greatest_penalty = penalty
     store(routes, memo.genes, memo.starts)
     first = 0
     while memo.genes[first] != routes.stops[worst, 1]:
@@ -128,7 +174,8 @@ def split_worst_route(tabu: Tabu) -> None:
     end = first + 1
     while end < len(memo.genes) and memo.starts[end] < 0:
         end += 1
-    memo.starts[max(first, end - max(1, int(tabu.split_share * (end - first) + 0.5)))] = 0
+    split_off = max(1, int(tabu.split_share * (end - first) + 0.5))
+    memo.starts[max(first, end - split_off)] = 0
     load(routes, memo.genes, memo.starts)
 
 
@@ -136,8 +183,8 @@ def split_worst_route(tabu: Tabu) -> None:
 def _visit(tabu: Tabu) -> bool:
     """Says whether the current solution is a new best."""
     mark_visited(tabu.memory)
-    cost, too_heavy, too_long = totals(tabu.routes)
-    if too_heavy > 0 or too_long > 0:
+    cost, overload, overtime = totals(tabu.routes)
+    if _is_infeasible(overload, overtime):
         return False
     if abs(cost - tabu.unvisited.cost) < tabu.routes.graph.epsilon:
         tabu.unvisited.cost = np.inf
@@ -176,13 +223,13 @@ def advance(tabu: Tabu, steps: int) -> int:
             move = propose(routes, stop, target, way)
             forbid_edges(tabu.memory, move, tabu.tenure)
             apply(routes, move)
-        _, too_heavy, too_long = totals(routes)
-        tabu.infeasible = tabu.infeasible + 1 if too_heavy > 0 or too_long > 0 else 0
+        _, overload, overtime = totals(routes)
+        tabu.infeasible = tabu.infeasible + 1 if _is_infeasible(overload, overtime) else 0
         if tabu.infeasible >= tabu.split_period and routes.used < routes.graph.vehicles:
             split_worst_route(tabu)
             tabu.infeasible = 0
         tabu.stalled = 0 if _visit(tabu) else tabu.stalled + 1
         adapt_tenure(tabu, tabu.stalled == 0)
-        adjust(tabu, tabu.load_weight, too_heavy > 0)
-        adjust(tabu, tabu.length_weight, too_long > 0)
+        adjust(tabu, tabu.load_weight, overload > 0)
+        adjust(tabu, tabu.length_weight, overtime > 0)
     return steps

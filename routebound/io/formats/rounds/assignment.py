@@ -1,4 +1,4 @@
-"""Depots and vehicles for the routes of a list that does not name them: those that show the list at its best."""
+"""Depots and vehicles for routes that name none: those with the fewest violations, and then the least cost."""
 
 import re
 from collections import Counter, defaultdict
@@ -26,16 +26,19 @@ _MOST_WORK = 10_000_000
 
 def named_vehicle(instance: Instance, visits: Sequence[Visit]) -> tuple[str, str | None, int | None]:
     """What a route's rows call its vehicle, and the type and the number that this means."""
-    voters, type_named = sorted(visits, key=lambda visit: visit.is_moved), finder(kind.name for kind in instance.fleet)
+    type_named = finder(vehicle.name for vehicle in instance.fleet)
+    # A row that was moved here may still have its old route's vehicle. The others outvote it.
+    voters = sorted(visits, key=lambda visit: visit.is_moved)
     vehicle = usual(visit.vehicle for visit in voters)
     number = usual(visit.vehicle_number for visit in voters if visit.vehicle == vehicle)
-    kind, numbered = _vehicle(vehicle or visits[0].route, number, type_named)
-    if instance.fleet and vehicle and number and not kind:
+    type_name, numbered = _vehicle(vehicle or visits[0].route, number, type_named)
+    if instance.fleet and vehicle and number and not type_name:
         raise voters[0].row.error(None, f"there is no type of vehicle called {vehicle!r}")
-    return vehicle, kind, numbered
+    return vehicle, type_name, numbered
 
 
 def usual(texts: Iterable[str]) -> str:
+    """The most frequent text that is not empty, and of several the first."""
     return next((text for text, _ in Counter(filter(None, texts)).most_common(1)), "")
 
 
@@ -56,7 +59,8 @@ def with_depots_and_vehicles(
     by_driver: defaultdict[Hashable, Day] = defaultdict(list)
     for driver, route in zip(drivers, routes, strict=True):
         by_driver[driver].append(route)
-    days, chooser = list(by_driver.values()), _Chooser(instance)
+    days = list(by_driver.values())
+    chooser = _Chooser(instance)
     types = chooser.types(days)
     if len(instance.fleet) > 1 and any(day[0].vehicle is None for day in days):
         say("Routes with no type of vehicle got the cheapest types that fit. A column Vehicle would say which.")
@@ -75,9 +79,9 @@ def _numbered(days: Sequence[Day]) -> list[Day]:
     numbers: defaultdict[str | None, count[int]] = defaultdict(lambda: count(1))
     numbered = []
     for day in days:
-        kind, number = day[0].vehicle, day[0].number
-        if owners.get((kind, number)) is not day:
-            number = next(free for free in numbers[kind] if (kind, free) not in owners)
+        type_name, number = day[0].vehicle, day[0].number
+        if owners.get((type_name, number)) is not day:
+            number = next(free for free in numbers[type_name] if (type_name, free) not in owners)
         numbered.append([replace(route, number=number) for route in day])
     return numbered
 
@@ -105,8 +109,9 @@ class _Chooser:
             raise InputError("there are too many routes to choose vehicles for; add a column Vehicle")
         from scipy.optimize import linear_sum_assignment
 
-        faults, costs = np.array([[self._trial(vehicle, days[at]) for vehicle in types] for at in undecided]).T
-        scores = (faults + np.nan_to_num(costs, posinf=0) / (1 + costs[np.isfinite(costs)].sum())).T
+        violations, costs = np.array([[self._trial(vehicle, days[at]) for vehicle in types] for at in undecided]).T
+        # Costs are scaled to add up to less than one violation.
+        scores = (violations + np.nan_to_num(costs, posinf=0) / (1 + costs[np.isfinite(costs)].sum())).T
         busy = Counter(day[0].vehicle for day in days)
         left = [len(days) if vehicle.count is None else vehicle.count - busy[vehicle.name] for vehicle in types]
         slots = np.repeat(range(len(types)), np.clip(left, 0, len(undecided)))
@@ -114,8 +119,8 @@ class _Chooser:
         best = scores.argmin(axis=1)
         rows, columns = linear_sum_assignment((scores - scores.min(axis=1, keepdims=True))[:, slots])
         best[rows] = slots[columns]
-        for at, kind in zip(undecided, best, strict=True):
-            chosen[at] = types[kind]
+        for at, vehicle_type in zip(undecided, best, strict=True):
+            chosen[at] = types[vehicle_type]
         return chosen
 
     def _trial(self, vehicle: Vehicle, day: Day) -> tuple[int, float]:

@@ -1,5 +1,6 @@
 """The vehicles of a VRPLIB file."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -20,24 +21,32 @@ def count_products(file: File) -> int:
 
 def vehicles(file: File, depots: list[int], customers: list[int]) -> dict[str, Any]:
     """The instance's arguments for its vehicles. There is a fleet only if they differ or have rules of their own."""
+    products = count_products(file)
+    fleet: list[dict[str, Any]] = [
+        _vehicle(lines, products, depots, customers) | {"count": count} for lines, count in _vehicle_types(file)
+    ]
+    first = fleet[0]
+    has_no_rules = first.keys() <= {"capacities", "count", *COSTS.values()} and first.get("distance_cost") != 0
+    if len(fleet) == 1 and has_no_rules and all(first["capacities"]):
+        return {"vehicles": first.pop("count")} | first
+    return {"fleet": [Vehicle(**vehicle) for vehicle in fleet]}
+
+
+def _vehicle_types(file: File) -> Iterator[tuple[dict[str, Line], int | None]]:
+    """Each type's lines by keyword, and its count."""
     listed = [key for key in BY_VEHICLE if key in file.sections]
     count = len(file.section(listed[0])) if listed else None
     if file.text("VEHICLES"):
         count = file.field("VEHICLES").whole(0, "VEHICLES", positive=True)
     rows = {key: _rows(file, key, count or 0) for key in listed}
     shared = {key: file.field(key) for key in BY_VEHICLE if key in file.fields and (key == "CAPACITY" or file.has(key))}
-    products, first = count_products(file), 0
-    fleet: list[dict[str, Any]] = []
+    if not listed:
+        yield shared, count
+        return
     # A solution's route k is vehicle k, so only neighbours in the file become one type.
-    for _, alike in groupby(range(count or 0) if listed else [0], lambda at: [rows[key][at].words for key in listed]):
-        size = len(list(alike))
-        lines = shared | {key: rows[key][first] for key in listed}
-        fleet.append(_vehicle(lines, products, depots, customers) | {"count": size if listed else count})
-        first += size
-    plain = fleet[0].keys() <= {"capacities", "count", *COSTS.values()} and fleet[0].get("distance_cost") != 0
-    if len(fleet) == 1 and plain and all(fleet[0]["capacities"]):
-        return {"vehicles": fleet[0].pop("count")} | fleet[0]
-    return {"fleet": [Vehicle(**vehicle) for vehicle in fleet]}
+    for _, group in groupby(range(count or 0), lambda at: [rows[key][at].words for key in listed]):
+        alike = list(group)
+        yield shared | {key: rows[key][alike[0]] for key in listed}, len(alike)
 
 
 def _rows(file: File, key: str, count: int) -> list[Line]:
