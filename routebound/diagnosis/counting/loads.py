@@ -23,20 +23,22 @@ def able_types(problem: RoutingProblem, orders: Indices) -> NDArray[np.bool_]:
     able = problem.carriers(BOUND_SLACK)[:, orders]
     # A large order could be divided in other ways than ours, into parts that any vehicle holds.
     parts = np.isin(orders, list(problem.names.divided_orders))
-    able[:, parts] = [~kind.barred[problem.order_nodes[orders[parts]]] for kind in problem.fleet]
+    able[:, parts] = [~vehicle.barred[problem.order_nodes[orders[parts]]] for vehicle in problem.fleet]
     return able
 
 
 def load_reasons(instance: RoutingInstance, problem: RoutingProblem, required: Indices) -> Iterator[str]:
-    demands, able = problem.order_demands[required], able_types(problem, required)
+    demands = problem.order_demands[required]
+    able = able_types(problem, required)
     whole = ~np.isin(required, list(problem.names.divided_orders))
-    uncarried = demands.any(axis=0) & ~np.any([kind.capacities for kind in problem.fleet], axis=0)
+    uncarried = demands.any(axis=0) & ~np.any([vehicle.capacities for vehicle in problem.fleet], axis=0)
     for product in np.flatnonzero(uncarried):
         name = problem.names.nodes[problem.order_nodes[required[np.argmax(demands[:, product] > 0)]]]
         yield f"no vehicle can carry product {instance.products[product]!r}, which customer {name!r} orders"
     for order in required[~able.any(axis=0) & ~demands[:, uncarried].any(axis=1)]:
         yield _fits_nothing(instance, problem, order)
-    sizes, room = demands.sum(axis=1), problem.depot_capacities
+    sizes = demands.sum(axis=1)
+    room = problem.depot_capacities
     for at in np.flatnonzero(whole & (sizes > room.max() * BOUND_SLACK)):
         name = problem.names.nodes[problem.order_nodes[required[at]]]
         lack = short(sizes[at], room.max())
@@ -50,7 +52,7 @@ def load_reasons(instance: RoutingInstance, problem: RoutingProblem, required: I
 def _fits_nothing(instance: RoutingInstance, problem: RoutingProblem, order: int) -> str:
     node, demands = problem.order_nodes[order], problem.order_demands[order]
     customer = f"customer {problem.names.nodes[node]!r}"
-    allowed = [at for at, kind in enumerate(problem.fleet) if not kind.barred[node]]
+    allowed = [at for at, vehicle in enumerate(problem.fleet) if not vehicle.barred[node]]
     if not allowed:
         return f"every vehicle is barred from {customer}"
     largest = np.max([problem.fleet[at].capacities for at in allowed], axis=0)
@@ -68,12 +70,10 @@ def _fits_nothing(instance: RoutingInstance, problem: RoutingProblem, order: int
         )
     roomiest = max(allowed, key=lambda at: problem.fleet[at].capacities @ demands)
     name = problem.names.vehicles[roomiest] if instance.fleet else ""
-    vehicle = next(kind for kind in instance.vehicle_types if kind.name == name)
-    loads, measures = (
-        zip(instance.products, demands, strict=True),
-        zip(instance.measures, problem.order_measures[order], strict=True),
-    )
-    fault = "".join(stow(vehicle, dict(loads), dict(measures)).faults[:1])
+    vehicle = next(each for each in instance.vehicle_types if each.name == name)
+    loads = dict(zip(instance.products, demands, strict=True))
+    measures = dict(zip(instance.measures, problem.order_measures[order], strict=True))
+    fault = "".join(stow(vehicle, loads, measures).faults[:1])
     example = f"vehicle {name!r}" if name else "a vehicle"
     return f"the order of {customer} fits no vehicle: with it alone, {example} {fault}; {advice}"
 
@@ -90,19 +90,16 @@ def _fleet_reasons(
     if len(able) > 1:
         groups += list(np.unique(able.T[~able.all(axis=0)], axis=0)[:_MOST_GROUPS])
     for group in groups:
-        kinds = [kind for kind, member in zip(problem.fleet, group, strict=True) if member]
+        vehicles = [vehicle for vehicle, member in zip(problem.fleet, group, strict=True) if member]
         confined = ~able[~group].any(axis=0)
-        if (
-            any(kind.reloads for kind in kinds)
-            or min(problem.fleet_size, sum(kind.count for kind in kinds)) >= confined.sum()
-        ):
+        has_vehicle_for_each = min(problem.fleet_size, sum(vehicle.count for vehicle in vehicles)) >= confined.sum()
+        if has_vehicle_for_each or any(vehicle.reloads for vehicle in vehicles):
             continue
         only = "" if group.all() else f" that only {_either(problem.names.vehicles, group)} can bring"
-        reasons = [
-            reason
-            for goods, amounts, sizes in _dimensions(instance, problem, required[confined], kinds)
-            for reason in _overflow(goods + only, amounts, whole[confined], _vehicles(problem, kinds, sizes))
-        ]
+        reasons: list[str] = []
+        for goods, amounts, sizes in _dimensions(instance, problem, required[confined], vehicles):
+            largest = _largest_sizes(problem, vehicles, sizes)
+            reasons += _packing_reasons(goods + only, amounts, whole[confined], largest)
         if reasons:
             yield from reasons
             return
@@ -113,29 +110,32 @@ def _either(names: Sequence[str], group: NDArray[np.bool_]) -> str:
 
 
 def _dimensions(
-    instance: RoutingInstance, problem: RoutingProblem, orders: Indices, kinds: Sequence[VehicleType]
+    instance: RoutingInstance, problem: RoutingProblem, orders: Indices, vehicles: Sequence[VehicleType]
 ) -> Iterator[tuple[str, Array, list[float]]]:
-    """Whatever a vehicle holds only so much of: its name, each order's amount, and each type's limit."""
-    demands, several = problem.order_demands[orders], len(instance.products) > 1
+    """Each dimension of capacity: its name in a message, each order's amount, and each type's limit."""
+    demands = problem.order_demands[orders]
+    names_products = len(instance.products) > 1 or instance.problem != "lrp"
     for at, name in enumerate(instance.products):
-        goods = f" for product {name!r}" if several or instance.problem != "lrp" else ""
-        yield goods, demands[:, at], [kind.capacities[at] for kind in kinds]
-    totals = [kind.tanks.sum() or min(kind.shared_capacity, kind.capacities.sum()) for kind in kinds]
-    if any(total < kind.capacities.sum() for total, kind in zip(totals, kinds, strict=True)):
+        goods = f" for product {name!r}" if names_products else ""
+        yield goods, demands[:, at], [vehicle.capacities[at] for vehicle in vehicles]
+    totals = [vehicle.tanks.sum() or min(vehicle.shared_capacity, vehicle.capacities.sum()) for vehicle in vehicles]
+    if any(total < vehicle.capacities.sum() for total, vehicle in zip(totals, vehicles, strict=True)):
         yield " for all products", demands.sum(axis=1), totals
     for at, name in enumerate(instance.measures):
-        yield f", by {name},", problem.order_measures[orders, at], [kind.limits[at] for kind in kinds]
+        yield f", by {name},", problem.order_measures[orders, at], [vehicle.limits[at] for vehicle in vehicles]
 
 
-def _vehicles(problem: RoutingProblem, kinds: Sequence[VehicleType], sizes: list[float]) -> Array:
+def _largest_sizes(problem: RoutingProblem, vehicles: Sequence[VehicleType], sizes: list[float]) -> Array:
     """The sizes of the largest vehicles that may drive together."""
-    largest_first, room = np.argsort(sizes)[::-1], problem.fleet_size
-    taken = np.minimum(np.cumsum([kinds[at].count for at in largest_first]), room)
+    largest_first = np.argsort(sizes)[::-1]
+    taken = np.minimum(np.cumsum([vehicles[at].count for at in largest_first]), problem.fleet_size)
     return np.repeat(np.array(sizes)[largest_first], np.diff(taken, prepend=0))
 
 
-def _overflow(goods: str, amounts: Array, whole: NDArray[np.bool_], sizes: Array) -> Iterator[str]:
-    total, room = amounts.sum(), math.fsum(sizes)
+def _packing_reasons(goods: str, amounts: Array, whole: NDArray[np.bool_], sizes: Array) -> Iterator[str]:
+    """Two bin-packing bounds: the total, and the undivided orders of which no two fit together."""
+    total = amounts.sum()
+    room = math.fsum(sizes)
     large = int((whole & (amounts > sizes[0] * BOUND_SLACK / 2)).sum())
     if total > room * BOUND_SLACK:
         yield f"the orders{goods} add up to {figure(total)}, but a fleet of {len(sizes)} holds {short(total, room)}"

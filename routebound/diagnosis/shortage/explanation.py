@@ -10,6 +10,7 @@ import numpy as np
 from routebound.checker.audit import period_label, place_label
 from routebound.common.deadline import Deadline
 from routebound.common.wording import figure, listing
+from routebound.diagnosis.counting.wording import short_listing
 from routebound.diagnosis.shortage.program import Shortage, ShortageProgram
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
@@ -18,11 +19,23 @@ from routebound.instances.tolerances import BOUND_SHARE, TOLERANCE
 from routebound.numeric.production import ProductionProblem
 from routebound.numeric.rules import PERIOD_ROUTES, PLANT_AND_STOCKS, Coverage, Rule
 
-# The most columns for deliveries: with the vehicles of a type pooled, and one by one.
+# The most columns for deliveries, by whether each vehicle has its own. Those of a type are pooled first.
 _MOST_COLUMNS = {False: 100_000, True: 20_000}
 # With figures farther apart than this, HiGHS's verdict is no proof.
 _WIDEST_RANGE = 1e7
-_MOST_NAMED = 5
+# More than HiGHS errs: as a share of all goods, and in the solvers' unit.
+_RELATIVE_ERROR = 1e-6
+_ABSOLUTE_ERROR = 1e-5
+# Shares of the remaining time, for one MIP.
+_WHOLE_HORIZON_SHARE = 0.7
+_FIRST_PERIODS_SHARE = 0.3
+_LEAST_SHORTAGE_SHARE = 0.5
+_RELAXATION_SHARE = 0.25
+# To see whether the fleet is too small, each type gets this many more vehicles.
+_MORE_VEHICLES = 2
+# A smaller share of the shortage is not named. A shortage within the gap of its bound is called the least.
+_LEAST_NAMED_SHARE = 1e-5
+_OPTIMALITY_GAP = 1e-4
 
 COVERAGE = Coverage(relaxed=(*PLANT_AND_STOCKS, *PERIOD_ROUTES))
 
@@ -38,31 +51,38 @@ def shortage_reason(
     `on_plan` gets a plan that was come across, unchecked and without regard to cost.
     """
     assert isinstance(instance, PRP)
-    if instance.demands.size > _MOST_COLUMNS[False] or not _is_well_scaled(problem := ProductionProblem.of(instance)):
+    if instance.demands.size > _MOST_COLUMNS[False]:
         return None
-    if not COVERAGE.covers(problem.rules):
+    problem = ProductionProblem.of(instance)
+    if not _is_well_scaled(problem) or not COVERAGE.covers(problem.rules):
         return None
-    failing, reason = None, None
-    for by_vehicle, most in _MOST_COLUMNS.items():
-        if (inquiry := _Inquiry(instance, problem, by_vehicle, deadline, stop)).program.size > most:
+    failing = reason = None
+    for by_vehicle, most_columns in _MOST_COLUMNS.items():
+        diagnosis = _Diagnosis(instance, problem, by_vehicle, deadline, stop)
+        if diagnosis.program.size > most_columns:
             break
-        if (failing := inquiry.first_failing(failing)) is not None:
-            reason = inquiry.reason(failing) or reason or f"no plan gets through {period_label(instance, failing)}"
-        elif by_vehicle and on_plan is not None and (schedule := inquiry.program.schedule(deadline)) is not None:
+        failing = diagnosis.first_failing(failing)
+        if failing is not None:
+            reason = diagnosis.reason(failing) or reason or f"no plan gets through {period_label(instance, failing)}"
+        elif by_vehicle and on_plan is not None and (schedule := diagnosis.program.schedule(deadline)) is not None:
             on_plan(problem.to_plan(schedule))
     return reason
 
 
-class _Inquiry:
+class _Diagnosis:
     def __init__(
         self, instance: PRP, problem: ProductionProblem, by_vehicle: bool, deadline: Deadline, stop: Callable[[], bool]
     ) -> None:
-        self._instance, self._problem, self._by_vehicle = instance, problem, by_vehicle
-        self._deadline, self._stop = deadline, stop
+        self._instance = instance
+        self._problem = problem
+        self._by_vehicle = by_vehicle
+        self._deadline = deadline
+        self._stop = stop
         self.program = ShortageProgram(problem, by_vehicle, self._is_over)
-        # More than HiGHS errs, and than the checker forgives at both limits of every stock in every period.
-        share = 1e-6 + 2 * BOUND_SHARE * TOLERANCE * problem.periods
-        self._enough = share * float(throughput(instance).sum()) / problem.unit + 1e-5
+        # A shortage proves infeasibility only if it is more than HiGHS errs, and than the checker forgives at both
+        # limits of every stock in every period.
+        share = _RELATIVE_ERROR + 2 * BOUND_SHARE * TOLERANCE * problem.periods
+        self._enough = share * float(throughput(instance).sum()) / problem.unit + _ABSOLUTE_ERROR
 
     def _is_over(self) -> bool:
         return self._deadline.passed or self._stop()
@@ -71,33 +91,41 @@ class _Inquiry:
         return self._deadline.within(share * self._deadline.remaining)
 
     def first_failing(self, failing: int | None) -> int | None:
-        """The fewest periods that are proven to have no plan, given that so many are. Few periods are tried first."""
-        fine, last = 0, self._problem.periods
-        while fine < (last if failing is None else failing - 1):
-            tried = min(2 * fine + 1, last if failing is None else (fine + failing) // 2)
-            share = self._share(0.7 if tried == last else 0.3)
-            fails = self.program.solve(tried, share, self._stop, self._enough).least >= self._enough
-            fine, failing = (fine, tried) if fails else (tried, failing)
+        """The fewest first periods that are proven to have no plan. `failing` is a number known to have none.
+
+        The number of periods tried doubles until one fails, and is then found by bisection.
+        """
+        horizon = self._problem.periods
+        passing = 0
+        while passing < (horizon if failing is None else failing - 1):
+            tried = min(2 * passing + 1, horizon if failing is None else (passing + failing) // 2)
+            deadline = self._share(_WHOLE_HORIZON_SHARE if tried == horizon else _FIRST_PERIODS_SHARE)
+            if self.program.solve(tried, deadline, self._stop, self._enough).least >= self._enough:
+                failing = tried
+            else:
+                passing = tried
         return failing
 
     def reason(self, period: int) -> str | None:
-        if (shortage := self.program.solve(period, self._share(0.5), self._stop)).found == math.inf:
+        shortage = self.program.solve(period, self._share(_LEAST_SHORTAGE_SHARE), self._stop)
+        if shortage.found == math.inf:
             return None
-        most = _MOST_COLUMNS[self._by_vehicle]
-        causes = [
-            name
-            for name, eased in _eased(self._problem)
-            if (lighter := ShortageProgram(eased, self._by_vehicle, self._is_over)).size <= most
-            and lighter.solve(period, self._share(0.25), self._stop).found < shortage.least - self._enough / 2
-        ]
-        eased = "" if self._by_vehicle else ", even if vehicles could share their loads"
+        causes = [name for name, relaxed in _relaxations(self._problem) if self._lessens(relaxed, period, shortage)]
+        pooled = "" if self._by_vehicle else ", even if vehicles could share their loads"
         words = _in_words(self._instance, self._problem.unit, shortage)
-        limits = f". The limits that cause it: {listing(causes)}" * bool(causes)
-        return f"no plan gets through {period_label(self._instance, period)}{eased}: {words}{limits}"
+        limits = f". The limits that cause it: {listing(causes)}" if causes else ""
+        return f"no plan gets through {period_label(self._instance, period)}{pooled}: {words}{limits}"
+
+    def _lessens(self, relaxed: ProductionProblem, period: int, shortage: Shortage) -> bool:
+        program = ShortageProgram(relaxed, self._by_vehicle, self._is_over)
+        if program.size > _MOST_COLUMNS[self._by_vehicle]:
+            return False
+        found = program.solve(period, self._share(_RELAXATION_SHARE), self._stop).found
+        return found < shortage.least - self._enough / 2
 
 
 def _is_well_scaled(problem: ProductionProblem) -> bool:
-    sizes = [kind.capacities for kind in problem.fleet]
+    sizes = [vehicle.capacities for vehicle in problem.fleet]
     goods = [problem.demands, problem.supply, problem.least_stocks, problem.initial_stocks, *sizes]
     figures = np.concatenate([part.ravel() for part in goods])
     return all(
@@ -106,13 +134,14 @@ def _is_well_scaled(problem: ProductionProblem) -> bool:
     )
 
 
-def _eased(problem: ProductionProblem) -> Iterator[tuple[str, ProductionProblem]]:
-    """Each limit that the problem has, and the problem with that one eased."""
+def _relaxations(problem: ProductionProblem) -> Iterator[tuple[str, ProductionProblem]]:
+    """Each limit that the problem has, and the problem with that one relaxed."""
 
     def with_vehicles(**changes: Any) -> ProductionProblem:
-        return replace(problem, fleet=tuple(replace(kind, **changes) for kind in problem.fleet))
+        return replace(problem, fleet=tuple(replace(vehicle, **changes) for vehicle in problem.fleet))
 
-    customers, everything = problem.nodes - 1, float(problem.needed[:, -1].sum() + problem.free_stock.sum() + 1)
+    customers = problem.nodes - 1
+    everything = float(problem.needed[:, -1].sum() + problem.free_stock.sum() + 1)
     if np.isfinite(problem.production_capacity).any():
         name = "the production capacity" if problem.production_capacity.any() else "the supply"
         yield name, replace(problem, production_capacity=np.full(problem.periods, np.inf))
@@ -123,9 +152,9 @@ def _eased(problem: ProductionProblem) -> Iterator[tuple[str, ProductionProblem]
             most = problem.most_stocks.copy()
             most[nodes] = np.inf
             yield name, replace(problem, most_stocks=most)
-    if min(kind.count for kind in problem.fleet) < customers:
-        more = tuple(replace(kind, count=kind.count + 2) for kind in problem.fleet)
-        yield "the number of vehicles", replace(problem, fleet=more, vehicles=problem.vehicles + 2)
+    if min(vehicle.count for vehicle in problem.fleet) < customers:
+        more = tuple(replace(vehicle, count=vehicle.count + _MORE_VEHICLES) for vehicle in problem.fleet)
+        yield "the number of vehicles", replace(problem, fleet=more, vehicles=problem.vehicles + _MORE_VEHICLES)
     yield (
         "what the vehicles hold",
         with_vehicles(capacities=np.full(problem.products, everything), shared_capacity=everything),
@@ -153,17 +182,18 @@ def _in_words(instance: PRP, unit: float, shortage: Shortage) -> str:
     def product(at: int) -> str:
         return f"product {instance.products[at]!r}"
 
-    cells = np.argwhere(shortage.lacking > 1e-5 * shortage.found).tolist()
-    cells.sort(key=lambda cell: -np.asarray(shortage.lacking)[*cell])
-    faults = [
-        f"the plant with {amount(shortage.excess[at])} of {product(at)} above its stock limit"
-        for at in np.flatnonzero(shortage.excess > 1e-5 * shortage.found).tolist()
+    lacking, excess = shortage.lacking, shortage.excess
+    least_named = _LEAST_NAMED_SHARE * shortage.found
+    cells = sorted(np.argwhere(lacking > least_named).tolist(), key=lambda cell: -lacking[*cell])
+    violations = [
+        f"the plant with {amount(excess[at])} of {product(at)} above its stock limit"
+        for at in np.flatnonzero(excess > least_named).tolist()
     ]
-    faults += [
-        f"{place_label(instance, node)} short of {product(at)} by {amount(shortage.lacking[node, at])}"
-        for node, at in cells
+    violations += [
+        f"{place_label(instance, node)} short of {product(at)} by {amount(lacking[node, at])}" for node, at in cells
     ]
-    named = listing(faults[:_MOST_NAMED] + [f"{len(faults) - _MOST_NAMED} more"] * (len(faults) > _MOST_NAMED))
-    if shortage.found > shortage.least * (1 + 1e-4):
-        return f"each misses by {amount(shortage.least)} or more in all, and the nearest one found leaves {named}"
-    return f"one that misses by least leaves {named}" + f"; that is {amount(shortage.found)} in all" * (len(faults) > 1)
+    named = short_listing(violations)
+    if shortage.found > shortage.least * (1 + _OPTIMALITY_GAP):
+        return f"every plan is off by at least {amount(shortage.least)} in all, and the best one found leaves {named}"
+    in_all = f"; that is {amount(shortage.found)} in all" if len(violations) > 1 else ""
+    return f"even the best plan leaves {named}{in_all}"

@@ -10,7 +10,12 @@ from routebound.instances.plan import Plan
 from routebound.runtime.failures import in_words
 from routebound.runtime.run import Ledger, Run
 
+# A method gets this long to find a plan by itself, but no more than this share of its time.
 _PATIENCE_SECONDS = 2.0
+_PATIENCE_SHARE = 0.2
+# Of the time that is then left.
+_DIAGNOSIS_SHARE = 0.6
+_POLL_SECONDS = 0.05
 
 
 def explain(
@@ -50,9 +55,11 @@ def watching(instance: Instance, run: Run, offers: bool) -> Iterator[None]:
     over = threading.Event()
 
     def watch() -> None:
-        while not over.wait(0.05) and run.ledger.plan is None:
-            if run.deadline.elapsed > min(_PATIENCE_SECONDS, run.deadline.seconds / 5):
-                explain(instance, run.ledger, deadline.within(0.6 * deadline.remaining), offers, over.is_set)
+        while not over.wait(_POLL_SECONDS) and run.ledger.plan is None:
+            if run.deadline.elapsed > min(_PATIENCE_SECONDS, _PATIENCE_SHARE * run.deadline.seconds):
+                explain(
+                    instance, run.ledger, deadline.within(_DIAGNOSIS_SHARE * deadline.remaining), offers, over.is_set
+                )
                 return
 
     deadline = run.deadline.within(run.deadline.remaining)

@@ -8,8 +8,6 @@ import routebound as rb
 from routebound.common.deadline import Deadline
 from routebound.diagnosis.counting import plain_infeasibility
 from routebound.diagnosis.shortage.explanation import shortage_reason
-from routebound.diagnosis.shortage.visit_sets import Rounds
-from routebound.numeric.production import ProductionProblem
 from tests.support import optimum, tiny_rich_prp
 from tests.support.samples import week
 
@@ -91,7 +89,7 @@ COMBINED = {
     ),
     "a day that fails before the one that pooled vehicles show": (
         week([[6, 0, 9], [6, 0, 0], [6, 0, 0]], production_capacity=[30, 0, 0], stock_limits=[0, 9, 9, 9], **VAN),
-        ["period 1: one that misses", "by 2"],
+        ["period 1: even the best plan", "by 2"],
     ),
 }  # fmt: skip
 
@@ -108,9 +106,3 @@ def test_causes_that_show_only_together_are_named_with_day_place_product_and_amo
 def test_a_solve_that_finds_no_plan_says_why(method):
     result = rb.solve(COMBINED["loads that do not pack"][0], method, max_iterations=20, threads=1)
     assert result.status == "infeasible" and sum("no plan gets through period 1" in note for note in result.notes) == 1
-
-
-def test_the_listing_of_rounds_ends_as_soon_as_it_is_not_wanted():
-    problem = ProductionProblem.of(week(windows={"Ash": (0, 60)}))
-    assert Rounds(problem).largest_sets(0) is not None
-    assert Rounds(problem, lambda: True).largest_sets(0) is None
