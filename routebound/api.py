@@ -28,6 +28,7 @@ from routebound.runtime.run import Ledger, Method, Run
 from routebound.runtime.supervision import Listener, supervise
 
 _MOST_SECONDS_TO_EXPLAIN = 20
+_MOST_THREADS = 1024
 
 
 def solve(
@@ -126,7 +127,8 @@ def bound(
         if on_progress is not None:
             on_progress(shown.ledger.progress())
 
-    interrupted = _execute(instance, methods.find("exact", instance.problem).load()[0], run, show_bound, on_notice)
+    exact, _ = methods.find("exact", instance.problem).load()
+    interrupted = _execute(instance, exact, run, show_bound, on_notice)
     if run.ledger.infeasible:
         shown = run
     else:
@@ -150,7 +152,7 @@ def _option(name: str, value: Any, low: float, high: float = float("inf"), *, wh
 
 
 def _threads(threads: int | None) -> int:
-    return usable_cores() if threads is None else int(_option("threads", threads, 1, 1024, whole=True))
+    return usable_cores() if threads is None else int(_option("threads", threads, 1, _MOST_THREADS, whole=True))
 
 
 def usable_cores() -> int:
@@ -165,8 +167,9 @@ def _execute(
     on_notice: Callable[[str], None] | None,
     takes_any_plan: bool = False,
 ) -> bool:
-    """Says if Ctrl-C ended it."""
-    ledger, interrupted = run.ledger, False
+    """Runs the method, unless counting settles the instance. Returns whether Ctrl-C ended it."""
+    ledger = run.ledger
+    interrupted = False
     ledger.known = known_plan(instance)
     if ledger.plan is None and (reasons := plain_infeasibility(instance)):
         ledger.raise_bound(float("inf"), "counting")
@@ -175,6 +178,7 @@ def _execute(
         ledger.offer(Plan())
         ledger.raise_bound(ledger.cost, "counting")
     else:
+        # No method may recognise an instance by its name.
         nameless = copy.copy(instance)
         vars(nameless).update(name="", notes=())
         explains = isinstance(instance, PRP) and run.model is None
@@ -206,7 +210,8 @@ def _result(instance: Instance, method: str, run: Run, interrupted: bool) -> Res
     ledger = run.ledger
     with ledger.lock:
         ledger.end_stage()
-        final, plan, checked = ledger.progress(), ledger.plan, ledger.checked
+        final = ledger.progress()
+        plan, checked = ledger.plan, ledger.checked
     status: Status = "infeasible" if ledger.infeasible else "unknown"
     if plan is not None:
         status = "optimal" if final.gap is not None and final.gap <= OPTIMALITY_GAP else "feasible"

@@ -18,21 +18,43 @@ from routebound.numeric.network import Network
 
 _MOST_PLACES = 1000
 _NEARLY_EMPTY = 0.05
+
+# An outlier is so many times as far from the middle as the next place; on the globe, also at least so many kilometres.
+# One town and a depot or a customer a few hours away is an ordinary day.
+_OUTLIER_FACTOR_ON_PLANE = 30
+_OUTLIER_FACTOR_ON_GLOBE = 8
+_OUTLIER_KILOMETRES = 300
+# A place that swapping or negating its coordinates would bring near is an outlier sooner.
+_OUTLIER_FACTOR_WITH_TYPO = 5
+
+# The shares of all distances from which zeros are suspect: those that rounding made, and those that hold one way only.
+_ROUNDED_TO_ZERO_SHARE = 0.1
+_ONE_WAY_ZERO_SHARE = 0.2
+
+# Ratios of a matrix's entries to the straight lines in kilometres.
+_PLAUSIBLE_RATIOS = (0.9, 10)
+_LEAST_RATIO_OF_METRES = 500
+_LEAST_RATIO_OF_MILES = 0.55
+# A lower cost per distance is taken to be one per metre.
+_MOST_COST_PER_METRE = 0.05
+# On a plane, up to this share of the entries may be far too short without a warning.
+_SHORT_ENTRY_SHARE = 0.05
 _WRONG_PLACE = "If that is a mistake, so is the map, and every distance that is worked out from there."
 
 
 def instance_warnings(instance: Instance) -> list[str]:
     """Warnings that the data alone gives cause for."""
-    names, found = [*instance.origins, *instance.customers], []
+    names = [*instance.origins, *instance.customers]
+    found = []
     trusted = np.arange(len(names))
     if not (instance.to_visit.any() if isinstance(instance, RoutingInstance) else _wants_goods(instance)):
         found.append("nobody has ordered anything, so there is nothing to deliver. Check the quantities.")
     if isinstance(instance, PRP):
-        found += _about_idle_rules(instance)
+        found += _about_ineffective_rules(instance)
     if instance.coordinates is not None:
-        strays = _strays(instance, instance.coordinates)
-        trusted = np.setdiff1d(trusted, strays)
-        found += _about_strays(instance, instance.coordinates, strays, names)
+        outliers = _outliers(instance, instance.coordinates)
+        trusted = np.setdiff1d(trusted, outliers)
+        found += _about_outliers(instance, instance.coordinates, outliers, names)
         found += _about_degrees(instance, instance.coordinates[trusted])
     # Faults of this kind are widespread, so evenly spread places show them.
     sample = trusted[:: 1 + len(trusted) // _MOST_PLACES]
@@ -57,7 +79,7 @@ def _wants_goods(instance: Any) -> bool:
     return bool(instance.demands.any() or least_stocks(instance)[-1, 1:].any())
 
 
-def _about_idle_rules(instance: PRP) -> Iterator[str]:
+def _about_ineffective_rules(instance: PRP) -> Iterator[str]:
     is_unlimited = np.isinf(instance.production_capacity).all()
     if instance.supply is not None and is_unlimited and not (instance.unit_costs.any() or instance.setup_costs.any()):
         yield (
@@ -70,7 +92,7 @@ def _about_idle_rules(instance: PRP) -> Iterator[str]:
         yield "stock limits are to hold on delivery, but no customer has one, so any tank may be overfilled."
 
 
-def _strays(instance: Instance, coordinates: Array) -> Indices:
+def _outliers(instance: Instance, coordinates: Array) -> Indices:
     """Places at 0, 0, and the few that lie many times farther from the middle than all the rest."""
     blank = ~coordinates.any(axis=1) & instance.geographic
     known = np.flatnonzero(~blank)
@@ -79,33 +101,35 @@ def _strays(instance: Instance, coordinates: Array) -> Indices:
     space = on_sphere if instance.geographic else np.asarray
     middle = np.median(space(coordinates[known]), axis=0)
     away = np.linalg.norm(space(coordinates) - middle, axis=1)
-    # One town and a depot or a customer a few hours away is an ordinary day.
-    factor, floor = (8, 300) if instance.geographic else (30, 0)
+    factor = _OUTLIER_FACTOR_ON_GLOBE if instance.geographic else _OUTLIER_FACTOR_ON_PLANE
+    floor = _OUTLIER_KILOMETRES if instance.geographic else 0
+    # The first large gap is sought among the farthest quarter of the places.
     outer = np.sort(away[known])[-1 - max(1, len(known) // 4) :]
     gaps = np.flatnonzero((outer[1:] > np.maximum(factor * outer[:-1], floor)) & (outer[:-1] + floor > 0))
     far = away > outer[gaps[0]] if len(gaps) else np.zeros_like(blank)
     if instance.geographic:
-        # Less distance is enough where a slip of the pen would explain it.
-        for slip in (coordinates[:, ::-1], coordinates * (1, -1), coordinates * (-1, 1)):
-            mended = np.linalg.norm(on_sphere(slip) - middle, axis=1)
-            far |= (away > max(5 * outer[0], floor)) & (mended < np.minimum(2 * outer[0], away / 10))
+        for retyped in (coordinates[:, ::-1], coordinates * (1, -1), coordinates * (-1, 1)):
+            mended = np.linalg.norm(on_sphere(retyped) - middle, axis=1)
+            far |= (away > max(_OUTLIER_FACTOR_WITH_TYPO * outer[0], floor)) & (
+                mended < np.minimum(2 * outer[0], away / 10)
+            )
     return np.flatnonzero(blank | far)
 
 
-def _about_strays(instance: Instance, coordinates: Array, strays: Indices, names: Sequence[str]) -> Iterator[str]:
-    if blank := [repr(names[at]) for at in strays if not coordinates[at].any()]:
+def _about_outliers(instance: Instance, coordinates: Array, outliers: Indices, names: Sequence[str]) -> Iterator[str]:
+    if blank := [repr(names[at]) for at in outliers if not coordinates[at].any()]:
         yield (
             f"{some(blank)} {'is' if len(blank) == 1 else 'are'} at 0, 0, which usually means that an address was "
             f"not found. {_WRONG_PLACE}"
         )
     if far := [
         f"{names[at]!r} (at {coordinates[at, 0]:.8g}, {coordinates[at, 1]:.8g})"
-        for at in strays
+        for at in outliers
         if coordinates[at].any()
     ]:
-        slips = "a lost sign or decimal mark" + ", or swapped latitude and longitude" * instance.geographic
+        typos = "a lost sign or decimal mark" + ", or swapped latitude and longitude" * instance.geographic
         yield (
-            f"{some(far)} {'is' if len(far) == 1 else 'are'} far from all other places; look for {slips}. "
+            f"{some(far)} {'is' if len(far) == 1 else 'are'} far from all other places; look for {typos}. "
             + _WRONG_PLACE
         )
 
@@ -115,15 +139,19 @@ def _about_degrees(instance: Instance, points: Array) -> Iterator[str]:
         return
     if instance.geographic:
         swapped = points[:, ::-1]
-        if np.abs(swapped[:, 0]).max() <= 90 and at_sea(points).mean() > 0.5 > 5 * at_sea(swapped).mean():
+        could_be_swapped = np.abs(swapped[:, 0]).max() <= 90
+        if could_be_swapped and at_sea(points).mean() > 0.5 and at_sea(swapped).mean() < 0.1:
             yield (
                 "latitude and longitude look swapped: as given, most places lie in the open sea or on polar ice. "
                 "The distances and the map are then wrong; swap the two columns."
             )
         return
-    reach, extent = np.sort(np.abs(points).max(axis=0)), np.ptp(points, axis=0).max()
-    in_one_region = 0 < extent < min(20, reach[1] / 3) and reach[0] <= 90 and 3 < reach[1] <= 180
-    if instance.distances is None and in_one_region and (np.abs(points - points.round(1)) > 1e-9).mean() >= 0.5:
+    smaller, larger = np.sort(np.abs(points).max(axis=0))
+    could_be_degrees = smaller <= 90 and 3 < larger <= 180
+    # Degrees of one region lie close together, far from the origin, and mostly have several decimals.
+    is_one_region = 0 < np.ptp(points, axis=0).max() < min(20, larger / 3)
+    has_many_decimals = (np.abs(points - points.round(1)) > 1e-9).mean() >= 0.5
+    if instance.distances is None and could_be_degrees and is_one_region and has_many_decimals:
         yield (
             "the coordinates look like degrees, but are taken as x and y on a plane. Distances are then in degrees, "
             "not kilometres, and stretched from west to east. If they are degrees, name them lat and lon."
@@ -131,18 +159,19 @@ def _about_degrees(instance: Instance, points: Array) -> Iterator[str]:
 
 
 def _about_zeros(instance: Instance, tails: Indices, heads: Indices) -> list[str]:
-    network, apart = Network.of(instance), tails[:, None] != heads
+    network = Network.of(instance)
+    apart = tails[:, None] != heads
     free = (network.between(tails[:, None], heads) == 0) & apart
     if instance.distances is not None:
         raw = instance.distances[np.ix_(tails, heads)]
     else:
         raw = straight_lines(instance, tails, heads)
     consequence = "so the plan treats those drives as free, and its cost and its order of stops mean little"
-    if (share := (free & (raw > 0)).sum() / apart.sum()) > 0.1:
+    if (share := (free & (raw > 0)).sum() / apart.sum()) > _ROUNDED_TO_ZERO_SHARE:
         return [f"{share:.0%} of the distances round to 0, {consequence}. Give --rounding none."]
     # Places that share an address are 0 apart both ways.
     one_way = free & (network.between(heads, tails[:, None]) > 0)
-    if free.sum() == apart.sum() or one_way.sum() > 0.2 * apart.sum():
+    if free.sum() == apart.sum() or one_way.sum() > _ONE_WAY_ZERO_SHARE * apart.sum():
         source = "coordinates" if instance.distances is None else "matrix"
         advice = "; leave a cell empty to take the distance of the opposite direction" * bool(one_way.any())
         return [f"{free.sum() / apart.sum():.0%} of the distances are 0, {consequence}. Check the {source}{advice}."]
@@ -152,22 +181,29 @@ def _about_zeros(instance: Instance, tails: Indices, heads: Indices) -> list[str
 def _about_matrix(instance: Instance, tails: Indices, heads: Indices, names: Sequence[str]) -> list[str]:
     if instance.distances is None or instance.coordinates is None:
         return []
-    given, straight = instance.distances[np.ix_(tails, heads)], straight_lines(instance, tails, heads)
+    given = instance.distances[np.ix_(tails, heads)]
+    straight = straight_lines(instance, tails, heads)
     # Between neighbours, one-way streets and imprecise points outweigh the distance.
-    telling = (straight > max(np.median(straight) / 4, 0.5 * instance.geographic)) & (given < _least_stand_in(given))
-    if not telling.any():
+    informative = (straight > max(np.median(straight) / 4, 0.5 * instance.geographic)) & (
+        given < _least_stand_in(given)
+    )
+    if not informative.any():
         return []
-    ratio = float(np.median(given[telling] / straight[telling]))
-    priced_by_the_metre = ratio > 500 and instance.distance_cost < 0.05
-    if instance.geographic and not 0.9 < ratio < 10 and not priced_by_the_metre:
-        unit = "metres" if ratio > 500 else "seconds" if ratio > 1 else "miles" if ratio > 0.55 else "hours"
+    ratio = float(np.median(given[informative] / straight[informative]))
+    priced_by_the_metre = ratio > _LEAST_RATIO_OF_METRES and instance.distance_cost < _MOST_COST_PER_METRE
+    if instance.geographic and not _PLAUSIBLE_RATIOS[0] < ratio < _PLAUSIBLE_RATIOS[1] and not priced_by_the_metre:
+        unit = _likely_unit(ratio)
         return [
             f"the distances in the matrix are about {ratio:,.{0 if ratio > 1 else 2}f} times the straight lines in "
             f"kilometres; are they in {unit}? Costs and limits take them as kilometres, and are then off by as much."
         ]
-    least = (straight - 1) / 2 * (1000 if priced_by_the_metre else 1) if instance.geographic else ratio * straight / 4
-    short = np.argwhere(telling & (given < least))
-    if len(short) <= (0 if instance.geographic else 0.05 * telling.sum()):
+    # An entry is far too short below half the straight line; on a plane, below a quarter of the usual ratio.
+    if instance.geographic:
+        least = (straight - 1) / 2 * (1000 if priced_by_the_metre else 1)
+    else:
+        least = ratio * straight / 4
+    short = np.argwhere(informative & (given < least))
+    if len(short) <= (0 if instance.geographic else _SHORT_ENTRY_SHARE * informative.sum()):
         return []
     tail, head = max(short[:_MOST_PLACES], key=lambda pair: least[*pair] - given[*pair])
     return [
@@ -178,8 +214,19 @@ def _about_matrix(instance: Instance, tails: Indices, heads: Indices, names: Seq
     ]
 
 
+def _likely_unit(ratio: float) -> str:
+    if ratio > _LEAST_RATIO_OF_METRES:
+        return "metres"
+    if ratio > 1:
+        return "seconds"
+    return "miles" if ratio > _LEAST_RATIO_OF_MILES else "hours"
+
+
 def _least_stand_in(distances: Array) -> float:
-    """From this number up, an entry can only mean that there is no road."""
+    """From this number up, an entry can only mean that there is no road.
+
+    It follows a wide gap in the values, and is either huge or a number such as 9999 among the few largest.
+    """
     values = np.unique(distances[np.isfinite(distances) & (distances > 0)])
     for at in np.flatnonzero((values[1:] >= 3 * values[:-1]) & (values[1:] >= 999)):
         below, value = values[at : at + 2]
@@ -193,7 +240,8 @@ def _about_stand_ins(instance: Instance, checked: Check) -> Iterator[str]:
     legs = [leg for route in checked.routes for leg in pairwise(route.nodes)]
     if instance.distances is None or not legs:
         return
-    driven, step = instance.distances[*np.transpose(legs)], 1 + len(instance.distances) // _MOST_PLACES
+    driven = instance.distances[*np.transpose(legs)]
+    step = 1 + len(instance.distances) // _MOST_PLACES
     least = _least_stand_in(np.append(instance.distances[::step, ::step], driven))
     names = [*instance.origins, *instance.customers]
     if found := [
@@ -208,7 +256,8 @@ def _about_stand_ins(instance: Instance, checked: Check) -> Iterator[str]:
 
 
 def _about_loads(checked: Check) -> Iterator[str]:
-    if 0 < (fullest := max((route.fill for route in checked.routes), default=0)) < _NEARLY_EMPTY:
+    fullest = max((route.fill for route in checked.routes), default=0)
+    if 0 < fullest < _NEARLY_EMPTY:
         yield (
             f"the vehicles are nearly empty: the fullest is {100 * fullest:.2g}% full. If orders and capacities are "
             "in different units, or a thousands mark was read as a decimal mark, the real loads will not fit."

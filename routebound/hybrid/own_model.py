@@ -21,6 +21,8 @@ from routebound.solver.highs import Program
 from routebound.solver.pyomo_arrays import CompiledModel
 
 SOURCE = "your model"
+# Of the remaining time, for finding values of the user's own variables in one starting plan.
+_COMPLETION_SHARE = 0.2
 _NO_START = "The starting plan does not satisfy your model, so HiGHS began without it."
 
 
@@ -28,12 +30,15 @@ class OwnModel:
     """A model that cannot be solved is refused on creation, before any time goes into a start."""
 
     def __init__(self, instance: Instance, run: Run) -> None:
-        self._instance, self._run, self._ledger = instance, run, run.ledger
+        self._instance = instance
+        self._run = run
+        self._ledger = run.ledger
         self._formulation = formulation_of(run.model, instance)
         self._compiled = CompiledModel(run.model)
         self._minimises_cost = self._formulation.minimises_cost()
         self._best: Array | None = None
-        self._best_value, self._bound = math.inf, -math.inf
+        self._best_value = math.inf
+        self._bound = -math.inf
         self._ledger.note("Status and bound refer to your model, with its added constraints.")
         if not self._minimises_cost:
             self._ledger.note("Your model has its own objective, so there is no bound on the plan's cost.")
@@ -62,6 +67,7 @@ class OwnModel:
         )
 
     def _take(self, data: Any) -> None:
+        """The child sends bounds as floats, and solutions as arrays."""
         if isinstance(data, float):
             self._bound = max(self._bound, data)
             self._enter_bound()
@@ -116,7 +122,7 @@ def _complete_and_solve(
             send(data)
 
     for restricted in incomplete:
-        user_program(instance, run.share(0.2), restricted, None, keep_solution)
+        user_program(instance, run.share(_COMPLETION_SHARE), restricted, None, keep_solution)
     if incomplete and not starts:
         run.ledger.note(_NO_START)
     user_program(instance, run, program, min(starts, key=program.value, default=None), send)

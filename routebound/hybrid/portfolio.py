@@ -1,4 +1,4 @@
-"""How a heuristic and the MIP side share a run: side by side in `auto`, or one after the other."""
+"""How a heuristic and the bounds share a run: side by side in `auto`, or one after the other."""
 
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -13,9 +13,18 @@ from routebound.runtime.run import Method, Run
 
 # A child needs about this long to start and say anything.
 _LEAST_SECONDS_FOR_CHILD = 1.0
-# Up to this many demands, HiGHS is done before the ladder would have loaded.
+# Up to this many demands, HiGHS is done before the bounding methods would have loaded.
 _MOST_DEMANDS_FOR_MIP_ALONE = 14
-_LADDER_SHARE = 0.75
+# On one thread, the share of the remaining time that goes to the bounding methods.
+_BOUND_SHARE_IN_AUTO = 0.35
+_BOUND_SHARE_IN_HYBRID = 0.75
+# The first search takes this share of the time at most, and no more than seconds that grow with the demands squared.
+_FIRST_SEARCH_SHARE = 0.1
+_FIRST_SEARCH_SECONDS = 0.7
+_FIRST_SEARCH_SECONDS_PER_PAIR = 2e-4
+# The model of an instance within both these sizes is never too large.
+_FEW_CUSTOMERS = 20
+_FEW_DEMANDS = 2000
 
 
 class Heuristic(NamedTuple):
@@ -26,7 +35,7 @@ class Heuristic(NamedTuple):
 
 
 def auto(instance: Instance, run: Run) -> None:
-    _search_and_bound(instance, run, 0.35)
+    _search_and_bound(instance, run, _BOUND_SHARE_IN_AUTO)
 
 
 def exact(instance: Instance, run: Run) -> None:
@@ -39,11 +48,12 @@ def exact(instance: Instance, run: Run) -> None:
 
 
 def _search_briefly(instance: Instance, run: Run) -> None:
-    toolkit_for(instance).search(instance, run.share(0.1).within(0.7 + 2e-4 * instance.demands.size**2))
+    seconds = _FIRST_SEARCH_SECONDS + _FIRST_SEARCH_SECONDS_PER_PAIR * instance.demands.size**2
+    toolkit_for(instance).search(instance, run.share(_FIRST_SEARCH_SHARE).within(seconds))
 
 
 def _search_and_bound(instance: Instance, run: Run, bound_share: float) -> None:
-    """On one thread, the ladder gets `bound_share` of what a first short search leaves, or its shortest turn."""
+    """On one thread, the bounds get `bound_share` of what a first short search leaves, or their shortest turn."""
     toolkit = toolkit_for(instance)
     toolkit.prove_if_tiny(instance, run)
     if run.ledger.settled:
@@ -54,45 +64,46 @@ def _search_and_bound(instance: Instance, run: Run, bound_share: float) -> None:
         with run.stage("search"):
             toolkit.search(instance, run)
     elif run.threads > 1:
-        with run.stage("search and bound"), beside(toolkit.load_ladder, instance, run):
+        with run.stage("search and bound"), beside(toolkit.load_bounds, instance, run):
             toolkit.instant_bound(instance, run)
             toolkit.search(instance, replace(run, threads=run.threads - 1))
     else:
-        with standing_by(toolkit.load_ladder, instance) as climb:
+        with standing_by(toolkit.load_bounds, instance) as compute_bound:
             toolkit.instant_bound(instance, run)
             with run.stage("search"):
                 _search_briefly(instance, run)
             with run.stage("bound"):
-                climb(run.within(max(bound_share * run.deadline.remaining, toolkit.shortest_turn)))
+                compute_bound(run.within(max(bound_share * run.deadline.remaining, toolkit.shortest_turn)))
         if not run.done:
             with run.stage("search again"):
                 toolkit.search(instance, run)
 
 
 def solve_mip_after(heuristic: Heuristic | None, instance: Instance, run: Run, *, is_plain: bool = False) -> None:
-    """The Pyomo model, started from the best plan so far. After a heuristic the ladder joins it, unless plain."""
+    """The Pyomo model, started from the best plan so far. After a heuristic the bounds join it, unless plain."""
     if heuristic is not None and run.model is not None:
         _solve_own_model(heuristic, instance, run)
         return
     toolkit = toolkit_for(instance)
     is_paper = run.parameters(ModelParameters).formulation == "paper"
-    _require_model_fits(instance, name := "paper" if is_paper else "strong")
+    name = "paper" if is_paper else "strong"
+    _require_model_fits(instance, name)
     with standing_by(toolkit.load_mip, instance) as solve_mip:
         toolkit.instant_bound(instance, run)
         if heuristic is not None:
             with run.stage(heuristic.name):
                 heuristic.method(instance, run)
         is_alone = heuristic is None or is_plain or instance.demands.size <= _MOST_DEMANDS_FOR_MIP_ALONE
-        with run.stage("mip"), nullcontext() if is_alone else _with_ladder(toolkit.load_ladder, instance, run):
+        with run.stage("mip"), nullcontext() if is_alone else _with_bounds(toolkit.load_bounds, instance, run):
             solve_mip(run, name, is_plain)
 
 
-def _with_ladder(load: Loader, instance: Instance, run: Run) -> AbstractContextManager[None]:
-    """Beside the block if there is a thread to spare, and otherwise before it."""
+def _with_bounds(load: Loader, instance: Instance, run: Run) -> AbstractContextManager[None]:
+    """The bounding methods run beside the block if there is a thread to spare, and otherwise before it."""
     if run.deadline.remaining >= 2 * _LEAST_SECONDS_FOR_CHILD:
         if run.threads > 1:
             return beside(load, instance, run)
-        run_isolated(load, instance, run.share(_LADDER_SHARE))
+        run_isolated(load, instance, run.share(_BOUND_SHARE_IN_HYBRID))
     return nullcontext()
 
 
@@ -100,7 +111,8 @@ def _solve_own_model(heuristic: Heuristic, instance: Instance, run: Run) -> None
     """The heuristic does not know the model, so the initial plan may satisfy it where a better one does not."""
     from routebound.hybrid.own_model import OwnModel
 
-    model, trial = OwnModel(instance, run), run.apart(instance)
+    model = OwnModel(instance, run)
+    trial = run.apart(instance)
     with run.stage(heuristic.name):
         try:
             heuristic.method(instance, trial)
@@ -113,7 +125,7 @@ def _solve_own_model(heuristic: Heuristic, instance: Instance, run: Run) -> None
 
 def _require_model_fits(instance: Instance, formulation: str) -> None:
     """Small instances are spared the import of Pyomo that this takes."""
-    if len(instance.customers) > 20 or instance.demands.size > 2000:
+    if len(instance.customers) > _FEW_CUSTOMERS or instance.demands.size > _FEW_DEMANDS:
         from routebound.models.catalog import model_size
         from routebound.models.formulation import require_fits
 

@@ -14,7 +14,7 @@ from routebound.runtime.run import Method, Run
 
 @dataclass(frozen=True)
 class Toolkit:
-    """The ladder and the MIP are loaded by the child.
+    """The bounding methods and the MIP are loaded by the child process.
 
     On one thread the child may still be loading when its turn comes, so a turn under `shortest_turn` is of no use.
     """
@@ -22,7 +22,7 @@ class Toolkit:
     instant_bound: Method
     prove_if_tiny: Method
     load_search: Callable[[], Method]
-    load_ladder: Loader
+    load_bounds: Loader
     load_mip: Loader
     shortest_turn: float
 
@@ -47,7 +47,7 @@ def _routing_search() -> Method:
     return search_routes
 
 
-def _routing_ladder() -> Method:
+def _routing_bounds() -> Method:
     from routebound.bounds.routing.proof import routing_ladder
 
     return routing_ladder
@@ -65,7 +65,7 @@ def _production_search() -> Method:
     return search_production
 
 
-def _production_ladder() -> Method:
+def _production_bounds() -> Method:
     from routebound.bounds.production.proof import production_ladder
 
     return production_ladder
@@ -78,13 +78,13 @@ def _production_mip() -> Callable[[Instance, Run, str, bool], None]:
 
 
 _ROUTING = Toolkit(
-    instant.routing_bound, _prove_tiny_routing, _routing_search, _routing_ladder, _routing_mip, shortest_turn=1.5
+    instant.routing_bound, _prove_tiny_routing, _routing_search, _routing_bounds, _routing_mip, shortest_turn=1.5
 )
 _PRODUCTION = Toolkit(
     instant.production_bound,
     lambda *_: None,
     _production_search,
-    _production_ladder,
+    _production_bounds,
     _production_mip,
     shortest_turn=2.5,
 )

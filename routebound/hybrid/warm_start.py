@@ -1,4 +1,4 @@
-"""`hybrid`: the memetic algorithm or `search`; then the MIP, started from its plan, and the ladder of bounds."""
+"""`hybrid`: the memetic algorithm or `search`; then the MIP, started from its plan, and the bounding methods."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,8 @@ _OWN_PARAMETERS = (HybridParameters, ModelParameters)
 
 
 def hybrid(memetic: Method, instance: Instance, run: Run) -> None:
-    own, rules = run.parameters(HybridParameters), rules_beyond_the_papers(instance)
+    own = run.parameters(HybridParameters)
+    rules = rules_beyond_the_papers(instance)
     name, start = ("search", toolkit_for(instance).search) if rules or own.heuristic == "search" else ("ma", memetic)
     is_tuned = any(chosen != group() for group, chosen in run.groups.items() if group not in _OWN_PARAMETERS)
     if name == "search" and is_tuned:

@@ -1,4 +1,4 @@
-"""Runs the MIP side in a child process, whose ledger is kept in step with the solve's own.
+"""Runs the bounds and MIPs in a child process, whose ledger is kept in step with the solve's own.
 
 Neither Pyomo nor HiGHS's presolve can be interrupted, but a process can be killed at the deadline; and
 if it crashes, the plans found so far are safe.
@@ -23,6 +23,10 @@ Listener = Callable[[Any], None]
 Loader = Callable[[], Callable[..., None]]
 
 _POLL_SECONDS = 0.01
+# The child stops early by this share of its time, up to so many seconds, so that its last bound is still taken in.
+_MARGIN_SHARE = 0.03
+_MOST_MARGIN_SECONDS = 0.3
+_NOT_READY = "The time ran out before a good lower bound was found. Try a longer time limit."
 _WITHOUT_IT = "the result is what was found without it."
 
 
@@ -30,13 +34,18 @@ class _Mirror:
     """Sends what is new in a ledger, and enters what the other side sends."""
 
     def __init__(self, ledger: Ledger, channel: Channel) -> None:
-        self._ledger, self._channel = ledger, channel
-        self._cost, self._bound, self._notes = math.inf, -math.inf, len(ledger.notes)
+        self._ledger = ledger
+        self._channel = channel
+        # What the other side already has.
+        self._cost = math.inf
+        self._bound = -math.inf
+        self._notes = len(ledger.notes)
 
     def send_news(self) -> None:
         ledger = self._ledger
         with ledger.lock:
-            plan, cost, bound, source = ledger.plan, ledger.cost, ledger.bound, ledger.bound_source
+            plan, cost = ledger.plan, ledger.cost
+            bound, source = ledger.bound, ledger.bound_source
             notes = ledger.notes[self._notes :]
         if cost < self._cost:
             self._channel.send(("plan", plan, cost))
@@ -45,7 +54,8 @@ class _Mirror:
             self._bound = bound
         for note in notes:
             self._channel.send(("note", note))
-        self._cost, self._notes = min(cost, self._cost), self._notes + len(notes)
+        self._cost = min(cost, self._cost)
+        self._notes += len(notes)
 
     def enter(self, kind: str, *content: Any) -> None:
         if kind == "plan":
@@ -65,11 +75,12 @@ def standing_by(load: Loader, instance: Instance) -> Iterator[Callable[..., None
         try:
             child = stack.enter_context(Child(_serve))
         except OSError as error:
-            failure, trouble = error, f"The MIP side could not start ({error}); {_WITHOUT_IT}"
+            failure = error
+            trouble = f"The process for bounds and MIPs could not start ({error}); {_WITHOUT_IT}"
             yield lambda run, *_, **__: note_failure(run.ledger, failure, trouble)
         else:
             child.channel.send((load, instance))
-            yield partial(_converse, child)
+            yield partial(_run_in_child, child)
 
 
 def run_isolated(load: Loader, instance: Instance, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
@@ -82,8 +93,9 @@ def run_isolated(load: Loader, instance: Instance, run: Run, *arguments: Any, on
             call(run, *arguments, on_data=on_data)
 
 
-def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
-    mirror, compiling, is_ready = _Mirror(run.ledger, child.channel), False, False
+def _run_in_child(child: Child, run: Run, *arguments: Any, on_data: Listener | None = None) -> None:
+    mirror = _Mirror(run.ledger, child.channel)
+    compiling = is_ready = False
     try:
         # Compilation is waited out, or the next solve would have to do it again.
         while not run.done or compiling:
@@ -98,14 +110,17 @@ def _converse(child: Child, run: Run, *arguments: Any, on_data: Listener | None 
                 child.channel.send(("start", *limits, arguments, on_data is not None))
             elif kind == "compiling":
                 compiling = content[0]
-                clock.pause() if compiling else clock.resume()
+                if compiling:
+                    clock.pause()
+                else:
+                    clock.resume()
             elif kind == "data" and on_data is not None:
                 on_data(*content)
         if not is_ready and not run.ledger.settled:
-            run.ledger.note(f"The MIP side was still loading when its time was up; {_WITHOUT_IT}")
+            run.ledger.note(_NOT_READY)
     except EOFError:
         failure = child.failure()
-        note_failure(run.ledger, failure, f"The MIP side stopped early ({failure}); {_WITHOUT_IT}")
+        note_failure(run.ledger, failure, f"The process for bounds and MIPs stopped early ({failure}); {_WITHOUT_IT}")
     finally:
         if compiling:
             clock.resume()
@@ -136,13 +151,16 @@ def beside(load: Loader, instance: Instance, run: Run, *arguments: Any) -> Itera
 
 def _serve(channel: Channel) -> None:
     load, instance = channel.receive()
-    function, ledger = load(), Ledger(instance, Deadline(math.inf))
-    mirror, finished = _Mirror(ledger, channel), threading.Event()
+    function = load()
+    ledger = Ledger(instance, Deadline(math.inf))
+    mirror = _Mirror(ledger, channel)
+    finished = threading.Event()
     channel.send(("ready",))
     while (message := channel.receive())[0] != "start":
         mirror.enter(*message)
     _, seconds, seed, ledger.target_gap, ledger.known, arguments, sends_data = message
-    arguments += (lambda data: channel.send(("data", data)),) * sends_data
+    if sends_data:
+        arguments += (lambda data: channel.send(("data", data)),)
 
     def relay() -> None:
         compiling = False
@@ -156,8 +174,7 @@ def _serve(channel: Channel) -> None:
 
     thread = threading.Thread(target=relay, daemon=True)
     thread.start()
-    # A little early, so that the last bound is still taken in.
-    run = Run(ledger, Deadline(seconds - min(0.3, 0.03 * seconds)), seed)
+    run = Run(ledger, Deadline(seconds - min(_MOST_MARGIN_SECONDS, _MARGIN_SHARE * seconds)), seed)
     try:
         function(instance, run, *arguments)
     finally:

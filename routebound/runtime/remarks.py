@@ -1,4 +1,4 @@
-"""What a result says beyond the methods' own notes: doubts, what the bound covers, and a way out of having no plan."""
+"""What a result says beyond the methods' own notes: warnings, what the bound covers, and advice if there is no plan."""
 
 import numpy as np
 
@@ -25,11 +25,11 @@ _LEAVE_OUT = (
 
 
 def add_remarks(instance: Instance, ledger: Ledger, *, lacks_plan: bool) -> None:
-    """`lacks_plan` says that a plan was sought in earnest and not found."""
+    """`lacks_plan` says that a plan was sought, with no interruption, and not found."""
     try:
-        remarks = instance_warnings(instance) + (
-            [] if ledger.checked is None else plan_warnings(instance, ledger.checked)
-        )
+        remarks = instance_warnings(instance)
+        if ledger.checked is not None:
+            remarks += plan_warnings(instance, ledger.checked)
         if isinstance(instance, RoutingInstance):
             if ledger.bound is not None and _divides_orders(instance):
                 remarks.append(_DIVIDED)
@@ -37,11 +37,11 @@ def add_remarks(instance: Instance, ledger: Ledger, *, lacks_plan: bool) -> None
                 remarks.append(_LEAVE_OUT)
         ledger.notes += remarks
     except Exception as failure:
-        note_failure(ledger, failure, f"The search for doubtful data ended on an error ({in_words(failure)}).")
+        note_failure(ledger, failure, f"The check for implausible data ended on an error ({in_words(failure)}).")
 
 
 def withdraw_proof_for_one_division(instance: Instance, ledger: Ledger) -> None:
-    """That no plan has our full loads and rests does not show that there is no plan."""
+    """A proof of infeasibility covers only our division of large orders, and another division may have a plan."""
     if ledger.infeasible and isinstance(instance, RoutingInstance) and _divides_orders(instance):
         ledger.bound = ledger.bound_source = None
         ledger.note(_NO_PLAN_DIVIDED)

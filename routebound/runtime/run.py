@@ -17,6 +17,16 @@ from routebound.runtime.known_plan import KnownPlan
 
 T = TypeVar("T")
 
+# A bound this close to the cost, relatively, differs from it by rounding alone.
+_ROUNDING = 1e-12
+# Entries of the history lie at least this far apart, as a ratio of their times and in seconds. That keeps it short.
+_HISTORY_RATIO = 1.05
+_HISTORY_SECONDS = 0.01
+# A slice of iterations is at most this many times as long as the one before.
+_SLICE_GROWTH = 4
+# A search works this many times as long as the checker took, before it offers another plan.
+_WORK_PER_CHECK = 40
+
 
 class Ledger:
     """The best checked plan and the best bound, shared by all that works on one instance.
@@ -51,7 +61,9 @@ class Ledger:
 
     def progress(self) -> Progress:
         with self.lock:
-            bound = self.cost if self.bound is not None and self.bound >= self.cost * (1 - 1e-12) else self.bound
+            bound = self.bound
+            if bound is not None and bound >= self.cost * (1 - _ROUNDING):
+                bound = self.cost
             return Progress(round(self._deadline.elapsed, 3), _finite(self.cost), _finite(bound))
 
     def offer(self, plan: Plan, *, always: bool = False, wins_ties: bool = False) -> bool:
@@ -79,7 +91,8 @@ class Ledger:
     def end_stage(self) -> None:
         with self.lock:
             if self.open_stage is not None:
-                (name, start), self.open_stage = self.open_stage, None
+                name, start = self.open_stage
+                self.open_stage = None
                 self.stages.append(Stage(name, round(clock.now() - start, 3), *self.progress()[1:]))
 
     def _changed(self) -> None:
@@ -88,8 +101,7 @@ class Ledger:
                 self.note(f"The bound from {self.bound_source} was above a checked plan's cost and was dropped.")
                 self.bound = self.bound_source = None
         now = self.progress()
-        # Spacing that grows with time keeps the history short.
-        if len(self.history) > 1 and now.seconds < 1.05 * self.history[-2].seconds + 0.01:
+        if len(self.history) > 1 and now.seconds < _HISTORY_RATIO * self.history[-2].seconds + _HISTORY_SECONDS:
             self.history.pop()
         self.history.append(now)
 
@@ -144,8 +156,9 @@ class Run:
         self.ledger.end_stage()
 
     def slices(self, limit: int | None = None, seconds: float = 0.02) -> Iterator[int]:
-        """Numbers of iterations that each take a moment, until the run is done or `limit` is reached."""
-        size, left = 1, math.inf if limit is None else limit
+        """Numbers of iterations that each take about these `seconds`, until the run is done or `limit` is reached."""
+        size = 1
+        left = math.inf if limit is None else limit
         while left > 0 and not self.done:
             size = int(min(size, left))
             start = time.perf_counter()
@@ -153,7 +166,7 @@ class Run:
             left -= size
             taken = time.perf_counter() - start
             # A coarse clock may not have ticked at all.
-            size = max(1, min(4 * size, int(size * seconds / taken))) if taken > 0 else 2 * size
+            size = max(1, min(_SLICE_GROWTH * size, int(size * seconds / taken))) if taken > 0 else 2 * size
 
 
 class Reporter:
@@ -173,7 +186,7 @@ class Reporter:
             self._offered = cost
             self._ledger.offer(plan())
             self.seconds = time.perf_counter() - start
-            self._next_offer = start + 40 * self.seconds
+            self._next_offer = start + _WORK_PER_CHECK * self.seconds
 
 
 Method = Callable[[Any, Run], None]

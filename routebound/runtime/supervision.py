@@ -19,6 +19,8 @@ _COMPILING = "Compiling for first use. This happens once, and does not count aga
 _THREAD = "routebound"
 # How long a method may take to wind up, before the result goes out without it.
 _GRACE_SECONDS = 0.6
+_POLL_SECONDS = 0.05
+_EXIT_SECONDS = 10
 
 
 def supervise(
@@ -26,7 +28,8 @@ def supervise(
 ) -> bool:
     """Says if Ctrl-C ended the work."""
     failures: list[BaseException] = []
-    finished, given = threading.Event(), run.ledger.plan
+    finished = threading.Event()
+    given = run.ledger.plan
 
     def guarded() -> None:
         try:
@@ -39,7 +42,7 @@ def supervise(
     interrupted = told = False
     try:
         threading.Thread(target=guarded, name=_THREAD, daemon=True).start()
-        while not finished.wait(0.05) and not run.done:
+        while not finished.wait(_POLL_SECONDS) and not run.done:
             if clock.paused and not told:
                 told = True
                 on_notice(_COMPILING)
@@ -56,7 +59,7 @@ def supervise(
 
 
 def _keep_the_plan(ledger: Ledger, failure: BaseException, given: Plan | None) -> None:
-    """Raises the failure if nothing would be lost by that."""
+    """Turns the failure into a note, unless the solve has found nothing that raising it would lose."""
     if isinstance(failure, MemoryError):
         if ledger.plan is None and ledger.bound is None:
             raise InputError("there is not enough memory for this method; --method search needs the least")
@@ -73,7 +76,7 @@ def _let_threads_end() -> None:
     """A method that was left behind may still be inside HiGHS, and would then abort the interpreter's exit."""
     for thread in threading.enumerate():
         if thread.name == _THREAD:
-            thread.join(10)
+            thread.join(_EXIT_SECONDS)
 
 
 def _wait_briefly(finished: threading.Event, hurry: bool) -> bool:

@@ -22,7 +22,7 @@ def load_crash():
 
 
 @pytest.mark.parametrize("how", ["killed", "out of memory"])
-def test_a_crash_of_the_mip_side_keeps_the_plan_and_is_reported(how, monkeypatch):
+def test_a_crash_of_the_child_keeps_the_plan_and_is_reported(how, monkeypatch):
     monkeypatch.delenv("ROUTEBOUND_DEBUG")
     instance = tiny_lrp(1)
     run = new_run(instance, solve(instance, "search").plan)
@@ -35,14 +35,14 @@ def load_for_ever():
     threading.Event().wait()
 
 
-def test_a_mip_side_that_never_got_to_work_is_reported_unless_it_was_not_needed():
+def test_a_child_that_never_got_to_work_is_reported_unless_it_was_not_needed():
     instance = tiny_lrp(1)
     for bound_share, notes in ((0.5, 1), (1, 0)):
         run = new_run(instance, solve(instance, "search").plan)
         run.ledger.raise_bound(bound_share * run.ledger.cost, "the test")
         with standing_by(load_for_ever, instance) as call:
             call(run.within(0))
-        assert sum("still loading" in note for note in run.ledger.notes) == notes
+        assert sum("The time ran out" in note for note in run.ledger.notes) == notes
 
 
 def test_in_the_tests_no_crash_is_swallowed():
