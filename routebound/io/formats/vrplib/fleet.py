@@ -22,9 +22,9 @@ def count_products(file: File) -> int:
 def vehicles(file: File, depots: list[int], customers: list[int]) -> dict[str, Any]:
     """The instance's arguments for its vehicles. There is a fleet only if they differ or have rules of their own."""
     products = count_products(file)
-    fleet: list[dict[str, Any]] = [
-        _vehicle(lines, products, depots, customers) | {"count": count} for lines, count in _vehicle_types(file)
-    ]
+    fleet: list[dict[str, Any]] = []
+    for lines, count in _vehicle_types(file):
+        fleet.append(_vehicle(lines, products, depots, customers) | {"count": count})
     first = fleet[0]
     has_no_rules = first.keys() <= {"capacities", "count", *COSTS.values()} and first.get("distance_cost") != 0
     if len(fleet) == 1 and has_no_rules and all(first["capacities"]):
