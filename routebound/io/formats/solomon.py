@@ -27,7 +27,7 @@ def _fleet_and_rows(text: str) -> tuple[Line, list[Line]]:
     if head is None:
         raise InputError("expected VEHICLE, with a NUMBER and a CAPACITY, and then CUSTOMER")
     first, last = (text.count("\n", 0, at) + 1 for at in head.span())
-    lines = split_lines(text)
+    lines = list(split_lines(text))
     head_words = [word for line in lines if first <= line.position < last for word in line.words]
     figures = [word for word in head_words if not word.rstrip(":").isalpha()]
     fleet = Line(last - 1, figures).expect(2, "the number of vehicles and their capacity")
