@@ -29,6 +29,7 @@ def _assign(problem: RoutingProblem, depots: Sequence[int], spill: bool) -> Indi
     trips, demands = problem.round_trips, problem.order_demands[:, 0].tolist()
     nearest = np.sort(trips[:, depots], axis=1)
     regret = nearest[:, min(1, len(depots) - 1)] - nearest[:, 0]
+    # The other depots rank after all of these.
     others = np.isin(np.arange(problem.depots), depots, invert=True) * (trips.max() + 1)
     choices = np.argsort(trips + others, axis=1, kind="stable")[:, : None if spill else len(depots)].tolist()
     room, home = (problem.depot_capacities * SOLVER_SLACK).tolist(), np.zeros(len(trips), dtype=np.intp)

@@ -16,6 +16,11 @@ from routebound.numeric.routing import RoutingProblem
 
 Problem = TypeVar("Problem", RoutingProblem, ProductionProblem)
 
+# Multiples of the least stand-in. A very long road gets between one and the greatest, by the logarithm of its cost.
+_GREATEST_FOR_LONG_ROAD = 2
+_DOUBLINGS_TO_GREATEST = 64
+_FOR_MISSING_ROAD = 4
+
 
 @dataclass(frozen=True, eq=False)
 class _PatchedNetwork(Network):
@@ -28,7 +33,7 @@ def least_stand_in(network: Network) -> float:
 
 
 def drives_stand_in(network: Network, cost: float) -> bool:
-    """Whether a plan of this cost may have to be rid of a stand-in yet."""
+    """Whether a plan of this cost may still use a stand-in."""
     return cost >= least_stand_in(network)
 
 
@@ -45,22 +50,23 @@ def with_stand_ins(problem: Problem) -> Problem:
     """The problem itself if it needs none. A plan on real roads costs the same in both."""
     if problem.network.given is None:
         return problem
-    costs, (depots, arcs, others) = problem.network.matrix, _plan_limits(problem)
-    least = _above_every_plan(costs, depots, arcs, others)
+    costs = problem.network.matrix
+    least = _above_every_plan(costs, *_plan_limits(problem))
     if costs.max() <= least:
         return problem
     # Dear roads keep their order and stay below missing ones, since a plan may have to drive one.
-    dear = least * np.minimum(1 + np.log2(np.maximum(costs / least, 1)) / 64, 2)
-    patched = np.where(costs <= least, costs, np.where(np.isinf(costs), 4 * least, dear))
+    doublings = np.log2(np.maximum(costs / least, 1))
+    dear = least * np.minimum(1 + doublings / _DOUBLINGS_TO_GREATEST, _GREATEST_FOR_LONG_ROAD)
+    patched = np.where(costs <= least, costs, np.where(np.isinf(costs), _FOR_MISSING_ROAD * least, dear))
     network = _PatchedNetwork(problem.network.points, patched, False, "none", 1.0, least_stand_in=least)
     return replace(problem, network=network)
 
 
 def _plan_limits(problem: Problem) -> tuple[int, float, float]:
     """The depots, the most arcs in a plan (times their dearest rate), and the most that it pays besides."""
-    pace = 0 if problem.timing is None else problem.timing.minutes_per_cost
-    dearest_rate = max(1, *(kind.rate + kind.minute_cost * pace for kind in problem.fleet))
-    route_cost = max(kind.route_cost for kind in problem.fleet)
+    minutes_per_cost = 0 if problem.timing is None else problem.timing.minutes_per_cost
+    dearest_rate = max(1, *(vehicle.rate + vehicle.minute_cost * minutes_per_cost for vehicle in problem.fleet))
+    route_cost = max(vehicle.route_cost for vehicle in problem.fleet)
     if isinstance(problem, RoutingProblem):
         prices = problem.unserved_costs[np.isfinite(problem.unserved_costs)]
         others = problem.opening_costs.sum() + problem.vehicles * route_cost + prices.sum()
@@ -73,11 +79,15 @@ def _plan_limits(problem: Problem) -> tuple[int, float, float]:
 
 
 def _above_every_plan(costs: Array, depots: int, arcs: float, others: float) -> float:
-    """Real roads are those that it takes to reach every place, and all that cost less than a plan on those."""
+    """A cost above that of any plan on real roads.
+
+    Real roads are those that it takes to reach every place, and all that cost less than a plan on those.
+    """
     longest = _bottleneck(costs, depots)
     while True:
         least = (2 * arcs * longest + 2 * others) or 1.0
-        longest, former = float(costs.max(where=costs <= least, initial=0)), longest
+        former = longest
+        longest = float(costs.max(where=costs <= least, initial=0))
         if longest <= former:
             return least
 

@@ -7,6 +7,8 @@ from routebound.jit import Floats, Floats2, Floats3, Record
 from routebound.numeric.production import ProductionProblem
 
 _MOST_CUSTOMERS = 6500
+# As a share of the median demand.
+_NEGLIGIBLE_SHARE = 1e-10
 
 
 class Plant(Record):
@@ -42,7 +44,7 @@ def refuse_too_many_customers(problem: ProductionProblem) -> None:
 
 def negligible_quantity(problem: ProductionProblem) -> float:
     wanted = problem.demands if problem.demands.any() else problem.net_demands
-    return 1e-10 * float(np.median(wanted[wanted > 0])) if wanted.any() else 1e-10
+    return _NEGLIGIBLE_SHARE * (float(np.median(wanted[wanted > 0])) if wanted.any() else 1.0)
 
 
 def build_plant(problem: ProductionProblem) -> Plant:

@@ -16,7 +16,7 @@ def seeded(*keys: int) -> Rng:
 
 @inline
 def _random_bits(rng: Rng) -> int:
-    """53 of them."""
+    """53 random bits, as many as a float holds."""
     state = np.uint64(rng.state) + np.uint64(0x9E3779B97F4A7C15)
     rng.state = np.int64(state)  # type: ignore[assignment]
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -31,6 +31,7 @@ def uniform(rng: Rng) -> float:
 
 @inline
 def below(rng: Rng, limit: int) -> int:
+    """A whole number from 0 to limit - 1, by scaling 31 random bits."""
     return ((_random_bits(rng) >> 22) * limit) >> 31
 
 

@@ -8,10 +8,16 @@ from routebound.jit import Floats, Floats2, Ints, Record, ints, jit
 from routebound.numeric.routing import RoutingProblem
 
 _PARTNERS = 80
-# With many orders, hops gain from being short, and from pointing at the depot (Paessens 1988).
-_MANY_ORDERS, _SHORT_HOPS, _RADIAL_HOPS = 1500, 0.3, 0.45
-# They also get fewer partners, or the first plan would be late.
-_FEWER_PARTNERS, _MOST_PAIRS = 30, 1_200_000
+# With many orders, the savings favour short edges, and those that point at the depot (Paessens 1988).
+_MANY_ORDERS = 1500
+_SHORT_EDGE_WEIGHT = 0.3
+_RADIAL_EDGE_WEIGHT = 0.45
+# Each order then gets fewer partners, or the first plan would be late.
+_FEWER_PARTNERS = 30
+_FEWEST_PARTNERS = 8
+_MOST_PAIRS = 1_200_000
+# Another pass follows if at most this share of the routes' ends is left.
+_REPEAT_SHARE = 0.4
 NONE = -1
 
 
@@ -82,19 +88,19 @@ def savings_routes(
     )
     ends, is_large = np.arange(count), not is_plain and count >= _MANY_ORDERS
     while True:
-        wanted = min(_FEWER_PARTNERS, max(_MOST_PAIRS // len(ends), 8)) if is_large else _PARTNERS
+        wanted = min(_FEWER_PARTNERS, max(_MOST_PAIRS // len(ends), _FEWEST_PARTNERS)) if is_large else _PARTNERS
         partners = ends[network.subset(nodes[ends]).nearest(0, wanted)]
         tails, heads = np.repeat(ends, partners.shape[1]), partners.ravel()
         hops = network.between(nodes[tails], nodes[heads])
         merits = savings = back[tails] + out[heads] - hops
         if is_large:
-            merits = savings - _SHORT_HOPS * hops + _RADIAL_HOPS * np.abs(out[tails] - out[heads])
+            merits = savings - _SHORT_EDGE_WEIGHT * hops + _RADIAL_EDGE_WEIGHT * np.abs(out[tails] - out[heads])
         ranked = np.argsort(-merits, kind="stable")
         ranked = ranked[savings[ranked] + problem.route_cost >= 0]
         _join_pairs(chains, tails[ranked], heads[ranked], savings[ranked], network.symmetric)
         # Routes may end far from any other's end, so the ends look for partners among themselves.
         former, ends = len(ends), np.flatnonzero((chains.preceding == NONE) | (chains.following == NONE))
-        if not is_large or len(ends) > 0.4 * former:
+        if not is_large or len(ends) > _REPEAT_SHARE * former:
             break
     routes = []
     for item in np.flatnonzero(chains.preceding == NONE):

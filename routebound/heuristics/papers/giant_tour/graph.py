@@ -11,6 +11,8 @@ from routebound.jit import Floats, Floats2, Ints, Ints2, Record, ints
 from routebound.numeric.routing import RoutingProblem, Tour
 
 _MOST_ORDERS = 6500
+# A move must gain this share of the largest costs.
+_LEAST_GAIN = 1e-9
 CONTINUES = -1
 
 
@@ -74,7 +76,7 @@ def build_graph(problem: RoutingProblem, neighbours: int = 1) -> Graph:
         service_time=problem.service_time,
         vehicles=problem.vehicles,
         penalty=(2 * (2 * problem.orders * longest + float(problem.opening_costs.sum()))) or 1.0,
-        epsilon=1e-9 * (longest + float(problem.opening_costs.max())) or 1e-9,
+        epsilon=_LEAST_GAIN * (longest + float(problem.opening_costs.max())) or _LEAST_GAIN,
     )
 
 

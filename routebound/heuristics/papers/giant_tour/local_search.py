@@ -38,6 +38,7 @@ def _try_moves(routes: Routes, stop: int, target: int, neighbourhood: int) -> bo
 def _improve_stop(routes: Routes, stop: int, neighbourhood: int, tested_at: int) -> bool:
     graph = routes.graph
     changed, listed = routes.changed_at[routes.route[stop]] > tested_at, graph.neighbours.shape[1]
+    # After the neighbours come the negative targets: a new route from each depot.
     for rank in range(listed + (len(graph.opening_costs) if changed else 0)):
         target = listed - 1 - rank
         if rank < listed:

@@ -85,14 +85,14 @@ def _arc(routes: Routes, tail: int, head: int) -> float:
 
 @inline
 def travel_after(routes: Routes, move: Move) -> float:
-    """Of route a."""
+    """The travel of route a after the move."""
     before, after = routes.stops[move.a, move.a_from - 1], routes.stops[move.a, move.a_to]
-    kept = routes.ahead[before] + travel(routes, move.a) - routes.ahead[after]
+    kept = routes.travel_so_far[before] + travel(routes, move.a) - routes.travel_so_far[after]
     if move.b_from == move.b_to:
         return kept + _arc(routes, before, after)
     first, last = routes.stops[move.b, move.b_from], routes.stops[move.b, move.b_to - 1]
     if move.flip:
-        inside = routes.behind[last] - routes.behind[first]
+        inside = routes.reverse_travel_so_far[last] - routes.reverse_travel_so_far[first]
         return kept + _arc(routes, before, last) + inside + _arc(routes, first, after)
     if move.a == move.b:
         start, end = routes.stops[move.a, move.a_from], routes.stops[move.a, move.a_to - 1]
@@ -100,7 +100,7 @@ def travel_after(routes: Routes, move: Move) -> float:
         added = _arc(routes, before, first) + _arc(routes, last, start) + _arc(routes, end, after)
         dropped = _arc(routes, before, start) + _arc(routes, end, first) + _arc(routes, last, after)
         return travel(routes, move.a) + added - dropped
-    inside = routes.ahead[last] - routes.ahead[first]
+    inside = routes.travel_so_far[last] - routes.travel_so_far[first]
     return kept + _arc(routes, before, first) + inside + _arc(routes, last, after)
 
 
@@ -130,20 +130,20 @@ def cost_change(routes: Routes, move: Move) -> float:
 @inline
 def _stretch_load(routes: Routes, move: Move, product: int) -> float:
     before, last = routes.stops[move.a, move.a_from - 1], routes.stops[move.a, move.a_to - 1]
-    return routes.carried[last, product] - routes.carried[before, product]
+    return routes.load_so_far[last, product] - routes.load_so_far[before, product]
 
 
 @jit
 def excess_change(routes: Routes, move: Move) -> tuple[float, float]:
-    """Of the load above the capacities, and of the length above the limit: the one test of fit."""
+    """How the move changes the load above the capacities, and the length above the limit."""
     graph, a, b = routes.graph, move.a, move.b
     if a == b:
         return 0.0, overtime(graph, travel_after(routes, move), routes.size[a]) - routes.overtime[a]
     too_heavy, gained = 0.0, 0.0
     for product in range(len(graph.capacities)):
         gained = _stretch_load(routes, mirrored(move), product) - _stretch_load(routes, move, product)
-        too_heavy += max(0.0, routes.carried[last_stop(routes, a), product] + gained - graph.capacities[product])
-        too_heavy += max(0.0, routes.carried[last_stop(routes, b), product] - gained - graph.capacities[product])
+        too_heavy += max(0.0, routes.load_so_far[last_stop(routes, a), product] + gained - graph.capacities[product])
+        too_heavy += max(0.0, routes.load_so_far[last_stop(routes, b), product] - gained - graph.capacities[product])
     too_heavy -= routes.overload[a] + routes.overload[b]
     if routes.depot[a] != routes.depot[b]:
         for depot, more in ((routes.depot[a], gained), (routes.depot[b], -gained)):
@@ -168,7 +168,8 @@ def _spell_out(routes: Routes, filled: int, move: Move) -> int:
     filled = _copy_out(routes, filled, move.b, move.b_from, move.b_to, move.flip)
     rest = move.a_to
     if move.a == move.b and not move.flip:
-        filled, rest = _copy_out(routes, filled, move.a, move.a_from, move.a_to, False), move.b_to
+        filled = _copy_out(routes, filled, move.a, move.a_from, move.a_to, False)
+        rest = move.b_to
     return _copy_out(routes, filled, move.a, rest, routes.size[move.a] + 1, False)
 
 

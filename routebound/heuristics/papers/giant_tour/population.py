@@ -5,6 +5,7 @@ from random import Random
 
 import numpy as np
 
+from routebound.heuristics.papers import COST_NOISE
 from routebound.heuristics.papers.giant_tour.graph import Solution
 from routebound.jit import Flags, Ints, flags, jit
 
@@ -43,7 +44,7 @@ class Population:
         """Rules (11) and (12): it enters if no one who stays has nearly its cost, or as a new best."""
         staying = [member for rank, member in enumerate(self.members) if rank != replacing]
         crowded = any(abs(member.cost - solution.cost) < self._spacing for member in staying)
-        if crowded and not solution.cost < self.best.cost * (1 - 1e-12):
+        if crowded and not solution.cost < self.best.cost * (1 - COST_NOISE):
             return False
         bisect.insort(staying, solution, key=lambda member: member.cost)
         self.members = staying
@@ -54,7 +55,7 @@ class Population:
         best, size = self.best.cost, len(self.members)
         if child.cost < self.members[-1].cost:
             self.add(child, replacing=self._rng.randrange(size // 2, size))
-        return self.best.cost < best * (1 - 1e-12)
+        return self.best.cost < best * (1 - COST_NOISE)
 
     def breed(self) -> Ints:
         first, second = self._tournament(), self._tournament()

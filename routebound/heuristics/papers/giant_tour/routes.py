@@ -14,6 +14,7 @@ NONE = -1
 
 class Routes(Record):
     graph: Graph
+    # By route. Position 0 of `stops` leaves the depot. `changed_at` is the `clock` of the route's last change.
     stops: Ints2
     size: Ints
     depot: Ints
@@ -26,13 +27,17 @@ class Routes(Record):
     position: Ints
     next_order: Ints
     load: Floats2
-    carried: Floats2
-    ahead: Floats
-    behind: Floats
+    # By stop, sums over its route up to it: the load, the travel, and the travel if driven in reverse.
+    load_so_far: Floats2
+    travel_so_far: Floats
+    reverse_travel_so_far: Floats
+    # By depot.
     depot_load: Floats
     depot_routes: Ints
+    # Scratch space.
     stop_at_node: Ints
     buffer: Ints
+    # The number of routes with the empty ones, and without them; and one that is empty.
     rows: int = 0
     used: int = 0
     spare: int = 0
@@ -56,9 +61,9 @@ def empty_routes(graph: Graph) -> Routes:
         position=ints(stops),
         next_order=ints(orders),
         load=np.zeros((stops, products)),
-        carried=np.zeros((stops, products)),
-        ahead=np.zeros(stops),
-        behind=np.zeros(stops),
+        load_so_far=np.zeros((stops, products)),
+        travel_so_far=np.zeros(stops),
+        reverse_travel_so_far=np.zeros(stops),
         depot_load=np.zeros(depots),
         depot_routes=ints(depots),
         stop_at_node=ints(len(graph.costs), fill=NONE),
@@ -74,7 +79,7 @@ def last_stop(routes: Routes, route: int) -> int:
 
 @inline
 def travel(routes: Routes, route: int) -> float:
-    return routes.ahead[last_stop(routes, route)]
+    return routes.travel_so_far[last_stop(routes, route)]
 
 
 @inline
@@ -115,15 +120,16 @@ def refresh(routes: Routes, route: int) -> None:
     for position in range(1, size + 2):
         stop = routes.stops[route, position]
         routes.route[stop], routes.position[stop] = route, position
-        routes.ahead[stop] = routes.ahead[previous] + graph.costs[routes.node[previous], routes.node[stop]]
-        routes.behind[stop] = routes.behind[previous] + graph.costs[routes.node[stop], routes.node[previous]]
+        tail, head = routes.node[previous], routes.node[stop]
+        routes.travel_so_far[stop] = routes.travel_so_far[previous] + graph.costs[tail, head]
+        routes.reverse_travel_so_far[stop] = routes.reverse_travel_so_far[previous] + graph.costs[head, tail]
         for product in range(len(graph.capacities)):
-            routes.carried[stop, product] = routes.carried[previous, product] + routes.load[stop, product]
+            routes.load_so_far[stop, product] = routes.load_so_far[previous, product] + routes.load[stop, product]
         previous = stop
     routes.overload[route] = 0.0
     for product in range(len(graph.capacities)):
-        routes.overload[route] += max(0.0, routes.carried[last, product] - graph.capacities[product])
-    routes.overtime[route] = overtime(graph, routes.ahead[last], size)
+        routes.overload[route] += max(0.0, routes.load_so_far[last, product] - graph.capacities[product])
+    routes.overtime[route] = overtime(graph, routes.travel_so_far[last], size)
     routes.clock += 1
     routes.changed_at[route] = routes.clock
 
@@ -140,7 +146,7 @@ def recount(routes: Routes) -> None:
             continue
         routes.used += 1
         routes.depot_routes[routes.depot[route]] += 1
-        routes.depot_load[routes.depot[route]] += routes.carried[last_stop(routes, route), 0]
+        routes.depot_load[routes.depot[route]] += routes.load_so_far[last_stop(routes, route), 0]
     if routes.spare == routes.rows:
         routes.rows += 1
         routes.size[routes.spare] = 0
@@ -170,12 +176,18 @@ def store(routes: Routes, genes: Ints, starts: Ints) -> None:
     """Concatenate the trips, depot by depot."""
     filled = 0
     for depot in range(len(routes.depot_load)):
-        for route in range(routes.rows if routes.depot_routes[depot] else 0):
+        if not routes.depot_routes[depot]:
+            continue
+        for route in range(routes.rows):
+            if routes.depot[route] != depot:
+                continue
             marker = depot
-            for position in range(1, routes.size[route] + 1 if routes.depot[route] == depot else 0):
+            for position in range(1, routes.size[route] + 1):
                 order = routes.stops[route, position]
                 while order != NONE:
-                    genes[filled], starts[filled], marker = order, marker, CONTINUES
+                    genes[filled] = order
+                    starts[filled] = marker
+                    marker = CONTINUES
                     filled += 1
                     order = routes.next_order[order]
 
@@ -200,11 +212,11 @@ def fitness(routes: Routes) -> float:
     """The cost if feasible; otherwise more than `penalty`, and less the closer it is to feasible."""
     graph = routes.graph
     cost, too_heavy, too_long = totals(routes)
-    faults = too_heavy / graph.capacities[0] + too_long / graph.route_limit
+    violation = too_heavy / graph.capacities[0] + too_long / graph.route_limit
     if routes.used > graph.vehicles:
         lightest = 1.0
         for route in range(routes.rows):
             if routes.size[route]:
-                lightest = min(lightest, routes.carried[last_stop(routes, route), 0] / graph.capacities[0])
-        faults += routes.used - graph.vehicles + lightest
-    return cost + graph.penalty * (1 + faults) if faults > 0 else cost
+                lightest = min(lightest, routes.load_so_far[last_stop(routes, route), 0] / graph.capacities[0])
+        violation += routes.used - graph.vehicles + lightest
+    return cost + graph.penalty * (1 + violation) if violation > 0 else cost

@@ -9,6 +9,7 @@ import numpy as np
 from routebound.common.parameters import number
 from routebound.heuristics.clustering import cluster_and_route
 from routebound.heuristics.missing_roads import drives_stand_in, least_stand_in, with_stand_ins
+from routebound.heuristics.papers import COST_NOISE
 from routebound.heuristics.papers.giant_tour.graph import Solution, build_graph
 from routebound.heuristics.papers.giant_tour.local_search import LocalSearch
 from routebound.heuristics.papers.giant_tour.population import Population
@@ -17,6 +18,9 @@ from routebound.heuristics.papers.lrp.starts import ROUTERS, random_depots
 from routebound.instances.lrp import LRP
 from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.runtime.run import Reporter, Run
+
+# Of the time, for the first solution.
+_CONSTRUCTION_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,10 @@ def solve_memetic(instance: LRP, run: Run) -> None:
         reporter.report(best.cost + problem.sunk_cost, lambda: problem.to_plan(best.tours()), now=now)
 
     initial = run.ledger.plan
-    first = _drop_depots(evaluator, run.share(0.2)).tours() if initial is None else problem.to_tours(initial)
+    if initial is None:
+        first = _drop_depots(evaluator, run.share(_CONSTRUCTION_SHARE)).tours()
+    else:
+        first = problem.to_tours(initial)
     best = evaluator.of_start(first, improve=True)
     report()
     population = _populate(evaluator, [best], run, rng)
@@ -90,11 +97,10 @@ def solve_memetic(instance: LRP, run: Run) -> None:
     for _ in (step for count in run.slices(run.max_iterations) for step in range(count)):
         genes, improve = population.breed(), rng.random() < settings.local_search_rate
         starts = evaluator.split(genes)
-        improved = starts is not None and population.admit_child(
-            evaluator.search.evaluate(genes, starts, improve=improve)
-        )
+        child = None if starts is None else evaluator.search.evaluate(genes, starts, improve=improve)
+        improved = child is not None and population.admit_child(child)
         stalled = 0 if improved else stalled + 1
-        if population.best.cost < best.cost * (1 - 1e-12):
+        if population.best.cost < best.cost * (1 - COST_NOISE):
             best, stalled_restarts = population.best, 0
         report()
         if stalled >= patience:
@@ -102,7 +108,7 @@ def solve_memetic(instance: LRP, run: Run) -> None:
             if stalled_restarts > most_restarts:
                 break
             # Every other restart is without the best, which would soon take the population over.
-            population = _populate(evaluator, [best] * (stalled_restarts % 2 == 0), run, rng)
+            population = _populate(evaluator, [] if stalled_restarts % 2 else [best], run, rng)
     best = min(best, population.best, key=lambda solution: solution.cost)
     report(now=True)
 
@@ -116,8 +122,9 @@ def _populate(evaluator: _Evaluator, kept: list[Solution], run: Run, rng: Random
         for router in islice(cycle(ROUTERS), tries)
     )
     members = [*kept, evaluator.of_start(next(starts), improve=True)]
+    # The remainders take off what the cost holds of penalties, and of stand-ins for missing roads.
     on_real_roads = members[0].cost % evaluator.graph.penalty % least_stand_in(problem.network)
-    population = Population(settings.cost_spacing * on_real_roads or 1e-12, rng)
+    population = Population(settings.cost_spacing * on_real_roads or COST_NOISE, rng)
     for member in members:
         population.add(member)
     for tours in starts:

@@ -6,10 +6,13 @@ from routebound.heuristics.papers.giant_tour.graph import CONTINUES, Graph
 from routebound.jit import Floats, Floats2, Floats3, Ints, Ints2, Record, inline, ints, jit
 
 _CLOSED = -1.0
+# An exact split starts with room for so many labels at each position, and tries again with more if they overflow.
+_FIRST_LABELS = 16
+_LABEL_GROWTH = 4
 
 
 class _Labels(Record):
-    """By position in the tour, then by label. The last label of each position is a draft.
+    """By position in the tour, then by label. The last label of each position holds a new one while it is tested.
 
     `shipped` is _CLOSED for a depot that no trip has used. When a position is full, the label of the
     highest `rank` gives way: its cost, with the opening costs charged only for the demand served so far.
@@ -23,7 +26,7 @@ class _Labels(Record):
     trips: Ints2
     shipped: Floats3
     origin: Ints2
-    father: Ints2
+    parent: Ints2
     depot: Ints2
     worst_rank: Floats
     unserved: Floats
@@ -53,30 +56,30 @@ def _dominates(labels: _Labels, position: int, one: int, other: int) -> bool:
 def _copy(labels: _Labels, position: int, source: int, target: int) -> None:
     for table in (labels.cost, labels.opening, labels.rank):
         table[position, target] = table[position, source]
-    for links in (labels.trips, labels.origin, labels.father, labels.depot):
+    for links in (labels.trips, labels.origin, labels.parent, labels.depot):
         links[position, target] = links[position, source]
     for depot in range(labels.shipped.shape[2]):
         labels.shipped[position, target, depot] = labels.shipped[position, source, depot]
 
 
 @jit
-def _keep_draft(labels: _Labels, position: int) -> None:
-    draft = labels.cost.shape[1] - 1
+def _insert_new_label(labels: _Labels, position: int) -> None:
+    new = labels.cost.shape[1] - 1
     for label in range(labels.count[position] - 1, -1, -1):
-        if _dominates(labels, position, label, draft):
+        if _dominates(labels, position, label, new):
             return
-        if _dominates(labels, position, draft, label):
+        if _dominates(labels, position, new, label):
             labels.count[position] -= 1
             _copy(labels, position, labels.count[position], label)
     place = labels.count[position]
-    if place < draft:
+    if place < new:
         labels.count[position] += 1
     else:
         labels.overflowed, place = True, 0
-        for label in range(draft):
+        for label in range(new):
             place = label if labels.rank[position, label] > labels.rank[position, place] else place
-    _copy(labels, position, draft, place)
-    labels.worst_rank[position] = -np.inf if labels.count[position] == draft else np.inf
+    _copy(labels, position, new, place)
+    labels.worst_rank[position] = -np.inf if labels.count[position] == new else np.inf
     for label in range(labels.count[position]):
         labels.worst_rank[position] = max(labels.worst_rank[position], labels.rank[position, label])
 
@@ -84,7 +87,7 @@ def _keep_draft(labels: _Labels, position: int) -> None:
 @jit
 def _extend(labels: _Labels, start: int, end: int, depot: int, trip_cost: float, load: float) -> None:
     """Offer position `end` each label of `start`, with one more trip."""
-    graph, draft = labels.graph, labels.cost.shape[1] - 1
+    graph, new = labels.graph, labels.cost.shape[1] - 1
     deferred = 1 - end / (len(labels.count) - 1)
     for label in range(labels.count[start]):
         before = labels.shipped[start, label, depot]
@@ -98,14 +101,14 @@ def _extend(labels: _Labels, start: int, end: int, depot: int, trip_cost: float,
         if rank >= labels.worst_rank[end]:
             labels.overflowed = True
             continue
-        labels.cost[end, draft], labels.rank[end, draft] = cost, rank
-        labels.opening[end, draft] = labels.opening[start, label] + opening
-        labels.trips[end, draft] = labels.trips[start, label] + 1
-        labels.origin[end, draft], labels.father[end, draft], labels.depot[end, draft] = start, label, depot
+        labels.cost[end, new], labels.rank[end, new] = cost, rank
+        labels.opening[end, new] = labels.opening[start, label] + opening
+        labels.trips[end, new] = labels.trips[start, label] + 1
+        labels.origin[end, new], labels.parent[end, new], labels.depot[end, new] = start, label, depot
         for other in range(labels.shipped.shape[2]):
-            labels.shipped[end, draft, other] = labels.shipped[start, label, other]
-        labels.shipped[end, draft, depot] = max(before, 0.0) + load
-        _keep_draft(labels, end)
+            labels.shipped[end, new, other] = labels.shipped[start, label, other]
+        labels.shipped[end, new, depot] = max(before, 0.0) + load
+        _insert_new_label(labels, end)
 
 
 @jit
@@ -138,7 +141,7 @@ def _trace(labels: _Labels, starts: Ints) -> bool:
         label = other if labels.cost[position, other] < labels.cost[position, label] else label
     while position > 0:
         starts[labels.origin[position, label]] = labels.depot[position, label]
-        position, label = labels.origin[position, label], labels.father[position, label]
+        position, label = labels.origin[position, label], labels.parent[position, label]
     return True
 
 
@@ -147,13 +150,13 @@ class Splitter:
 
     def __init__(self, graph: Graph, max_labels: int) -> None:
         self._graph, self._exact = graph, max_labels == 0
-        self._labels = self._allocate(max_labels or 16)
+        self._labels = self._allocate(max_labels or _FIRST_LABELS)
 
     def __call__(self, genes: Ints) -> Ints | None:
         """The `starts` of the best trips, or None if no label reached the end."""
         _set_labels(self._labels, genes)
         while self._exact and self._labels.overflowed:
-            self._labels = self._allocate(4 * self._labels.cost.shape[1])
+            self._labels = self._allocate(_LABEL_GROWTH * self._labels.cost.shape[1])
             _set_labels(self._labels, genes)
         starts = ints(len(genes), fill=CONTINUES)
         return starts if _trace(self._labels, starts) else None
@@ -169,7 +172,7 @@ class Splitter:
             trips=ints(*shape),
             shipped=np.full((*shape, len(self._graph.opening_costs)), _CLOSED),
             origin=ints(*shape),
-            father=ints(*shape),
+            parent=ints(*shape),
             depot=ints(*shape),
             worst_rank=np.zeros(shape[0]),
             unserved=np.zeros(shape[0]),

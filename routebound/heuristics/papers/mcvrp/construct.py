@@ -17,7 +17,11 @@ from routebound.runtime.run import Run
 
 Trips = list[list[int]]
 
-_NEIGHBOURS, _TRIES = 20, 100
+# For getting around missing roads: the local search's neighbours, and its random starts.
+_NEIGHBOURS = 20
+_TRIES = 100
+# A perturbed solution has one random swap for so many orders.
+_ORDERS_PER_SWAP = 20
 
 
 class Evaluator:
@@ -73,7 +77,7 @@ def broken_pairs(first: Trips, second: Trips) -> int:
 
 
 def _perturbed_list(graph: Graph, trips: Trips, count: int, rng: Random) -> list[Trips]:
-    swaps = max(1, sum(map(len, trips)) // 20)
+    swaps = max(1, sum(map(len, trips)) // _ORDERS_PER_SWAP)
     chosen = [trips]
     while len(chosen) < count:
         candidates = [_swap_randomly(graph, trips, swaps, rng) for _ in range(2)]

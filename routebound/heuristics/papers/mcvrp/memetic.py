@@ -8,6 +8,7 @@ import numpy as np
 
 from routebound.common.parameters import number, one_of
 from routebound.heuristics.missing_roads import mean_road, with_stand_ins
+from routebound.heuristics.papers import COST_NOISE
 from routebound.heuristics.papers.giant_tour.graph import Graph, Solution, build_graph
 from routebound.heuristics.papers.giant_tour.population import Population
 from routebound.heuristics.papers.mcvrp.construct import Evaluator, diverse_chromosomes
@@ -15,6 +16,11 @@ from routebound.heuristics.papers.mcvrp.relinking import relink
 from routebound.instances.mcvrp import MCVRP
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Reporter, Run
+
+# Delta is meant for costs in the hundreds. In much smaller units it would leave room for no one, so it is at most
+# this share of a typical cost.
+_GREATEST_SPACING = 1e-3
+_RANDOM_TRIES_PER_MEMBER = 10
 
 
 @dataclass(frozen=True)
@@ -52,16 +58,15 @@ def solve_memetic(instance: MCVRP, run: Run) -> None:
 
 def _first_population(problem: RoutingProblem, graph: Graph, evaluate: Evaluator, run: Run, rng: Random) -> Population:
     settings = run.parameters(MemeticParameters)
-    # Delta is meant for costs in the hundreds; in much smaller units it would leave room for no one.
     typical_cost = problem.customers * mean_road(problem.network, graph.costs[0, 1:]) + graph.route_cost
-    population = Population(min(settings.cost_spacing, 1e-3 * typical_cost) or 1e-12, rng)
+    population = Population(min(settings.cost_spacing, _GREATEST_SPACING * typical_cost) or COST_NOISE, rng)
     if run.ledger.plan is not None:
         population.add(Solution.of(problem.to_tours(run.ledger.plan), run.ledger.cost))
     if settings.start == "S2":
         for genes in diverse_chromosomes(problem, graph, settings.population_size // 2, rng):
             population.add(evaluate(genes))
     shuffler = np.random.default_rng(rng.getrandbits(64))
-    for _ in range(10 * settings.population_size):
+    for _ in range(_RANDOM_TRIES_PER_MEMBER * settings.population_size):
         if len(population.members) >= settings.population_size or (population.members and run.done):
             break
         rank = shuffler.permutation(len(problem.network))

@@ -5,6 +5,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from routebound.heuristics.papers import COST_NOISE
 from routebound.heuristics.papers.giant_tour.graph import Solution
 from routebound.heuristics.papers.giant_tour.population import Population
 from routebound.heuristics.papers.mcvrp.construct import Evaluator
@@ -42,7 +43,7 @@ def relink(pool: Population, evaluate: Evaluator, steps: int, run: Run, report: 
 
 
 def _is_member(pool: Population, solution: Solution) -> bool:
-    return any(abs(member.cost - solution.cost) <= 1e-12 * solution.cost for member in pool.members)
+    return any(abs(member.cost - solution.cost) <= COST_NOISE * solution.cost for member in pool.members)
 
 
 def _solutions_between(pairs: list[tuple[Solution, Solution]], evaluate: Evaluator, steps: int) -> Iterator[Solution]:

@@ -51,6 +51,7 @@ def solve_tabu(instance: MCVRP, run: Run) -> None:
     restart_from(tabu, Memo(genes=genes, starts=starts), settings.tenure)
     restarts, stalled, best_before = 0, 0, math.inf
     for count in run.slices(run.max_iterations):
+        # Moves are left over only when it is time to restart.
         while count := count - advance(tabu, count):
             restarts += 1
             stalled = 0 if tabu.best.cost < best_before or math.isinf(best_before) else stalled + 1

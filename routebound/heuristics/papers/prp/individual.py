@@ -22,7 +22,7 @@ class Individual(Record):
     following: Ints2
     vehicle: Ints2
     load: Floats2
-    # Working space.
+    # Scratch space: three lists of stops, a sort key by node, and the plant's price by period and product.
     one: Ints
     other: Ints
     third: Ints

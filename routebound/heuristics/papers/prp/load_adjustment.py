@@ -17,6 +17,11 @@ from routebound.heuristics.papers.prp.individual import (
 )
 from routebound.jit import inline, jit
 
+# A forced shift goes to the nearest period, then to an existing stop, and only then by cost. An arctangent spans
+# less than 4, so these weights make one key of the three.
+_NEW_STOP_WEIGHT = 4
+_PERIOD_WEIGHT = 8
+
 
 @jit
 def leeway(individual: Individual, customer: int, product: int, source: int, target: int) -> float:
@@ -68,11 +73,12 @@ def _cheapest_shift(individual: Individual, period: int, vehicle: int, force: bo
             if target == period or (host == UNVISITED and not force):
                 continue
             space = np.inf if force else plant.capacity - individual.load[target, host]
-            for product in range(products if space > plant.epsilon else 0):
+            if space <= plant.epsilon:
+                continue
+            for product in range(products):
                 cost = shift_cost(individual, customer, product, period, target)
                 if force:
-                    # The nearest period first, and existing stops before new ones.
-                    cost = math.atan(cost) + 4 * (host == UNVISITED) + 8 * (period - target)
+                    cost = math.atan(cost) + _NEW_STOP_WEIGHT * (host == UNVISITED) + _PERIOD_WEIGHT * (period - target)
                 amount = movable(individual, customer, product, period, target) if cost < least else 0.0
                 if amount > plant.epsilon:
                     best, least = (customer, product, target, min(amount, space)), cost

@@ -20,7 +20,11 @@ from routebound.heuristics.papers.prp.route_searches import random_route
 from routebound.heuristics.rng import below, uniform
 from routebound.jit import jit
 
-_EVERYTHING, _WHAT_PAYS = -1, -2
+# In place of a product: all products, or those that are cheaper to deliver in the other period.
+_EVERYTHING = -1
+_WHAT_PAYS = -2
+# How often a shift moves one product or those that pay, and not everything.
+_PARTIAL_SHIFT_RATE = 0.65
 
 
 @jit
@@ -64,8 +68,10 @@ def empty_vehicle(individual: Individual, step: int) -> bool:
         for other in range(individual.plant.vehicles):
             if individual.first[candidate, other] and individual.load[candidate, other] < least:
                 period, vehicle, least = candidate, other, individual.load[candidate, other]
+    if vehicle == UNVISITED:
+        return False
     moved = False
-    for position in range(0 if vehicle == UNVISITED else read_route(individual, period, vehicle, individual.one)):
+    for position in range(read_route(individual, period, vehicle, individual.one)):
         customer = individual.one[position]
         moved |= transfer(individual, customer, period, _adjacent_stop(individual, customer, period, step), _EVERYTHING)
     return moved
@@ -75,12 +81,14 @@ def empty_vehicle(individual: Individual, step: int) -> bool:
 def _shift_load(individual: Individual, customer: int, period: int, step: int) -> bool:
     """To the next period or stop in that direction. Half the time, others on the route then use the room."""
     rng, vehicle, choice = individual.rng, individual.vehicle[period, customer], _EVERYTHING
-    if uniform(rng) < 0.65:
+    if uniform(rng) < _PARTIAL_SHIFT_RATE:
         choice = below(rng, individual.delivered.shape[2]) if uniform(rng) < 0.5 else _WHAT_PAYS
     target = period + step if uniform(rng) < 0.5 else _adjacent_stop(individual, customer, period, step)
     if not transfer(individual, customer, period, target, choice):
         return False
-    for position in range(read_route(individual, period, vehicle, individual.one) * below(rng, 2)):
+    if below(rng, 2) == 0:
+        return True
+    for position in range(read_route(individual, period, vehicle, individual.one)):
         other = individual.one[position]
         if other != customer and individual.vehicle[target, other] != UNVISITED:
             transfer(individual, other, target, period, _WHAT_PAYS)
@@ -105,5 +113,7 @@ def relocate_customer(individual: Individual, period: int, vehicle: int) -> bool
     if step and 0 <= period + step < periods:
         return _shift_load(individual, customer, period, step)
     remove_stop(individual, period, customer)
-    ensure_stop(individual, period, customer, drop_size(individual, period, customer) * below(rng, 2))
+    # Half the time the stop may overload its new vehicle, which the load adjustment then relieves.
+    room = drop_size(individual, period, customer) if below(rng, 2) else 0.0
+    ensure_stop(individual, period, customer, room)
     return True

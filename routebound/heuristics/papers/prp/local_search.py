@@ -1,5 +1,6 @@
 """The nine local searches in sequence, and their blind use to diversify (Sections 4.8 and 4.9)."""
 
+from routebound.heuristics.papers import COST_NOISE
 from routebound.heuristics.papers.prp.individual import UNVISITED, Individual, copy, evaluate, update_shipments
 from routebound.heuristics.papers.prp.load_adjustment import adjust_loads, update_prices
 from routebound.heuristics.papers.prp.load_searches import empty_vehicle, relocate_customer, shift_first_load
@@ -28,13 +29,13 @@ _BACK_EMPTY, _FOR_EMPTY, _BACKWARD, _FORWARD, _TWO_OPT, _TWO_OPT_OUT, _THREE_OPT
 
 
 @jit
-def _settle(individual: Individual, backup: Individual, blindly: bool) -> bool:
+def _repair_and_judge(individual: Individual, backup: Individual, blindly: bool) -> bool:
     """Let vehicles and production follow the moved loads, and undo it all unless the result is better."""
     adjust_loads(individual)
     update_shipments(individual)
     replan(individual.lots)
     evaluate(individual)
-    if individual.violations == 0 and (blindly or individual.cost < backup.cost * (1 - 1e-12)):
+    if individual.violations == 0 and (blindly or individual.cost < backup.cost * (1 - COST_NOISE)):
         update_prices(individual)
         return True
     copy(individual, backup)
@@ -61,7 +62,7 @@ def _attempt(individual: Individual, backup: Individual, search: int, blindly: b
         moved = empty_vehicle(individual, -1 if search == _BACK_EMPTY else 1)
     else:
         moved = shift_first_load(individual, -1 if search == _BACKWARD else 1)
-    return moved and _settle(individual, backup, blindly)
+    return moved and _repair_and_judge(individual, backup, blindly)
 
 
 @jit

@@ -57,10 +57,8 @@ def wagner_whitin(lots: Lots, product: int, setup_cost: float) -> None:
             holding += lot * plant.holding_costs[0, product]
             lot += lots.required[start]
             cost = lots.least_cost[start] + setup_cost + holding
-            if (
-                cost < lots.least_cost[end]
-                and lot * plant.production_times[product] <= plant.production_capacity[start]
-            ):
+            fits = lot * plant.production_times[product] <= plant.production_capacity[start]
+            if fits and cost < lots.least_cost[end]:
                 lots.least_cost[end], lots.lot_start[end] = cost, start
     end = periods
     while end > 0:
@@ -142,7 +140,9 @@ def repair_surplus(lots: Lots, product: int) -> None:
     for period in range(periods - 1, -1, -1):
         if surplus > plant.epsilon:
             surplus -= _cut(lots, period, product, surplus)
-    for period in range(periods - 1 if plant.stock_limit[product] < np.inf else 0):
+    if plant.stock_limit[product] == np.inf:
+        return
+    for period in range(periods - 1):
         above = plant_stock(lots, product, period) - plant.stock_limit[product]
         if above > plant.epsilon:
             lots.made[period + 1, product] += _cut(lots, period, product, above)

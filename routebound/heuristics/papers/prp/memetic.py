@@ -9,6 +9,7 @@ import numpy as np
 
 from routebound.common.parameters import number, some_of
 from routebound.heuristics.missing_roads import least_stand_in, with_stand_ins
+from routebound.heuristics.papers import COST_NOISE
 from routebound.heuristics.papers.prp.crossovers import CROSSOVERS
 from routebound.heuristics.papers.prp.individual import Individual, adopt, empty_individual, fitness, to_schedule
 from routebound.heuristics.papers.prp.local_search import SEARCHES, improve
@@ -24,6 +25,7 @@ from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Reporter, Run
 
 _ROUNDS_FOR_ROADS = 50
+_MOST_DIVERSIFYING_ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -98,9 +100,8 @@ class _Evolution:
         self._searches = _switches(SEARCHES, self._settings.searches)
 
     def populate(self) -> None:
-        for individual, recipe in zip(
-            self.tree.everyone, _recipes(self._run.parameters(StartParameters)), strict=False
-        ):
+        recipes = _recipes(self._run.parameters(StartParameters))
+        for individual, recipe in zip(self.tree.everyone, recipes, strict=False):
             start(individual, *recipe, self._rng)
             if individual.violations:
                 repair(individual, self._repairs)
@@ -124,7 +125,8 @@ class _Evolution:
     def _diversify(self) -> None:
         for individual in self.tree.everyone[1:]:
             if individual.violations == 0:
-                improve(individual, self._backup, self._searches, int(self._rng.integers(1, 6)), True)
+                rounds = int(self._rng.integers(1, _MOST_DIVERSIFYING_ROUNDS + 1))
+                improve(individual, self._backup, self._searches, rounds, True)
         self.tree.restructure()
 
 
@@ -147,8 +149,10 @@ def solve_memetic(instance: PRP, run: Run) -> None:
     for _ in (step for count in run.slices(run.max_iterations) for step in range(count)):
         report(tree.best)
         evolution.generation()
-        improved = fitness(tree.best) < (record[0], record[1] * (1 - 1e-12))
-        record, stalled = (fitness(tree.best), 0) if improved else (record, stalled + 1)
+        improved = fitness(tree.best) < (record[0], record[1] * (1 - COST_NOISE))
+        stalled = 0 if improved else stalled + 1
+        if improved:
+            record = fitness(tree.best)
         if stalled >= restart_after:
             report(tree.best, now=True)
             stalled_restarts = 0 if run.ledger.cost < best_cost else stalled_restarts + 1

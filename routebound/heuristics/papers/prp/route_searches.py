@@ -3,6 +3,7 @@
 Each draws one move and makes it if it pays, or with `blindly` in any case. It says whether it did.
 """
 
+from routebound.heuristics.papers import COST_NOISE
 from routebound.heuristics.papers.prp.individual import (
     UNVISITED,
     Individual,
@@ -43,7 +44,7 @@ def _keep_if_cheaper(individual: Individual, period: int, vehicle: int, count: i
     plant = individual.plant
     before = route_cost(plant, individual.third, read_route(individual, period, vehicle, individual.third))
     change = route_cost(plant, individual.one, count) - before
-    if change < -1e-12 * before or blindly:
+    if change < -COST_NOISE * before or blindly:
         write_route(individual, period, vehicle, individual.one, count)
         individual.cost += change
         return True
@@ -75,7 +76,10 @@ def three_opt(individual: Individual, period: int, vehicle: int, blindly: bool) 
     a, b, c = below(rng, count + 1), below(rng, count + 1), below(rng, count + 1)
     start, end = min(a, b, c), max(a, b, c)
     middle, shift = a + b + c - start - end, below(rng, 7)
-    for attempt in range(7 if start < middle < end else 0):
+    if not start < middle < end:
+        return False
+    # The three bits of a way say which stretches are reversed.
+    for attempt in range(7):
         way = 1 + (attempt + shift) % 7
         read_route(individual, period, vehicle, stops)
         for bit, low, high in ((1, start, middle), (2, middle, end), (4, start, end)):
@@ -113,7 +117,7 @@ def two_opt_between(individual: Individual, period: int, vehicle: int, blindly: 
         if _splice(individual, period, head, kept, tail, cut, end) > plant.capacity + plant.epsilon:
             return False
         change += route_cost(plant, individual.third, kept + end - cut)
-    if change >= -1e-12 * before and not blindly:
+    if change >= -COST_NOISE * before and not blindly:
         return False
     for driver, head, kept, tail, cut, end in sides:
         _splice(individual, period, head, kept, tail, cut, end)

@@ -19,6 +19,9 @@ from routebound.jit.sorting import sort_by
 
 ROUTING_STARTS = ("CW", "BFD", "BFD-Inverse", "BFD-Rand", "CW-Rand")
 LOT_STARTS = ("WW", "LpL", "WW-Rand")
+# CW-Rand varies each edge by up to this share, and WW-Rand each setup cost by up to so many doublings.
+_SAVINGS_NOISE = 0.5
+_SETUP_COST_DOUBLINGS = 2
 
 
 @jit
@@ -77,13 +80,15 @@ def sequential_savings(individual: Individual, period: int, noise: float) -> Non
     waiting = _list_orders(individual, period)
     for vehicle in range(plant.vehicles):
         count, room, chosen = 0, plant.capacity, 0
+        # The farthest customer starts the route.
         for at in range(waiting):
             chosen = at if plant.costs[0, individual.one[at]] > plant.costs[0, individual.one[chosen]] else chosen
         while chosen < waiting:
             at = max(chosen, ~chosen)
-            for position in range(count if chosen < 0 else 0, 0, -1):
+            place = 0 if chosen < 0 else count
+            for position in range(count, place, -1):
                 stops[position] = stops[position - 1]
-            stops[0 if chosen < 0 else count] = individual.one[at]
+            stops[place] = individual.one[at]
             room -= individual.keys[individual.one[at]]
             count, waiting = count + 1, waiting - 1
             individual.one[at] = individual.one[waiting]
@@ -100,7 +105,7 @@ def start(individual: Individual, routing: str, lot_sizing: str, rng: np.random.
     individual.first[:], individual.load[:], individual.vehicle[:], individual.price[:] = 0, 0, UNVISITED, 0
     for period in range(len(individual.delivered)):
         if routing.startswith("CW"):
-            sequential_savings(individual, period, 0.5 if routing == "CW-Rand" else 0.0)
+            sequential_savings(individual, period, _SAVINGS_NOISE if routing == "CW-Rand" else 0.0)
         else:
             best_fit(individual, period, routing == "BFD", routing == "BFD-Rand")
     adjust_loads(individual)
@@ -109,7 +114,7 @@ def start(individual: Individual, routing: str, lot_sizing: str, rng: np.random.
         if lot_sizing == "LpL":
             lot_for_lot(individual.lots, product)
         else:
-            factor = 2 ** rng.uniform(-2, 2) if lot_sizing == "WW-Rand" else 1
+            factor = 2 ** rng.uniform(-_SETUP_COST_DOUBLINGS, _SETUP_COST_DOUBLINGS) if lot_sizing == "WW-Rand" else 1
             wagner_whitin(individual.lots, product, setup_cost * factor)
     repair_capacity(individual.lots)
     evaluate(individual)

@@ -31,7 +31,8 @@ class Tree:
                     pockets[agent], currents[agent] = currents[agent], pockets[agent]
             for leader, agent in reversed(COUPLES):
                 if scores[id(pockets[agent])] < scores[id(pockets[leader])]:
-                    pockets[agent], pockets[leader], changed = pockets[leader], pockets[agent], True
+                    pockets[agent], pockets[leader] = pockets[leader], pockets[agent]
+                    changed = True
 
     def diversity(self) -> tuple[int, float]:
         """The number of different costs, and their spread (4.9)."""
