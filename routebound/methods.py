@@ -128,6 +128,6 @@ def find(method: str, problem: str) -> Entry:
     if method not in names:
         raise unknown("method", method, names)
     if (method, problem) not in METHODS:
-        offered = ", ".join(name for name, kind in METHODS if kind == problem)
+        offered = ", ".join(name for name, solved in METHODS if solved == problem)
         raise InputError(f"the method {method!r} is not for the {problem.upper()}; choose from: {offered}")
     return METHODS[method, problem]

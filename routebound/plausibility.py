@@ -110,9 +110,8 @@ def _outliers(instance: Instance, coordinates: Array) -> Indices:
     if instance.geographic:
         for retyped in (coordinates[:, ::-1], coordinates * (1, -1), coordinates * (-1, 1)):
             mended = np.linalg.norm(on_sphere(retyped) - middle, axis=1)
-            far |= (away > max(_OUTLIER_FACTOR_WITH_TYPO * outer[0], floor)) & (
-                mended < np.minimum(2 * outer[0], away / 10)
-            )
+            comes_near = mended < np.minimum(2 * outer[0], away / 10)
+            far |= comes_near & (away > max(_OUTLIER_FACTOR_WITH_TYPO * outer[0], floor))
     return np.flatnonzero(blank | far)
 
 
@@ -184,9 +183,8 @@ def _about_matrix(instance: Instance, tails: Indices, heads: Indices, names: Seq
     given = instance.distances[np.ix_(tails, heads)]
     straight = straight_lines(instance, tails, heads)
     # Between neighbours, one-way streets and imprecise points outweigh the distance.
-    informative = (straight > max(np.median(straight) / 4, 0.5 * instance.geographic)) & (
-        given < _least_stand_in(given)
-    )
+    is_far = straight > max(np.median(straight) / 4, 0.5 * instance.geographic)
+    informative = is_far & (given < _least_stand_in(given))
     if not informative.any():
         return []
     ratio = float(np.median(given[informative] / straight[informative]))

@@ -62,7 +62,8 @@ class RouteFacts:
         """Its travel and hours, and the vehicle's own cost on its first trip."""
         if self.vehicle is None:
             return None
-        fixed = (self.vehicle.route_cost or 0.0) * (self.trip == 1) + self.vehicle.hour_cost * self.paid_minutes / 60
+        route_cost = (self.vehicle.route_cost or 0.0) if self.trip == 1 else 0.0
+        fixed = route_cost + self.vehicle.hour_cost * self.paid_minutes / 60
         return math.inf if self.distance == math.inf else fixed + (self.vehicle.distance_cost or 0.0) * self.distance
 
     @property
@@ -171,9 +172,8 @@ class Audit:
         )
         if math.inf in facts.legs:
             label = route_label(self._instance, number, period)
-            for (start, end), leg in zip(
-                pairwise((facts.origin, *facts.customers, facts.origin)), facts.legs, strict=True
-            ):
+            places = (facts.origin, *facts.customers, facts.origin)
+            for (start, end), leg in zip(pairwise(places), facts.legs, strict=True):
                 if leg == math.inf:
                     self.violations.append(f"{label} drives from {start!r} to {end!r}, but there is no road")
         return facts

@@ -20,33 +20,35 @@ class Deliveries:
         self._to_visit: list[bool] = instance.to_visit.tolist()
         self._measures = instance.order_measures
         self._products = {name: index for index, name in enumerate(instance.products)}
-        self._all = instance.products
+        self._all_products = instance.products
         # The plans of an LRP with one product need not name it.
         self._nameless = instance.problem == "lrp" and len(instance.products) == 1
-        # By customer, the first route that brings all that it ordered, or 0; and the route and amounts of other stops.
+        # By customer: the first route that brings all that it ordered, or 0.
         self._in_full = [0] * len(instance.customers)
-        self._otherwise: dict[int, list[tuple[int, Sequence[float]]]] = {}
+        # By customer: the route and the amounts of each other stop.
+        self._other_stops: dict[int, list[tuple[int, Sequence[float]]]] = {}
 
     def drop(self, route: int, customer: int, stop: Stop) -> Sequence[float]:
         """Record a stop, and give what it brings by product."""
         amounts = ordered = self._ordered[customer]
-        if stop.quantities is not None or not (stop.products is None or self._nameless or stop.products == self._all):
+        brings_all = stop.products is None or self._nameless or stop.products == self._all_products
+        if stop.quantities is not None or not brings_all:
             amounts = self._named_amounts(route, stop, ordered)
         if not self._to_visit[customer] or (any(ordered) and not any(amounts)):
             self._report(f"route {route} stops at customer {stop.customer!r} but delivers nothing it ordered")
         if amounts == ordered and not self._in_full[customer]:
             self._in_full[customer] = route
         else:
-            self._otherwise.setdefault(customer, []).append((route, amounts))
+            self._other_stops.setdefault(customer, []).append((route, amounts))
         return amounts
 
     def _named_amounts(self, route: int, stop: Stop, ordered: Sequence[float]) -> Sequence[float]:
-        amounts, given, named = (
-            [0.0] * len(ordered),
-            stop.quantities or {},
-            () if self._nameless else stop.products or (),
-        )
-        for name in [*(name for name in named if name not in given), *given] if given else named:
+        amounts = [0.0] * len(ordered)
+        given = stop.quantities or {}
+        named = () if self._nameless else stop.products or ()
+        # A product that is named without a quantity is delivered in full.
+        in_full = [name for name in named if name not in given]
+        for name in [*in_full, *given]:
             if name not in self._products:
                 self._report(f"route {route} brings customer {stop.customer!r} unknown product {name!r}")
             elif 0 <= (amount := given.get(name, ordered[self._products[name]])) < math.inf:
@@ -70,7 +72,7 @@ class Deliveries:
             for measure, name in enumerate(self._instance.measures)
         }
 
-    def settle(self, listed: Sequence[str]) -> list[int]:
+    def finish(self, listed: Sequence[str]) -> list[int]:
         """Report what is not delivered as ordered, and give the customers that are left out at their price."""
         instance, unserved = self._instance, []
         for name in listed:
@@ -79,23 +81,21 @@ class Deliveries:
             elif visits := self._visits(self._audit.customer_index[name]):
                 self._report(f"customer {name!r} is listed as unserved, but route {visits[0][0]} stops there")
         for customer, route in enumerate(self._in_full):
-            if (route and customer not in self._otherwise) or not self._to_visit[customer]:
+            if (route and customer not in self._other_stops) or not self._to_visit[customer]:
                 continue
-            if (
-                not self._visits(customer)
-                and instance.unserved_costs is not None
-                and instance.unserved_costs[customer] < math.inf
-            ):
+            is_optional = instance.unserved_costs is not None and instance.unserved_costs[customer] < math.inf
+            if is_optional and not self._visits(customer):
                 unserved.append(customer)
             else:
-                self._examine(customer)
+                self._report_wrong_deliveries(customer)
         return unserved
 
     def _visits(self, customer: int) -> list[tuple[int, Sequence[float]]]:
         route = self._in_full[customer]
-        return [(route, self._ordered[customer])] * bool(route) + self._otherwise.get(customer, [])
+        in_full = [(route, self._ordered[customer])] if route else []
+        return in_full + self._other_stops.get(customer, [])
 
-    def _examine(self, customer: int) -> None:
+    def _report_wrong_deliveries(self, customer: int) -> None:
         instance, visits, ordered = self._instance, self._visits(customer), self._ordered[customer]
         name, routes = instance.customers[customer], sorted({route for route, _ in visits})
         if not any(ordered) or (self._nameless and all(amounts == ordered for _, amounts in visits)):
@@ -105,14 +105,16 @@ class Deliveries:
                 return
         for product, wanted in enumerate(ordered):
             parts = [amounts[product] for _, amounts in visits if amounts[product]]
-            if parts != [wanted] and (parts or wanted) and (fate := self._fate(customer, product, parts)):
-                self._report(f"the order of customer {name!r} for product {instance.products[product]!r} {fate}")
+            is_as_ordered = parts == ([wanted] if wanted else [])
+            if not is_as_ordered and (violation := self._order_violation(customer, product, parts)):
+                self._report(f"the order of customer {name!r} for product {instance.products[product]!r} {violation}")
         if not instance.split and len(routes) > 1 and not self._may_divide(customer, ordered):
             self._report(
                 f"customer {name!r} is served by routes {' and '.join(map(str, routes))}, but splitting is off"
             )
 
-    def _fate(self, customer: int, product: int, parts: list[float]) -> str | None:
+    def _order_violation(self, customer: int, product: int, parts: list[float]) -> str | None:
+        """What is wrong with delivering the order in these parts, if anything."""
         ordered = self._ordered[customer]
         wanted, total = ordered[product], math.fsum(parts)
         if not parts:

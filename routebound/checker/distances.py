@@ -30,13 +30,14 @@ def measurer(instance: Instance) -> Callable[[Sequence[int]], tuple[float, ...]]
     return distances
 
 
-# The 1e-9: 100 * 0.07 is a hair above 7 in floats.
+# In floats, 100 * 0.07 is slightly above 7, and must not be rounded up to 8.
+_NOISE = 1e-9
 _ROUNDED: dict[str, Callable[[float], float]] = {
     "nearest": lambda raw: math.floor(raw + 0.5),
-    "ceil100": lambda raw: math.ceil(100 * raw - 1e-9),
-    "ceil": lambda raw: math.ceil(raw - 1e-9),
-    "floor": lambda raw: math.floor(raw + 1e-9),
-    "tenths": lambda raw: math.floor(10 * raw + 1e-9) / 10,
+    "ceil100": lambda raw: math.ceil(100 * raw - _NOISE),
+    "ceil": lambda raw: math.ceil(raw - _NOISE),
+    "floor": lambda raw: math.floor(raw + _NOISE),
+    "tenths": lambda raw: math.floor(10 * raw + _NOISE) / 10,
     "thousandths": lambda raw: math.floor(1000 * raw + 0.5) / 1000,
 }
 

@@ -14,6 +14,8 @@ from routebound.instances.base import Instance
 from routebound.instances.plan import Route
 from routebound.instances.vehicle import Vehicle
 
+_MOST_TYPES_NAMED = 30
+
 
 class FleetAudit(Audit):
     """Routes are entered one by one with `dispatch`, and are among `routes` once their day has ended."""
@@ -31,7 +33,8 @@ class FleetAudit(Audit):
             return next(iter(self.types.values()))
         if route.vehicle not in self.types:
             fault = "names no vehicle" if route.vehicle is None else f"is driven by unknown vehicle {route.vehicle!r}"
-            self.violations.append(f"{label} {fault}; the fleet has {listing(list(map(repr, self.types))[:30])}")
+            names = [repr(name) for name in self.types][:_MOST_TYPES_NAMED]
+            self.violations.append(f"{label} {fault}; the fleet has {listing(names)}")
         return self.types.get(route.vehicle or "")
 
     def dispatch(
@@ -46,10 +49,9 @@ class FleetAudit(Audit):
     ) -> RouteFacts:
         """`drops` are the customers among the route's stops, each with what it gets by product."""
         instance, label = self._instance, route_label(self._instance, number, period)
-        loads = map(math.fsum, zip(*[amounts for _, amounts in drops], strict=True))
-        compartments, fill, faults = stow(
-            vehicle, dict(zip(instance.products, loads, strict=True)), measures, route.tanks
-        )
+        totals = map(math.fsum, zip(*[amounts for _, amounts in drops], strict=True))
+        loads = dict(zip(instance.products, totals, strict=True))
+        compartments, fill, faults = stow(vehicle, loads, measures, route.tanks)
         if period is not None and vehicle.capacity is not None:
             # In the PRP, a capacity is one space without walls.
             compartments = ()
@@ -83,6 +85,7 @@ class FleetAudit(Audit):
         if self._instance.fleet:
             days, last = {}, dict.fromkeys(self.types, 0)
             for (name, number), trips in self._days.items():
+                # A negative number stands for none.
                 while number < 0 or ((name, number) in self._days and self._days[name, number] is not trips):
                     number = last[name] = last[name] + 1
                 days[name, number] = [

@@ -100,7 +100,7 @@ def _in_tanks(sizes: tuple[float, ...], loads: Mapping[str, float], given: Tanks
 
 
 def _filling(sizes: tuple[float, ...], loads: Mapping[str, float]) -> Tanks | None:
-    """Gives each product in turn a set of tanks that holds it, and goes back when the others then do not fit."""
+    """Gives each product in turn a set of tanks that holds it, and backtracks when the others then do not fit."""
     carried = sorted(((load, product) for product, load in loads.items() if load > 0), reverse=True)
 
     @cache

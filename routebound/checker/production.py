@@ -38,7 +38,8 @@ class _ProductionAudit(FleetAudit):
         instance, supply = self.instance, by_period(self.instance, "supply")
         if len(plan.periods) != instance.periods:
             self.violations.append(f"the plan has {len(plan.periods)} periods, but the instance has {instance.periods}")
-        periods = [*plan.periods, *[Period({}, ())] * instance.periods][: instance.periods]
+        missing = [Period({}, ())] * (instance.periods - len(plan.periods))
+        periods = [*plan.periods[: instance.periods], *missing]
         made, stocks, stock = np.zeros(supply.shape), np.zeros(self.least.shape), instance.initial_stocks.copy()
         for index, period in enumerate(periods):
             made[index] = self._make(index, period)
@@ -57,10 +58,10 @@ class _ProductionAudit(FleetAudit):
             "plant stock": float(holding[0]),
             "customer stock": float(holding[1:].sum()),
         } | self.fleet_costs()
+        # Every plan must make this much, at no less than the least unit costs. The rest of the cost is avoidable.
         lacking = self.least[-1] - instance.initial_stocks
-        to_make = (
-            np.maximum(lacking[1:] + instance.demands.sum(axis=2), 0).sum(axis=0) + lacking[0] - supply.sum(axis=0)
-        )
+        to_deliver = np.maximum(lacking[1:] + instance.demands.sum(axis=2), 0).sum(axis=0)
+        to_make = to_deliver + lacking[0] - supply.sum(axis=0)
         avoidable = math.fsum(costs.values()) - float(np.maximum(to_make, 0) @ unit_costs.min(axis=0))
         return Check(
             costs, tuple(self.violations), avoidable, tuple(self.routes), stocks, uncosted=tuple(self.uncosted)

@@ -22,18 +22,16 @@ class _RoutingAudit(FleetAudit):
         super().__init__(instance)
         self.instance = instance
         self.closed = instance.forced_closed if isinstance(instance, LRP) else ()
-        at_work = [
-            vehicle for vehicle in self.types.values() if vehicle.count != 0 and vehicle.depot not in self.closed
-        ]
-        self.deliveries = Deliveries(instance, self, at_work)
+        usable = [vehicle for vehicle in self.types.values() if vehicle.count != 0 and vehicle.depot not in self.closed]
+        self.deliveries = Deliveries(instance, self, usable)
         self.uncosted: list[int] = []
 
     def verdict(self, plan: Plan) -> Check:
         instance = self.instance
         for number, route in enumerate(plan.routes, start=1):
-            self._follow(number, route)
+            self._check_route(number, route)
         self.end_day("the plan")
-        unserved = self.deliveries.settle(plan.unserved)
+        unserved = self.deliveries.finish(plan.unserved)
         costs = self.fleet_costs()
         if isinstance(instance, LRP):
             costs["depots"] = self._open_depots(instance)
@@ -44,22 +42,22 @@ class _RoutingAudit(FleetAudit):
             costs, tuple(self.violations), routes=tuple(self.routes), unserved=names, uncosted=tuple(self.uncosted)
         )
 
-    def _follow(self, number: int, route: Route) -> None:
+    def _check_route(self, number: int, route: Route) -> None:
         instance, label = self.instance, f"route {number}"
         stops = self.known_stops(route, label)
         drops = [(customer, self.deliveries.drop(number, customer, stop)) for customer, stop in stops]
         if not drops:
             return
-        if (vehicle := self.vehicle_of(label, route)) is None or (
-            origin := self._origin(label, route, vehicle)
-        ) is None:
+        vehicle = self.vehicle_of(label, route)
+        origin = None if vehicle is None else self._origin(label, route, vehicle)
+        if vehicle is None or origin is None:
             self.uncosted.append(number)
             return
         measures = self.deliveries.measures(drops) if instance.measures else {}
         facts = self.dispatch(number, route, vehicle, origin, drops, measures)
         if instance.route_limit is not None:
             length = facts.distance + instance.service_time * len(drops)
-            if math.inf > length and exceeds(length, instance.route_limit):
+            if length < math.inf and exceeds(length, instance.route_limit):
                 self.violations.append(
                     f"{label} takes {figure(length)} with its service times, "
                     f"but the route limit is {figure(instance.route_limit)}"

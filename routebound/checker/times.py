@@ -21,7 +21,10 @@ class Trip(NamedTuple):
 
 
 class _Event(NamedTuple):
-    """Leaving, starting a stop or returning. It comes at least `gap` after the event before it."""
+    """Leaving, starting a stop or returning. It comes at least `gap` after the event before it.
+
+    `opens` and `closes` are each a time, and the words that explain it in a violation.
+    """
 
     action: str
     gap: float
@@ -38,29 +41,25 @@ def time_day(instance: Instance, vehicle: Vehicle, trips: Sequence[Trip], violat
             violations.append(f"{event.action} at {event.given}, which is no time of day")
             events[at] = event._replace(given=None)
     times = _earliest(events, violations)
-    latest = times[-1]
-    for at in reversed(range(len(events) - 1)):
-        limit = events[at].closes[0] if events[at].given is None else times[at]
-        latest = max(times[at], min(latest - events[at + 1].gap, limit))
-    times[0] = latest
-    for at in range(1, len(events)):
-        times[at] = max(times[at], times[at - 1] + events[at].gap)
-    timed, first, paid_from = [], 0, 0
+    _postpone_start(events, times)
+    timed = []
+    # The positions among the events of the trip's leaving, and of the event from which it is paid.
+    first = paid_from = 0
     for facts, given in trips:
         last = first + len(given)
         if given[0] is None:
             # A driver waits at the depot rather than at the first stop.
             times[first] = max(times[first], times[first + 1] - events[first + 1].gap)
         starts = times[first + 1 : last]
+        arrivals = (min(times[at], times[at - 1] + events[at].gap) for at in range(first + 1, last))
+        ends = (start + _stop_minutes(instance, node) for start, node in zip(starts, facts.nodes[1:], strict=False))
         timed.append(
             replace(
                 facts,
                 leaves=times[first],
-                arrivals=tuple(min(times[at], times[at - 1] + events[at].gap) for at in range(first + 1, last)),
+                arrivals=tuple(arrivals),
                 starts=tuple(starts),
-                ends=tuple(
-                    at + _stop_minutes(instance, node) for at, node in zip(starts, facts.nodes[1:], strict=False)
-                ),
+                ends=tuple(ends),
                 returns=times[last],
                 paid_minutes=_minutes_between(events, times, paid_from, last),
             )
@@ -69,6 +68,17 @@ def time_day(instance: Instance, vehicle: Vehicle, trips: Sequence[Trip], violat
         # A trip is paid for from the return before it, so reloading and waiting at the depot count.
         paid_from = last
     return timed
+
+
+def _postpone_start(events: Sequence[_Event], times: list[float]) -> None:
+    """Start the day as late as is possible without ending it later, adding lateness or moving a given time."""
+    latest = times[-1]
+    for at in reversed(range(len(events) - 1)):
+        limit = events[at].closes[0] if events[at].given is None else times[at]
+        latest = max(times[at], min(latest - events[at + 1].gap, limit))
+    times[0] = latest
+    for at in range(1, len(events)):
+        times[at] = max(times[at], times[at - 1] + events[at].gap)
 
 
 def _minutes_between(events: Sequence[_Event], times: Sequence[float], first: int, last: int) -> float:

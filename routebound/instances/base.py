@@ -101,10 +101,9 @@ class Instance:
     def timed(self) -> bool:
         """Whether it says anything of time, so that its plans have times."""
         given = (self.durations, self.speed, self.windows, self.stop_minutes)
-        return any(part is not None for part in given) or any(
-            vehicle.shift or vehicle.max_minutes or vehicle.hour_cost or vehicle.reload_minutes
-            for vehicle in self.fleet
-        )
+        if any(part is not None for part in given):
+            return True
+        return any(each.shift or each.max_minutes or each.hour_cost or each.reload_minutes for each in self.fleet)
 
     @property
     def _default_body(self) -> dict[str, Any]:
@@ -115,7 +114,7 @@ class Instance:
         return dataclasses.replace(self, **changes | self._relabelled(changes))
 
     def _relabelled(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """The labels that `changes` leave unsaid, made to fit them. Details follow their customers' names."""
+        """The further changes that keep the details with their customers, when `changes` replace the customers."""
         if not self.details or "details" in changes or "customers" not in changes:
             return {}
         given, rows = changes["customers"], {name: row for row, name in enumerate(self.customers)}

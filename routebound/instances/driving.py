@@ -52,12 +52,10 @@ def set_roads_and_times(instance: Instance, **driving: Unpack[Driving]) -> None:
 
 
 def compartments(given: Any, products: Sequence[str]) -> Array | None:
+    if given is None:
+        return None
     product = Axis("product", products)
-    return (
-        None
-        if given is None
-        else numbers("capacities", by_name("capacities", given, product, 0), product, positive=True)
-    )
+    return numbers("capacities", by_name("capacities", given, product, 0), product, positive=True)
 
 
 def fleet_of(instance: Instance, given: Any, measures: Collection[str] | None) -> tuple[Vehicle, ...]:
@@ -75,7 +73,8 @@ def fleet_of(instance: Instance, given: Any, measures: Collection[str] | None) -
         with located(f"fleet, entry {number}"):
             vehicle = entry if isinstance(entry, Vehicle) else Vehicle(**json_fields(entry, "a vehicle"))
         with located(f"vehicle {vehicle.name or str(number)!r}"):
-            for measure in () if measures is None else sorted(vehicle.limits.keys() - set(measures)):
+            if measures is not None and (missing := vehicle.limits.keys() - set(measures)):
+                measure = min(missing)
                 raise InputError(f"it has a limit on {measure!r}, but `measures` does not give the orders' {measure}")
             fleet.append(_fitted(instance, vehicle, vehicle.name or str(number)))
     names("vehicle types", (vehicle.name for vehicle in fleet), len(fleet))

@@ -20,6 +20,16 @@ COMPARTMENTS = ("fixed", "tanks", "walls")
 # The multi-product files give the full matrix, which is too much past this size.
 _MOST_CUSTOMERS_FOR_DIAMETER = 5000
 
+# For `distribution`. Room and cost are those of the largest vehicle, and times are in minutes.
+_ORDER_PROBABILITY = 0.7
+_ROOM_PER_PRODUCT = 30
+_WEIGHT_LIMIT_SHARE = 0.8
+_ROUTE_COST = 60
+_CUSTOMERS_PER_SMALL_VEHICLE = 15
+_DEPOT_HOURS = (6 * 60, 18 * 60)
+_LONGEST_DAY = 9 * 60
+_RELOAD_MINUTES = 30
+
 
 def _whole(name: str, value: Any, low: int = 1) -> int:
     with located(name):
@@ -45,7 +55,7 @@ def random_cvrp(customers: int, *, seed: int = 1) -> MCVRP:
 def mcvrp(base: MCVRP, *, set: int = 2, products: int = 2, seed: int = 1) -> MCVRP:
     """El Fallahi et al.'s sets from a CVRP: 1 divides every demand equally, 2 at random. No fleet limit."""
     if not isinstance(base, MCVRP) or len(base.products) != 1 or base.capacities is None or base.fleet or base.measures:
-        raise InputError("the base must be a CVRP: an MC-VRP with one product and one kind of vehicle")
+        raise InputError("the base must be a CVRP: an MC-VRP with one product and one vehicle type")
     if set not in (1, 2):
         raise unknown("set", set, ("1", "2"))
     rng, products = _rng(seed), _whole("products", products, 2)
@@ -93,37 +103,42 @@ def distribution(
         raise unknown("compartments", compartments, COMPARTMENTS)
     require_demand_fits(customers, products)
     points = np.round(rng.uniform(0, 100, (customers, 2)), 2)
-    wanted = (rng.random((customers, products)) < 0.7) | np.eye(products, dtype=bool)[
-        rng.integers(0, products, customers)
-    ]
-    demands, weights = wanted * rng.integers(1, 11, wanted.shape), rng.integers(7, 14, products) / 10
+    wanted = rng.random((customers, products)) < _ORDER_PROBABILITY
+    # Each customer orders at least one product.
+    wanted[np.arange(customers), rng.integers(0, products, customers)] = True
+    demands = wanted * rng.integers(1, 11, wanted.shape)
+    weights = rng.integers(7, 14, products) / 10
     # From any depot, a vehicle that leaves at 06:00 is anywhere by 08:00 and can be back by 18:00.
-    opens, lengths = 30 * rng.integers(14, 29, customers), 60 * rng.integers(1, 5, customers)
+    opens = 30 * rng.integers(14, 29, customers)
+    lengths = 60 * rng.integers(1, 5, customers)
     stop_minutes = rng.integers(5, 16, customers)
     homes = np.round(rng.uniform(20, 80, (depots, 2)), 2) if depots > 1 else [[50, 50]]
+    has_times = windows or reloads
     fleet = []
     for size in np.linspace(1, 0.5, types).round(2).tolist():
-        own: dict[str, Any] = _body(compartments, products, round(30 * size))
-        own |= {"limits": {"weight": round(0.8 * 30 * size * weights.sum())}} if limits else {}
-        own |= (
-            {"count": max(1, customers // 15), "route_cost": round(60 * size), "distance_cost": 0.5 + size / 2}
-            if size < 1
-            else {}
-        )
-        fleet.append(
-            Vehicle(max_minutes=540 if windows or reloads else None, reload_minutes=30 if reloads else None, **own)
-        )
-    rules = [compartments, *["limits"] * limits, *["windows"] * windows, *["reloads"] * reloads]
-    rules += [f"{types}types"] * (types > 1) + [f"{depots}depots"] * (depots > 1)
+        own: dict[str, Any] = _body(compartments, products, round(_ROOM_PER_PRODUCT * size))
+        if limits:
+            own["limits"] = {"weight": round(_WEIGHT_LIMIT_SHARE * _ROOM_PER_PRODUCT * size * weights.sum())}
+        if size < 1:
+            own["count"] = max(1, customers // _CUSTOMERS_PER_SMALL_VEHICLE)
+            own["route_cost"] = round(_ROUTE_COST * size)
+            own["distance_cost"] = 0.5 + size / 2
+        own["max_minutes"] = _LONGEST_DAY if has_times else None
+        own["reload_minutes"] = _RELOAD_MINUTES if reloads else None
+        fleet.append(Vehicle(**own))
+    uses = {"limits": limits, "windows": windows, "reloads": reloads}
+    uses |= {f"{types}types": types > 1, f"{depots}depots": depots > 1}
+    rules = [compartments, *(rule for rule, is_used in uses.items() if is_used)]
     given: dict[str, Any] = {
         "name": f"{'-'.join(rules)}-C{customers}-P{products}-s{seed}",
         "coordinates": np.vstack([homes, points]),
         "demands": demands,
-        "route_cost": 60 if types > 1 or reloads else 0,
+        "route_cost": _ROUTE_COST if types > 1 or reloads else 0,
         "measures": {"weight": weights} if limits else None,
-        "windows": np.vstack([[[360, 1080]] * depots, np.column_stack([opens, opens + lengths])]) if windows else None,
+        "windows": np.vstack([[_DEPOT_HOURS] * depots, np.column_stack([opens, opens + lengths])]) if windows else None,
     }
-    given |= {"speed": 60, "stop_minutes": stop_minutes} if windows or reloads else {}
+    if has_times:
+        given |= {"speed": 60, "stop_minutes": stop_minutes}
     is_plain = types == 1 and fleet[0].to_dict().keys() == {"capacities"}
     given |= {"capacities": fleet[0].capacities} if is_plain else {"fleet": fleet}
     return LRP(**given) if depots > 1 else MCVRP(**given)
@@ -173,35 +188,40 @@ def prp(
     rng, cost_class = _rng(seed), str(cost_class).upper()
     if cost_class not in PRP_CLASSES:
         raise unknown("class", cost_class, PRP_CLASSES)
-    shape = (_whole("customers", customers), _whole("products", products), _whole("periods", periods))
-    require_demand_fits(*shape)
-    demands = rng.integers(10, 101, shape)
-    limits = np.floor(demands.mean(axis=2) * rng.integers(2, 6, shape[:2]))
-    covered = np.minimum(rng.integers(1, 5, (*shape[:2], 1)), shape[2]) - 1
+    customers = _whole("customers", customers)
+    products = _whole("products", products)
+    periods = _whole("periods", periods)
+    require_demand_fits(customers, products, periods)
+    demands = rng.integers(10, 101, (customers, products, periods))
+    limits = np.floor(demands.mean(axis=2) * rng.integers(2, 6, (customers, products)))
+    # An initial stock covers the demand up to and including this period, if its limit allows.
+    covered = np.minimum(rng.integers(1, 5, (customers, products, 1)), periods) - 1
     stocks = np.minimum(np.take_along_axis(demands.cumsum(axis=2), covered, axis=2)[:, :, 0], limits)
-    plant_holding, holding = rng.choice([3, 8], shape[1]), rng.integers(1, 11, shape[:2])
-    points = rng.integers(0, (501, 1001), (shape[0] + 1, 2))
+    plant_holding = rng.choice([3, 8], products)
+    holding = rng.integers(1, 11, (customers, products))
+    points = rng.integers(0, (501, 1001), (customers + 1, 2))
+    # By customer and period, for deliveries just in time.
     drops = np.diff(np.maximum(demands.cumsum(axis=2) - stocks[:, :, None], 0), axis=2, prepend=0).sum(axis=1)
-    capacity = max(shape[1] * limits.max(), drops.max())
+    capacity = max(products * limits.max(), drops.max())
     fleet = _fleet_for(drops, capacity) if vehicles is None else _whole("vehicles", vehicles)
     while _fleet_for(drops, capacity) > fleet:
         capacity = np.ceil(1.05 * capacity)
     rate = 5 if cost_class == "III" else 1
     return PRP(
-        name=f"prp-{cost_class}-C{shape[0]}-P{shape[1]}-T{shape[2]}-s{seed}",
+        name=f"prp-{cost_class}-C{customers}-P{products}-T{periods}-s{seed}",
         coordinates=points,
         rounding="nearest",
         distance_cost=rate,
-        route_cost=(shape[0] + 1) * rate * _diameter(points),
+        route_cost=(customers + 1) * rate * _diameter(points),
         demands=demands,
         capacity=capacity,
         vehicles=fleet,
-        production_capacity=max(3 * demands.sum() // shape[2], drops.sum(axis=0).max()),
+        production_capacity=max(3 * demands.sum() // periods, drops.sum(axis=0).max()),
         unit_costs=plant_holding * (100 if cost_class == "II" else 10),
         setup_costs=plant_holding * 100,
         holding_costs=np.vstack([plant_holding, holding * (cost_class != "IV")]),
-        stock_limits=np.vstack([np.full(shape[1], np.inf), limits]),
-        initial_stocks=np.vstack([np.zeros(shape[1]), stocks]),
+        stock_limits=np.vstack([np.full(products, np.inf), limits]),
+        initial_stocks=np.vstack([np.zeros(products), stocks]),
     )
 
 

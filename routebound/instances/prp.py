@@ -158,9 +158,9 @@ def by_period(instance: PRP, field: str) -> Array:
     """The supply or a cost with a first axis of periods, whether or not it varies."""
     shape = instance.initial_stocks.shape if field == "holding_costs" else (len(instance.products),)
     values = np.asarray(_or_zero(getattr(instance, field)), dtype=float)
-    return (
-        np.moveaxis(values, -1, 0) if values.ndim > len(shape) else np.broadcast_to(values, (instance.periods, *shape))
-    )
+    if values.ndim > len(shape):
+        return np.moveaxis(values, -1, 0)
+    return np.broadcast_to(values, (instance.periods, *shape))
 
 
 def least_stocks(instance: PRP) -> Array:

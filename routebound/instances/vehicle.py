@@ -93,8 +93,12 @@ class Vehicle:
 
     def _require_one_body(self) -> None:
         walls = [key for key in ("capacity", "compartments", "step") if getattr(self, key) is not None]
-        bodies = ["fixed compartments (capacities)"] * (self.capacities is not None)
-        bodies += ["tanks"] * (self.tanks is not None) + [f"movable walls ({', '.join(walls)})"] * bool(walls)
+        has = {
+            "fixed compartments (capacities)": self.capacities is not None,
+            "tanks": self.tanks is not None,
+            f"movable walls ({', '.join(walls)})": bool(walls),
+        }
+        bodies = [body for body, is_stated in has.items() if is_stated]
         if len(bodies) > 1:
             raise InputError(f"it has {' and '.join(bodies)}, but a vehicle has one kind of compartment")
         if walls and self.capacity is None:

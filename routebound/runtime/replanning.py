@@ -53,13 +53,13 @@ class Kept:
             assert checked.stocks is not None
             cost, stocks = checked.cost, checked.stocks[-1]
         rest = _part(instance, slice(count, None), initial_stocks=stocks, notes=())
-        tried = check(rest, later) if len(later.periods) == rest.periods else None
-        notes = (
-            [f"The rest of the given plan no longer works: {first_violation(tried)}."]
-            if tried is not None and tried.violations
-            else []
-        )
-        return Kept(instance, periods, cost, rest, later if tried else None, tuple(notes))
+        if len(later.periods) != rest.periods:
+            return Kept(instance, periods, cost, rest, start=None, notes=())
+        checked = check(rest, later)
+        if checked.feasible:
+            return Kept(instance, periods, cost, rest, start=later, notes=())
+        note = f"The rest of the given plan no longer works: {first_violation(checked)}."
+        return Kept(instance, periods, cost, rest, start=None, notes=(note,))
 
     def shifted(self, moment: Any) -> Any:
         """A Progress or a Stage of the rest, as one of the whole."""
@@ -69,15 +69,12 @@ class Kept:
     def joined(self, result: Result) -> Result:
         """The result for the rest, as one for the whole instance. Its plan is checked whole."""
         instance, count = self.instance, len(self.periods)
-        stale = instance_warnings(self.rest) + (
-            [] if result.plan is None else plan_warnings(self.rest, check(self.rest, result.plan))
-        )
-        notes = [
-            *instance.notes,
-            *instance_warnings(instance),
-            *self.notes,
-            *(note for note in result.notes if note not in stale),
-        ]
+        # The warnings about the rest give way to those about the whole.
+        stale = instance_warnings(self.rest)
+        if result.plan is not None:
+            stale += plan_warnings(self.rest, check(self.rest, result.plan))
+        notes = [*instance.notes, *instance_warnings(instance), *self.notes]
+        notes += [note for note in result.notes if note not in stale]
         if count:
             notes.append(
                 f"The plan is kept up to and including {period_label(instance, count)}, at a cost of {self.cost:,.2f}. "
@@ -89,14 +86,14 @@ class Kept:
             notes.append(
                 f"The plan that was found fails by rounding when it is checked whole: {first_violation(checked)}."
             )
-            plan, checked, status = None, None, "unknown"
+            plan = checked = None
+            status = "unknown"
         cost = None if checked is None else checked.cost
         bound = None if result.bound is None else min(result.bound + self.cost, math.inf if cost is None else cost)
         if checked is not None:
             notes += plan_warnings(instance, checked)
-            status = (
-                "optimal" if (gap := relative_gap(cost, bound)) is not None and gap <= OPTIMALITY_GAP else "feasible"
-            )
+            gap = relative_gap(cost, bound)
+            status = "optimal" if gap is not None and gap <= OPTIMALITY_GAP else "feasible"
         return replace(
             result,
             status=status,
@@ -115,7 +112,7 @@ class Kept:
 
 def first_violation(checked: Check) -> str:
     more = len(checked.violations) - 1
-    return checked.violations[0] + f" (and {more} more, which `check` lists)" * bool(more)
+    return checked.violations[0] + (f" (and {more} more, which `check` lists)" if more else "")
 
 
 def _part(instance: PRP, periods: slice, **changes: Any) -> PRP:

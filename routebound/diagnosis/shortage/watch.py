@@ -57,9 +57,8 @@ def watching(instance: Instance, run: Run, offers: bool) -> Iterator[None]:
     def watch() -> None:
         while not over.wait(_POLL_SECONDS) and run.ledger.plan is None:
             if run.deadline.elapsed > min(_PATIENCE_SECONDS, _PATIENCE_SHARE * run.deadline.seconds):
-                explain(
-                    instance, run.ledger, deadline.within(_DIAGNOSIS_SHARE * deadline.remaining), offers, over.is_set
-                )
+                own_deadline = deadline.within(_DIAGNOSIS_SHARE * deadline.remaining)
+                explain(instance, run.ledger, own_deadline, offers, over.is_set)
                 return
 
     deadline = run.deadline.within(run.deadline.remaining)
