@@ -46,23 +46,20 @@ def to_row(job: Job, record: Record) -> Row:
             case.set, case.name, job.method, job.seed, "failed", best_known=case.best_known, error=record["error"]
         )
     cost, bound = result["cost"], result["bound"]
-    gaps = (
-        above(cost, case.best_known),
-        None if result["gap"] is None else Share(result["gap"]),
-        above(case.best_known, bound),
-    )
     return Row(
-        case.set,
-        case.name,
-        job.method,
-        job.seed,
-        result["status"],
-        cost,
-        bound,
-        case.best_known,
-        *gaps,
-        result["seconds"],
-        record.get("peak_mb"),
+        set=case.set,
+        instance=case.name,
+        method=job.method,
+        seed=job.seed,
+        status=result["status"],
+        cost=cost,
+        bound=bound,
+        best_known=case.best_known,
+        gap_to_best_known=above(cost, case.best_known),
+        gap=None if result["gap"] is None else Share(result["gap"]),
+        best_known_to_bound=above(case.best_known, bound),
+        seconds=result["seconds"],
+        peak_mb=record.get("peak_mb"),
     )
 
 
@@ -81,7 +78,9 @@ def describe(job: Job, record: Record) -> str:
 
 def mean(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
-    return None if not known else Share(fmean(known)) if isinstance(known[0], Share) else fmean(known)
+    if not known:
+        return None
+    return Share(fmean(known)) if isinstance(known[0], Share) else fmean(known)
 
 
 def means(rows: Sequence[Row], *, by_instance: bool = False) -> Table:
@@ -128,7 +127,8 @@ def performance_profile(rows: Sequence[Row]) -> dict[str, list[tuple[float, floa
     for method in dict.fromkeys(name for by_method in gaps.values() for name in by_method):
         solved = [by_method for by_method in gaps.values() if by_method.get(method, math.inf) < math.inf]
         ratios = sorted(by_method[method] / min(by_method.values()) for by_method in solved)
-        profile[method] = list(({1.0: 0.0} | {ratio: (at + 1) / len(gaps) for at, ratio in enumerate(ratios)}).items())
+        shares = {1.0: 0.0} | {ratio: count / len(gaps) for count, ratio in enumerate(ratios, start=1)}
+        profile[method] = list(shares.items())
     return profile
 
 

@@ -10,7 +10,9 @@ from typing import Any
 
 from routebound.errors import InputError, warnings_among
 
-NO_PLAN, USAGE, INTERRUPTED = 1, 2, 130
+NO_PLAN = 1
+USAGE = 2
+INTERRUPTED = 130
 
 
 def notify(message: str) -> None:

@@ -94,7 +94,12 @@ def _reader(
         from routebound.io.tables.options import Options
 
         options = Options(
-            *(_capacities(capacity), depot, decimal, encoding, _columns(column or []), _sheets(sheet or [])),
+            capacity=_capacities(capacity),
+            depot=depot,
+            decimal=decimal,
+            encoding=encoding,
+            columns=_columns(column or []),
+            sheet=_sheets(sheet or []),
             skip_hidden=skip_hidden,
             changes=given,
             cost_per_km=cost_per_km is not None,
@@ -116,7 +121,8 @@ def _capacities(text: str | None) -> Any:
     if text is None or "=" not in text:
         return text
     with located("--capacity"):
-        capacities = assignments(settings := text.split(","))
+        settings = text.split(",")
+        capacities = assignments(settings)
         if len(capacities) < len(settings):
             raise InputError("a product is named twice")
         return capacities

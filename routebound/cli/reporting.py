@@ -12,6 +12,7 @@ from routebound.cli.console import NO_PLAN, notify, refuse_warnings
 from routebound.cli.reading import InstancePath, Reader, reads_instances, refuse_overwriting
 from routebound.errors import InputError, located
 
+_COST_TOLERANCE = 1e-6
 _OTHER_BOUND = "The stored bound is left out, as it was proven for other data or options."
 
 PlanPath = Annotated[
@@ -86,7 +87,7 @@ def _result_for(instance: Any, path: Path, plan: Any, checked: Any) -> Any:
     except InputError:
         stored = rb.Result()
     is_for_another = stored.fingerprint is not None and stored.fingerprint != fingerprint(instance)
-    if is_for_another or stored.cost is None or abs(stored.cost - checked.cost) > 1e-6 * checked.cost:
-        notes = (*instance.notes, *[_OTHER_BOUND] * (stored.bound is not None))
+    if is_for_another or stored.cost is None or abs(stored.cost - checked.cost) > _COST_TOLERANCE * checked.cost:
+        notes = instance.notes if stored.bound is None else (*instance.notes, _OTHER_BOUND)
         stored = rb.Result(problem=instance.problem, instance=instance.name, status="feasible", notes=notes)
     return replace(stored, plan=plan, cost=checked.cost, costs=checked.costs)

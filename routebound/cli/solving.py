@@ -113,7 +113,9 @@ def _run_and_write(
     from routebound.reports.outputs import can_hold, require_output
 
     instance, prints_json = read(path), Path("-") in outputs
-    files = [(file, None) for file in outputs if file != Path("-")] + ([(report, ".html")] if report else [])
+    files: list[tuple[Path, str | None]] = [(file, None) for file in outputs if file != Path("-")]
+    if report:
+        files.append((report, ".html"))
     for source in filter(None, (path, compare)):
         refuse_overwriting(source, (file for file, _ in files))
     for file, _ in files:
@@ -139,7 +141,7 @@ def _print_result(instance: Any, result: Any, other: Any, as_json: bool, quiet: 
     from routebound.reports.outcome import Outcome
     from routebound.reports.terminal import harmless
 
-    remarks = ["Interrupted; this is the best so far."] * result.interrupted
+    remarks = ["Interrupted; this is the best so far."] if result.interrupted else []
     if not (as_json or quiet):
         for remark in remarks:
             notify(remark)

@@ -11,6 +11,7 @@ from routebound.io.tables.spreadsheets import Share
 
 Cell = str | float | None
 
+_NOISE = 1e-9
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -79,12 +80,26 @@ def show(cell: Cell) -> str:
     if isinstance(cell, Clock):
         return "{:02}:{:02}".format(*divmod(round(cell), 60))
     if isinstance(cell, Share):
-        return f"{cell:.3%}" if 1e-9 < abs(cell) < 0.01 else f"{cell:z.2%}" if cell < 0.2 else f"{cell:.0%}"
-    if isinstance(cell, Tenths) or (isinstance(cell, Hundredths) and not 1e-9 < abs(cell) < 0.1):
-        return f"{cell:z,.{1 + isinstance(cell, Hundredths)}f}"
-    if cell != 0 and abs(cell) < 1:
+        return _percent(cell)
+    if isinstance(cell, Tenths):
+        return f"{cell:z,.1f}"
+    # Two decimals would say too little of a small amount.
+    if isinstance(cell, Hundredths) and not _NOISE < abs(cell) < 0.1:
+        return f"{cell:z,.2f}"
+    if 0 < abs(cell) < 1:
         return f"{cell:.4g}"
-    return f"{cell:z,.0f}" if abs(cell - round(cell)) < 1e-9 else f"{cell:,.2f}"
+    return f"{cell:z,.0f}" if is_whole(cell) else f"{cell:,.2f}"
+
+
+def is_whole(number: float) -> bool:
+    return abs(number - round(number)) < _NOISE
+
+
+def _percent(share: float) -> str:
+    """The smaller it is, the more decimals it gets."""
+    if _NOISE < abs(share) < 0.01:
+        return f"{share:.3%}"
+    return f"{share:z.2%}" if share < 0.2 else f"{share:.0%}"
 
 
 def counted(number: int, noun: str) -> str:

@@ -7,7 +7,7 @@ from routebound.reports.outcome import Outcome, totals
 
 
 def tables(outcome: Outcome) -> list[Table]:
-    """The savings, and the rules that the other plan breaks. None if there is nothing to compare."""
+    """The savings, and the rules that the other plan breaks. Empty if there is nothing to compare."""
     if outcome.compared is None or outcome.checked is None:
         return []
     before = {} if outcome.compared.uncosted else totals(outcome.instance, outcome.compared)
@@ -21,7 +21,7 @@ def tables(outcome: Outcome) -> list[Table]:
             rows.append([name, None, new, None, None])
     savings = Table("Comparison", ("Figure", "Compared plan", "This plan", "Saving", "In percent"), rows)
     broken = [(violation,) for violation in outcome.compared.violations]
-    return [savings] + [Table("Broken rules", ("Broken by the compared plan",), broken)] * bool(broken)
+    return [savings, Table("Broken rules", ("Broken by the compared plan",), broken)] if broken else [savings]
 
 
 def sentence(outcome: Outcome) -> str:
@@ -40,5 +40,6 @@ def sentence(outcome: Outcome) -> str:
     else:
         change = f"saves {amount} against" if saving > 0 else f"costs {amount} more than"
         text = f"This plan {change} the compared plan, which costs {show(Hundredths(before.cost))}."
-    broken = f" That plan breaks {counted(len(before.violations), 'rule')}, and is costed as it stands."
-    return text + broken * bool(before.violations)
+    if before.violations:
+        text += f" That plan breaks {counted(len(before.violations), 'rule')}, and is costed as it stands."
+    return text

@@ -11,6 +11,11 @@ COLOURS = (
     *("#8a5a33", "#7c8410", "#3949ab", "#b3362b", "#55707f", "#a87b00"),
 )
 
+# Nearer to a pole, a map would be stretched beyond use.
+_GREATEST_LATITUDE = 80
+_SUBSPACE_SIZE = 8
+_SUBSPACE_ITERATIONS = 20
+
 
 def colour(number: int) -> str:
     """Of a route or a product, counted from 1."""
@@ -33,18 +38,18 @@ def east_shrinkage(instance: Instance) -> float:
     """The length of a step east, as a share of the same step north."""
     if instance.coordinates is None or not instance.geographic:
         return 1.0
-    return float(np.cos(np.radians(min(abs(instance.coordinates[:, 0].mean()), 80))))
+    return float(np.cos(np.radians(min(abs(instance.coordinates[:, 0].mean()), _GREATEST_LATITUDE))))
 
 
 def _scaled(distances: Array) -> Array:
-    """Classical multidimensional scaling."""
+    """Classical multidimensional scaling, with the two leading eigenvectors found by subspace iteration."""
     shorter = np.minimum(distances, distances.T)
     roads = shorter[(shorter > 0) & np.isfinite(shorter)]
     # Missing roads, and huge entries that mean the same, would squash everything else.
     squares = np.minimum(shorter, min(4 * np.median(roads), 2 * roads.max()) if len(roads) else 0) ** 2
     centred = squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares.mean() - squares
-    basis = np.random.default_rng(0).normal(size=(len(centred), min(8, len(centred))))
-    for _ in range(20):
+    basis = np.random.default_rng(0).normal(size=(len(centred), min(_SUBSPACE_SIZE, len(centred))))
+    for _ in range(_SUBSPACE_ITERATIONS):
         basis = np.linalg.qr(centred @ basis)[0]
     values, vectors = np.linalg.eigh(basis.T @ centred @ basis)
     return np.asarray((basis @ vectors * np.sqrt(np.abs(values) / 2))[:, :-3:-1])

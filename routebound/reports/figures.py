@@ -12,6 +12,13 @@ from matplotlib.figure import Figure
 from routebound.reports.fonts import cover_all_letters
 from routebound.reports.terminal import harmless
 
+_LONGEST_LABEL = 28
+_DPI = 130
+# Of the warnings above a plot.
+_LETTERS_PER_INCH = 15
+_INCHES_PER_LINE = 0.14
+_MOST_LINES = 6
+
 
 class PlainFigure(Figure):
     """Shows itself in a notebook without pyplot, whose global state is unsafe in threads."""
@@ -30,14 +37,15 @@ def new_axes(ax: Any, size: tuple[float, float] = (7, 3.2)) -> Any:
 def literal(name: str) -> str:
     """Short enough for a label, and with no dollar sign left to start a formula."""
     text = harmless(name)
-    return (text if len(text) <= 28 else text[:27] + "…").replace("$", r"\$")
+    return (text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…").replace("$", r"\$")
 
 
 def with_warnings(figure: Figure, texts: Sequence[str]) -> Figure:
-    lines = [line for text in texts for line in textwrap.wrap(harmless(text), int(15 * figure.get_figwidth()))[:6]]
+    width = int(_LETTERS_PER_INCH * figure.get_figwidth())
+    lines = [line for text in texts for line in textwrap.wrap(harmless(text), width)[:_MOST_LINES]]
     if lines:
         title = figure.suptitle("\n".join(lines), x=0.01, ha="left", size=8, color="#9a4b00", parse_math=False)
-        figure.set_figheight(figure.get_figheight() + 0.14 * len(lines))
+        figure.set_figheight(figure.get_figheight() + _INCHES_PER_LINE * len(lines))
         cover_all_letters(title)
     return figure
 
@@ -48,5 +56,5 @@ def picture(figure: Any, kind: str) -> bytes:
     with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type")) if kind == "svg" else None
-        figure.savefig(data, format=kind, dpi=130, metadata=blank)
+        figure.savefig(data, format=kind, dpi=_DPI, metadata=blank)
     return data.getvalue()

@@ -61,7 +61,8 @@ def handouts(instance: Instance, checked: Check) -> Iterator[Handout]:
             )
         if first.leaves is not None and last.returns is not None:
             facts += [("Leaves", Clock(first.leaves)), ("Back", Clock(last.returns))]
-            facts += [("Times", "from leaving")] * has_no_time_of_day(instance)
+            if has_no_time_of_day(instance):
+                facts.append(("Times", "from leaving"))
         distance = length(instance, math.fsum(route.distance for route in day))
         facts += [("Stops", sum(len(route.customers) for route in day))]
         facts += [("Distance", show(distance) + distance_unit(instance)), ("Plan", version)]
@@ -74,7 +75,9 @@ def handouts(instance: Instance, checked: Check) -> Iterator[Handout]:
 
 def _heading(route: RouteFacts, trips: int) -> str:
     limits = route.vehicle.limits if route.vehicle else {}
-    parts = [f"Route {route.number}"] * bool(vehicle_name(route)) + [f"trip {route.trip} of {trips}"] * (trips > 1)
+    parts = [f"Route {route.number}"] if vehicle_name(route) else []
+    if trips > 1:
+        parts.append(f"trip {route.trip} of {trips}")
     parts += [
         f"{name} {show(amount)}" + (f" of {show(limits[name])}" if name in limits else "")
         for name, amount in route.measures.items()

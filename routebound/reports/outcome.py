@@ -49,7 +49,7 @@ class Outcome:
 
     @property
     def notes(self) -> list[str]:
-        """The harmless ones."""
+        """Those that are not warnings."""
         return [note for note in self.result.notes if not warnings_among([note])]
 
     @property
@@ -124,10 +124,10 @@ def vehicle_name(route: RouteFacts) -> str:
     """Empty unless there is a fleet."""
     if not route.vehicle or not route.vehicle.name:
         return ""
-    name = "type " * route.vehicle.name.isdecimal() + route.vehicle.name
+    name = f"type {route.vehicle.name}" if route.vehicle.name.isdecimal() else route.vehicle.name
     if route.vehicle.count == route.vehicle_number == 1:
         return name
-    return f"{name} {'#' * name[-1].isdecimal()}{route.vehicle_number}"
+    return f"{name} #{route.vehicle_number}" if name[-1].isdecimal() else f"{name} {route.vehicle_number}"
 
 
 def period_name(instance: Instance, period: int) -> Cell:
@@ -163,4 +163,5 @@ def length(instance: Instance, distance: float) -> float:
 
 def size_in_words(instance: Instance) -> str:
     periods = getattr(instance, "periods", 0)
-    return counted(len(instance.customers), "customer") + f", {counted(periods, 'period')}" * bool(periods)
+    customers = counted(len(instance.customers), "customer")
+    return f"{customers}, {counted(periods, 'period')}" if periods else customers

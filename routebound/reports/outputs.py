@@ -44,11 +44,8 @@ def require_output(instance: Instance, path: PathLike) -> None:
 def _kind(instance: Instance, path: PathLike) -> str:
     """The inventory-routing challenge calls its solutions .txt."""
     suffix = Path(path).suffix.lower()
-    return (
-        ".sol"
-        if suffix == ".txt" and suits_challenge(instance) and getattr(instance, "supply", None) is not None
-        else suffix
-    )
+    is_challenge = suffix == ".txt" and suits_challenge(instance) and getattr(instance, "supply", None) is not None
+    return ".sol" if is_challenge else suffix
 
 
 def can_hold(instance: Instance, result: Result, path: PathLike) -> bool:
@@ -87,7 +84,7 @@ def _workbook(outcome: Outcome) -> bytes:
     if outcome.checked is None:
         return workbook(_all_tables(outcome), ())
     is_cut = len(vehicle_days(outcome.checked)) > _MOST_SHEETS
-    notes = [f"Only the first {_MOST_SHEETS:,} vehicles have a sheet of their own."] * is_cut
+    notes = [f"Only the first {_MOST_SHEETS:,} vehicles have a sheet of their own."] if is_cut else []
     return workbook(_all_tables(outcome, *notes), islice(handouts(outcome.instance, outcome.checked), _MOST_SHEETS))
 
 
@@ -95,7 +92,9 @@ def _csv(outcome: Outcome) -> bytes:
     """One table for all, with a column that says which each row belongs to: the warnings, the stops and the rest."""
 
     def plain(cell: Cell) -> Cell:
-        return show(cell) if isinstance(cell, Clock) else None if cell == math.inf else cell
+        if isinstance(cell, Clock):
+            return show(cell)
+        return None if cell == math.inf else cell
 
     found = sorted(_all_tables(outcome), key=lambda table: table.title != "Stops")
     # At the end, the optional columns move no other.

@@ -1,5 +1,6 @@
 """Plots of a result. Each returns a matplotlib figure, and draws on `ax` if one is given."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,6 +28,7 @@ __all__ = ["depots", "loads", "production", "progress", "routes", "stocks"]
 
 _MOST_LABELS = 40
 _MOST_LEGEND_ENTRIES = 12
+_MOST_ROUTES_UNCROWDED = 12
 
 
 def _checked(instance: Instance, result: Result | Plan | Check) -> Check:
@@ -57,7 +59,7 @@ def routes(instance: Instance, result: Result | Plan | Check, *, period: int | N
     scale = float(np.clip(12 / np.sqrt(len(points)), 0.25, 1.3))
     colours = [colour(route.number) for route in driven]
     # On a crowded map, the ways from and to the depot would hide everything else.
-    faint = 1 if len(driven) <= 12 else 0.3
+    faint = 1 if len(driven) <= _MOST_ROUTES_UNCROWDED else 0.3
     ends = [points[list(leg)] for route in driven for leg in (route.nodes[:2], route.nodes[-2:])]
     ax.add_collection(LineCollection(ends, colors=np.repeat(colours, 2).tolist(), linewidths=1.3 * scale, alpha=faint))
     ax.add_collection(
@@ -96,7 +98,9 @@ def routes(instance: Instance, result: Result | Plan | Check, *, period: int | N
 
 def _mark_routes(ax: Any, driven: Sequence[RouteFacts], points: Array) -> None:
     """An arrow for its direction, and its number, on each route's longest leg between customers."""
-    for route in driven if len(driven) <= _MOST_LABELS else ():
+    if len(driven) > _MOST_LABELS:
+        return
+    for route in driven:
         way = points[list(route.nodes[1:-1] if len(route.nodes) > 3 else route.nodes[:2])]
         steps = np.diff(way, axis=0)
         at, shade = np.linalg.norm(steps, axis=1).argmax(), colour(route.number)
@@ -120,7 +124,7 @@ def _mark_customers(ax: Any, instance: Instance, checked: Check, points: Array, 
 
 def _all_periods(instance: PRP, checked: Check) -> Figure:
     columns = min(3, instance.periods)
-    rows = -(-instance.periods // columns)
+    rows = math.ceil(instance.periods / columns)
     figure = PlainFigure(figsize=(4.5 * columns, 4.2 * rows), layout="constrained")
     for period in range(1, instance.periods + 1):
         routes(instance, checked, period=period, ax=figure.add_subplot(rows, columns, period))

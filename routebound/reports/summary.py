@@ -24,6 +24,9 @@ from routebound.reports.terminal import harmless, in_reading_order
 from routebound.result import Result
 
 _WIDTH = 110
+# With less room than this, a long last column goes under the others, indented.
+_LEAST_LAST_WIDTH = 45
+_INDENT = 7
 _MOST_ROWS = 250
 _MOST_NAMES = 30
 
@@ -36,7 +39,8 @@ def summary(instance: Instance, result: Result, *, compare: Compared = None) -> 
     if result.status == "unknown" and result.method != "bound" and result.plan is None:
         blocks.append("No plan was found, but none was proven impossible. Try a longer time limit, or --method exact.")
     blocks += [comparison.sentence(outcome), *map(layout, comparison.tables(outcome))]
-    blocks += [layout(tables.stages(result))] * (len(result.stages) > 1)
+    if len(result.stages) > 1:
+        blocks.append(layout(tables.stages(result)))
     if outcome.checked is not None:
         for table in (table for table in tables.plan_tables(outcome, detailed=False) if table.rows):
             blocks.append(layout(tables.for_people(_for_terminal(instance, outcome.checked, table), outcome.checked)))
@@ -48,8 +52,10 @@ def verdict(instance: Instance, checked: Check) -> str:
     lines = [f"Not feasible: {counted(len(checked.violations), 'violation')}" if checked.violations else "Feasible"]
     lines += [f"  - {violation}" for violation in checked.violations]
     notes = [f"Distances: {instance.distance_rule}", *(note for note in instance.notes if not warnings_among([note]))]
-    notes += [f"Left out: {some(checked.unserved, _MOST_NAMES)}."] * bool(checked.unserved)
-    notes += [f"Split between routes: {some(split, _MOST_NAMES)}."] if (split := [*split_customers(checked)]) else []
+    if checked.unserved:
+        notes.append(f"Left out: {some(checked.unserved, _MOST_NAMES)}.")
+    if split := list(split_customers(checked)):
+        notes.append(f"Split between routes: {some(split, _MOST_NAMES)}.")
     avoidable = "" if checked.avoidable_cost is None else f"\nAvoidable cost: {show(checked.avoidable_cost)}"
     blocks = [_lines(all_warnings(instance, checked)), _lines(lines), _lines(notes), layout(tables.costs(checked))]
     return "\n\n".join(filter(None, blocks)) + avoidable
@@ -73,7 +79,7 @@ def _remarks(instance: Instance, checked: Check) -> Iterator[str]:
 
 
 def _for_terminal(instance: Instance, checked: Check, table: Table) -> Table:
-    """There is no room for a row for each stop or each compartment, so each route's row tells of them."""
+    """There is no room for a row for each stop or each compartment, so they are listed in their route's row."""
     if table.title == "Left out":
         return Table(table.title, ("Left out", *table.header[1:]), table.rows)
     if table.title == "Compartments":
@@ -115,20 +121,18 @@ def layout(table: Table, most_rows: int | None = _MOST_ROWS) -> str:
         start, indent = "".join(f"{cell}  " for cell in cells[:-1]), sum(widths[:-1]) + 2 * len(widths[:-1])
         if numeric[-1] or indent + widths[-1] <= _WIDTH:
             lines.append((start + cells[-1]).rstrip())
-        elif indent <= _WIDTH - 45:
+        elif indent <= _WIDTH - _LEAST_LAST_WIDTH:
             lines.append((start + f"\n{' ' * indent}".join(_wrapped(row[-1], _WIDTH - indent))).rstrip())
         else:
-            # Little room is left for the last column, so it goes under the others.
-            lines += [
-                start.rstrip(),
-                *(f"       {line}" for line in _wrapped(row[-1], _WIDTH - 7) if row is not rows[0]),
-            ]
+            lines.append(start.rstrip())
+            if row is not rows[0]:
+                lines += [" " * _INDENT + line for line in _wrapped(row[-1], _WIDTH - _INDENT)]
     if len(table.rows) >= len(rows):
         lines.append(f"... and {len(table.rows) - len(rows) + 1:,} more rows, which --output writes")
     return "\n".join(lines)
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    """A stop stays on one line if it fits."""
+    """A stop stays on one line if it fits: while wrapping, NUL stands for its spaces."""
     joined = "\0→ ".join(part.replace(" ", "\0") if len(part) < width - 2 else part for part in text.split(ARROW))
     return [line.replace("\0", " ") for line in textwrap.wrap(joined, width, break_on_hyphens=False)]

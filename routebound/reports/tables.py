@@ -50,7 +50,8 @@ def overview(outcome: Outcome) -> Table:
         ("Gap", None if result.gap is None else Share(result.gap)),
         ("Seconds", None if result.seconds is None else round(result.seconds, 2)),
     ]
-    rows += [] if checked is None else list(totals(instance, checked).items())[1:]
+    if checked is not None:
+        rows += [(name, total) for name, total in totals(instance, checked).items() if name != "Cost"]
     return Table("Summary", ("", ""), [row for row in rows if row[1] is not None])
 
 
@@ -80,10 +81,13 @@ def details(instance: Instance) -> dict[str, Sequence[str]]:
 
 def _route_key(instance: Instance, route: RouteFacts) -> dict[str, Cell]:
     record: dict[str, Cell] = {} if route.period is None else {"Period": route.period}
-    record |= {"Route": route.number} | ({"Depot": route.origin} if isinstance(instance, LRP) else {})
+    record["Route"] = route.number
+    if isinstance(instance, LRP):
+        record["Depot"] = route.origin
     if route.vehicle and route.vehicle.name:
         record |= {"Vehicle": route.vehicle.name, "Vehicle number": route.vehicle_number}
-        record |= {"Trip": route.trip} if any(kind.reload_minutes is not None for kind in instance.fleet) else {}
+        if any(vehicle.reload_minutes is not None for vehicle in instance.fleet):
+            record["Trip"] = route.trip
     return record
 
 
@@ -123,11 +127,17 @@ def stops(instance: Instance, checked: Check) -> Table:
                 record |= {label: Clock(minutes[at]) for label, minutes in times.items()}
             record |= zip(drop_labels, route.drops[at], strict=True)
             record |= {"Distance from last": route.legs[at], "Distance so far": so_far}
-            record |= {"Split": "yes" if customer in split else None} if split else {}
+            if split:
+                record["Split"] = "yes" if customer in split else None
             index = route.nodes[at + 1] - len(instance.origins)
             records.append(record | {heading: texts[index] or None for heading, texts in own_columns.items()})
     if_empty = ("Route", "Stop", "Customer", *drop_labels, "Distance from last", "Distance so far")
     return _named_periods(instance, Table.of("Stops", records, if_empty))
+
+
+def _has_loading_choice(route: RouteFacts) -> bool:
+    vehicle = route.vehicle
+    return bool(vehicle and (vehicle.tanks or (vehicle.capacity and vehicle.name and len(route.loads) > 1)))
 
 
 def compartments(checked: Check) -> Table:
@@ -135,8 +145,7 @@ def compartments(checked: Check) -> Table:
     rows: list[Any] = [
         (route.number, at, part.product if part.amount else None, part.amount, part.size)
         for route in checked.routes
-        if route.vehicle
-        and (route.vehicle.tanks or (route.vehicle.capacity and route.vehicle.name and len(route.loads) > 1))
+        if _has_loading_choice(route)
         for at, part in enumerate(route.compartments, start=1)
     ]
     return Table("Compartments", ("Route", "Compartment", "Product", "Load", "Size"), rows)
@@ -213,5 +222,6 @@ def for_people(table: Table, checked: Check) -> Table:
             record["Vehicle"] = vehicles[record.get("Period"), record["Route"]]
         if "Period name" in record:
             record["Period"] = record.pop("Period name")
-        record |= {} if is_whole else {label: Hundredths(record[label] or 0) for label in distances}
+        if not is_whole:
+            record |= {label: Hundredths(record[label] or 0) for label in distances}
     return Table.of(table.title, records, table.header)

@@ -12,15 +12,27 @@ from openpyxl.utils import get_column_letter
 from rich.cells import cell_len
 
 from routebound.io.tables.spreadsheets import Share, fill_cell
-from routebound.reports.cells import Cell, Clock, Day, Hundredths, Names, Table, Tenths, show
+from routebound.reports.cells import Cell, Clock, Day, Hundredths, Names, Table, Tenths, is_whole, show
 from routebound.reports.handouts import Handout
 from routebound.reports.terminal import in_reading_order
 
-_BOLD, _HEADING, _TITLE = (Font("Calibri", size, bold=True) for size in (11, 12, 16))
+_BOLD = Font("Calibri", 11, bold=True)
+_HEADING = Font("Calibri", 12, bold=True)
+_TITLE = Font("Calibri", 16, bold=True)
 _TINT, _RULE = PatternFill("solid", fgColor="E8EDF2"), Border(bottom=Side("thin", color="C3CBD3"))
 _LEFT = Alignment("left", "top", wrap_text=True, readingOrder=1)
 _RIGHT = Alignment("right", "top", indent=1)
 _FORMATS = {Clock: "[hh]:mm", Hundredths: "#,##0.00", Tenths: "#,##0.0", Share: "0.00%"}
+_LONGEST_TITLE = 31
+_MINUTES_PER_DAY = 24 * 60
+_MEASURED_ROWS = 1000
+# Widths, in letters. A date in a cell is wider than its text, by its weekday.
+_NARROWEST_COLUMN = 6
+_WIDEST_TABLE_COLUMN = 90
+_WIDEST_HANDOUT_COLUMN = 40
+_PADDING = 4
+_WEEKDAY_WIDTH = 4
+_PORTRAIT_WIDTH = 105
 
 
 def workbook(tables: Iterable[Table], handouts: Iterable[Handout]) -> bytes:
@@ -30,7 +42,7 @@ def workbook(tables: Iterable[Table], handouts: Iterable[Handout]) -> bytes:
         sheet = _new_sheet(book, table.title)
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         _put_table(sheet, 1, table, ruled=table.title == "Summary")
-        _fit_columns(sheet, [table], 90)
+        _fit_columns(sheet, [table], _WIDEST_TABLE_COLUMN)
     for handout in handouts:
         _put_handout(_new_sheet(book, handout.tab), handout)
     data = io.BytesIO()
@@ -41,10 +53,11 @@ def workbook(tables: Iterable[Table], handouts: Iterable[Handout]) -> bytes:
 def _new_sheet(book: Any, wanted: str) -> Any:
     """Excel is strict about titles, and a plan is read from the sheets that have ours."""
     base = re.sub(r"[\[\]:*?/\\'\x00-\x1f\ufffe\uffff]", "_", wanted)
-    base = base if len(base) <= 31 else f"{base[:20]}…{base[-6:]}"
+    base = base if len(base) <= _LONGEST_TITLE else f"{base[:20]}…{base[-6:]}"
     taken, title, copy = {name.casefold() for name in book.sheetnames}, base, 1
     while title.casefold() in taken:
-        title = f"{base[:24]} ({(copy := copy + 1)})"
+        copy += 1
+        title = f"{base[:24]} ({copy})"
     sheet = book.create_sheet(title)
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
     sheet.page_margins.left = sheet.page_margins.right = 0.5
@@ -61,9 +74,14 @@ def _put(cell: Any, value: Cell) -> None:
         fill_cell(cell, value)
     elif value is not None and math.isfinite(value):
         # Excel cuts the seconds off where we round them.
-        fill_cell(cell, round(value) / 1440 if isinstance(value, Clock) else value)
-        plain = "#,##0" if abs(value - round(value)) < 1e-9 else "#,##0.00" if abs(value) >= 1 else "0.00##"
-        cell.number_format = _FORMATS.get(type(value), plain)
+        fill_cell(cell, round(value) / _MINUTES_PER_DAY if isinstance(value, Clock) else value)
+        cell.number_format = _FORMATS.get(type(value)) or _plain_format(value)
+
+
+def _plain_format(value: float) -> str:
+    if is_whole(value):
+        return "#,##0"
+    return "#,##0.00" if abs(value) >= 1 else "0.00##"
 
 
 def _put_table(sheet: Any, top: int, table: Table, *, ruled: bool) -> int:
@@ -71,7 +89,8 @@ def _put_table(sheet: Any, top: int, table: Table, *, ruled: bool) -> int:
     sides = [_RIGHT if right and table.title != "Summary" else _LEFT for right in table.numeric]
     for number, row in enumerate((table.header, *table.rows), start=top):
         for column, (value, side) in enumerate(zip(row, sides, strict=True), start=1):
-            _put(cell := sheet.cell(number, column), value)
+            cell = sheet.cell(number, column)
+            _put(cell, value)
             if number == top:
                 cell.font, cell.fill = _BOLD, _TINT
             if ruled or number == top or side is _RIGHT or isinstance(value, Names):
@@ -83,12 +102,14 @@ def _put_table(sheet: Any, top: int, table: Table, *, ruled: bool) -> int:
 
 def _fit_columns(sheet: Any, tables: Sequence[Table], most: int) -> None:
     widths: dict[int, int] = {}
-    for row in (row for table in tables for row in (table.header, *table.rows[:1000])):
+    for row in (row for table in tables for row in (table.header, *table.rows[:_MEASURED_ROWS])):
         for column, value in enumerate(row, start=1):
-            widths[column] = max(widths.get(column, 6), cell_len(show(value)) + 4 * isinstance(value, Day))
-    for column, width in widths.items():
-        sheet.column_dimensions[get_column_letter(column)].width = min(width + 4, most)
-    if sum(min(width + 4, most) for width in widths.values()) > 105:
+            width = cell_len(show(value)) + (_WEEKDAY_WIDTH if isinstance(value, Day) else 0)
+            widths[column] = max(widths.get(column, _NARROWEST_COLUMN), width)
+    padded = {column: min(width + _PADDING, most) for column, width in widths.items()}
+    for column, width in padded.items():
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    if sum(padded.values()) > _PORTRAIT_WIDTH:
         sheet.page_setup.orientation = "landscape"
 
 
@@ -104,4 +125,5 @@ def _put_handout(sheet: Any, handout: Handout) -> None:
             sheet.cell(row, 1).font, row = _HEADING, row + 1
         for table in (table for table in (trip.loading, trip.stops) if table.rows):
             row = _put_table(sheet, row, table, ruled=True) + 1
-    _fit_columns(sheet, [table for trip in handout.trips for table in (trip.loading, trip.stops)], 40)
+    tables = [table for trip in handout.trips for table in (trip.loading, trip.stops)]
+    _fit_columns(sheet, tables, _WIDEST_HANDOUT_COLUMN)

@@ -19,6 +19,8 @@ _ROUTE = re.compile(r"route ?#? ?\d{1,9} ?:(.*)", re.IGNORECASE)
 _STOP = re.compile(r"(\d{1,9})(?:\(([^()]*)\))?")
 _LAYOUT = "as in Route 1: 0 - 3 ( 20 ) - 0"
 _MOST_IDLE_VEHICLES = 1000
+# The files round their costs to two decimals.
+_COST_TOLERANCE = 0.006
 
 
 def is_irp_plan(text: str) -> bool:
@@ -50,14 +52,16 @@ def read_irp_plan(text: str, instance: Instance | None) -> Plan:
         if day:
             days.append([])
         elif route:
-            days[-1] += [Route(stops)] if (stops := _stops(instance, line, route[1])) else []
+            if stops := _stops(instance, line, route[1]):
+                days[-1].append(Route(stops))
         elif footer or is_number(line.words[0]):
             footer.append(line)
         else:
             raise line.error(f"expected a day or a route, {_LAYOUT}")
     plan = Plan(periods=tuple(Period({}, tuple(routes)) for routes in days))
     if len(footer) > 3 and is_number(stated := footer[3].words[0]):
-        if not math.isclose(float(stated), cost := check(instance, plan).cost, abs_tol=0.006):
+        cost = check(instance, plan).cost
+        if not math.isclose(float(stated), cost, abs_tol=_COST_TOLERANCE):
             logging.getLogger("routebound").warning(
                 f"The file states a cost of {stated}, but its plan costs {cost:.2f}."
             )

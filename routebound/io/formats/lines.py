@@ -12,6 +12,7 @@ from routebound.instances.validation import MAX_MAGNITUDE, require_within_limit
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _NO_ROAD_WORDS = ("inf", "+inf", "infinity", "nan", "null", "none")
+_SAMPLE_LENGTH = 8192
 
 
 def is_number(word: str) -> bool:
@@ -100,8 +101,11 @@ def split_lines(text: str) -> Iterator[Line]:
 
 def numeric_shape(text: str) -> list[int]:
     """How many values each of the first lines has; 0 for one that does not begin with a number."""
-    lines = list(split_lines(text[:8192]))
-    return [len(line.words) * is_number(line.words[0]) for line in lines[: len(lines) - (len(text) > 8192) or 1]]
+    lines = list(split_lines(text[:_SAMPLE_LENGTH]))
+    if len(text) > _SAMPLE_LENGTH and len(lines) > 1:
+        # The sample may end in the middle of its last line.
+        lines.pop()
+    return [len(line.words) if is_number(line.words[0]) else 0 for line in lines]
 
 
 def mostly(widths: Sequence[int], *wanted: int) -> bool:

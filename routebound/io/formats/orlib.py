@@ -20,7 +20,7 @@ def is_abdulkader(text: str) -> bool:
 
 
 def plain_capacities(instance: RoutingInstance) -> Sequence[float]:
-    """For a format that knows one kind of vehicle. Reading the file back shows what else it would lose."""
+    """For a format that knows one vehicle type. Reading the file back shows what else it would lose."""
     vehicle = instance.vehicle_types[0]
     return vehicle.capacities or [vehicle.capacity or 1] * len(instance.products)
 

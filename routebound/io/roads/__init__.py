@@ -1,5 +1,6 @@
 """Distances and driving times by road, from the user's own OSRM server."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -61,19 +62,21 @@ def _fetch(server: Server, points: Array, on_progress: Callable[[int, int], None
     while waiting:
         rows, columns = waiting.pop()
         if max(len(rows), len(columns)) > side:
-            across, down = (np.array_split(part, -(-len(part) // side)) for part in (columns, rows))
+            across, down = (np.array_split(part, math.ceil(len(part) / side)) for part in (columns, rows))
             waiting += [(some_rows, some_columns) for some_rows in down for some_columns in across]
             continue
         try:
             block = server.table(points[rows], points[columns])
         except TooBig:
-            if not (side := max(len(rows), len(columns)) // 2):
+            side = max(len(rows), len(columns)) // 2
+            if not side:
                 raise InputError("the server refuses even one pair of places as too many") from None
             waiting.append((rows, columns))
             continue
         whole.metres[np.ix_(rows, columns)], whole.seconds[np.ix_(rows, columns)] = block.metres, block.seconds
         whole.snapped_metres[rows] = block.snapped_metres
-        on_progress(done := done + block.metres.size, count**2)
+        done += block.metres.size
+        on_progress(done, count**2)
     for matrix in (whole.metres, whole.seconds):
         np.fill_diagonal(matrix, 0)
     return whole
@@ -90,7 +93,7 @@ def _remarks(instance: Instance, missing: int, snapped_metres: Array) -> Iterato
         )
     if np.isnan(snapped_metres).any():
         yield "The server did not say how far the places are from its roads, so that was not checked."
-    instead = ", instead of the given matrix" * (instance.distances is not None)
+    instead = ", instead of the given matrix" if instance.distances is not None else ""
     yield f"Distances and driving times are by road, from an OSRM server{instead}."
     if missing:
         yield f"For {missing:,} of the drives from one place to another there is no road; no plan uses them."

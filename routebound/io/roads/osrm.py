@@ -17,7 +17,7 @@ from routebound.errors import InputError
 PAUSES = (0.5, 2.0)
 _MOST_BYTES = 20 * 2**20
 _LOOPBACK = re.compile(r"localhost|127(\.\d+){3}|::1")
-# Between near points on one stretch of road, OSRM may give a little less than nothing.
+# Between near points on one stretch of road, OSRM may give a slightly negative value.
 _LEAST, _MOST = -100, 1e9
 
 
@@ -58,7 +58,9 @@ class Server:
         # Without a password or a key, as it appears in messages.
         self.address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{service[1]}"
         self._table = f"{self.address}/table/v1/{service[2] or 'driving'}/"
-        self._options = "annotations=distance,duration&generate_hints=false" + f"&{parts.query}" * bool(parts.query)
+        self._options = "annotations=distance,duration&generate_hints=false"
+        if parts.query:
+            self._options += f"&{parts.query}"
         self._headers = {"User-Agent": "routebound"}
         if parts.username:
             login = unquote(f"{parts.username}:{parts.password or ''}").encode()

@@ -31,6 +31,7 @@ from routebound.reports.page.markup import cell, text
 from routebound.reports.page.timeline import timeline
 
 _MOST_MAPS, _MOST_NAMES, _MOST_BARS = 60, 50, 100
+_MOST_UNFOLDED_ROWS = 60
 _PRINTING = (
     "<div class=tools><button data-print=overview>Print the overview</button> "
     "<button data-print=handouts>Print the drivers' pages</button></div>"
@@ -41,9 +42,8 @@ def html_page(outcome: Outcome) -> str:
     instance, checked = outcome.instance, outcome.checked
     title = text(instance.name or "Plan")
     about = f"{tables.problem_name(instance).capitalize()}, {size_in_words(instance)}"
-    parts = [
-        f"<header><div><h1>{title}</h1><div class=soft>{about}</div></div>{_PRINTING * (checked is not None)}</header>"
-    ]
+    buttons = "" if checked is None else _PRINTING
+    parts = [f"<header><div><h1>{title}</h1><div class=soft>{about}</div></div>{buttons}</header>"]
     parts += [f"<p class=warning>{text(warning)}</p>" for warning in outcome.warnings]
     if checked is None:
         reason = "No plan keeps all the rules." if outcome.result.status == "infeasible" else "There is no plan."
@@ -82,8 +82,10 @@ def _opening(outcome: Outcome, checked: Check) -> Iterator[str]:
 
 
 def _listed(heading: str, names: Sequence[str], style: str) -> str:
-    more = f" and {len(names) - _MOST_NAMES:,} more" * (len(names) > _MOST_NAMES)
-    return f"<p class={style}>{heading}: {cell(Names(names[:_MOST_NAMES]))}{more}.</p>" * bool(names)
+    if not names:
+        return ""
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return f"<p class={style}>{heading}: {cell(Names(names[:_MOST_NAMES]))}{more}.</p>"
 
 
 def _maps(instance: Instance, checked: Check) -> str:
@@ -102,7 +104,9 @@ def _maps(instance: Instance, checked: Check) -> str:
         for at in busy[:_MOST_MAPS]
     )
     idle = [period_title(instance, at) for at in range(1, instance.periods + 1) if at not in busy]
-    cut = f"<p class=soft>Maps are for the first {_MOST_MAPS} periods with routes.</p>" * (len(busy) > _MOST_MAPS)
+    cut = ""
+    if len(busy) > _MOST_MAPS:
+        cut = f"<p class=soft>Maps are for the first {_MOST_MAPS} periods with routes.</p>"
     return f"<div class=grid>{''.join(maps)}</div>{atlas.key()}{_listed('No deliveries', idle, 'soft')}{cut}"
 
 
@@ -116,12 +120,11 @@ def _svg(figure: Any) -> str:
 
 def _tables_and_charts(outcome: Outcome, checked: Check) -> Iterator[str]:
     instance, small, folded = outcome.instance, [], []
-    for table in (
-        tables.for_people(table, checked) for table in tables.plan_tables(outcome, detailed=True) if table.rows
-    ):
+    filled = (table for table in tables.plan_tables(outcome, detailed=True) if table.rows)
+    for table in (tables.for_people(table, checked) for table in filled):
         is_routes = table.title == "Routes"
         content = markup.table_of_routes(table, split_customers(checked)) if is_routes else markup.table(table)
-        if table.title in ("Stops", "Stocks", "Compartments") or len(table.rows) > 60:
+        if table.title in ("Stops", "Stocks", "Compartments") or len(table.rows) > _MOST_UNFOLDED_ROWS:
             folded.append(f"<details><summary>{table.title}</summary>{content}</details>")
         elif is_routes:
             yield f"<h2>{table.title}</h2>{content}"
@@ -139,9 +142,11 @@ def _tables_and_charts(outcome: Outcome, checked: Check) -> Iterator[str]:
 
 def _handouts(instance: Instance, checked: Check) -> Iterator[str]:
     ids, rows = {id(route): at for at, route in enumerate(checked.routes)}, 0
-    yield "<h2 class=on-screen>Drivers' pages</h2>" * bool(ids)
+    if checked.routes:
+        yield "<h2 class=on-screen>Drivers' pages</h2>"
     for handout in handouts(instance, checked):
-        if (rows := rows + sum(len(trip.stops.rows) for trip in handout.trips)) > markup.MOST_ROWS:
+        rows += sum(len(trip.stops.rows) for trip in handout.trips)
+        if rows > markup.MOST_ROWS:
             yield f"<p>The pages end here, at {markup.MOST_ROWS:,} rows; the workbook has all stops.</p>"
             return
         yield f"<article class=handout><header><h3>{cell(handout.title)}</h3>"
@@ -150,7 +155,8 @@ def _handouts(instance: Instance, checked: Check) -> Iterator[str]:
         for route, heading, loading, stops in handout.trips:
             yield f"<div class={'later' if route.trip > 1 else 'first'}>"
             yield f"<h4 id=route-{ids[id(route)]}>{cell(heading)}</h4>"
-            yield f"<div class=loading>{markup.table(loading)}</div>" * bool(loading.rows)
+            if loading.rows:
+                yield f"<div class=loading>{markup.table(loading)}</div>"
             yield f"<div class=stops>{markup.table(stops)}</div></div>"
         yield "</article>\n"
 
@@ -163,4 +169,5 @@ def _solver_details(outcome: Outcome) -> Iterator[str]:
     yield from (f"<p class=soft>{text(note)}</p>" for note in outcome.notes)
     stages: Table = tables.stages(result)
     chart = _svg(plots.progress(result)) if len({moment[1:] for moment in result.history}) > 1 else ""
-    yield f'<div class="grid charts">{chart}{markup.table(stages) * (len(stages.rows) > 1)}</div>'
+    table = markup.table(stages) if len(stages.rows) > 1 else ""
+    yield f'<div class="grid charts">{chart}{table}</div>'

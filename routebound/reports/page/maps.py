@@ -17,7 +17,20 @@ from routebound.reports.page.room import LEVELS, Box, Room
 
 # Past this many places, the map shows only depots and routes.
 _MOST_PLACES = 10_000
-_MARGIN, _SCALE_BAR = 45, 90
+# With more routes, the map is crowded: it plays down the ways to and from the depot, and shows fewer marks.
+_MOST_ROUTES_UNCROWDED = 40
+# Names show from the zoom at which about so many places are in view. Hundreds would hide the routes.
+_NAMES_IN_VIEW = 70
+_LONGEST_NAME = 28
+# In pixels. A leg gets its arrow from the zoom at which it is this long.
+_MARGIN = 45
+_SCALE_BAR = 90
+_LETTER_WIDTH = 6.6
+_LEG_FOR_ARROW = 26
+_LEG_FOR_ARROW_IF_CROWDED = 45
+# Where on a leg its arrow and its route's number stand, as shares of its length.
+_ARROW_POSITION = 0.62
+_TAG_POSITION = 0.33
 _TOOLS = (
     '<div class=tools><button data-zoom=2 aria-label="Zoom in">+</button> '
     '<button data-zoom=0.5 aria-label="Zoom out">&minus;</button> <button data-zoom=0>Fit</button></div>'
@@ -38,7 +51,7 @@ class Atlas:
 
     def figure(self, period: int | None = None) -> str:
         driven = [(at, route) for at, route in enumerate(self._checked.routes) if route.period == period]
-        room, is_crowded = Room(), len(driven) > 40
+        room, is_crowded = Room(), len(driven) > _MOST_ROUTES_UNCROWDED
         lines = "".join(self._route(at, route, is_crowded) for at, route in driven)
         # Whatever is labelled first gets room first.
         for depot in {route.nodes[0] for _, route in driven}:
@@ -53,10 +66,15 @@ class Atlas:
     def key(self) -> str:
         instance = self._instance
         entries = ["■ plant" if instance.problem == "prp" else "■ depot", "● customer", "▸ direction"]
-        entries += ["◇ split between routes"] * bool(self._split) + ["✕ left out"] * bool(self._checked.unserved)
-        entries += ["○ not visited"] * (instance.problem == "prp") + ["□ not opened"] * (len(instance.origins) > 1)
-        entries += ["Laid out from the distances, so only a sketch."] * (instance.coordinates is None)
-        entries += ["There are too many customers to mark each."] * (len(self._names) > _MOST_PLACES)
+        optional = {
+            "◇ split between routes": self._split,
+            "✕ left out": self._checked.unserved,
+            "○ not visited": instance.problem == "prp",
+            "□ not opened": len(instance.origins) > 1,
+            "Laid out from the distances, so only a sketch.": instance.coordinates is None,
+            "There are too many customers to mark each.": len(self._names) > _MOST_PLACES,
+        }
+        entries += [entry for entry, applies in optional.items() if applies]
         hint = "<span class=on-screen>Click a route to pick it; scroll to zoom, and drag to move.</span>"
         return f"<p class=key>{''.join(f'<span>{entry}</span>' for entry in entries)}{hint}</p>"
 
@@ -78,13 +96,8 @@ class Atlas:
             line("ends", way[[-2, 0, 1]]),
             line("between", way[1:-1]),
         ]
-        legs = list(zip(way[:-1].tolist(), np.diff(way, axis=0).tolist(), strict=True))
-        for (x, y), (right, down) in (legs[1:-1] if is_crowded else legs) if len(self._points) <= _MOST_PLACES else ():
-            level = max(0, math.ceil(math.log2((45 if is_crowded else 26) / (math.hypot(right, down) + 1e-9))))
-            if level < LEVELS:
-                move = f"translate({x + 0.62 * right:g} {y + 0.62 * down:g})"
-                move += f"rotate({math.degrees(math.atan2(down, right)):.0f})"
-                parts.append(f'<g class=from{level} transform="{move}"><path class="pin arrow" d="M5 0-4 4V-4z"/></g>')
+        if len(self._points) <= _MOST_PLACES:
+            parts += _arrows(way[1:-1], _LEG_FOR_ARROW_IF_CROWDED) if is_crowded else _arrows(way, _LEG_FOR_ARROW)
         about = ", ".join(
             filter(None, (f"Route {route.number}", vehicle_name(route), counted(len(route.customers), "stop")))
         )
@@ -98,7 +111,7 @@ class Atlas:
         """The route's number, on the longest of its legs that has room."""
         way = self._points[list(route.nodes[1:-1] if len(route.nodes) > 3 else route.nodes[1:])]
         steps, half = np.diff(way, axis=0), 5 + 3.6 * len(str(route.number))
-        spots = (way[:-1] + 0.33 * steps)[np.argsort(-np.linalg.norm(steps, axis=1))[:4]].tolist()
+        spots = (way[:-1] + _TAG_POSITION * steps)[np.argsort(-np.linalg.norm(steps, axis=1))[:4]].tolist()
         # On a crowded map they keep their distance, or they would hide the routes.
         reach = half + 22 * is_crowded
         level, (x, y) = min(
@@ -120,8 +133,7 @@ class Atlas:
             for stop, node in enumerate(route.nodes[:-1]):
                 visits.setdefault(node, []).append((at, route, stop))
         radius = round(float(np.clip(45 / math.sqrt(len(self._points)), 2.4, 4.8)), 1)
-        # Hundreds of names would hide the routes.
-        least_level = max(0, math.ceil(math.log(len(self._points) / 70, 4)))
+        least_level = max(0, math.ceil(math.log(len(self._points) / _NAMES_IN_VIEW, 4)))
         for node, name in enumerate(self._names[: origins if len(self._names) > _MOST_PLACES else None]):
             own, picks = visits.get(node, []), ""
             if node < origins:
@@ -136,9 +148,9 @@ class Atlas:
             else:
                 style, shade, shape = "served", colour(own[0][1].number), f'<circle r="{radius}"/>'
                 picks = f" data-route={own[0][0]}"
-            told = [_visit_in_words(route, stop) for _, route, stop in own if stop] or ["left out"] * (
-                style == "left-out"
-            )
+            told = [_visit_in_words(route, stop) for _, route, stop in own if stop]
+            if style == "left-out" and not told:
+                told = ["left out"]
             label = self._label(node, room, None if node < origins and own else least_level)
             yield (
                 f'<g class="place {style}" data-node={node}{picks} style="color:{shade}" '
@@ -149,8 +161,9 @@ class Atlas:
     def _label(self, node: int, room: Room, least_level: int | None) -> str:
         """To the right of its place, or else to the left, above or below. With no `least_level`, it always shows."""
         name, (x, y) = self._names[node], self._points[node].tolist()
-        name = name if len(name) <= 28 else name[:27] + "…"
-        size = 6.6 * cell_len(name)
+        name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+        size = _LETTER_WIDTH * cell_len(name)
+        # Each is the text's anchor, its shift to the right and down, and its left edge.
         spots = [
             ("start", 10, 0, 10.0),
             ("end", -10, 0, -10 - size),
@@ -159,9 +172,19 @@ class Atlas:
         ]
         spots = [spot for spot in spots if 0 <= x + spot[3] <= self._width - size] or spots
         levels = [room.first_level(Box(x, y, left, left + size, down), least_level or 0) for _, _, down, left in spots]
-        anchor, right, down, left = spots[levels.index(level := min(levels))]
-        room.take(Box(x, y, left, left + size, down), level := 0 if least_level is None else level)
+        anchor, right, down, left = spots[levels.index(min(levels))]
+        level = 0 if least_level is None else min(levels)
+        room.take(Box(x, y, left, left + size, down), level)
         return f'<text class="name from{level}" x="{right}" y="{down + 4}" text-anchor={anchor}>{text(name)}</text>'
+
+
+def _arrows(way: Array, least_length: float) -> Iterator[str]:
+    for (x, y), (right, down) in zip(way[:-1].tolist(), np.diff(way, axis=0).tolist(), strict=True):
+        level = max(0, math.ceil(math.log2(least_length / (math.hypot(right, down) + 1e-9))))
+        if level < LEVELS:
+            move = f"translate({x + _ARROW_POSITION * right:g} {y + _ARROW_POSITION * down:g})"
+            move += f"rotate({math.degrees(math.atan2(down, right)):.0f})"
+            yield f'<g class=from{level} transform="{move}"><path class="pin arrow" d="M5 0-4 4V-4z"/></g>'
 
 
 def _visit_in_words(route: RouteFacts, stop: int) -> str:

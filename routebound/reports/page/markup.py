@@ -8,7 +8,11 @@ from routebound.reports.drawing import colour
 from routebound.reports.terminal import harmless
 
 MOST_ROWS = 20_000
+_MEASURED_ROWS = 500
+# In letters. A table takes the first of these style classes whose width it exceeds.
+_PRINT_SIZES = {"wider": 135, "wide": 108, "snug": 86}
 _LONGEST_WORD = 16
+_LONGEST_UNWRAPPED = 12
 
 
 def text(value: str) -> str:
@@ -35,7 +39,7 @@ def facts(pairs: Iterable[tuple[str, Cell]], style: str = "facts") -> str:
 def table(content: Table) -> str:
     rows, styles = content.rows[:MOST_ROWS], _styles(content)
     body = "".join(f"<tr>{_cells('td', map(cell, row), styles)}</tr>\n" for row in rows)
-    cut = f"<p>The first {MOST_ROWS:,} rows; the workbook has all.</p>" * (len(content.rows) > MOST_ROWS)
+    cut = f"<p>The first {MOST_ROWS:,} rows; the workbook has all.</p>" if len(content.rows) > MOST_ROWS else ""
     return _framed(content, f"<tbody>{body}</tbody>") + cut
 
 
@@ -60,7 +64,7 @@ def _styles(content: Table) -> list[str]:
     def style(cells: list[str]) -> str:
         if any(len(word) > _LONGEST_WORD for text in cells for word in text.split()):
             return ' class="long broken"'
-        return " class=long" * any(len(text) > 12 for text in cells)
+        return " class=long" if any(len(text) > _LONGEST_UNWRAPPED for text in cells) else ""
 
     return [
         " class=number" if right else style([show(row[at]) for row in content.rows])
@@ -76,9 +80,11 @@ def _framed(content: Table, body: str, style: str = "") -> str:
     styles = _styles(content)
     # Roughly its least width in letters, to choose a size of print at which it fits the paper.
     letters = 0
-    for kind, (heading, *cells) in zip(styles, zip(content.header, *content.rows[:500], strict=True), strict=True):
+    for kind, (heading, *cells) in zip(
+        styles, zip(content.header, *content.rows[:_MEASURED_ROWS], strict=True), strict=True
+    ):
         unbroken = [part for value in cells for part in (show(value).split() if "long" in kind else [show(value)])]
         letters += 1 + max(*map(len, heading.split()), min(_LONGEST_WORD, max(map(len, unbroken), default=0)))
-    size = " wider" if letters > 135 else " wide" if letters > 108 else " snug" if letters > 86 else ""
+    size = next((f" {name}" for name, width in _PRINT_SIZES.items() if letters > width), "")
     head = f"<thead><tr>{_cells('th', map(cell, content.header), styles)}</tr></thead>"
     return f'<div class="scroll{size} {style}"><table>{head}{body}</table></div>'

@@ -13,6 +13,9 @@ from routebound.reports.outcome import distance_unit, length, period_name, vehic
 from routebound.reports.page.markup import cell, text
 
 _MOST_BARS = 1000
+_SHORTEST_WAIT_MINUTES = 0.5
+# As a share of the axis.
+_NARROWEST_SPAN = 0.003
 
 
 class _Span(NamedTuple):
@@ -36,7 +39,7 @@ def timeline(instance: Instance, checked: Check) -> str:
         return f"{(value - ticks[0]) / (ticks[-1] - ticks[0]):.2%}"
 
     def rectangle(span: _Span) -> str:
-        width = f"{max((span.end - span.start) / (ticks[-1] - ticks[0]), 0.003):.2%}"
+        width = f"{max((span.end - span.start) / (ticks[-1] - ticks[0]), _NARROWEST_SPAN):.2%}"
         box = f'x="{across(span.start)}" width="{width}" y="5" height="16"'
         return f"<rect class={span.style} {box}><title>{text(span.about)}</title></rect>"
 
@@ -52,7 +55,8 @@ def timeline(instance: Instance, checked: Check) -> str:
         )
         rows.append(f"<div><span>{_label(instance, day)}</span><svg>{grid}{trips}</svg></div>\n")
     key = "Pale is driving, dark is a stop" + (", and white is waiting." if timed else ".")
-    key += f" These are the first {_MOST_BARS:,} vehicles." * (len(days) > _MOST_BARS)
+    if len(days) > _MOST_BARS:
+        key += f" These are the first {_MOST_BARS:,} vehicles."
     return f"<h2>Timeline</h2><div class=timeline>{''.join(rows)}</div><p class=key>{key}</p>"
 
 
@@ -70,7 +74,8 @@ def _by_clock(route: RouteFacts) -> list[_Span]:
 
     spans = [span("drive", route.leaves or 0, route.returns or 0, f"Route {route.number}")]
     for customer, arrives, starts, ends in zip(route.customers, route.arrivals, route.starts, route.ends, strict=True):
-        spans += [span("wait", arrives, starts, "Waiting")] * (starts > arrives + 0.5)
+        if starts > arrives + _SHORTEST_WAIT_MINUTES:
+            spans.append(span("wait", arrives, starts, "Waiting"))
         spans.append(span("call", starts, ends, customer))
     return spans
 

@@ -17,7 +17,7 @@ from routebound.instances.routing import RoutingInstance
 from routebound.io.formats.rounds.copies import refuse_lost_edits
 from routebound.io.formats.rounds.production import production_plan, read_production
 from routebound.io.formats.rounds.routing import routing_plan
-from routebound.io.formats.rounds.visits import Say, Visit, is_list_of_stops, is_ours, read_visits, stops_sheet
+from routebound.io.formats.rounds.visits import Say, Visit, is_ours, lists_stops, read_visits, stops_sheet
 from routebound.io.tables.sheet import Grid
 from routebound.io.tables.sources import grid_from_text, is_workbook
 from routebound.io.tables.words.headings import key
@@ -64,7 +64,7 @@ def _titled(grids: Mapping[str, Grid], wanted: str) -> Grid | None:
 def _grid_of_stops(grids: Mapping[str, Grid]) -> Grid:
     if own := _titled(grids, "stops"):
         return own
-    lists = [grid for grid in grids.values() if any(is_list_of_stops(set(map(key, row))) for row in grid.rows[:30])]
+    lists = [grid for grid in grids.values() if lists_stops(grid)]
     if len(lists) > 1:
         raise InputError(f"{lists[0].place} and {lists[1].place} both list stops; name the one with the plan Stops")
     return lists[0] if lists else next(iter(grids.values()))

@@ -33,8 +33,12 @@ _PERIOD = ("period", "day", "date", "weekday", "week")
 _OWN = ("table", "depot", "period name", "products", "product")
 HEADINGS = frozenset((*_ROUTE, *_DRIVEN_BY, *_STOP, *_CUSTOMER, *_PERIOD, *_OWN))
 
+# The header is sought in so many first rows, and a column is judged by so many.
+_HEADER_ROWS = 30
+_SAMPLED_ROWS = 1000
+
 Say = Callable[[str], None]
-is_list_of_stops = having((*_ROUTE, *_DRIVEN_BY), (*_CUSTOMER, *_STOP))
+_is_header_of_stops = having((*_ROUTE, *_DRIVEN_BY), (*_CUSTOMER, *_STOP))
 
 
 class Visit(NamedTuple):
@@ -69,9 +73,9 @@ def finder(names: Iterable[str]) -> Callable[[str], str | None]:
     """Finds a name as it was typed or as a spreadsheet changed it, unless that leaves two to choose from."""
 
     def loosely(name: str) -> str:
-        return re.sub(r"^0+(?=\d)", "", " ".join(_plain(spelled_out(name)).casefold().split())).removesuffix(
-            " 00:00:00"
-        )
+        text = " ".join(_plain(spelled_out(name)).casefold().split())
+        # Spreadsheets drop leading zeros, and give a date a time of day.
+        return re.sub(r"^0+(?=\d)", "", text).removesuffix(" 00:00:00")
 
     exact, loose = set(names), dict[str, str | None]()
     for name in exact:
@@ -94,9 +98,15 @@ def part(sheet: Sheet, title: str) -> list[Row]:
     column = next((at for at in range(len(sheet.header)) if key(sheet.label(at)) == "table"), None)
     rows, current = [], "stops"
     for row in sheet.rows:
-        if column is None or (current := key(row.text(column)) or current) == title:
+        if column is not None:
+            current = key(row.text(column)) or current
+        if column is None or current == title:
             rows.append(row)
     return rows
+
+
+def lists_stops(grid: Grid) -> bool:
+    return any(_is_header_of_stops(set(map(key, row))) for row in grid.rows[:_HEADER_ROWS])
 
 
 def stops_sheet(grid: Grid, instance: Instance) -> Sheet:
@@ -104,9 +114,9 @@ def stops_sheet(grid: Grid, instance: Instance) -> Sheet:
     if len(first) == 3 and first[1].isdigit() and finder((*instance.origins, *instance.customers))(first[2]):
         grid = replace(grid, rows=[("Route", "Stop", "Customer"), *grid.rows])
     try:
-        return Sheet(grid, is_list_of_stops, "the columns Route, Stop and Customer")
+        return Sheet(grid, _is_header_of_stops, "the columns Route, Stop and Customer")
     except InputError:
-        if any(is_list_of_stops(set(map(key, row))) for row in grid.rows[:30]):
+        if lists_stops(grid):
             raise
         raise InputError(
             "no plan found: expected the columns Route, Stop and Customer, "
@@ -135,22 +145,24 @@ def read_visits(sheet: Sheet, instance: Instance, say: Say) -> Iterator[Visit]:
         driven_by = row.text(depot), row.text(vehicle), _plain(row.text(number))
         order = row.number(stop) if row.text(stop) else above
         is_moved = order != (1 if above == -math.inf else above + 1)
-        yield (last := Visit(row, period, label, order, name, *driven_by, read_drops(row), is_moved))
+        last = Visit(row, period, label, order, name, *driven_by, read_drops(row), is_moved)
+        yield last
 
 
 def _column_of_places(sheet: Sheet, rows: Sequence[Row], place_named: Callable[[str], str | None]) -> int:
     """Of a name and a number for each customer, the one that the instance uses too."""
 
     def known(column: int) -> int:
-        return sum(place_named(row.text(column)) is not None for row in rows[:1000])
+        return sum(place_named(row.text(column)) is not None for row in rows[:_SAMPLED_ROWS])
 
     free = list(sheet.unused())
     likely = [at for at in free if key(sheet.label(at)) in _CUSTOMER]
-    others = [at for at in free if key(sheet.label(at)) not in _STOP and known(at) > len(rows[:1000]) / 2]
+    others = [at for at in free if key(sheet.label(at)) not in _STOP and known(at) > len(rows[:_SAMPLED_ROWS]) / 2]
     # Under "Stop", some lists have the customer itself.
     for columns in (list(filter(known, likely)), others, likely, list(filter(known, free))):
         if columns:
-            sheet.claim([best := max(columns, key=known)])
+            best = max(columns, key=known)
+            sheet.claim([best])
             return best
     return sheet.require("Customer")
 
@@ -160,8 +172,13 @@ def _drop_reader(sheet: Sheet, instance: Instance) -> Callable[[Row], tuple[floa
     products: Sequence[str] = instance.products
     # Drivers also count their stops as drops.
     has_order = any(key(label) in _STOP and key(label) != "drop" for label in sheet.header)
-    plain = (["drop"] * (has_order or isinstance(instance, PRP)) + ["quantity"]) * (len(products) == 1)
-    columns = [sheet.find(f"Drop {name}", *plain, *[name] * (key(name) not in HEADINGS)) for name in products]
+    plain: list[str] = []
+    if len(products) == 1:
+        plain = ["drop", "quantity"] if has_order or isinstance(instance, PRP) else ["quantity"]
+    columns = []
+    for name in products:
+        bare_name = [] if key(name) in HEADINGS else [name]
+        columns.append(sheet.find(f"Drop {name}", *plain, *bare_name))
     listed, product_named = sheet.find("products", "product"), finder(products)
     if isinstance(instance, PRP) and None in columns:
         raise sheet.error(f"the quantities are missing: there is no column 'Drop {products[columns.index(None)]}'")
@@ -196,7 +213,7 @@ def period_reader(sheet: Sheet, instance: Instance, say: Say) -> Callable[[Row, 
         if found := period_named(text) if text else name:
             return names.index(found) + 1
         if text:
-            known = f"{', '.join(names):.200}, or " * bool(names)
+            known = f"{', '.join(names):.200}, or " if names else ""
             raise row.error(column, f"there is no period {text!r}; expected {known}1 to {instance.periods}")
         if above is None and instance.periods > 1:
             raise row.error(column, "the period is missing")

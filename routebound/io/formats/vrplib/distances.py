@@ -74,35 +74,35 @@ _FORMULAS = {
 
 
 def distance_type(file: File) -> str:
-    kind = file.text("EDGE_WEIGHT_TYPE").upper() or "EXPLICIT" * file.has("EDGE_WEIGHT")
-    if kind not in (known := [*PLANE_ROUNDINGS, *_FORMULAS, "EXPLICIT"]):
+    edge_type = file.text("EDGE_WEIGHT_TYPE").upper() or ("EXPLICIT" if file.has("EDGE_WEIGHT") else "")
+    if edge_type not in (known := [*PLANE_ROUNDINGS, *_FORMULAS, "EXPLICIT"]):
         raise file.field("EDGE_WEIGHT_TYPE").error(f"EDGE_WEIGHT_TYPE must be one of {', '.join(known)}")
-    return kind
+    return edge_type
 
 
-def dimensions(kind: str) -> int:
-    return _FORMULAS[kind][0] if kind in _FORMULAS else 2
+def dimensions(edge_type: str) -> int:
+    return _FORMULAS[edge_type][0] if edge_type in _FORMULAS else 2
 
 
-def geometry(file: File, kind: str, points: list[list[float]], nodes: list[int], is_vigo: bool) -> dict[str, Any]:
+def geometry(file: File, edge_type: str, points: list[list[float]], nodes: list[int], is_vigo: bool) -> dict[str, Any]:
     """The instance's arguments for places and distances. `points` and `nodes` are in the order of its places."""
-    if kind == "EXPLICIT":
+    if edge_type == "EXPLICIT":
         ranks = np.argsort(np.argsort(nodes))
         return {"coordinates": points or None, "distances": _matrix(file, len(nodes))[np.ix_(ranks, ranks)]}
     if file.has("EDGE_WEIGHT"):
-        file.notes.append(f"EDGE_WEIGHT_SECTION is not used, because EDGE_WEIGHT_TYPE is {kind} and not EXPLICIT.")
+        file.notes.append(f"EDGE_WEIGHT_SECTION is not used, because EDGE_WEIGHT_TYPE is {edge_type} and not EXPLICIT.")
     places = np.array(points)
-    if kind in PLANE_ROUNDINGS:
-        rounding = _euclidean_rounding(file, is_vigo) if kind == "EUC_2D" else PLANE_ROUNDINGS[kind]
-        return {"coordinates": places / np.sqrt(10) if kind == "ATT" else places, "rounding": rounding}
+    if edge_type in PLANE_ROUNDINGS:
+        rounding = _euclidean_rounding(file, is_vigo) if edge_type == "EUC_2D" else PLANE_ROUNDINGS[edge_type]
+        return {"coordinates": places / np.sqrt(10) if edge_type == "ATT" else places, "rounding": rounding}
     if len(places) > _MOST_PLACES_IN_A_MATRIX:
         raise file.field("EDGE_WEIGHT_TYPE").error(
-            f"{kind} needs a matrix, and {len(places):,} places is more than the limit of {_MOST_PLACES_IN_A_MATRIX:,}"
+            f"{edge_type} needs a matrix, and {len(places):,} places is more than the limit of {_MOST_PLACES_IN_A_MATRIX:,}"
         )
-    given: dict[str, Any] = {"distances": np.array([_FORMULAS[kind][1](point, places) for point in places])}
-    if kind == "GEO":
+    given: dict[str, Any] = {"distances": np.array([_FORMULAS[edge_type][1](point, places) for point in places])}
+    if edge_type == "GEO":
         return given | ({"coordinates": _degrees(places), "geographic": True} if _on_earth(places) else {})
-    return given | ({"coordinates": places} if dimensions(kind) == 2 else {})
+    return given | ({"coordinates": places} if dimensions(edge_type) == 2 else {})
 
 
 def _on_earth(places: Array) -> bool:
@@ -128,7 +128,7 @@ def _euclidean_rounding(file: File, is_vigo: bool) -> str:
 def _matrix(file: File, size: int) -> Array:
     lines: list[Line] = file.section("EDGE_WEIGHT")
     values = np.concatenate([line.roads(0, len(line.words)) for line in lines])
-    layout = file.text("EDGE_WEIGHT_FORMAT").upper() or "FULL_MATRIX" * (len(values) == size**2)
+    layout = file.text("EDGE_WEIGHT_FORMAT").upper() or ("FULL_MATRIX" if len(values) == size**2 else "")
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         choices = ", ".join(["FULL_MATRIX", *_TRIANGLES])
         raise file.field("EDGE_WEIGHT_FORMAT").error(f"EDGE_WEIGHT_FORMAT must be one of {choices}")

@@ -21,7 +21,7 @@ def read_vrplib(text: str) -> MCVRP | LRP:
     file = File(text)
     if file.text("TYPE").upper() not in _TYPES:
         raise file.field("TYPE").error(f"TYPE {file.text('TYPE')!r:.40} is not supported")
-    kind, products = distance_type(file), count_products(file)
+    edge_type, products = distance_type(file), count_products(file)
     size = file.field("DIMENSION").size(0, "customers", beside=1) + 1 if file.has("DIMENSION") else None
     depot_lines, rows = file.sections.get("DEPOT", []), len(file.section("DEMAND"))
     require_within_limit("customers", rows - 1)
@@ -29,8 +29,8 @@ def read_vrplib(text: str) -> MCVRP | LRP:
     demands = file.numbered("DEMAND", (size or rows) - is_vigo, products, "a demand for each capacity")
     # Vigo's layout has no node for the depot.
     depots = [-1] if is_vigo else _depots(depot_lines, demands)
-    customers, points = _places(file, kind, demands, depots, is_vigo)
-    given = geometry(file, kind, points, depots + customers, is_vigo) | vehicles(file, depots, customers)
+    customers, points = _places(file, edge_type, demands, depots, is_vigo)
+    given = geometry(file, edge_type, points, depots + customers, is_vigo) | vehicles(file, depots, customers)
     given |= _rules(file, depots, customers)
     given["demands"] = [demands[node].numbers(1, products, "a demand") for node in customers]
     if not customers:
@@ -59,13 +59,13 @@ def _depots(lines: list[Line], demands: dict[int, Line]) -> list[int]:
 
 
 def _places(
-    file: File, kind: str, demands: dict[int, Line], depots: list[int], is_vigo: bool
+    file: File, edge_type: str, demands: dict[int, Line], depots: list[int], is_vigo: bool
 ) -> tuple[list[int], list[list[float]]]:
     """The customers' nodes, in the order in which their points are listed; and the points, depots first."""
-    drawn = "DISPLAY_DATA" if kind == "EXPLICIT" and "NODE_COORD" not in file.sections else "NODE_COORD"
-    if kind == "EXPLICIT" and drawn not in file.sections and not is_vigo:
+    drawn = "DISPLAY_DATA" if edge_type == "EXPLICIT" and "NODE_COORD" not in file.sections else "NODE_COORD"
+    if edge_type == "EXPLICIT" and drawn not in file.sections and not is_vigo:
         return [node for node in demands if node not in depots], []
-    axes = "xyz"[: dimensions(kind)]
+    axes = "xyz"[: dimensions(edge_type)]
     lines = file.numbered(drawn, len(demands), len(axes), ", ".join(axes))
     for node in sorted(demands.keys() - lines.keys()):
         raise demands[node].error(f"node {node} is not in {drawn}_SECTION")
@@ -90,9 +90,8 @@ def _rules(file: File, depots: list[int], customers: list[int]) -> dict[str, Any
 
     given: dict[str, Any] = {"route_limit": file.optional("DISTANCE") or None}
     service = by_customer("SERVICE_TIME", "a service time")
-    timed = "SERVICE_TIME" in file.sections or any(
-        map(file.has, ("TIME_WINDOW", "RELEASE_TIME", "VEHICLES_MAX_DURATION"))
-    )
+    time_rules = ("TIME_WINDOW", "RELEASE_TIME", "VEHICLES_MAX_DURATION")
+    timed = "SERVICE_TIME" in file.sections or any(map(file.has, time_rules))
     if given["route_limit"] or not timed:
         if len(set(service)) > 1:
             raise file.field("DISTANCE").error("DISTANCE needs one SERVICE_TIME for all; use VEHICLES_MAX_DURATION")
