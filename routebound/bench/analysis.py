@@ -40,7 +40,8 @@ def above(value: float | None, base: float | None) -> Share | None:
 
 
 def to_row(job: Job, record: Record) -> Row:
-    case, result = job.case, record.get("result")
+    case = job.case
+    result = record.get("result")
     if result is None:
         return Row(
             case.set, case.name, job.method, job.seed, "failed", best_known=case.best_known, error=record["error"]
@@ -135,12 +136,14 @@ def performance_profile(rows: Sequence[Row]) -> dict[str, list[tuple[float, floa
 def save(rows: Sequence[Row], folder: PathLike) -> None:
     from routebound.reports import figures
 
-    summary, profile = means(rows), performance_profile(rows)
+    summary = means(rows)
+    profile = performance_profile(rows)
     write_atomically(Path(folder, "runs.csv"), csv_bytes([Row._fields, *rows]))
     write_atomically(Path(folder, "means.csv"), csv_bytes([summary.header, *summary.rows]))
     steps = [(method, *step) for method, points in profile.items() for step in points]
     write_atomically(Path(folder, "profile.csv"), csv_bytes([("method", "tau", "share"), *steps]))
-    ax, end = figures.new_axes(None, (7, 4)), 1.2 * max((tau for _, tau, _ in steps), default=1)
+    ax = figures.new_axes(None, (7, 4))
+    end = 1.2 * max((tau for _, tau, _ in steps), default=1)
     for method, points in profile.items():
         ax.step(*zip(*points, (end, points[-1][1]), strict=True), where="post", label=figures.literal(method))
         ax.legend(frameon=False, loc="lower right")

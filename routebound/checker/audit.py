@@ -156,7 +156,8 @@ class Audit:
         **more: Any,
     ) -> RouteFacts:
         """The facts of a route, to which `more` adds. Driving where there is no road is a violation."""
-        first, names = len(self._origins), self._instance.customers
+        first = len(self._origins)
+        names = self._instance.customers
         customers, amounts = zip(*drops, strict=True)
         nodes = (origin, *[first + customer for customer in customers], origin)
         visited = tuple([names[customer] for customer in customers])

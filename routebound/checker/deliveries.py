@@ -15,7 +15,9 @@ class Deliveries:
     """`vehicles` are the types that can drive; an order that none of them holds is large."""
 
     def __init__(self, instance: RoutingInstance, audit: Audit, vehicles: Sequence[Vehicle]) -> None:
-        self._instance, self._audit, self._vehicles = instance, audit, vehicles
+        self._instance = instance
+        self._audit = audit
+        self._vehicles = vehicles
         self._ordered: list[Sequence[float]] = list(zip(*instance.ordered.T.tolist(), strict=True))
         self._to_visit: list[bool] = instance.to_visit.tolist()
         self._measures = instance.order_measures
@@ -74,7 +76,8 @@ class Deliveries:
 
     def finish(self, listed: Sequence[str]) -> list[int]:
         """Report what is not delivered as ordered, and give the customers that are left out at their price."""
-        instance, unserved = self._instance, []
+        instance = self._instance
+        unserved = []
         for name in listed:
             if name not in self._audit.customer_index:
                 self._report(f"the plan leaves out {name!r}, which is not a customer")
@@ -96,8 +99,11 @@ class Deliveries:
         return in_full + self._other_stops.get(customer, [])
 
     def _report_wrong_deliveries(self, customer: int) -> None:
-        instance, visits, ordered = self._instance, self._visits(customer), self._ordered[customer]
-        name, routes = instance.customers[customer], sorted({route for route, _ in visits})
+        instance = self._instance
+        visits = self._visits(customer)
+        ordered = self._ordered[customer]
+        name = instance.customers[customer]
+        routes = sorted({route for route, _ in visits})
         if not any(ordered) or (self._nameless and all(amounts == ordered for _, amounts in visits)):
             if len(routes) != 1:
                 self._report(f"customer {name!r} {f'is on {len(routes)} routes' if routes else 'is not visited'}")
@@ -116,7 +122,8 @@ class Deliveries:
     def _order_violation(self, customer: int, product: int, parts: list[float]) -> str | None:
         """What is wrong with delivering the order in these parts, if anything."""
         ordered = self._ordered[customer]
-        wanted, total = ordered[product], math.fsum(parts)
+        wanted = ordered[product]
+        total = math.fsum(parts)
         if not parts:
             return "is not delivered"
         if exceeds(total, wanted) or exceeds(wanted, total):
@@ -133,7 +140,8 @@ class Deliveries:
     def _may_divide(self, customer: int, amounts: Sequence[float]) -> bool:
         if not self._instance.divide_large_orders:
             return False
-        loads, measures = dict(zip(self._products, amounts, strict=True)), self.measures([(customer, amounts)])
+        loads = dict(zip(self._products, amounts, strict=True))
+        measures = self.measures([(customer, amounts)])
         name = self._instance.customers[customer]
         return all(name in vehicle.barred or stow(vehicle, loads, measures).faults for vehicle in self._vehicles)
 

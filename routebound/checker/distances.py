@@ -11,7 +11,8 @@ def measurer(instance: Instance) -> Callable[[Sequence[int]], tuple[float, ...]]
     """The function that gives the distance of each leg of a path."""
     matrix, durations = instance.distances, instance.durations
     points = instance.coordinates.tolist() if matrix is None and instance.coordinates is not None else []
-    measure, rounded = _haversine if instance.geographic else _straight_line, _ROUNDED.get(instance.rounding)
+    measure = _haversine if instance.geographic else _straight_line
+    rounded = _ROUNDED.get(instance.rounding)
 
     def distances(nodes: Sequence[int]) -> tuple[float, ...]:
         if matrix is None:

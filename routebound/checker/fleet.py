@@ -48,7 +48,8 @@ class FleetAudit(Audit):
         period: int | None = None,
     ) -> RouteFacts:
         """`drops` are the customers among the route's stops, each with what it gets by product."""
-        instance, label = self._instance, route_label(self._instance, number, period)
+        instance = self._instance
+        label = route_label(self._instance, number, period)
         totals = map(math.fsum, zip(*[amounts for _, amounts in drops], strict=True))
         loads = dict(zip(instance.products, totals, strict=True))
         compartments, fill, faults = stow(vehicle, loads, measures, route.tanks)
@@ -83,7 +84,8 @@ class FleetAudit(Audit):
     def _number_vehicles(self) -> None:
         """Vehicles that the plan does not number get the lowest free numbers of their type."""
         if self._instance.fleet:
-            days, last = {}, dict.fromkeys(self.types, 0)
+            days = {}
+            last = dict.fromkeys(self.types, 0)
             for (name, number), trips in self._days.items():
                 # A negative number stands for none.
                 while number < 0 or ((name, number) in self._days and self._days[name, number] is not trips):
@@ -127,7 +129,8 @@ class FleetAudit(Audit):
             driven[facts.vehicle.name if facts.vehicle else ""].append(facts)
         costs = dict.fromkeys(("travel", "vehicles"), 0.0)
         for name, routes in driven.items():
-            vehicle, distance = self.types[name], math.fsum(facts.distance for facts in routes)
+            vehicle = self.types[name]
+            distance = math.fsum(facts.distance for facts in routes)
             costs["travel"] += distance if distance == math.inf else (vehicle.distance_cost or 0.0) * distance
             costs["vehicles"] += (vehicle.route_cost or 0.0) * sum(facts.trip == 1 for facts in routes)
             if vehicle.hour_cost:

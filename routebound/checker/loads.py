@@ -32,7 +32,9 @@ def stow(
     elif vehicle.capacities is not None:
         compartments, fill, faults = _in_compartments(vehicle.capacities, loads)
     else:
-        compartments, fill, faults = (), 0.0, []
+        compartments = ()
+        fill = 0.0
+        faults = []
     if tanks and vehicle.tanks is None and vehicle.name:
         faults.append(f"fills tanks, but vehicle {vehicle.name!r} has none")
     for name, limit in vehicle.limits.items():
@@ -46,7 +48,9 @@ def stow(
 
 
 def _in_compartments(sizes: Sequence[float], loads: Mapping[str, float]) -> Stowage:
-    compartments, fill, faults = tuple(map(Compartment, sizes, loads, loads.values())), 0.0, []
+    compartments = tuple(map(Compartment, sizes, loads, loads.values()))
+    fill = 0.0
+    faults = []
     for size, product, load in compartments:
         if size:
             fill = max(fill, load / size)
@@ -58,7 +62,8 @@ def _in_compartments(sizes: Sequence[float], loads: Mapping[str, float]) -> Stow
 
 
 def _between_walls(vehicle: Vehicle, capacity: float, loads: Mapping[str, float]) -> Stowage:
-    step, faults = vehicle.step, []
+    step = vehicle.step
+    faults = []
     compartments = [
         Compartment(math.ceil(load / (step * (1 + TOLERANCE))) * step if step else load, product, load)
         for product, load in loads.items()
@@ -87,7 +92,8 @@ def _in_tanks(sizes: tuple[float, ...], loads: Mapping[str, float], given: Tanks
     if len(contents) != len(sizes):
         return Stowage((), fill, [f"lists {len(contents)} tanks, but the vehicle has {len(sizes)}"])
     faults = [f"fills a tank with unknown product {name!r}" for name in contents if name and name not in loads]
-    left, compartments = dict(loads), []
+    left = dict(loads)
+    compartments = []
     for size, product in zip(sizes, contents, strict=True):
         amount = min(size, left.get(product or "", 0.0))
         compartments.append(Compartment(size, product, amount))

@@ -35,12 +35,15 @@ class _ProductionAudit(FleetAudit):
         self.uncosted: list[int] = []
 
     def verdict(self, plan: Plan) -> Check:
-        instance, supply = self.instance, by_period(self.instance, "supply")
+        instance = self.instance
+        supply = by_period(self.instance, "supply")
         if len(plan.periods) != instance.periods:
             self.violations.append(f"the plan has {len(plan.periods)} periods, but the instance has {instance.periods}")
         missing = [Period({}, ())] * (instance.periods - len(plan.periods))
         periods = [*plan.periods[: instance.periods], *missing]
-        made, stocks, stock = np.zeros(supply.shape), np.zeros(self.least.shape), instance.initial_stocks.copy()
+        made = np.zeros(supply.shape)
+        stocks = np.zeros(self.least.shape)
+        stock = instance.initial_stocks.copy()
         for index, period in enumerate(periods):
             made[index] = self._make(index, period)
             delivered = self.drive_routes(index + 1, period)
@@ -76,10 +79,12 @@ class _ProductionAudit(FleetAudit):
         return [given.get(name, 0.0) for name in self.instance.products]
 
     def _make(self, index: int, period: Period) -> Array:
-        instance, label = self.instance, period_label(self.instance, index + 1)
+        instance = self.instance
+        label = period_label(self.instance, index + 1)
         made = np.array(self._amounts(f"{label} makes", period.production))
         setups = 0.0 if instance.setup_times is None else float(instance.setup_times[made > 0].sum())
-        used, available = made @ instance.production_times + setups, instance.production_capacity[index]
+        used = made @ instance.production_times + setups
+        available = instance.production_capacity[index]
         if exceeds(used, available):
             share = f", {figure(setups)} of it for setups" if setups else ""
             self.violations.append(
@@ -88,11 +93,13 @@ class _ProductionAudit(FleetAudit):
         return made
 
     def drive_routes(self, number: int, period: Period) -> Array:
-        instance, when = self.instance, period_label(self.instance, number)
+        instance = self.instance
+        when = period_label(self.instance, number)
         delivered = np.zeros(instance.demands.shape[:2])
         visits: Counter[int] = Counter()
         for position, route in enumerate(period.routes, start=1):
-            label, drops = route_label(instance, position, number), []
+            label = route_label(instance, position, number)
+            drops = []
             for customer, stop in self.known_stops(route, label):
                 amounts = self._amounts(f"{label} brings customer {stop.customer!r}", stop.quantities or {})
                 delivered[customer] += amounts
@@ -109,13 +116,18 @@ class _ProductionAudit(FleetAudit):
         return delivered
 
     def _limit_stocks(self, index: int, stock: Array) -> None:
-        instance, label, least = self.instance, period_label(self.instance, index + 1), self.least[index]
-        limits, peak = instance.stock_limits, stock.copy()
+        instance = self.instance
+        label = period_label(self.instance, index + 1)
+        least = self.least[index]
+        limits = instance.stock_limits
+        peak = stock.copy()
         if instance.limit_on_delivery:
             peak[1:] += instance.demands[:, :, index]
         low, high = stock < least - self.slack, peak > limits * (1 + TOLERANCE) + self.slack
         for place, product in np.argwhere(low | high):
-            at, holder, name = (place, product), place_label(instance, place), f"product {instance.products[product]!r}"
+            at = (place, product)
+            holder = place_label(instance, place)
+            name = f"product {instance.products[product]!r}"
             if stock[at] < -self.slack[at]:
                 self.violations.append(f"{label} leaves {holder} short of {name} by {figure(-stock[at])}")
             elif low[at]:

@@ -43,7 +43,8 @@ class _RoutingAudit(FleetAudit):
         )
 
     def _check_route(self, number: int, route: Route) -> None:
-        instance, label = self.instance, f"route {number}"
+        instance = self.instance
+        label = f"route {number}"
         stops = self.known_stops(route, label)
         drops = [(customer, self.deliveries.drop(number, customer, stop)) for customer, stop in stops]
         if not drops:

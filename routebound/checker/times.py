@@ -114,7 +114,9 @@ def _earliest(events: Sequence[_Event], violations: list[str]) -> list[float]:
 
 def _events(instance: Instance, vehicle: Vehicle, trip: Trip) -> list[_Event]:
     facts, given = trip
-    label, nodes, first_customer = route_label(instance, facts.number, facts.period), facts.nodes, len(instance.origins)
+    label = route_label(instance, facts.number, facts.period)
+    nodes = facts.nodes
+    first_customer = len(instance.origins)
     windows = [(0.0, math.inf)] * len(nodes) if instance.windows is None else instance.windows[list(nodes)].tolist()
     if instance.durations is not None:
         driving = instance.durations[nodes[:-1], nodes[1:]].tolist()

@@ -51,7 +51,8 @@ def fetch_roads(instance: Any, url: str, quiet: bool = False) -> Any:
     """Shows its progress on one line of a terminal, and elsewhere in a line for each tenth."""
     from routebound.io.roads import with_roads
 
-    redrawn, shown = sys.stderr.isatty(), 0
+    redrawn = sys.stderr.isatty()
+    shown = 0
 
     def show(done: int, total: int) -> None:
         nonlocal shown

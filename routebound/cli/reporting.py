@@ -55,7 +55,8 @@ def report(
     from routebound.reports.outcome import Outcome
     from routebound.reports.summary import verdict
 
-    instance, target = read(path), output or file or plan.with_suffix(".html")
+    instance = read(path)
+    target = output or file or plan.with_suffix(".html")
     for source in filter(None, (path, plan, compare)):
         refuse_overwriting(source, [target])
     given, checked = checked_plan(read, instance, plan)

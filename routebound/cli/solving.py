@@ -112,7 +112,8 @@ def _run_and_write(
 ) -> Any:
     from routebound.reports.outputs import can_hold, require_output
 
-    instance, prints_json = read(path), Path("-") in outputs
+    instance = read(path)
+    prints_json = Path("-") in outputs
     files: list[tuple[Path, str | None]] = [(file, None) for file in outputs if file != Path("-")]
     if report:
         files.append((report, ".html"))

@@ -68,7 +68,8 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
     chosen = marked or encoding or _unmarked_unicode(data)
     notes: tuple[str, ...] = ()
     if chosen is None and (mended := _without_stray_bytes(data)) is not None:
-        data, chosen = mended, "utf-8"
+        data = mended
+        chosen = "utf-8"
         notes = ("The text is UTF-8 but for a few characters, which were read as cp1252; check the names.",)
     elif chosen is None:
         chosen = _guess_code_page(data)
@@ -99,7 +100,8 @@ def _unmarked_unicode(data: bytes) -> str | None:
 
 def _without_stray_bytes(data: bytes) -> bytes | None:
     """UTF-8 into which a little has been pasted from a code page, as pure UTF-8."""
-    text, stray = data.decode("utf-8", "surrogateescape"), re.compile("[\udc80-\udcff]")
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
     strays = len(stray.findall(text, 0, 1_000_000))
     if len(re.findall("[\x80-\u017f\u2010-\u20ac]", text[:1_000_000])) < 2 * max(strays, 1):
         return None

@@ -26,13 +26,15 @@ def cluster_and_route(
 
 def _assign(problem: RoutingProblem, depots: Sequence[int], spill: bool) -> Indices:
     """The nearest depot with room, for customers in order of regret."""
-    trips, demands = problem.round_trips, problem.order_demands[:, 0].tolist()
+    trips = problem.round_trips
+    demands = problem.order_demands[:, 0].tolist()
     nearest = np.sort(trips[:, depots], axis=1)
     regret = nearest[:, min(1, len(depots) - 1)] - nearest[:, 0]
     # The other depots rank after all of these.
     others = np.isin(np.arange(problem.depots), depots, invert=True) * (trips.max() + 1)
     choices = np.argsort(trips + others, axis=1, kind="stable")[:, : None if spill else len(depots)].tolist()
-    room, home = (problem.depot_capacities * SOLVER_SLACK).tolist(), np.zeros(len(trips), dtype=np.intp)
+    room = (problem.depot_capacities * SOLVER_SLACK).tolist()
+    home = np.zeros(len(trips), dtype=np.intp)
     for order in np.argsort(-regret, kind="stable").tolist():
         depot = next((at for at in choices[order] if room[at] >= demands[order]), choices[order][0])
         home[order] = depot

@@ -96,9 +96,11 @@ def _bottleneck(costs: Array, depots: int) -> float:
     """The dearest arc that cannot be avoided on the way to some customer or back."""
     dearest = 0.0
     for way in (costs, costs.T):
-        reached, entry = np.arange(len(costs)) < depots, way[:depots].min(axis=0)
+        reached = np.arange(len(costs)) < depots
+        entry = way[:depots].min(axis=0)
         while np.isfinite(cheapest := entry.min(where=~reached, initial=np.inf)):
             dearest = max(dearest, float(cheapest))
             fresh = ~reached & (entry <= dearest)
-            reached, entry = reached | fresh, np.minimum(entry, way[fresh].min(axis=0))
+            reached = reached | fresh
+            entry = np.minimum(entry, way[fresh].min(axis=0))
     return dearest

@@ -44,7 +44,8 @@ def _turn_around(chains: _Chains, end: int) -> None:
 @jit
 def _join_pairs(chains: _Chains, tails: Ints, heads: Ints, savings: Floats, reversible: bool) -> None:
     for pair in range(len(tails)):
-        tail, head = tails[pair], heads[pair]
+        tail = tails[pair]
+        head = heads[pair]
         tail_is_last, head_is_first = chains.following[tail] == NONE, chains.preceding[head] == NONE
         if not (tail_is_last or (reversible and chains.preceding[tail] == NONE)):
             continue
@@ -61,8 +62,10 @@ def _join_pairs(chains: _Chains, tails: Ints, heads: Ints, savings: Floats, reve
         if not head_is_first:
             _turn_around(chains, head)
         first, last = chains.other_end[tail], chains.other_end[head]
-        chains.following[tail], chains.preceding[head] = head, tail
-        chains.other_end[first], chains.other_end[last] = last, first
+        chains.following[tail] = head
+        chains.preceding[head] = tail
+        chains.other_end[first] = last
+        chains.other_end[last] = first
         chains.length[first] = chains.length[last] = length
         for product in range(len(chains.capacities)):
             load = chains.load[tail, product] + chains.load[head, product]
@@ -73,7 +76,9 @@ def savings_routes(
     problem: RoutingProblem, orders: Indices, depot: int = 0, *, is_plain: bool = True
 ) -> list[list[int]]:
     """Routes for these orders, which must belong to different customers. The papers' methods take the plain savings."""
-    network, nodes, count = problem.network, problem.order_nodes[orders], len(orders)
+    network = problem.network
+    nodes = problem.order_nodes[orders]
+    count = len(orders)
     if not count:
         return []
     out, back = network.between(depot, nodes), network.between(nodes, depot)
@@ -86,11 +91,13 @@ def savings_routes(
         length=out + back + problem.service_time,
         load=problem.order_demands[orders],
     )
-    ends, is_large = np.arange(count), not is_plain and count >= _MANY_ORDERS
+    ends = np.arange(count)
+    is_large = not is_plain and count >= _MANY_ORDERS
     while True:
         wanted = min(_FEWER_PARTNERS, max(_MOST_PAIRS // len(ends), _FEWEST_PARTNERS)) if is_large else _PARTNERS
         partners = ends[network.subset(nodes[ends]).nearest(0, wanted)]
-        tails, heads = np.repeat(ends, partners.shape[1]), partners.ravel()
+        tails = np.repeat(ends, partners.shape[1])
+        heads = partners.ravel()
         hops = network.between(nodes[tails], nodes[heads])
         merits = savings = back[tails] + out[heads] - hops
         if is_large:
@@ -99,7 +106,8 @@ def savings_routes(
         ranked = ranked[savings[ranked] + problem.route_cost >= 0]
         _join_pairs(chains, tails[ranked], heads[ranked], savings[ranked], network.symmetric)
         # Routes may end far from any other's end, so the ends look for partners among themselves.
-        former, ends = len(ends), np.flatnonzero((chains.preceding == NONE) | (chains.following == NONE))
+        former = len(ends)
+        ends = np.flatnonzero((chains.preceding == NONE) | (chains.following == NONE))
         if not is_large or len(ends) > _REPEAT_SHARE * former:
             break
     routes = []

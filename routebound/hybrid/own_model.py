@@ -88,7 +88,8 @@ class OwnModel:
         with self._ledger.lock:
             self._ledger.bound = self._ledger.bound_source = None
             if self._ledger.offer(plan, always=True):
-                self._best, self._best_value = solution, value
+                self._best = solution
+                self._best_value = value
             else:
                 self._ledger.note("Your model allows plans that break the instance's rules; these were left out.")
                 self._restore_best()

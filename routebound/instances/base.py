@@ -117,7 +117,8 @@ class Instance:
         """The further changes that keep the details with their customers, when `changes` replace the customers."""
         if not self.details or "details" in changes or "customers" not in changes:
             return {}
-        given, rows = changes["customers"], {name: row for row, name in enumerate(self.customers)}
+        given = changes["customers"]
+        rows = {name: row for row, name in enumerate(self.customers)}
         names = [] if given is None else list(map(str, listed(given)))
         relabelled: dict[str, Any] = {"customers": names if isinstance(given, Iterator) else given}
         if not rows.keys().isdisjoint(names):

@@ -90,7 +90,8 @@ def _fitted(instance: Instance, vehicle: Vehicle, name: str) -> Vehicle:
         raise InputError(f"say what it holds: {bodies}")
     if vehicle.depot is not None and vehicle.depot not in instance.origins:
         raise unknown("depot", vehicle.depot, instance.origins)
-    product, capacities = Axis("product", instance.products), vehicle.capacities
+    product = Axis("product", instance.products)
+    capacities = vehicle.capacities
     if capacities is not None:
         capacities = numbers("capacities", by_name("capacities", capacities, product, 0), product)
         if not capacities.any():

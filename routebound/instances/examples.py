@@ -63,7 +63,8 @@ def _feed_mill() -> LRP:
 
 def _bakery() -> PRP:
     """Crates of three frozen doughs for ten shops, over a week of five days."""
-    rng, shops = np.random.default_rng(3), list(_TOWNS)[:10]
+    rng = np.random.default_rng(3)
+    shops = list(_TOWNS)[:10]
     demands = np.round(rng.integers((8, 4, 2), (20, 12, 7), (10, 3))[:, :, None] * np.array([1, 0.8, 0.9, 1.1, 1.5]))
     return PRP(
         name="bakery",
@@ -160,7 +161,8 @@ def _fuel() -> MCVRP:
 
 def _propane() -> PRP:
     """Litres of propane for the tanks of fourteen sites, from a store that a barge fills twice a week."""
-    rng, kinds = np.random.default_rng(6), ("farm", "campsite", "laundry", "nursery", "hotel")
+    rng = np.random.default_rng(6)
+    kinds = ("farm", "campsite", "laundry", "nursery", "hotel")
     sites = {f"{town} {kinds[at % 5]}": town for at, town in enumerate(list(_TOWNS)[:14])}
     tanks = rng.choice([2400, 4000, 6400], len(sites))
     use = (tanks * rng.uniform(0.08, 0.22, len(sites)) / 50).round() * 50

@@ -42,7 +42,8 @@ def _rng(seed: int) -> np.random.Generator:
 
 def random_cvrp(customers: int, *, seed: int = 1) -> MCVRP:
     """Uniform points around a central depot, with demands of 1 to 30 and about eight stops a route."""
-    rng, customers = _rng(seed), _whole("customers", customers)
+    rng = _rng(seed)
+    customers = _whole("customers", customers)
     side = max(100, int(10 * np.sqrt(customers)))
     return MCVRP(
         name=f"random-{customers}-s{seed}",
@@ -58,10 +59,13 @@ def mcvrp(base: MCVRP, *, set: int = 2, products: int = 2, seed: int = 1) -> MCV
         raise InputError("the base must be a CVRP: an MC-VRP with one product and one vehicle type")
     if set not in (1, 2):
         raise unknown("set", set, ("1", "2"))
-    rng, products = _rng(seed), _whole("products", products, 2)
-    totals, capacity = base.demands[:, 0], base.capacities[0]
+    rng = _rng(seed)
+    products = _whole("products", products, 2)
+    totals = base.demands[:, 0]
+    capacity = base.capacities[0]
     require_demand_fits(len(totals), products)
-    demands, capacities = np.outer(totals, np.full(products, 1 / products)), np.full(products, capacity / products)
+    demands = np.outer(totals, np.full(products, 1 / products))
+    capacities = np.full(products, capacity / products)
     if set == 2 and totals.any():
         # Each product but the last takes a third, a quarter or a fifth of what is left.
         rest = totals.copy()
@@ -95,8 +99,11 @@ def distribution(
     opening hours and shifts. Further `types` of vehicle are smaller, cheaper and few. Several `depots` make an LRP.
     A seed gives the same customers and orders whatever the rules.
     """
-    rng, customers, products = _rng(seed), _whole("customers", customers), _whole("products", products)
-    depots, compartments = _whole("depots", depots), str(compartments).lower()
+    rng = _rng(seed)
+    customers = _whole("customers", customers)
+    products = _whole("products", products)
+    depots = _whole("depots", depots)
+    compartments = str(compartments).lower()
     with located("types"):
         types = int(checked_number(types, 1, 10, whole=True))
     if compartments not in COMPARTMENTS:
@@ -156,7 +163,9 @@ def _body(compartments: str, products: int, each: int) -> dict[str, Any]:
 
 def lrp(customers: int, depots: int, *, clusters: int = 0, capacity: float = 70, seed: int = 1) -> LRP:
     """As Prins, Prodhon and Wolfler Calvo's: demands of 11 to 20, and depots of which a few must open."""
-    rng, customers, depots = _rng(seed), _whole("customers", customers), _whole("depots", depots)
+    rng = _rng(seed)
+    customers = _whole("customers", customers)
+    depots = _whole("depots", depots)
     with located("capacity"):
         capacity = checked_number(capacity, 20)
     points: Array = rng.uniform(1, 50, (customers, 2))
@@ -185,7 +194,8 @@ def prp(
 
     `vehicles` defaults to the fewest that allow that.
     """
-    rng, cost_class = _rng(seed), str(cost_class).upper()
+    rng = _rng(seed)
+    cost_class = str(cost_class).upper()
     if cost_class not in PRP_CLASSES:
         raise unknown("class", cost_class, PRP_CLASSES)
     customers = _whole("customers", customers)
@@ -235,7 +245,8 @@ def _fleet_for(drops: Array, capacity: float) -> int:
     """Vehicles that first-fit decreasing needs in the busiest period."""
     most = 1
     for sizes in drops.T:
-        room, used = np.full(len(sizes), capacity, dtype=float), 0
+        room = np.full(len(sizes), capacity, dtype=float)
+        used = 0
         for size in np.sort(sizes)[::-1]:
             vehicle = int(np.argmax(room[: used + 1] >= size))
             room[vehicle] -= size

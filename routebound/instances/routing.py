@@ -69,7 +69,8 @@ class RoutingInstance(Instance):
         own = {key: given.pop(key, None) for key in Rules.__optional_keys__ - Driving.__optional_keys__}
         fleet = given.pop("fleet", None)
         set_roads_and_times(self, **given)
-        customer, divide = Axis("customer", self.customers), own["divide_large_orders"]
+        customer = Axis("customer", self.customers)
+        divide = own["divide_large_orders"]
         self._set(
             ready_times=by_customer("ready_times", own["ready_times"], customer, 0),
             unserved_costs=by_customer("unserved_costs", own["unserved_costs"], customer, np.inf),
@@ -82,7 +83,9 @@ class RoutingInstance(Instance):
         if not isinstance(given, Mapping):
             raise InputError(f'measures: expected a mapping such as {{"weight": [0.84, 0.75]}}, but got {given!r:.40}')
         require_within_limit("measures", len(given))
-        customer, product, measures = Axis("customer", self.customers), Axis("product", self.products), {}
+        customer = Axis("customer", self.customers)
+        product = Axis("product", self.products)
+        measures = {}
         for name, values in given.items():
             field = f"measures, {text('measures', name)!r}"
             table = as_array(field, by_name(field, values, product, 0))

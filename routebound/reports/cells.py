@@ -35,7 +35,8 @@ class Names(str):
 
     def __new__(cls, names: Sequence[str], separator: str = ", ") -> "Names":
         joined = super().__new__(cls, separator.join(names))
-        joined.names, joined.separator = names, separator
+        joined.names = names
+        joined.separator = separator
         return joined
 
 

@@ -12,12 +12,14 @@ from routebound.reports.outcome import Outcome, split_customers
 def geojson(outcome: Outcome) -> str:
     instance, checked = outcome.instance, outcome.checked
     assert instance.coordinates is not None and checked is not None
-    points, used = instance.coordinates[:, ::-1].tolist(), {route.nodes[0] for route in checked.routes}
+    points = instance.coordinates[:, ::-1].tolist()
+    used = {route.nodes[0] for route in checked.routes}
     features = [
         _feature("Point", points[at], {"kind": "depot", "name": name, "open": at in used})
         for at, name in enumerate(instance.origins)
     ]
-    split, unserved = split_customers(checked), set(checked.unserved)
+    split = split_customers(checked)
+    unserved = set(checked.unserved)
     for at, name in enumerate(instance.customers):
         details = {heading: texts[at] for heading, texts in instance.details.items()}
         more = {"split": name in split, "unserved": name in unserved, "details": details}

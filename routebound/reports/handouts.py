@@ -21,7 +21,8 @@ from routebound.reports.outcome import (
 )
 
 # With more than this, they share one column, so that the page is not too wide to print.
-_MOST_PRODUCT_COLUMNS, _MOST_DETAIL_COLUMNS = 5, 3
+_MOST_PRODUCT_COLUMNS = 5
+_MOST_DETAIL_COLUMNS = 3
 
 
 class Trip(NamedTuple):
@@ -48,17 +49,17 @@ def code(instance: Instance, checked: Check) -> str:
 
 
 def handouts(instance: Instance, checked: Check) -> Iterator[Handout]:
-    split, details, version = split_customers(checked), tables.details(instance), code(instance, checked)
+    split = split_customers(checked)
+    details = tables.details(instance)
+    version = code(instance, checked)
     for day in vehicle_days(checked):
         first, last = day[0], day[-1]
         title = tab = vehicle_name(first) or f"Route {first.number}"
         facts: list[tuple[str, Cell]] = [("From", first.origin)]
         if first.period is not None:
             name = period_name(instance, first.period)
-            title, tab = (
-                f"{period_title(instance, first.period)}: {title}",
-                f"{name or f'Period {first.period}':.20} {tab}",
-            )
+            title = f"{period_title(instance, first.period)}: {title}"
+            tab = f"{name or f'Period {first.period}':.20} {tab}"
         if first.leaves is not None and last.returns is not None:
             facts += [("Leaves", Clock(first.leaves)), ("Back", Clock(last.returns))]
             if has_no_time_of_day(instance):
@@ -106,7 +107,8 @@ def _stops(
     instance: Instance, route: RouteFacts, split: Mapping[str, Sequence[int]], details: Mapping[str, Sequence[str]]
 ) -> Table:
     """The depot comes first and last. Columns that would be empty are left out."""
-    distance, windows = distance_unit(instance).strip() or "Distance", instance.windows
+    distance = distance_unit(instance).strip() or "Distance"
+    windows = instance.windows
     times = ("Open", "Arrives", "Starts", "Leaves")
     leaves, returns = (None if minute is None else Clock(minute) for minute in (route.leaves, route.returns))
     records: list[dict[str, Cell]] = [{"Stop": "Start", "Place": route.origin, "Leaves": leaves}]

@@ -54,7 +54,9 @@ def routes(instance: Instance, result: Result | Plan | Check, *, period: int | N
     checked = _checked(instance, result)
     if isinstance(instance, PRP) and period is None:
         return _all_periods(instance, checked)
-    ax, points, origins = new_axes(ax, (7.5, 6.5)), positions(instance), len(instance.origins)
+    ax = new_axes(ax, (7.5, 6.5))
+    points = positions(instance)
+    origins = len(instance.origins)
     driven = [route for route in checked.routes if route.period == period]
     scale = float(np.clip(12 / np.sqrt(len(points)), 0.25, 1.3))
     colours = [colour(route.number) for route in driven]
@@ -103,7 +105,8 @@ def _mark_routes(ax: Any, driven: Sequence[RouteFacts], points: Array) -> None:
     for route in driven:
         way = points[list(route.nodes[1:-1] if len(route.nodes) > 3 else route.nodes[:2])]
         steps = np.diff(way, axis=0)
-        at, shade = np.linalg.norm(steps, axis=1).argmax(), colour(route.number)
+        at = np.linalg.norm(steps, axis=1).argmax()
+        shade = colour(route.number)
         arrow = {"arrowstyle": "-|>", "color": shade, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", way[at] + 0.8 * steps[at], way[at] + 0.79 * steps[at], arrowprops=arrow)
         box = {"boxstyle": "round,pad=0.2", "color": shade}
@@ -133,7 +136,8 @@ def _all_periods(instance: PRP, checked: Check) -> Figure:
 
 def _bars(ax: Any, series: Array, names: Sequence[str], *, stacked: bool) -> None:
     """One row of `series` for each name, over the positions 1, 2, ..."""
-    places, width = np.arange(1, series.shape[1] + 1), 0.8 if stacked else 0.8 / len(series)
+    places = np.arange(1, series.shape[1] + 1)
+    width = 0.8 if stacked else 0.8 / len(series)
     handles = []
     for at, heights in enumerate(series):
         shift, bottom = (0, series[:at].sum(axis=0)) if stacked else ((at + 0.5) * width - 0.4, 0)
@@ -153,11 +157,13 @@ def _fill_chart(ax: Any, shares: Array, names: Sequence[str], title: str, along:
 
 def loads(instance: Instance, result: Result | Plan | Check, *, ax: Any = None) -> Figure:
     """How full each route's compartments are, or its vehicle."""
-    driven, names = _checked(instance, result).routes, tables.products(instance)
+    driven = _checked(instance, result).routes
+    names = tables.products(instance)
     if len(names) > 1 and driven and all(route.vehicle and route.vehicle.capacities for route in driven):
         shares = np.array([[part.amount / (part.size or np.inf) for part in route.compartments] for route in driven])
     else:
-        shares, names = np.array([route.fill for route in driven]).reshape(-1, 1), ("load",)
+        shares = np.array([route.fill for route in driven]).reshape(-1, 1)
+        names = ("load",)
     title = f"How full each {'compartment' if len(names) > 1 else 'vehicle'} is"
     return _fill_chart(
         new_axes(ax), shares.T, names, title, "routes, period after period" if isinstance(instance, PRP) else "route"
@@ -166,7 +172,8 @@ def loads(instance: Instance, result: Result | Plan | Check, *, ax: Any = None) 
 
 def depots(instance: LRP, result: Result | Plan | Check, *, ax: Any = None) -> Figure:
     """How full each open depot is."""
-    ax, rows = new_axes(ax), tables.depots(instance, _checked(instance, result)).rows
+    ax = new_axes(ax)
+    rows = tables.depots(instance, _checked(instance, result)).rows
     _fill_chart(
         ax, np.array([[row[4] or 0 for row in rows]], dtype=float), ("load",), "How full each open depot is", ""
     )
@@ -205,14 +212,16 @@ def stocks(instance: PRP, result: Result | Plan | Check, *, at_plant: bool = Fal
 
 def progress(result: Result, *, ax: Any = None) -> Figure:
     """The best cost and the lower bound over time."""
-    ax, history = new_axes(ax), np.array(result.history, dtype=float).reshape(-1, 3)
+    ax = new_axes(ax)
+    history = np.array(result.history, dtype=float).reshape(-1, 3)
     for column, name in ((1, "cost"), (2, "lower bound")):
         if np.isfinite(history[:, column]).any():
             ax.step(history[:, 0], history[:, column], where="post", label=name, marker="o", markersize=2.5)
             ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     if result.cost:
         # The first plans and bounds are far off, and would flatten the rest.
-        low, (bottom, top) = result.bound or result.cost, ax.get_ylim()
+        low = result.bound or result.cost
+        bottom, top = ax.get_ylim()
         reach = 3 * max(result.cost - low, 0.02 * result.cost)
         ax.set_ylim(max(bottom, low - reach), min(top, result.cost + reach))
     ax.set(xlabel="seconds", xlim=(0, None))

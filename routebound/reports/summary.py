@@ -91,7 +91,8 @@ def _for_terminal(instance: Instance, checked: Check, table: Table) -> Table:
         )
     if table.title != "Routes":
         return table
-    split, column = split_customers(checked), table.header.index("Stops")
+    split = split_customers(checked)
+    column = table.header.index("Stops")
     rows = [
         (*row[:column], Names(list(_stops(instance, route, split)), ARROW), *row[column + 1 :])
         for row, route in zip(table.rows, checked.routes, strict=True)
@@ -112,13 +113,15 @@ def _stops(instance: Instance, route: RouteFacts, split: dict[str, list[int]]) -
 
 
 def layout(table: Table, most_rows: int | None = _MOST_ROWS) -> str:
-    rows, numeric = [list(map(_text, row)) for row in (table.header, *table.rows[:most_rows])], table.numeric
+    rows = [list(map(_text, row)) for row in (table.header, *table.rows[:most_rows])]
+    numeric = table.numeric
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     lines = []
     for row in rows:
         gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
         cells = [gap + cell if right else cell + gap for cell, gap, right in zip(row, gaps, numeric, strict=True)]
-        start, indent = "".join(f"{cell}  " for cell in cells[:-1]), sum(widths[:-1]) + 2 * len(widths[:-1])
+        start = "".join(f"{cell}  " for cell in cells[:-1])
+        indent = sum(widths[:-1]) + 2 * len(widths[:-1])
         if numeric[-1] or indent + widths[-1] <= _WIDTH:
             lines.append((start + cells[-1]).rstrip())
         elif indent <= _WIDTH - _LEAST_LAST_WIDTH:

@@ -116,7 +116,9 @@ def routes(instance: Instance, checked: Check) -> Table:
 
 
 def stops(instance: Instance, checked: Check) -> Table:
-    records, split, own_columns = [], split_customers(checked), details(instance)
+    records = []
+    split = split_customers(checked)
+    own_columns = details(instance)
     drop_labels = labelled("Drop", instance)
     for route in checked.routes:
         route_key = _route_key(instance, route)
@@ -163,7 +165,8 @@ def depots(instance: LRP, checked: Check) -> Table:
     for name, capacity, cost in zip(instance.depots, instance.depot_capacities, instance.opening_costs, strict=True):
         own = [route for route in checked.routes if route.origin == name]
         if own or name in instance.forced_open:
-            load, limited = sum(sum(route.loads) for route in own), 0 < capacity < float("inf")
+            load = sum(sum(route.loads) for route in own)
+            limited = 0 < capacity < float("inf")
             use = (float(capacity), Share(load / capacity)) if limited else (None, None)
             rows.append((name, len(own), load, *use, Hundredths(cost)))
     return Table("Depots", ("Open depot", "Routes", "Load", "Capacity", "Used", "Opening cost"), rows)

@@ -19,7 +19,8 @@ from routebound.reports.terminal import in_reading_order
 _BOLD = Font("Calibri", 11, bold=True)
 _HEADING = Font("Calibri", 12, bold=True)
 _TITLE = Font("Calibri", 16, bold=True)
-_TINT, _RULE = PatternFill("solid", fgColor="E8EDF2"), Border(bottom=Side("thin", color="C3CBD3"))
+_TINT = PatternFill("solid", fgColor="E8EDF2")
+_RULE = Border(bottom=Side("thin", color="C3CBD3"))
 _LEFT = Alignment("left", "top", wrap_text=True, readingOrder=1)
 _RIGHT = Alignment("right", "top", indent=1)
 _FORMATS = {Clock: "[hh]:mm", Hundredths: "#,##0.00", Tenths: "#,##0.0", Share: "0.00%"}
@@ -40,7 +41,8 @@ def workbook(tables: Iterable[Table], handouts: Iterable[Handout]) -> bytes:
     book.remove(book.active)
     for table in tables:
         sheet = _new_sheet(book, table.title)
-        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        sheet.freeze_panes = "A2"
+        sheet.print_title_rows = "1:1"
         _put_table(sheet, 1, table, ruled=table.title == "Summary")
         _fit_columns(sheet, [table], _WIDEST_TABLE_COLUMN)
     for handout in handouts:
@@ -54,12 +56,15 @@ def _new_sheet(book: Any, wanted: str) -> Any:
     """Excel is strict about titles, and a plan is read from the sheets that have ours."""
     base = re.sub(r"[\[\]:*?/\\'\x00-\x1f\ufffe\uffff]", "_", wanted)
     base = base if len(base) <= _LONGEST_TITLE else f"{base[:20]}…{base[-6:]}"
-    taken, title, copy = {name.casefold() for name in book.sheetnames}, base, 1
+    taken = {name.casefold() for name in book.sheetnames}
+    title = base
+    copy = 1
     while title.casefold() in taken:
         copy += 1
         title = f"{base[:24]} ({copy})"
     sheet = book.create_sheet(title)
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
     sheet.page_margins.left = sheet.page_margins.right = 0.5
     sheet.oddFooter.right.text = "&A, page &P"
     return sheet
@@ -67,7 +72,8 @@ def _new_sheet(book: Any, wanted: str) -> Any:
 
 def _put(cell: Any, value: Cell) -> None:
     if isinstance(value, Day) and value.date:
-        cell.value, cell.number_format = value.date, "ddd yyyy-mm-dd"
+        cell.value = value.date
+        cell.number_format = "ddd yyyy-mm-dd"
     elif isinstance(value, Names):
         fill_cell(cell, in_reading_order(value))
     elif isinstance(value, str):
@@ -92,7 +98,8 @@ def _put_table(sheet: Any, top: int, table: Table, *, ruled: bool) -> int:
             cell = sheet.cell(number, column)
             _put(cell, value)
             if number == top:
-                cell.font, cell.fill = _BOLD, _TINT
+                cell.font = _BOLD
+                cell.fill = _TINT
             if ruled or number == top or side is _RIGHT or isinstance(value, Names):
                 cell.alignment = side
             if ruled:
@@ -122,7 +129,8 @@ def _put_handout(sheet: Any, handout: Handout) -> None:
     for trip in handout.trips:
         if trip.heading:
             _put(sheet.cell(row, 1), trip.heading)
-            sheet.cell(row, 1).font, row = _HEADING, row + 1
+            sheet.cell(row, 1).font = _HEADING
+            row = row + 1
         for table in (table for table in (trip.loading, trip.stops) if table.rows):
             row = _put_table(sheet, row, table, ruled=True) + 1
     tables = [table for trip in handout.trips for table in (trip.loading, trip.stops)]

@@ -41,8 +41,10 @@ class Kept:
     def of(instance: PRP, plan: Plan, count: int) -> "Kept":
         if len(plan.periods) < count:
             raise InputError(f"it has {len(plan.periods)} periods, but {count} are to be kept")
-        periods, later = plan.periods[:count], Plan(periods=plan.periods[count:])
-        cost, stocks = 0.0, instance.initial_stocks
+        periods = plan.periods[:count]
+        later = Plan(periods=plan.periods[count:])
+        cost = 0.0
+        stocks = instance.initial_stocks
         if count:
             checked = check(_part(instance, slice(count), closing_stocks=None), Plan(periods=periods))
             if not checked.feasible:
@@ -51,7 +53,8 @@ class Kept:
                     "Keep fewer, or correct the plan and the demand to what really happened"
                 )
             assert checked.stocks is not None
-            cost, stocks = checked.cost, checked.stocks[-1]
+            cost = checked.cost
+            stocks = checked.stocks[-1]
         rest = _part(instance, slice(count, None), initial_stocks=stocks, notes=())
         if len(later.periods) != rest.periods:
             return Kept(instance, periods, cost, rest, start=None, notes=())
@@ -68,7 +71,8 @@ class Kept:
 
     def joined(self, result: Result) -> Result:
         """The result for the rest, as one for the whole instance. Its plan is checked whole."""
-        instance, count = self.instance, len(self.periods)
+        instance = self.instance
+        count = len(self.periods)
         # The warnings about the rest give way to those about the whole.
         stale = instance_warnings(self.rest)
         if result.plan is not None:
@@ -81,7 +85,8 @@ class Kept:
                 "Cost and bound include that. Status and bound cover only plans that begin so."
             )
         plan = None if result.plan is None else Plan(periods=self.periods + result.plan.periods)
-        checked, status = None if plan is None else check(instance, plan), result.status
+        checked = None if plan is None else check(instance, plan)
+        status = result.status
         if checked is not None and checked.violations:
             notes.append(
                 f"The plan that was found fails by rounding when it is checked whole: {first_violation(checked)}."

@@ -81,7 +81,8 @@ class Ledger:
             self.known.check_bound(value, source)
         with self.lock:
             if value > (-math.inf if self.bound is None else self.bound):
-                self.bound, self.bound_source = max(0.0, float(value)), source
+                self.bound = max(0.0, float(value))
+                self.bound_source = source
                 self._changed()
 
     def note(self, text: str) -> None:

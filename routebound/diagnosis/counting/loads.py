@@ -50,7 +50,8 @@ def load_reasons(instance: RoutingInstance, problem: RoutingProblem, required: I
 
 
 def _fits_nothing(instance: RoutingInstance, problem: RoutingProblem, order: int) -> str:
-    node, demands = problem.order_nodes[order], problem.order_demands[order]
+    node = problem.order_nodes[order]
+    demands = problem.order_demands[order]
     customer = f"customer {problem.names.nodes[node]!r}"
     allowed = [at for at, vehicle in enumerate(problem.fleet) if not vehicle.barred[node]]
     if not allowed:

@@ -144,7 +144,8 @@ class _Counting:
         lacking = problem.demands[:, first : last + 1].sum(axis=1) + problem.least_stocks[:, last] - before
         lacking[0] -= problem.supply[first : last + 1].sum(axis=0)
         sure = lacking - (self.noise + self.limit_noise if first else self.noise)
-        lacking[1:], sure[1:] = lacking[1:].clip(0), sure[1:].clip(0)
+        lacking[1:] = lacking[1:].clip(0)
+        sure[1:] = sure[1:].clip(0)
         return lacking, sure
 
     def shortages(self) -> Iterator[str]:

@@ -56,7 +56,9 @@ def read_archetti(text: str) -> PRP:
 
 def write_archetti(instance: PRP) -> str:
     assert instance.coordinates is not None
-    points, stocks, holding = instance.coordinates, instance.initial_stocks[:, 0], instance.holding_costs[:, 0]
+    points = instance.coordinates
+    stocks = instance.initial_stocks[:, 0]
+    holding = instance.holding_costs[:, 0]
     limits = np.nan_to_num(instance.stock_limits[:, 0], posinf=0)
     return page(
         [

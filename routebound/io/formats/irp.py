@@ -39,8 +39,11 @@ def read_irp(text: str) -> PRP:
 
 def write_irp(instance: PRP) -> str:
     assert instance.coordinates is not None
-    points, stocks, demands = instance.coordinates, instance.initial_stocks[:, 0], instance.demands[:, 0, 0]
-    holding, least = by_period(instance, "holding_costs")[0, :, 0], least_stocks(instance)[0, :, 0]
+    points = instance.coordinates
+    stocks = instance.initial_stocks[:, 0]
+    demands = instance.demands[:, 0, 0]
+    holding = by_period(instance, "holding_costs")[0, :, 0]
+    least = least_stocks(instance)[0, :, 0]
     limits = np.nan_to_num(instance.stock_limits[:, 0], posinf=0)
     return page(
         [

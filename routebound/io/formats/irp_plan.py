@@ -90,7 +90,8 @@ def irp_plan_text(instance: PRP, checked: Check, seconds: float) -> str:
         stops = (row(node, "(", drop[0], ")") for node, drop in zip(route.nodes[1:], route.drops, strict=False))
         days[(route.period or 1) - 1].append(" - ".join(["0", *stops, "0"]))
     fleet = min(instance.vehicles or instance.vehicle_types[0].count or 1, _MOST_IDLE_VEHICLES)
-    lines, width = [], max(fleet, *map(len, days))
+    lines = []
+    width = max(fleet, *map(len, days))
     for number, routes in enumerate(days, start=1):
         padded = routes + ["0 - 0"] * (width - len(routes))
         lines += [f"Day {number}", *(f"Route {at}: {route}" for at, route in enumerate(padded, start=1))]

@@ -64,7 +64,8 @@ class Line(NamedTuple):
         return [self.limit(at, "a distance") for at in range(start, start + count)]
 
     def window(self, at: int) -> tuple[float, float]:
-        opens, closes = self.number(at, "the window's start"), self.limit(at + 1, "the window's end")
+        opens = self.number(at, "the window's start")
+        closes = self.limit(at + 1, "the window's end")
         if opens > closes:
             raise self.error(f"the window ends at {self.words[at + 1]}, before it starts at {self.words[at]}")
         return opens, closes

@@ -43,7 +43,8 @@ class _Blocks:
         return self._found[label.lower()][0]
 
     def table(self, label: str, rows: int, columns: int, *, signed: bool = False) -> Array:
-        heading, lines = self.heading(label), self._found[label.lower()][1:]
+        heading = self.heading(label)
+        lines = self._found[label.lower()][1:]
         if len(lines) != rows:
             raise heading.error(f"the block {label} needs {rows} rows, but has {len(lines)}")
         what = f"a value of {label}"
@@ -57,7 +58,8 @@ def read_multiproduct(text: str) -> PRP:
     blocks = _Blocks(text)
     customers, products, periods = (blocks.heading(kind).size(0, kind) for kind in _SIZES if kind != "vehicles")
     places = customers + 1
-    limits, output = blocks.table("U_pi", products, places).T, blocks.table("B", 1, 1).item()
+    limits = blocks.table("U_pi", products, places).T
+    output = blocks.table("B", 1, 1).item()
     demands = blocks.table("d_pit", products * customers, periods).reshape(products, customers, periods)
     return PRP(
         distances=blocks.table("a_ik", places, places),

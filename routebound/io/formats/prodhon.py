@@ -11,7 +11,8 @@ def is_prodhon(text: str) -> bool:
     shape = numeric_shape(text)
     if shape[:1] != [2] and shape[:2] != [1, 1]:
         return False
-    counts, rows = text.split(None, 2)[:2], shape[3 - shape[0] :]
+    counts = text.split(None, 2)[:2]
+    rows = shape[3 - shape[0] :]
     if not all(count.isdecimal() and len(count) < 15 for count in counts):
         return False
     customers, depots = map(int, counts)

@@ -44,7 +44,8 @@ def read_prp(text: str) -> PRP:
     output = np.full(periods, unlimited_from(header["c"].number(1, "the plant capacity"), _NO_LIMIT))
     holding = np.array([line.number(5, "the holding cost") for line in places])
     if kind == 2:
-        output[0], holding[1:] = 0, 0
+        output[0] = 0
+        holding[1:] = 0
     vehicles = header["k"].whole(1, "the number of vehicles", positive=True)
     return PRP(
         coordinates=[line.point(1) for line in places],
@@ -78,7 +79,8 @@ def write_prp(instance: PRP) -> str:
     lines = [row(*field) for field in zip(_HEADER, (*values, instance.vehicles or _NO_LIMIT), strict=True)]
     lines += [row("mc", instance.distance_cost)] * (instance.distance_cost != 1)
     for at, point in enumerate(instance.coordinates):
-        holding, stock = instance.holding_costs[at, 0], instance.initial_stocks[at, 0]
+        holding = instance.holding_costs[at, 0]
+        stock = instance.initial_stocks[at, 0]
         limit = min(instance.stock_limits[at, 0], _NO_LIMIT)
         lines.append(row(at, *point, ": h", holding, "L", limit, "L0", stock))
     return page([*lines, "d", *(row(at + 1, *demands[0]) for at, demands in enumerate(instance.demands))])

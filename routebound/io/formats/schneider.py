@@ -56,7 +56,8 @@ def write_schneider(instance: LRP) -> str:
         values = {"index": index, "x": x, "y": y} | values
         return {key: plain_number(value) if value < float("inf") else 0 for key, value in values.items()}
 
-    points, depots = instance.coordinates, len(instance.depots)
+    points = instance.coordinates
+    depots = len(instance.depots)
     document = {
         "customers": [place(depots + at, demand=demand) for at, demand in enumerate(instance.ordered[:, 0])],
         "depots": [

@@ -55,7 +55,9 @@ def with_roads(
 
 
 def _fetch(server: Server, points: Array, on_progress: Callable[[int, int], None]) -> Block:
-    count, side, done = len(points), _BLOCK_SIDE, 0
+    count = len(points)
+    side = _BLOCK_SIDE
+    done = 0
     whole = Block(np.empty((count, count)), np.empty((count, count)), np.empty(count))
     waiting = [(np.arange(count), np.arange(count))]
     on_progress(0, count**2)
@@ -73,7 +75,8 @@ def _fetch(server: Server, points: Array, on_progress: Callable[[int, int], None
                 raise InputError("the server refuses even one pair of places as too many") from None
             waiting.append((rows, columns))
             continue
-        whole.metres[np.ix_(rows, columns)], whole.seconds[np.ix_(rows, columns)] = block.metres, block.seconds
+        whole.metres[np.ix_(rows, columns)] = block.metres
+        whole.seconds[np.ix_(rows, columns)] = block.seconds
         whole.snapped_metres[rows] = block.snapped_metres
         done += block.metres.size
         on_progress(done, count**2)

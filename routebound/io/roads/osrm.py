@@ -18,7 +18,8 @@ PAUSES = (0.5, 2.0)
 _MOST_BYTES = 20 * 2**20
 _LOOPBACK = re.compile(r"localhost|127(\.\d+){3}|::1")
 # Between near points on one stretch of road, OSRM may give a slightly negative value.
-_LEAST, _MOST = -100, 1e9
+_LEAST = -100
+_MOST = 1e9
 
 
 class Block(NamedTuple):
@@ -91,7 +92,8 @@ class Server:
         raise InputError(f"no usable answer in {len(PAUSES) + 1} tries ({fault}); is osrm-routed running there?")
 
     def _get_once(self, url: str) -> tuple[int, bytes]:
-        end, body = time.monotonic() + self._timeout, bytearray()
+        end = time.monotonic() + self._timeout
+        body = bytearray()
         with self._opener.open(Request(url, headers=self._headers), timeout=self._timeout) as response:
             while chunk := response.read1(2**16):
                 body += chunk

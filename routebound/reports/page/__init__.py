@@ -30,7 +30,9 @@ from routebound.reports.page.maps import Atlas
 from routebound.reports.page.markup import cell, text
 from routebound.reports.page.timeline import timeline
 
-_MOST_MAPS, _MOST_NAMES, _MOST_BARS = 60, 50, 100
+_MOST_MAPS = 60
+_MOST_NAMES = 50
+_MOST_BARS = 100
 _MOST_UNFOLDED_ROWS = 60
 _PRINTING = (
     "<div class=tools><button data-print=overview>Print the overview</button> "
@@ -90,7 +92,8 @@ def _listed(heading: str, names: Sequence[str], style: str) -> str:
 
 def _maps(instance: Instance, checked: Check) -> str:
     if not isinstance(instance, PRP):
-        atlas, entries = Atlas(instance, checked, 900, 620), []
+        atlas = Atlas(instance, checked, 900, 620)
+        entries = []
         for at, route in enumerate(checked.routes):
             distance = show(length(instance, route.distance)) + distance_unit(instance)
             about = Names([*filter(None, [vehicle_name(route)]), counted(len(route.customers), "stop"), distance])
@@ -98,7 +101,8 @@ def _maps(instance: Instance, checked: Check) -> str:
             entries.append(f"<li data-route={at}>{markup.badge(route.number)}<span>{cell(about)}</span>{link}</li>")
         listed = f"<aside><ol class=routes>{''.join(entries)}</ol></aside>"
         return f"<div class=atlas>{atlas.figure()}{listed}</div>{atlas.key()}"
-    atlas, busy = Atlas(instance, checked, 570, 430), sorted({route.period for route in checked.routes if route.period})
+    atlas = Atlas(instance, checked, 570, 430)
+    busy = sorted({route.period for route in checked.routes if route.period})
     maps = (
         f"<div class=day><h4>{cell(period_title(instance, at))}</h4>{atlas.figure(at)}</div>"
         for at in busy[:_MOST_MAPS]
@@ -119,7 +123,9 @@ def _svg(figure: Any) -> str:
 
 
 def _tables_and_charts(outcome: Outcome, checked: Check) -> Iterator[str]:
-    instance, small, folded = outcome.instance, [], []
+    instance = outcome.instance
+    small = []
+    folded = []
     filled = (table for table in tables.plan_tables(outcome, detailed=True) if table.rows)
     for table in (tables.for_people(table, checked) for table in filled):
         is_routes = table.title == "Routes"
@@ -141,7 +147,8 @@ def _tables_and_charts(outcome: Outcome, checked: Check) -> Iterator[str]:
 
 
 def _handouts(instance: Instance, checked: Check) -> Iterator[str]:
-    ids, rows = {id(route): at for at, route in enumerate(checked.routes)}, 0
+    ids = {id(route): at for at, route in enumerate(checked.routes)}
+    rows = 0
     if checked.routes:
         yield "<h2 class=on-screen>Drivers' pages</h2>"
     for handout in handouts(instance, checked):

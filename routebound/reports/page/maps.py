@@ -42,16 +42,22 @@ class Atlas:
     """Maps of one size and extent: one for each period."""
 
     def __init__(self, instance: Instance, checked: Check, width: int, height: int) -> None:
-        self._instance, self._checked, self._width, self._height = instance, checked, width, height
-        self._names, self._split = [*instance.origins, *instance.customers], split_customers(checked)
+        self._instance = instance
+        self._checked = checked
+        self._width = width
+        self._height = height
+        self._names = [*instance.origins, *instance.customers]
+        self._split = split_customers(checked)
         flat = positions(instance) * (east_shrinkage(instance), -1)
-        middle, size = (flat.min(axis=0) + flat.max(axis=0)) / 2, np.array([width, height])
+        middle = (flat.min(axis=0) + flat.max(axis=0)) / 2
+        size = np.array([width, height])
         self._units = float((np.ptp(flat, axis=0) / (size - 2 * _MARGIN)).max()) or 1.0
         self._points: Array = ((flat - middle) / self._units + size / 2).round(3)
 
     def figure(self, period: int | None = None) -> str:
         driven = [(at, route) for at, route in enumerate(self._checked.routes) if route.period == period]
-        room, is_crowded = Room(), len(driven) > _MOST_ROUTES_UNCROWDED
+        room = Room()
+        is_crowded = len(driven) > _MOST_ROUTES_UNCROWDED
         lines = "".join(self._route(at, route, is_crowded) for at, route in driven)
         # Whatever is labelled first gets room first.
         for depot in {route.nodes[0] for _, route in driven}:
@@ -110,7 +116,8 @@ class Atlas:
     def _tag(self, at: int, route: RouteFacts, room: Room, is_crowded: bool) -> str:
         """The route's number, on the longest of its legs that has room."""
         way = self._points[list(route.nodes[1:-1] if len(route.nodes) > 3 else route.nodes[1:])]
-        steps, half = np.diff(way, axis=0), 5 + 3.6 * len(str(route.number))
+        steps = np.diff(way, axis=0)
+        half = 5 + 3.6 * len(str(route.number))
         spots = (way[:-1] + _TAG_POSITION * steps)[np.argsort(-np.linalg.norm(steps, axis=1))[:4]].tolist()
         # On a crowded map they keep their distance, or they would hide the routes.
         reach = half + 22 * is_crowded
@@ -127,7 +134,8 @@ class Atlas:
         )
 
     def _places(self, driven: Sequence[tuple[int, RouteFacts]], room: Room) -> Iterator[str]:
-        origins, unserved = len(self._instance.origins), set(self._checked.unserved)
+        origins = len(self._instance.origins)
+        unserved = set(self._checked.unserved)
         visits: dict[int, list[tuple[int, RouteFacts, int]]] = {}
         for at, route in driven:
             for stop, node in enumerate(route.nodes[:-1]):
@@ -135,7 +143,8 @@ class Atlas:
         radius = round(float(np.clip(45 / math.sqrt(len(self._points)), 2.4, 4.8)), 1)
         least_level = max(0, math.ceil(math.log(len(self._points) / _NAMES_IN_VIEW, 4)))
         for node, name in enumerate(self._names[: origins if len(self._names) > _MOST_PLACES else None]):
-            own, picks = visits.get(node, []), ""
+            own = visits.get(node, [])
+            picks = ""
             if node < origins:
                 style, shade, shape = "depot" + " idle" * (not own), "#1c252e", '<path d="M-7-7H7V7H-7z"/>'
             elif name in unserved:
@@ -146,7 +155,9 @@ class Atlas:
                 reach = f"{radius + 2:g}"
                 style, shade, shape = "split", "#1c252e", f'<path d="M0-{reach} {reach} 0 0 {reach}-{reach} 0z"/>'
             else:
-                style, shade, shape = "served", colour(own[0][1].number), f'<circle r="{radius}"/>'
+                style = "served"
+                shade = colour(own[0][1].number)
+                shape = f'<circle r="{radius}"/>'
                 picks = f" data-route={own[0][0]}"
             told = [_visit_in_words(route, stop) for _, route, stop in own if stop]
             if style == "left-out" and not told:
@@ -160,7 +171,8 @@ class Atlas:
 
     def _label(self, node: int, room: Room, least_level: int | None) -> str:
         """To the right of its place, or else to the left, above or below. With no `least_level`, it always shows."""
-        name, (x, y) = self._names[node], self._points[node].tolist()
+        name = self._names[node]
+        x, y = self._points[node].tolist()
         name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
         size = _LETTER_WIDTH * cell_len(name)
         # Each is the text's anchor, its shift to the right and down, and its left edge.

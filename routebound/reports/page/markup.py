@@ -37,7 +37,8 @@ def facts(pairs: Iterable[tuple[str, Cell]], style: str = "facts") -> str:
 
 
 def table(content: Table) -> str:
-    rows, styles = content.rows[:MOST_ROWS], _styles(content)
+    rows = content.rows[:MOST_ROWS]
+    styles = _styles(content)
     body = "".join(f"<tr>{_cells('td', map(cell, row), styles)}</tr>\n" for row in rows)
     cut = f"<p>The first {MOST_ROWS:,} rows; the workbook has all.</p>" if len(content.rows) > MOST_ROWS else ""
     return _framed(content, f"<tbody>{body}</tbody>") + cut
@@ -47,9 +48,11 @@ def table_of_routes(content: Table, split: Collection[str]) -> str:
     """Each route's stops stand under its figures, and a click picks it."""
     column, at_number = content.header.index("Stops"), content.header.index("Route")
     figures = Table(content.title, content.header[:column], [row[:column] for row in content.rows])
-    styles, bodies = _styles(figures), []
+    styles = _styles(figures)
+    bodies = []
     for at, row in enumerate(content.rows):
-        cells, stops = list(map(cell, row[:column])), row[column]
+        cells = list(map(cell, row[:column]))
+        stops = row[column]
         assert isinstance(stops, Names)
         cells[at_number] = badge(int(row[at_number] or 0))
         listed = stops.separator.join(cell(name) + "&nbsp;◇" * (name in split) for name in stops.names)
@@ -80,9 +83,8 @@ def _framed(content: Table, body: str, style: str = "") -> str:
     styles = _styles(content)
     # Roughly its least width in letters, to choose a size of print at which it fits the paper.
     letters = 0
-    for kind, (heading, *cells) in zip(
-        styles, zip(content.header, *content.rows[:_MEASURED_ROWS], strict=True), strict=True
-    ):
+    columns = zip(content.header, *content.rows[:_MEASURED_ROWS], strict=True)
+    for kind, (heading, *cells) in zip(styles, columns, strict=True):
         unbroken = [part for value in cells for part in (show(value).split() if "long" in kind else [show(value)])]
         letters += 1 + max(*map(len, heading.split()), min(_LONGEST_WORD, max(map(len, unbroken), default=0)))
     size = next((f" {name}" for name, width in _PRINT_SIZES.items() if letters > width), "")

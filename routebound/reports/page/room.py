@@ -5,7 +5,8 @@ from itertools import product
 from typing import NamedTuple
 
 LEVELS = 8
-_CELL_WIDTH, _CELL_HEIGHT = 12, 6
+_CELL_WIDTH = 12
+_CELL_HEIGHT = 6
 
 
 class Box(NamedTuple):
@@ -18,7 +19,8 @@ class Box(NamedTuple):
     down: float = 0
 
     def cells(self, level: int) -> Iterator[tuple[int, int, int]]:
-        x, y = self.x * 2**level, self.y * 2**level + self.down
+        x = self.x * 2**level
+        y = self.y * 2**level + self.down
         across = range(int((x + self.left) // _CELL_WIDTH), int((x + self.right) // _CELL_WIDTH) + 1)
         return product([level], across, range(int((y - 4) // _CELL_HEIGHT), int((y + 4) // _CELL_HEIGHT) + 1))
 

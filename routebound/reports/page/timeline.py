@@ -26,12 +26,14 @@ class _Span(NamedTuple):
 
 
 def timeline(instance: Instance, checked: Check) -> str:
-    days, ids = vehicle_days(checked), {id(route): at for at, route in enumerate(checked.routes)}
+    days = vehicle_days(checked)
+    ids = {id(route): at for at, route in enumerate(checked.routes)}
     if not days or not math.isfinite(checked.cost):
         return ""
     timed = instance.timed
     bars = [list(map(_by_clock, day)) if timed else _by_distance(instance, day) for day in days[:_MOST_BARS]]
-    first, last = min(bar[0][0].start for bar in bars), max(bar[-1][0].end for bar in bars)
+    first = min(bar[0][0].start for bar in bars)
+    last = max(bar[-1][0].end for bar in bars)
     step = _step(last - first, timed)
     ticks = [step * at for at in range(math.floor(first / step), math.floor(last / step) + 2)]
 
@@ -61,7 +63,8 @@ def timeline(instance: Instance, checked: Check) -> str:
 
 
 def _label(instance: Instance, day: Sequence[RouteFacts]) -> str:
-    first, numbers = day[0], ", ".join(str(route.number) for route in day)
+    first = day[0]
+    numbers = ", ".join(str(route.number) for route in day)
     when = "" if first.period is None else f"{cell(period_name(instance, first.period) or f'Period {first.period}')}, "
     if vehicle_name(first):
         return f"{when}{cell(vehicle_name(first))} <span class=soft>route{'s' * (len(day) > 1)} {numbers}</span>"

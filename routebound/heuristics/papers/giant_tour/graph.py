@@ -82,7 +82,8 @@ def build_graph(problem: RoutingProblem, neighbours: int = 1) -> Graph:
 
 def _neighbouring_orders(problem: RoutingProblem, count: int) -> Ints2:
     """Padded with -1."""
-    nearest, first = problem.network.nearest(problem.depots, count), problem.first_order.tolist()
+    nearest = problem.network.nearest(problem.depots, count)
+    first = problem.first_order.tolist()
     lists = [
         [order for node in (problem.depots + at, *near) for order in range(first[node], first[node + 1])]
         for at, near in enumerate(nearest.tolist())

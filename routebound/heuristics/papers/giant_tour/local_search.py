@@ -37,7 +37,8 @@ def _try_moves(routes: Routes, stop: int, target: int, neighbourhood: int) -> bo
 @jit
 def _improve_stop(routes: Routes, stop: int, neighbourhood: int, tested_at: int) -> bool:
     graph = routes.graph
-    changed, listed = routes.changed_at[routes.route[stop]] > tested_at, graph.neighbours.shape[1]
+    changed = routes.changed_at[routes.route[stop]] > tested_at
+    listed = graph.neighbours.shape[1]
     # After the neighbours come the negative targets: a new route from each depot.
     for rank in range(listed + (len(graph.opening_costs) if changed else 0)):
         target = listed - 1 - rank

@@ -28,7 +28,8 @@ class Move(NamedTuple):
 
 @inline
 def _within_route(route: int, i: int, j: int, way: int) -> Move:
-    low, high = min(i, j), max(i, j)
+    low = min(i, j)
+    high = max(i, j)
     if way == JOIN_HEADS and high > low + 1:
         return Move(route, low + 1, high + 1, route, low + 1, high + 1, True)
     if way == JOIN_TAILS and high > low + 1:
@@ -42,7 +43,8 @@ def _within_route(route: int, i: int, j: int, way: int) -> Move:
 
 @inline
 def _to_spare_route(routes: Routes, a: int, i: int, depot: int, way: int) -> Move:
-    spare, end = routes.spare, routes.size[a] + 1
+    spare = routes.spare
+    end = routes.size[a] + 1
     last = last_stop(routes, spare)
     routes.depot[spare] = routes.node[last - 1] = routes.node[last] = depot
     stop = end if way == SWAP_TAILS else i + 1
@@ -53,10 +55,12 @@ def _to_spare_route(routes: Routes, a: int, i: int, depot: int, way: int) -> Mov
 @inline
 def propose(routes: Routes, stop: int, target: int, way: int) -> Move:
     """The move, or one with a == -1. A negative target is a new route from depot -1 - target."""
-    a, i = routes.route[stop], routes.position[stop]
+    a = routes.route[stop]
+    i = routes.position[stop]
     if target < 0:
         return _to_spare_route(routes, a, i, -1 - target, way)
-    b, j = routes.route[target], routes.position[target]
+    b = routes.route[target]
+    j = routes.position[target]
     if a == b:
         return _within_route(a, i, j, way)
     a_end, b_end = routes.size[a] + 1, routes.size[b] + 1
@@ -118,7 +122,9 @@ def cost_change(routes: Routes, move: Move) -> float:
     a_closes = int(_size_after(routes, move) == 0)
     b_opens = int(_size_after(routes, mirrored(move)) > 0) - int(routes.size[move.b] > 0)
     if a_closes or b_opens:
-        graph, a_depot, b_depot = routes.graph, routes.depot[move.a], routes.depot[move.b]
+        graph = routes.graph
+        a_depot = routes.depot[move.a]
+        b_depot = routes.depot[move.b]
         change += graph.route_cost * (b_opens - a_closes)
         if a_depot != b_depot:
             count = routes.depot_routes[b_depot]

@@ -52,7 +52,8 @@ class Population:
 
     def admit_child(self, child: Solution) -> bool:
         """Let the child replace a random member of the worse half. Says whether it is a new best."""
-        best, size = self.best.cost, len(self.members)
+        best = self.best.cost
+        size = len(self.members)
         if child.cost < self.members[-1].cost:
             self.add(child, replacing=self._rng.randrange(size // 2, size))
         return self.best.cost < best * (1 - COST_NOISE)

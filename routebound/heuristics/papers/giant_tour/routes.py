@@ -46,7 +46,8 @@ class Routes(Record):
 
 def empty_routes(graph: Graph) -> Routes:
     orders, products = graph.demands.shape
-    rows, depots = orders + 2, len(graph.opening_costs)
+    rows = orders + 2
+    depots = len(graph.opening_costs)
     stops = orders + 2 * rows
     return Routes(
         graph=graph,
@@ -113,13 +114,15 @@ def refresh(routes: Routes, route: int) -> None:
     """Bring a route's sums up to date with its stops."""
     graph = routes.graph
     _merge_repeated_stops(routes, route)
-    size, last = routes.size[route], last_stop(routes, route)
+    size = routes.size[route]
+    last = last_stop(routes, route)
     previous = routes.stops[route, 0] = last - 1
     routes.stops[route, size + 1] = last
     routes.node[previous] = routes.node[last] = routes.depot[route]
     for position in range(1, size + 2):
         stop = routes.stops[route, position]
-        routes.route[stop], routes.position[stop] = route, position
+        routes.route[stop] = route
+        routes.position[stop] = position
         tail, head = routes.node[previous], routes.node[stop]
         routes.travel_so_far[stop] = routes.travel_so_far[previous] + graph.costs[tail, head]
         routes.reverse_travel_so_far[stop] = routes.reverse_travel_so_far[previous] + graph.costs[head, tail]
@@ -138,8 +141,10 @@ def refresh(routes: Routes, route: int) -> None:
 def recount(routes: Routes) -> None:
     """Update the depots' totals, and keep an empty route at hand."""
     for depot in range(len(routes.depot_load)):
-        routes.depot_load[depot], routes.depot_routes[depot] = 0.0, 0
-    routes.used, routes.spare = 0, routes.rows
+        routes.depot_load[depot] = 0.0
+        routes.depot_routes[depot] = 0
+    routes.used = 0
+    routes.spare = routes.rows
     for route in range(routes.rows):
         if routes.size[route] == 0:
             routes.spare = route
@@ -158,9 +163,11 @@ def load(routes: Routes, genes: Ints, starts: Ints) -> None:
     routes.rows = 0
     for position in range(len(genes)):
         if starts[position] != CONTINUES:
-            routes.size[routes.rows], routes.depot[routes.rows] = 0, starts[position]
+            routes.size[routes.rows] = 0
+            routes.depot[routes.rows] = starts[position]
             routes.rows += 1
-        route, order = routes.rows - 1, genes[position]
+        route = routes.rows - 1
+        order = genes[position]
         routes.size[route] += 1
         routes.stops[route, routes.size[route]] = order
         routes.next_order[order] = NONE
@@ -196,7 +203,9 @@ def store(routes: Routes, genes: Ints, starts: Ints) -> None:
 def totals(routes: Routes) -> tuple[float, float, float]:
     """Cost, load above the capacities, and length above the limit."""
     graph = routes.graph
-    cost, too_heavy, too_long = graph.route_cost * routes.used, 0.0, 0.0
+    cost = graph.route_cost * routes.used
+    too_heavy = 0.0
+    too_long = 0.0
     for route in range(routes.rows):
         cost += travel(routes, route)
         too_heavy += routes.overload[route]

@@ -38,7 +38,8 @@ class MemeticParameters:
 
 class _Evaluator:
     def __init__(self, problem: RoutingProblem, settings: MemeticParameters) -> None:
-        self.problem, self.graph = problem, build_graph(problem, settings.neighbours)
+        self.problem = problem
+        self.graph = build_graph(problem, settings.neighbours)
         self.split = Splitter(self.graph, settings.max_labels)
         self.search = LocalSearch(self.graph, extended=True)
 
@@ -77,7 +78,8 @@ def solve_memetic(instance: LRP, run: Run) -> None:
     settings = run.parameters(MemeticParameters)
     problem = with_stand_ins(RoutingProblem.of(instance))
     evaluator = _Evaluator(problem, settings)
-    reporter, rng = Reporter(run), Random(run.seed)
+    reporter = Reporter(run)
+    rng = Random(run.seed)
 
     def report(now: bool = False) -> None:
         reporter.report(best.cost + problem.sunk_cost, lambda: problem.to_plan(best.tours()), now=now)
@@ -95,16 +97,19 @@ def solve_memetic(instance: LRP, run: Run) -> None:
     most_restarts = min(settings.max_stalled_restarts, problem.customers**2 // 10)
     stalled = stalled_restarts = 0
     for _ in (step for count in run.slices(run.max_iterations) for step in range(count)):
-        genes, improve = population.breed(), rng.random() < settings.local_search_rate
+        genes = population.breed()
+        improve = rng.random() < settings.local_search_rate
         starts = evaluator.split(genes)
         child = None if starts is None else evaluator.search.evaluate(genes, starts, improve=improve)
         improved = child is not None and population.admit_child(child)
         stalled = 0 if improved else stalled + 1
         if population.best.cost < best.cost * (1 - COST_NOISE):
-            best, stalled_restarts = population.best, 0
+            best = population.best
+            stalled_restarts = 0
         report()
         if stalled >= patience:
-            stalled, stalled_restarts = 0, stalled_restarts + 1
+            stalled = 0
+            stalled_restarts = stalled_restarts + 1
             if stalled_restarts > most_restarts:
                 break
             # Every other restart is without the best, which would soon take the population over.
@@ -114,7 +119,8 @@ def solve_memetic(instance: LRP, run: Run) -> None:
 
 
 def _populate(evaluator: _Evaluator, kept: list[Solution], run: Run, rng: Random) -> Population:
-    settings, problem = run.parameters(MemeticParameters), evaluator.problem
+    settings = run.parameters(MemeticParameters)
+    problem = evaluator.problem
     generator = np.random.default_rng(rng.getrandbits(64))
     tries = min(2 * settings.population_size, 2 * problem.customers**2)
     starts = (

@@ -36,7 +36,8 @@ class _Labels(Record):
 @jit
 def _dominates(labels: _Labels, position: int, one: int, other: int) -> bool:
     """Whatever completes `other` also completes `one`, at no greater total cost."""
-    graph, unserved = labels.graph, labels.unserved[position]
+    graph = labels.graph
+    unserved = labels.unserved[position]
     spare_vehicles = graph.vehicles - labels.trips[position, one]
     if labels.trips[position, one] > labels.trips[position, other] and spare_vehicles < len(labels.count) - position:
         return False
@@ -75,7 +76,8 @@ def _insert_new_label(labels: _Labels, position: int) -> None:
     if place < new:
         labels.count[position] += 1
     else:
-        labels.overflowed, place = True, 0
+        labels.overflowed = True
+        place = 0
         for label in range(new):
             place = label if labels.rank[position, label] > labels.rank[position, place] else place
     _copy(labels, position, new, place)
@@ -87,7 +89,8 @@ def _insert_new_label(labels: _Labels, position: int) -> None:
 @jit
 def _extend(labels: _Labels, start: int, end: int, depot: int, trip_cost: float, load: float) -> None:
     """Offer position `end` each label of `start`, with one more trip."""
-    graph, new = labels.graph, labels.cost.shape[1] - 1
+    graph = labels.graph
+    new = labels.cost.shape[1] - 1
     deferred = 1 - end / (len(labels.count) - 1)
     for label in range(labels.count[start]):
         before = labels.shipped[start, label, depot]
@@ -101,10 +104,13 @@ def _extend(labels: _Labels, start: int, end: int, depot: int, trip_cost: float,
         if rank >= labels.worst_rank[end]:
             labels.overflowed = True
             continue
-        labels.cost[end, new], labels.rank[end, new] = cost, rank
+        labels.cost[end, new] = cost
+        labels.rank[end, new] = rank
         labels.opening[end, new] = labels.opening[start, label] + opening
         labels.trips[end, new] = labels.trips[start, label] + 1
-        labels.origin[end, new], labels.parent[end, new], labels.depot[end, new] = start, label, depot
+        labels.origin[end, new] = start
+        labels.parent[end, new] = label
+        labels.depot[end, new] = depot
         for other in range(labels.shipped.shape[2]):
             labels.shipped[end, new, other] = labels.shipped[start, label, other]
         labels.shipped[end, new, depot] = max(before, 0.0) + load
@@ -113,14 +119,18 @@ def _extend(labels: _Labels, start: int, end: int, depot: int, trip_cost: float,
 
 @jit
 def _set_labels(labels: _Labels, genes: Ints) -> None:
-    graph, size = labels.graph, len(genes)
+    graph = labels.graph
+    size = len(genes)
     labels.overflowed = False
     for position in range(size, -1, -1):
-        labels.count[position], labels.worst_rank[position] = position == 0, np.inf
+        labels.count[position] = position == 0
+        labels.worst_rank[position] = np.inf
         if position < size:
             labels.unserved[position] = labels.unserved[position + 1] + graph.demands[genes[position], 0]
     for end in range(1, size + 1):
-        load, inside, last = 0.0, graph.route_cost, graph.order_node[genes[end - 1]]
+        load = 0.0
+        inside = graph.route_cost
+        last = graph.order_node[genes[end - 1]]
         first = last
         for start in range(end - 1, -1, -1):
             load += graph.demands[genes[start], 0]
@@ -134,7 +144,8 @@ def _set_labels(labels: _Labels, genes: Ints) -> None:
 
 @jit
 def _trace(labels: _Labels, starts: Ints) -> bool:
-    position, label = len(starts), 0
+    position = len(starts)
+    label = 0
     if labels.count[position] == 0:
         return False
     for other in range(labels.count[position]):
@@ -149,7 +160,8 @@ class Splitter:
     """Keeps `max_labels` at each position; with 0 it keeps all, and is exact."""
 
     def __init__(self, graph: Graph, max_labels: int) -> None:
-        self._graph, self._exact = graph, max_labels == 0
+        self._graph = graph
+        self._exact = max_labels == 0
         self._labels = self._allocate(max_labels or _FIRST_LABELS)
 
     def __call__(self, genes: Ints) -> Ints | None:

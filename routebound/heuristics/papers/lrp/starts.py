@@ -22,19 +22,24 @@ def random_depots(problem: RoutingProblem, rng: np.random.Generator) -> list[int
 def _grow_trips(
     problem: RoutingProblem, orders: Indices, depot: int, *, far_seed: bool, insert: bool
 ) -> list[list[int]]:
-    costs, trips, capacity = problem.network.matrix, [], problem.capacities[0] * SOLVER_SLACK
-    waiting, demands = orders, problem.order_demands[:, 0]
+    costs = problem.network.matrix
+    trips = []
+    capacity = problem.capacities[0] * SOLVER_SLACK
+    waiting = orders
+    demands = problem.order_demands[:, 0]
     while len(waiting):
         reach = costs[depot, problem.order_nodes[waiting]]
         trip = [int(waiting[np.argmax(reach) if far_seed else np.argmin(reach)])]
         waiting = waiting[waiting != trip[0]]
         while len(fitting := waiting[demands[waiting] + demands[trip].sum() <= capacity]):
-            path, nodes = np.array([depot, *problem.order_nodes[trip], depot]), problem.order_nodes[fitting][:, None]
+            path = np.array([depot, *problem.order_nodes[trip], depot])
+            nodes = problem.order_nodes[fitting][:, None]
             if insert:
                 detours = costs[path[:-1], nodes] + costs[nodes, path[1:]] - costs[path[:-1], path[1:]]
                 chosen, place = divmod(int(np.argmin(detours)), len(trip) + 1)
             else:
-                chosen, place = int(np.argmin(costs[path[-2], nodes])), len(trip)
+                chosen = int(np.argmin(costs[path[-2], nodes]))
+                place = len(trip)
             trip.insert(place, int(fitting[chosen]))
             waiting = waiting[waiting != fitting[chosen]]
         trips.append(trip)

@@ -46,7 +46,8 @@ def solve_construct(instance: MCVRP, run: Run) -> None:
 
 def _without_stand_ins(problem: RoutingProblem, built: Solution, run: Run) -> Solution:
     """The paper has every road. Its local search gets around missing ones, from CH's tour or else a random one."""
-    evaluate, rng = Evaluator(build_graph(problem, _NEIGHBOURS)), np.random.default_rng(run.seed)
+    evaluate = Evaluator(build_graph(problem, _NEIGHBOURS))
+    rng = np.random.default_rng(run.seed)
     best = evaluate(built.genes, improve=True)
     for _ in range(_TRIES):
         if run.done or not drives_stand_in(problem.network, best.cost):
@@ -117,7 +118,8 @@ def merge(graph: Graph, solutions: list[Trips]) -> Ints:
 
 
 def _insert(graph: Graph, trip: list[int], order: int) -> None:
-    node, nodes = graph.order_node[order], graph.order_node[trip].tolist()
+    node = graph.order_node[order]
+    nodes = graph.order_node[trip].tolist()
     if node in nodes:
         trip.insert(nodes.index(node), order)
         return

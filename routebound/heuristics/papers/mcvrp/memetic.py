@@ -42,7 +42,9 @@ def solve_memetic(instance: MCVRP, run: Run) -> None:
     settings = run.parameters(MemeticParameters)
     problem = with_stand_ins(RoutingProblem.of(instance))
     graph = build_graph(problem, settings.neighbours)
-    evaluate, reporter, rng = Evaluator(graph), Reporter(run), Random(run.seed)
+    evaluate = Evaluator(graph)
+    reporter = Reporter(run)
+    rng = Random(run.seed)
 
     def report(best: Solution, now: bool = False) -> None:
         reporter.report(best.cost, lambda: problem.to_plan(best.tours()), now=now)

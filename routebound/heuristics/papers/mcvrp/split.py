@@ -22,7 +22,9 @@ def _extend(labels: _Labels, genes: Ints, first: int, value: float, row: int) ->
     graph = labels.graph
     for product in range(len(labels.load)):
         labels.load[product] = 0.0
-    node, outward, stops = 0, 0.0, 0
+    node = 0
+    outward = 0.0
+    stops = 0
     for last in range(first, len(genes)):
         following = graph.order_node[genes[last]]
         outward += graph.costs[node, following]
@@ -40,7 +42,8 @@ def _extend(labels: _Labels, genes: Ints, first: int, value: float, row: int) ->
             # Without the triangle inequality a longer trip may fit again. A lone order gets a trip in any case.
             cost += graph.penalty if last == first else np.inf
         if cost <= labels.cost[row, last + 1] and cost < np.inf:
-            labels.cost[row, last + 1], labels.predecessor[row, last + 1] = cost, first
+            labels.cost[row, last + 1] = cost
+            labels.predecessor[row, last + 1] = first
 
 
 @jit
@@ -56,11 +59,13 @@ def _sweep(labels: _Labels, genes: Ints, source: int, row: int) -> None:
 def _trace(labels: _Labels, row: int, starts: Ints) -> int:
     for position in range(len(starts)):
         starts[position] = CONTINUES
-    position, trips = len(starts), 0
+    position = len(starts)
+    trips = 0
     while position > 0:
         position = labels.predecessor[row, position]
         starts[position] = 0
-        row, trips = max(0, row - 1), trips + 1
+        row = max(0, row - 1)
+        trips = trips + 1
     return trips
 
 

@@ -42,14 +42,17 @@ def solve_tabu(instance: MCVRP, run: Run) -> None:
     settings = run.parameters(TabuParameters)
     problem = with_stand_ins(RoutingProblem.of(instance))
     graph = build_graph(problem, settings.neighbours)
-    tabu, reporter = build_tabu(graph, settings), Reporter(run)
+    tabu = build_tabu(graph, settings)
+    reporter = Reporter(run)
 
     def best_plan() -> Plan:
         return problem.to_plan(Solution(tabu.best.cost, tabu.best.genes, tabu.best.starts).tours())
 
     _, genes, starts = Solution.of(_first_tours(problem, graph, run.ledger.plan))
     restart_from(tabu, Memo(genes=genes, starts=starts), settings.tenure)
-    restarts, stalled, best_before = 0, 0, math.inf
+    restarts = 0
+    stalled = 0
+    best_before = math.inf
     for count in run.slices(run.max_iterations):
         # Moves are left over only when it is time to restart.
         while count := count - advance(tabu, count):
@@ -66,7 +69,8 @@ def solve_tabu(instance: MCVRP, run: Run) -> None:
 
 
 def build_tabu(graph: Graph, settings: TabuParameters) -> Tabu:
-    orders, routes = len(graph.demands), empty_routes(graph)
+    orders = len(graph.demands)
+    routes = empty_routes(graph)
     best, unvisited, scratch = (Memo(genes=ints(orders), starts=ints(orders)) for _ in range(3))
     return Tabu(
         routes=routes,

@@ -44,7 +44,8 @@ def _giant_tour(individual: Individual, period: int, tour: Ints) -> int:
     for vehicle in range(individual.plant.vehicles):
         node = individual.first[period, vehicle]
         while node:
-            tour[count], node = node, individual.following[period, node]
+            tour[count] = node
+            node = individual.following[period, node]
             count += 1
     return count
 
@@ -55,21 +56,25 @@ def _order_crossover(child: Individual, father: Individual, period: int) -> None
     count, fathers_count = _giant_tour(child, period, mothers), _giant_tour(father, period, fathers)
     if count == 0:
         return
-    start, placed = below(child.rng, count), 1 + below(child.rng, count)
+    start = below(child.rng, count)
+    placed = 1 + below(child.rng, count)
     placed = min(placed, count - start)
     # Customers count as unvisited once they have their place in the child.
     for position in range(start, start + placed):
-        tour[position], child.vehicle[period, mothers[position]] = mothers[position], UNVISITED
+        tour[position] = mothers[position]
+        child.vehicle[period, mothers[position]] = UNVISITED
     end = start + placed
     # The father need not visit all of the mother's customers; those follow in her order.
     for step in range(fathers_count + count):
         node = fathers[(end + step) % fathers_count] if step < fathers_count else mothers[step - fathers_count]
         if child.vehicle[period, node] != UNVISITED:
-            tour[(start + placed) % count], child.vehicle[period, node] = node, UNVISITED
+            tour[(start + placed) % count] = node
+            child.vehicle[period, node] = UNVISITED
             placed += 1
     position = 0
     for vehicle in range(child.plant.vehicles):
-        size, room = 0, child.plant.capacity + child.plant.epsilon
+        size = 0
+        room = child.plant.capacity + child.plant.epsilon
         while position < count:
             room -= drop_size(child, period, tour[position])
             if room < 0 and size > 0 and vehicle < child.plant.vehicles - 1:

@@ -66,7 +66,9 @@ def to_schedule(individual: Individual) -> Schedule:
 def adopt(individual: Individual, schedule: Schedule) -> None:
     individual.lots.made[:] = schedule.made
     individual.delivered[:] = schedule.delivered.transpose(1, 0, 2)
-    individual.first[:], individual.load[:], individual.vehicle[:] = 0, 0, UNVISITED
+    individual.first[:] = 0
+    individual.load[:] = 0
+    individual.vehicle[:] = UNVISITED
     for period, routes in enumerate(schedule.routes):
         for vehicle, route in enumerate(routes):
             write_route(individual, period, vehicle, np.array(route), len(route))
@@ -83,27 +85,33 @@ def drop_size(individual: Individual, period: int, customer: int) -> float:
 
 @jit
 def read_route(individual: Individual, period: int, vehicle: int, stops: Ints) -> int:
-    count, node = 0, individual.first[period, vehicle]
+    count = 0
+    node = individual.first[period, vehicle]
     while node:
-        stops[count], node = node, individual.following[period, node]
+        stops[count] = node
+        node = individual.following[period, node]
         count += 1
     return count
 
 
 @jit
 def write_route(individual: Individual, period: int, vehicle: int, stops: Ints, count: int) -> None:
-    following, load = 0, 0.0
+    following = 0
+    load = 0.0
     for position in range(count - 1, -1, -1):
         node = stops[position]
-        individual.following[period, node], individual.vehicle[period, node] = following, vehicle
+        individual.following[period, node] = following
+        individual.vehicle[period, node] = vehicle
         load += drop_size(individual, period, node)
         following = node
-    individual.first[period, vehicle], individual.load[period, vehicle] = following, load
+    individual.first[period, vehicle] = following
+    individual.load[period, vehicle] = load
 
 
 @jit
 def route_cost(plant: Plant, stops: Ints, count: int) -> float:
-    cost, previous = plant.route_cost * (count > 0), 0
+    cost = plant.route_cost * (count > 0)
+    previous = 0
     for position in range(count):
         cost += plant.costs[previous, stops[position]]
         previous = stops[position]
@@ -128,9 +136,12 @@ def remove_stop(individual: Individual, period: int, customer: int) -> None:
 def add_stop(individual: Individual, period: int, customer: int, room: float) -> bool:
     """At the cheapest place among the vehicles with this much room, if there is any."""
     plant = individual.plant
-    chosen, place, least = UNVISITED, 0, np.inf
+    chosen = UNVISITED
+    place = 0
+    least = np.inf
     for vehicle in range(plant.vehicles):
-        previous, node = 0, individual.first[period, vehicle]
+        previous = 0
+        node = individual.first[period, vehicle]
         fixed = 0.0 if node else plant.route_cost
         while individual.load[period, vehicle] + room <= plant.capacity + plant.epsilon:
             cost = fixed + plant.costs[previous, customer] + plant.costs[customer, node] - plant.costs[previous, node]
@@ -138,7 +149,8 @@ def add_stop(individual: Individual, period: int, customer: int, room: float) ->
                 chosen, place, least = vehicle, previous, cost
             if not node:
                 break
-            previous, node = node, individual.following[period, node]
+            previous = node
+            node = individual.following[period, node]
     if chosen == UNVISITED:
         return False
     if place:
@@ -181,7 +193,8 @@ def copy_routing(target: Individual, source: Individual, period: int) -> None:
     for node in range(nodes):
         target.following[period, node] = source.following[period, node]
         target.vehicle[period, node] = source.vehicle[period, node]
-    quantities, copies = source.delivered[period], target.delivered[period]
+    quantities = source.delivered[period]
+    copies = target.delivered[period]
     for node in range(nodes):
         for product in range(products):
             copies[node, product] = quantities[node, product]
@@ -201,7 +214,8 @@ def copy(target: Individual, source: Individual) -> None:
     for period in range(len(target.delivered)):
         copy_routing(target, source, period)
         copy_production(target, source, period)
-    target.cost, target.violations = source.cost, source.violations
+    target.cost = source.cost
+    target.violations = source.violations
 
 
 @jit
@@ -217,7 +231,8 @@ def update_shipments(individual: Individual) -> None:
 
 @jit
 def evaluate(individual: Individual) -> None:
-    plant, (periods, nodes, products) = individual.plant, individual.delivered.shape
+    plant = individual.plant
+    periods, nodes, products = individual.delivered.shape
     update_shipments(individual)
     cost, violations = production_cost(individual.lots)
     for node in range(1, nodes):
@@ -234,4 +249,5 @@ def evaluate(individual: Individual) -> None:
             if individual.first[period, vehicle]:
                 cost += route_cost(plant, individual.third, read_route(individual, period, vehicle, individual.third))
                 violations += individual.load[period, vehicle] > plant.capacity + 2 * plant.epsilon
-    individual.cost, individual.violations = cost + plant.stock_offset, violations
+    individual.cost = cost + plant.stock_offset
+    individual.violations = violations

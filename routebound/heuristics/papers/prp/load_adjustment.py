@@ -27,7 +27,8 @@ _PERIOD_WEIGHT = 8
 def leeway(individual: Individual, customer: int, product: int, source: int, target: int) -> float:
     """How much the customer's stock allows to arrive in `target` instead of `source`."""
     plant = individual.plant
-    amount, received = np.inf, 0.0
+    amount = np.inf
+    received = 0.0
     for period in range(max(source, target)):
         received += individual.delivered[period, customer, product]
         if period >= target:
@@ -64,8 +65,10 @@ def shift_cost(individual: Individual, customer: int, product: int, source: int,
 @jit
 def _cheapest_shift(individual: Individual, period: int, vehicle: int, force: bool) -> tuple[int, int, int, float]:
     """Customer, product, period and amount. With `force`, it may go to a full vehicle or a new stop."""
-    plant, (periods, _, products) = individual.plant, individual.delivered.shape
-    best, least = (0, 0, 0, 0.0), np.inf
+    plant = individual.plant
+    periods, _, products = individual.delivered.shape
+    best = (0, 0, 0, 0.0)
+    least = np.inf
     customer = individual.first[period, vehicle]
     while customer:
         for target in range(period if force else periods):
@@ -81,7 +84,8 @@ def _cheapest_shift(individual: Individual, period: int, vehicle: int, force: bo
                     cost = math.atan(cost) + _NEW_STOP_WEIGHT * (host == UNVISITED) + _PERIOD_WEIGHT * (period - target)
                 amount = movable(individual, customer, product, period, target) if cost < least else 0.0
                 if amount > plant.epsilon:
-                    best, least = (customer, product, target, min(amount, space)), cost
+                    best = (customer, product, target, min(amount, space))
+                    least = cost
         customer = individual.following[period, customer]
     return best
 
@@ -93,11 +97,13 @@ def _move_a_stop(individual: Individual, period: int, vehicle: int) -> bool:
     space = 0.0
     for other in range(plant.vehicles):
         space = max(space, plant.capacity - individual.load[period, other])
-    chosen, largest = 0, plant.epsilon
+    chosen = 0
+    largest = plant.epsilon
     for position in range(read_route(individual, period, vehicle, individual.third)):
         size = drop_size(individual, period, individual.third[position])
         if largest < size <= space:
-            chosen, largest = individual.third[position], size
+            chosen = individual.third[position]
+            largest = size
     if chosen:
         remove_stop(individual, period, chosen)
         # The vehicle it came from must not take it back.

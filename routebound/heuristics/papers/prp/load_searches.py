@@ -63,11 +63,15 @@ def _adjacent_stop(individual: Individual, customer: int, period: int, step: int
 @jit
 def empty_vehicle(individual: Individual, step: int) -> bool:
     """(i) and (ii): move the loads of the emptiest vehicle to other periods."""
-    period, vehicle, least = 0, UNVISITED, np.inf
+    period = 0
+    vehicle = UNVISITED
+    least = np.inf
     for candidate in range(*_half_of_horizon(individual, step)):
         for other in range(individual.plant.vehicles):
             if individual.first[candidate, other] and individual.load[candidate, other] < least:
-                period, vehicle, least = candidate, other, individual.load[candidate, other]
+                period = candidate
+                vehicle = other
+                least = individual.load[candidate, other]
     if vehicle == UNVISITED:
         return False
     moved = False
@@ -80,7 +84,9 @@ def empty_vehicle(individual: Individual, step: int) -> bool:
 @jit
 def _shift_load(individual: Individual, customer: int, period: int, step: int) -> bool:
     """To the next period or stop in that direction. Half the time, others on the route then use the room."""
-    rng, vehicle, choice = individual.rng, individual.vehicle[period, customer], _EVERYTHING
+    rng = individual.rng
+    vehicle = individual.vehicle[period, customer]
+    choice = _EVERYTHING
     if uniform(rng) < _PARTIAL_SHIFT_RATE:
         choice = below(rng, individual.delivered.shape[2]) if uniform(rng) < 0.5 else _WHAT_PAYS
     target = period + step if uniform(rng) < 0.5 else _adjacent_stop(individual, customer, period, step)
@@ -107,7 +113,8 @@ def shift_first_load(individual: Individual, step: int) -> bool:
 @jit
 def relocate_customer(individual: Individual, period: int, vehicle: int) -> bool:
     """(ix): put a random customer of this route at its best place in this period or in another."""
-    rng, periods = individual.rng, len(individual.first)
+    rng = individual.rng
+    periods = len(individual.first)
     customer = individual.one[below(rng, read_route(individual, period, vehicle, individual.one))]
     step = below(rng, 3) - 1
     if step and 0 <= period + step < periods:

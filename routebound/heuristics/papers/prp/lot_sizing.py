@@ -41,12 +41,15 @@ def lot_for_lot(lots: Lots, product: int) -> None:
 @jit
 def wagner_whitin(lots: Lots, product: int, setup_cost: float) -> None:
     """The cheapest lots for one product, among those that would fit the plant on their own."""
-    plant, periods = lots.plant, len(lots.made)
+    plant = lots.plant
+    periods = len(lots.made)
     lot_for_lot(lots, product)
     for period in range(periods):
-        lots.required[period], lots.made[period, product] = lots.made[period, product], 0.0
+        lots.required[period] = lots.made[period, product]
+        lots.made[period, product] = 0.0
     for end in range(1, periods + 1):
-        lot, holding = lots.required[end - 1], 0.0
+        lot = lots.required[end - 1]
+        holding = 0.0
         fits = lot * plant.production_times[product] <= plant.production_capacity[end - 1]
         # A lot too large for its own period is left for the capacity repair, which takes a second setup.
         lots.least_cost[end] = lots.least_cost[end - 1] + setup_cost * (lot > 0) * (1 if fits else 2)
@@ -59,7 +62,8 @@ def wagner_whitin(lots: Lots, product: int, setup_cost: float) -> None:
             cost = lots.least_cost[start] + setup_cost + holding
             fits = lot * plant.production_times[product] <= plant.production_capacity[start]
             if fits and cost < lots.least_cost[end]:
-                lots.least_cost[end], lots.lot_start[end] = cost, start
+                lots.least_cost[end] = cost
+                lots.lot_start[end] = start
     end = periods
     while end > 0:
         for period in range(lots.lot_start[end], end):
@@ -87,13 +91,16 @@ def _cut(lots: Lots, period: int, product: int, amount: float) -> float:
 @jit
 def repair_capacity(lots: Lots) -> None:
     """(i): make the excess earlier, choosing the product for which that costs least."""
-    plant, (periods, products) = lots.plant, lots.made.shape
+    plant = lots.plant
+    periods, products = lots.made.shape
     for period in range(periods - 1, 0, -1):
         excess = -plant.production_capacity[period]
         for product in range(products):
             excess += lots.made[period, product] * plant.production_times[product]
         while excess > plant.epsilon:
-            chosen, moved, least = -1, 0.0, np.inf
+            chosen = -1
+            moved = 0.0
+            least = np.inf
             for product in range(products):
                 space = plant.stock_limit[product] - plant_stock(lots, product, period - 1)
                 amount = min(lots.made[period, product], excess / plant.production_times[product], space)
@@ -101,7 +108,9 @@ def repair_capacity(lots: Lots) -> None:
                     setups = int(lots.made[period - 1, product] == 0) - int(amount == lots.made[period, product])
                     cost = plant.holding_costs[0, product] + plant.setup_costs[product] * setups / amount
                     if cost / plant.production_times[product] < least:
-                        chosen, moved, least = product, amount, cost / plant.production_times[product]
+                        chosen = product
+                        moved = amount
+                        least = cost / plant.production_times[product]
             if chosen < 0:
                 break
             lots.made[period - 1, chosen] += _cut(lots, period, chosen, moved)
@@ -111,8 +120,10 @@ def repair_capacity(lots: Lots) -> None:
 @jit
 def repair_plant_shortage(lots: Lots, product: int) -> None:
     """(ii): bring a late lot forward whole if it fits; otherwise add the least amount to an earlier lot."""
-    plant, periods = lots.plant, len(lots.made)
-    stock, last_setup = plant.first_stock[product], -1
+    plant = lots.plant
+    periods = len(lots.made)
+    stock = plant.first_stock[product]
+    last_setup = -1
     for period in range(periods):
         stock += lots.made[period, product] - lots.shipped[period, product]
         last_setup = period if lots.made[period, product] > 0 else last_setup
@@ -135,7 +146,8 @@ def repair_plant_shortage(lots: Lots, product: int) -> None:
 @jit
 def repair_surplus(lots: Lots, product: int) -> None:
     """(iii): drop what is never shipped, and postpone what the plant cannot store."""
-    plant, periods = lots.plant, len(lots.made)
+    plant = lots.plant
+    periods = len(lots.made)
     surplus = plant_stock(lots, product, periods - 1)
     for period in range(periods - 1, -1, -1):
         if surplus > plant.epsilon:
@@ -158,8 +170,10 @@ def replan(lots: Lots) -> None:
 @jit
 def production_cost(lots: Lots) -> tuple[float, int]:
     """Of making and storing at the plant, and the number of the plant's constraints that are violated."""
-    plant, (periods, products) = lots.plant, lots.made.shape
-    cost, violations = 0.0, 0
+    plant = lots.plant
+    periods, products = lots.made.shape
+    cost = 0.0
+    violations = 0
     for product in range(products):
         stock = plant.first_stock[product]
         for period in range(periods):

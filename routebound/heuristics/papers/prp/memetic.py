@@ -63,7 +63,9 @@ def _switches(names: Sequence[str], chosen: Sequence[str]) -> Flags:
 def solve_construct(instance: PRP, run: Run) -> None:
     problem = with_stand_ins(Leniency(instance).for_solvers())
     individual = empty_individual(build_plant(problem), seeded(run.seed))
-    settings, rng, reporter = run.parameters(StartParameters), np.random.default_rng(run.seed), Reporter(run)
+    settings = run.parameters(StartParameters)
+    rng = np.random.default_rng(run.seed)
+    reporter = Reporter(run)
     for routing, lot_sizing in product(settings.routing_starts, settings.lot_starts):
         start(individual, routing, lot_sizing, rng)
         if individual.violations == 0 and _drives_stand_in(problem, individual):
@@ -90,10 +92,12 @@ def _avoid_stand_ins(problem: ProductionProblem, individual: Individual, run: Ru
 
 class _Evolution:
     def __init__(self, problem: ProductionProblem, run: Run) -> None:
-        plant, kernel_rng = build_plant(problem), seeded(run.seed)
+        plant = build_plant(problem)
+        kernel_rng = seeded(run.seed)
         self.tree = Tree([empty_individual(plant, kernel_rng) for _ in range(2 * AGENTS)])
         self._child, self._backup = (empty_individual(plant, kernel_rng) for _ in range(2))
-        self._run, self._settings = run, run.parameters(MemeticParameters)
+        self._run = run
+        self._settings = run.parameters(MemeticParameters)
         self._rng = np.random.default_rng(run.seed)
         self._crossovers = cycle([CROSSOVERS[name] for name in self._settings.crossovers])
         self._repairs = _switches(REPAIRS, self._settings.repairs)
@@ -132,7 +136,8 @@ class _Evolution:
 
 def solve_memetic(instance: PRP, run: Run) -> None:
     problem = with_stand_ins(Leniency(instance).for_solvers())
-    evolution, reporter = _Evolution(problem, run), Reporter(run)
+    evolution = _Evolution(problem, run)
+    reporter = Reporter(run)
     tree, restart_after = evolution.tree, run.parameters(MemeticParameters).restart_after
 
     def report(best: Individual, now: bool = False) -> None:
@@ -143,7 +148,10 @@ def solve_memetic(instance: PRP, run: Run) -> None:
     if run.ledger.plan is not None:
         adopt(tree.currents[0], problem.to_schedule(run.ledger.plan))
         tree.restructure()
-    record, stalled, stalled_restarts, best_cost = fitness(tree.best), 0, 0, math.inf
+    record = fitness(tree.best)
+    stalled = 0
+    stalled_restarts = 0
+    best_cost = math.inf
     # The paper stops on time alone. A tiny instance is not worth that wait.
     patience = problem.net_demands[1:].size ** 2 // 20 - 2
     for _ in (step for count in run.slices(run.max_iterations) for step in range(count)):
@@ -159,5 +167,7 @@ def solve_memetic(instance: PRP, run: Run) -> None:
             if stalled_restarts >= patience:
                 return
             evolution.populate()
-            record, stalled, best_cost = fitness(tree.best), 0, run.ledger.cost
+            record = fitness(tree.best)
+            stalled = 0
+            best_cost = run.ledger.cost
     report(tree.best, now=True)

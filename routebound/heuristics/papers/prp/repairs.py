@@ -27,8 +27,10 @@ PLANT_CAPACITY, PLANT_SHORTAGE, EXCESS_PRODUCTION, CUSTOMER_SHORTAGE, EXCESS_DEL
 @jit
 def repair_customer_shortage(individual: Individual, customer: int, product: int) -> None:
     """(iv): bring late deliveries forward, onto the last stop if its stock allows, or else to a new stop."""
-    plant, periods = individual.plant, len(individual.delivered)
-    received, last_stop = 0.0, -1
+    plant = individual.plant
+    periods = len(individual.delivered)
+    received = 0.0
+    last_stop = -1
     for period in range(periods):
         received += individual.delivered[period, customer, product]
         last_stop = period if individual.vehicle[period, customer] != UNVISITED else last_stop
@@ -61,7 +63,8 @@ def repair_excess_deliveries(individual: Individual, customer: int, product: int
 @jit
 def repair_customer_overflow(individual: Individual, customer: int, product: int) -> None:
     """(vi): postpone what does not fit to the next stop, or to a new one in the period that needs it."""
-    plant, periods = individual.plant, len(individual.delivered)
+    plant = individual.plant
+    periods = len(individual.delivered)
     received = 0.0
     for period in range(periods):
         received += individual.delivered[period, customer, product]

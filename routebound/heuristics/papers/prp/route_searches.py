@@ -19,7 +19,8 @@ from routebound.jit import Ints, jit
 @jit
 def random_route(individual: Individual, first_period: int, end_period: int) -> tuple[int, int]:
     """Period and vehicle, each route as likely as any other. The vehicle is UNVISITED if there is none."""
-    vehicles, count = individual.plant.vehicles, 0
+    vehicles = individual.plant.vehicles
+    count = 0
     for period in range(first_period, end_period):
         for vehicle in range(vehicles):
             count += individual.first[period, vehicle] > 0
@@ -73,9 +74,13 @@ def three_opt(individual: Individual, period: int, vehicle: int, blindly: bool) 
     """Cut three edges, and try the seven other ways to join the pieces."""
     rng, stops = individual.rng, individual.one
     count = read_route(individual, period, vehicle, stops)
-    a, b, c = below(rng, count + 1), below(rng, count + 1), below(rng, count + 1)
-    start, end = min(a, b, c), max(a, b, c)
-    middle, shift = a + b + c - start - end, below(rng, 7)
+    a = below(rng, count + 1)
+    b = below(rng, count + 1)
+    c = below(rng, count + 1)
+    start = min(a, b, c)
+    end = max(a, b, c)
+    middle = a + b + c - start - end
+    shift = below(rng, 7)
     if not start < middle < end:
         return False
     # The three bits of a way say which stretches are reversed.

@@ -39,29 +39,34 @@ def _list_orders(individual: Individual, period: int) -> int:
 @jit
 def best_fit(individual: Individual, period: int, decreasing: bool, randomly: bool) -> None:
     """Each order goes on the fullest vehicle that can take it, or failing that on the emptiest."""
-    plant, load = individual.plant, individual.load[period]
+    plant = individual.plant
+    load = individual.load[period]
     count = _list_orders(individual, period)
     sort_by(individual.one, count, individual.keys)
     if randomly:
         shuffle(individual.rng, individual.one, count)
     for rank in range(count):
         customer = individual.one[count - 1 - rank if decreasing else rank]
-        chosen, least = 0, np.inf
+        chosen = 0
+        least = np.inf
         for vehicle in range(plant.vehicles):
             left = plant.capacity - load[vehicle] - individual.keys[customer]
             misfit = left if left >= 0 else plant.capacity - left
             if misfit < least:
                 chosen, least = vehicle, misfit
         individual.following[period, customer] = individual.first[period, chosen]
-        individual.first[period, chosen], individual.vehicle[period, customer] = customer, chosen
+        individual.first[period, chosen] = customer
+        individual.vehicle[period, customer] = chosen
         load[chosen] += individual.keys[customer]
 
 
 @jit
 def _best_saving(individual: Individual, waiting: int, ends: tuple[int, int], room: float, noise: float) -> int:
     """The place in `one` of the customer to append to the route, or its complement (~) to prepend it."""
-    costs, (first, last) = individual.plant.costs, ends
-    chosen, most = waiting, -np.inf
+    costs = individual.plant.costs
+    first, last = ends
+    chosen = waiting
+    most = -np.inf
     for at in range(waiting):
         customer = individual.one[at]
         if individual.keys[customer] <= room:
@@ -69,7 +74,8 @@ def _best_saving(individual: Individual, waiting: int, ends: tuple[int, int], ro
             behind = costs[last, 0] + costs[0, customer] - stretch * costs[last, customer]
             ahead = costs[customer, 0] + costs[0, first] - stretch * costs[customer, first]
             if max(behind, ahead) > most:
-                chosen, most = at if behind >= ahead else ~at, max(behind, ahead)
+                chosen = at if behind >= ahead else ~at
+                most = max(behind, ahead)
     return chosen
 
 
@@ -79,7 +85,9 @@ def sequential_savings(individual: Individual, period: int, noise: float) -> Non
     plant, stops = individual.plant, individual.other
     waiting = _list_orders(individual, period)
     for vehicle in range(plant.vehicles):
-        count, room, chosen = 0, plant.capacity, 0
+        count = 0
+        room = plant.capacity
+        chosen = 0
         # The farthest customer starts the route.
         for at in range(waiting):
             chosen = at if plant.costs[0, individual.one[at]] > plant.costs[0, individual.one[chosen]] else chosen
@@ -90,7 +98,8 @@ def sequential_savings(individual: Individual, period: int, noise: float) -> Non
                 stops[position] = stops[position - 1]
             stops[place] = individual.one[at]
             room -= individual.keys[individual.one[at]]
-            count, waiting = count + 1, waiting - 1
+            count = count + 1
+            waiting = waiting - 1
             individual.one[at] = individual.one[waiting]
             chosen = _best_saving(individual, waiting, (stops[0], stops[count - 1]), room, noise)
         write_route(individual, period, vehicle, stops, count)
@@ -102,7 +111,10 @@ def start(individual: Individual, routing: str, lot_sizing: str, rng: np.random.
     """Deliver each period's net demand, route it, adjust the loads, and then plan the production."""
     plant = individual.plant
     individual.delivered[:] = np.diff(plant.needed, axis=1, prepend=0).transpose(1, 0, 2)
-    individual.first[:], individual.load[:], individual.vehicle[:], individual.price[:] = 0, 0, UNVISITED, 0
+    individual.first[:] = 0
+    individual.load[:] = 0
+    individual.vehicle[:] = UNVISITED
+    individual.price[:] = 0
     for period in range(len(individual.delivered)):
         if routing.startswith("CW"):
             sequential_savings(individual, period, _SAVINGS_NOISE if routing == "CW-Rand" else 0.0)

@@ -9,7 +9,8 @@ COUPLES = tuple(((agent - 1) // 3, agent) for agent in range(1, AGENTS))
 
 class Tree:
     def __init__(self, individuals: list[Individual]) -> None:
-        self.pockets, self.currents = individuals[:AGENTS], individuals[AGENTS:]
+        self.pockets = individuals[:AGENTS]
+        self.currents = individuals[AGENTS:]
 
     @property
     def best(self) -> Individual:

@@ -111,7 +111,8 @@ def has_exact_prices(problem: ProductionProblem, is_plant_tight: bool = True) ->
     """
     if not is_plant_tight and problem.products == 1 and (_surplus(problem) <= 0).all():
         return True
-    least, most = problem.least_stocks[0], problem.most_stocks[0]
+    least = problem.least_stocks[0]
+    most = problem.most_stocks[0]
     needed = problem.needed.sum(axis=0)
     if problem.free_stock.any():
         free = -problem.shortfall[0]

@@ -88,7 +88,8 @@ def _numbered(days: Sequence[Day]) -> list[Day]:
 
 class _Chooser:
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._network = instance, Network.of(instance)
+        self._instance = instance
+        self._network = Network.of(instance)
         self._nodes = {name: node for node, name in enumerate(instance.customers, start=len(instance.origins))}
         closed = instance.forced_closed if isinstance(instance, LRP) else ()
         self._depots = [at for at, name in enumerate(instance.origins) if name not in closed] or [0]
@@ -124,7 +125,8 @@ class _Chooser:
         return chosen
 
     def _trial(self, vehicle: Vehicle, day: Day) -> tuple[int, float]:
-        instance, routes = self._instance, tuple(replace(route, number=1) for route in self.driven_by(vehicle, day))
+        instance = self._instance
+        routes = tuple(replace(route, number=1) for route in self.driven_by(vehicle, day))
         checked = check_routes(instance, routes) if isinstance(instance, PRP) else check(instance, Plan(routes))
         return len(checked.violations), sum(route.cost or 0 for route in checked.routes)
 

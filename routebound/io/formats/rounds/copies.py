@@ -52,7 +52,9 @@ def _plain(text: str) -> str:
 def _listed_routes(grid: Grid) -> Iterator[tuple[Row, int | None, int | None, int]]:
     with suppress(InputError):
         sheet = Sheet(grid, having(["route"], ["stops"]), "")
-        depot, vehicle, listed = sheet.find("Depot"), sheet.find("Vehicle"), sheet.require("Stops")
+        depot = sheet.find("Depot")
+        vehicle = sheet.find("Vehicle")
+        listed = sheet.require("Stops")
         yield from ((row, depot, vehicle, listed) for row in part(sheet, "routes") if row.text(listed))
 
 

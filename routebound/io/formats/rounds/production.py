@@ -17,12 +17,14 @@ def read_production(instance: PRP, grid: Grid, say: Say) -> list[dict[str, float
             return [{} for _ in range(instance.periods)]
         raise InputError("the plan must also say what is made: add a sheet Production with Period, Product and Made")
     sheet = Sheet(grid, having(["made"]), "the columns Period, Product and Made")
-    read_period, product_in = period_reader(sheet, instance, say), lookup(instance.products, "product")
+    read_period = period_reader(sheet, instance, say)
+    product_in = lookup(instance.products, "product")
     product, amount = sheet.require("Product"), sheet.require("Made")
     made: list[dict[str, float]] = [{} for _ in range(instance.periods)]
     period = None
     for row in part(sheet, "production"):
-        period, name = read_period(row, period), instance.products[product_in(row, product)]
+        period = read_period(row, period)
+        name = instance.products[product_in(row, product)]
         if quantity := row.number(amount, 0):
             made[period - 1][name] = made[period - 1].get(name, 0) + quantity
     return made

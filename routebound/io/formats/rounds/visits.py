@@ -77,7 +77,8 @@ def finder(names: Iterable[str]) -> Callable[[str], str | None]:
         # Spreadsheets drop leading zeros, and give a date a time of day.
         return re.sub(r"^0+(?=\d)", "", text).removesuffix(" 00:00:00")
 
-    exact, loose = set(names), dict[str, str | None]()
+    exact = set(names)
+    loose = dict[str, str | None]()
     for name in exact:
         loose[loosely(name)] = None if loosely(name) in loose else name
     return lambda name: name if name in exact else loose.get(loosely(name))
@@ -96,7 +97,8 @@ def is_ours(sheet: Sheet) -> bool:
 def part(sheet: Sheet, title: str) -> list[Row]:
     """Our CSV file holds several tables. A row that was added without its table's name belongs to the one above."""
     column = next((at for at in range(len(sheet.header)) if key(sheet.label(at)) == "table"), None)
-    rows, current = [], "stops"
+    rows = []
+    current = "stops"
     for row in sheet.rows:
         if column is not None:
             current = key(row.text(column)) or current
@@ -125,9 +127,12 @@ def stops_sheet(grid: Grid, instance: Instance) -> Sheet:
 
 
 def read_visits(sheet: Sheet, instance: Instance, say: Say) -> Iterator[Visit]:
-    rows, place_named = part(sheet, "stops"), finder((*instance.origins, *instance.customers))
+    rows = part(sheet, "stops")
+    place_named = finder((*instance.origins, *instance.customers))
     read_drops = _drop_reader(sheet, instance)
-    route, vehicle, depot = sheet.find(*_ROUTE), sheet.find(*_VEHICLE), sheet.find("depot")
+    route = sheet.find(*_ROUTE)
+    vehicle = sheet.find(*_VEHICLE)
+    depot = sheet.find("depot")
     number = sheet.find("vehicle number") if vehicle is not None else None
     route = next(column for column in (route, vehicle, sheet.find(*_DRIVEN_BY)) if column is not None)
     read_period = period_reader(sheet, instance, say)
@@ -179,7 +184,8 @@ def _drop_reader(sheet: Sheet, instance: Instance) -> Callable[[Row], tuple[floa
     for name in products:
         bare_name = [] if key(name) in HEADINGS else [name]
         columns.append(sheet.find(f"Drop {name}", *plain, *bare_name))
-    listed, product_named = sheet.find("products", "product"), finder(products)
+    listed = sheet.find("products", "product")
+    product_named = finder(products)
     if isinstance(instance, PRP) and None in columns:
         raise sheet.error(f"the quantities are missing: there is no column 'Drop {products[columns.index(None)]}'")
 
@@ -202,10 +208,12 @@ def period_reader(sheet: Sheet, instance: Instance, say: Say) -> Callable[[Row, 
         return lambda *_: 1
     names = instance.period_names or ()
     name_column, column = sheet.find("period name"), sheet.find(*_PERIOD)
-    period_named, is_numbered = finder(names), name_column is not None or is_ours(sheet)
+    period_named = finder(names)
+    is_numbered = name_column is not None or is_ours(sheet)
 
     def read(row: Row, above: int | None) -> int:
-        text, name = _plain(row.text(column)), period_named(row.text(name_column))
+        text = _plain(row.text(column))
+        name = period_named(row.text(name_column))
         if text.isdecimal() and 1 <= float(text) <= instance.periods and (is_numbered or not period_named(text)):
             if name and name != names[int(text) - 1]:
                 say("Where the columns Period and Period name disagree, the number in Period counts.")

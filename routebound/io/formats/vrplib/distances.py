@@ -97,7 +97,8 @@ def geometry(file: File, edge_type: str, points: list[list[float]], nodes: list[
         return {"coordinates": places / np.sqrt(10) if edge_type == "ATT" else places, "rounding": rounding}
     if len(places) > _MOST_PLACES_IN_A_MATRIX:
         raise file.field("EDGE_WEIGHT_TYPE").error(
-            f"{edge_type} needs a matrix, and {len(places):,} places is more than the limit of {_MOST_PLACES_IN_A_MATRIX:,}"
+            f"{edge_type} needs a matrix, "
+            f"and {len(places):,} places is more than the limit of {_MOST_PLACES_IN_A_MATRIX:,}"
         )
     given: dict[str, Any] = {"distances": np.array([_FORMULAS[edge_type][1](point, places) for point in places])}
     if edge_type == "GEO":

@@ -39,7 +39,8 @@ class File:
                 rows.append(line)
                 continue
             first, *rest = " ".join(line.words).replace(":", " ", 1).split() or [":"]
-            key, name = first.upper(), first.upper().removesuffix("_SECTION")
+            key = first.upper()
+            name = first.upper().removesuffix("_SECTION")
             if key == "EOF":
                 break
             if name in self.sections or (name in self.fields and name != "COMMENT"):

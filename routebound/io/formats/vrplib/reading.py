@@ -21,9 +21,11 @@ def read_vrplib(text: str) -> MCVRP | LRP:
     file = File(text)
     if file.text("TYPE").upper() not in _TYPES:
         raise file.field("TYPE").error(f"TYPE {file.text('TYPE')!r:.40} is not supported")
-    edge_type, products = distance_type(file), count_products(file)
+    edge_type = distance_type(file)
+    products = count_products(file)
     size = file.field("DIMENSION").size(0, "customers", beside=1) + 1 if file.has("DIMENSION") else None
-    depot_lines, rows = file.sections.get("DEPOT", []), len(file.section("DEMAND"))
+    depot_lines = file.sections.get("DEPOT", [])
+    rows = len(file.section("DEMAND"))
     require_within_limit("customers", rows - 1)
     is_vigo = bool(depot_lines) and len(depot_lines[0].words) == 2 and rows + 1 == size
     demands = file.numbered("DEMAND", (size or rows) - is_vigo, products, "a demand for each capacity")
