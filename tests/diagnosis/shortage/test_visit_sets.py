@@ -18,8 +18,8 @@ def with_tight_hours(seed):
         coordinates=rng.integers(0, 40, (CUSTOMERS + 1, 2)),
         rounding="none",
         demands=np.ones((CUSTOMERS, 1)),
-        fleet=[rb.Vehicle("van", count=1, capacity=9, shift=(10, 230), max_minutes=150)],
-        windows=[(0, 300), *zip(opens, opens + 60, strict=True)],
+        fleet=[rb.Vehicle("van", count=1, capacity=9, shift=(10, 230), max_minutes=100)],
+        windows=[(0, 300), *zip(opens, opens + 30, strict=True)],
         stop_minutes=8,
     )
     return ProductionProblem.of(instance)
