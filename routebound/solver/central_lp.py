@@ -26,6 +26,13 @@ class Columns(NamedTuple):
         return Columns(np.concatenate(costs), sparse.hstack(entries, format="csc"))
 
 
+class FurtherRows(NamedTuple):
+    """Over the further columns alone, each must reach its need. Their duals follow those of the standard form."""
+
+    entries: Any
+    needs: Array
+
+
 class CentralSolution(NamedTuple):
     """The values of the program's own columns, the weights of the further ones, and the duals of the standard form."""
 
@@ -56,7 +63,14 @@ class CentralLP:
         self._own = Columns(program.costs, self._rows @ program.matrix - column_limits)
 
     def solve(
-        self, more: Columns, limits: tuple[Array, Array], centre: Array, weight: float, gap: float, deadline: Deadline
+        self,
+        more: Columns,
+        limits: tuple[Array, Array],
+        centre: Array,
+        weight: float,
+        gap: float,
+        deadline: Deadline,
+        further_rows: FurtherRows | None = None,
     ) -> CentralSolution:
         """The program's own columns have these limits. `centre` and `weight` are those of the proximal term."""
         lower, upper = limits
@@ -65,10 +79,14 @@ class CentralLP:
         needs = self._needs - self._own.entries @ lower
         needs[-own:] = lower - upper
         costs, matrix = Columns.join([self._own, Columns(more.costs, self._rows @ more.entries)])
+        if further_rows is not None and len(further_rows.needs):
+            rows = sparse.hstack([sparse.csc_array((len(further_rows.needs), own)), further_rows.entries])
+            matrix = sparse.vstack([matrix, rows], format="csc")
+            needs = np.append(needs, further_rows.needs)
         point = central_optimum(costs, matrix.sorted_indices(), needs, centre, weight, gap, deadline, self._equations)
         values = np.clip(lower + point.solution[:own], lower, upper)
         return CentralSolution(values, point.solution[own : len(costs)], point.duals)
 
     def by_row(self, duals: Array) -> Array:
         """The standard form's duals as those of the program's rows."""
-        return np.asarray(duals @ self._rows)
+        return np.asarray(duals[: self.size] @ self._rows)

@@ -1,8 +1,8 @@
-"""What the child process does for the PRP: the ladder of bounds, the Pyomo model, or one after the other."""
+"""What the child process does for the PRP: the bounding methods, the Pyomo model, or one after the other."""
 
 from routebound.bounds.compact_models import formulate_if_possible
 from routebound.bounds.production.forgiving import forgiving_problem
-from routebound.bounds.production.ladder import climb
+from routebound.bounds.production.ladder import compute_bound
 from routebound.instances.base import Instance
 from routebound.runtime.run import Run
 from routebound.solver.mip import solve_formulation
@@ -14,5 +14,5 @@ def production_mip(instance: Instance, run: Run, name: str, _is_plain: bool = Fa
 
 
 def production_ladder(instance: Instance, run: Run) -> None:
-    if climb(instance, run):
+    if compute_bound(instance, run):
         production_mip(instance, run, "strong")

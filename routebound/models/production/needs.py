@@ -1,12 +1,14 @@
 """How many visits and trips every plan needs. Valid inequalities and bounds both rest on this."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from routebound.common.arrays import Array, Indices
 from routebound.instances.tolerances import ROUNDING_MARGIN
+from routebound.numeric.network import Network
 from routebound.numeric.production import ProductionProblem, difference
 
 _LONGEST_WINDOW = 12
@@ -68,9 +70,22 @@ def fewest_visits(problem: ProductionProblem) -> Iterator[tuple[int, int, int, i
 
 
 def round_trips(problem: ProductionProblem) -> Array:
-    """No route through a node costs less. Infinite if there is none."""
-    network = problem.network
+    """Type x node: no route that stops there costs less to drive, with its hours. Infinite if there is none."""
     if problem.nodes > _MOST_NODES_FOR_PATHS:
-        return np.zeros(problem.nodes)
-    trips = network.shortest_paths(0) + network.shortest_paths(0, homeward=True)
-    return np.multiply(trips, min(kind.rate for kind in problem.fleet), out=trips, where=trips < np.inf)
+        return np.zeros((len(problem.fleet), problem.nodes))
+    travel = _there_and_back(problem.network)
+    is_reached = travel < np.inf
+    minutes = np.zeros(problem.nodes)
+    if (timing := problem.timing) is not None and timing.given is None:
+        minutes = travel * timing.minutes_per_cost
+    elif timing is not None:
+        minutes = _there_and_back(replace(problem.network, given=timing.given, rounding="none", rate=1.0))
+    trips = np.full((len(problem.fleet), problem.nodes), np.inf)
+    for by_node, vehicle in zip(trips, problem.fleet, strict=True):
+        nodes = is_reached & ~vehicle.barred
+        by_node[nodes] = vehicle.rate * travel[nodes] + vehicle.minute_cost * minutes[nodes]
+    return trips
+
+
+def _there_and_back(network: Network) -> Array:
+    return network.shortest_paths(0) + network.shortest_paths(0, homeward=True)

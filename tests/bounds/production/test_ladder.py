@@ -45,11 +45,11 @@ def test_no_mix_of_magnitudes_gives_a_false_bound(seed, monkeypatch):
 
     def with_calendars(run):
         monkeypatch.setattr(ladder, "_MOST_SLICES", 0)
-        ladder.climb(instance, run)
+        ladder.compute_bound(instance, run)
 
-    rungs = [partial(production_bound, instance), partial(ladder.climb, instance), with_calendars]
-    for rung in rungs + [partial(production_mip, instance, name=name) for name in ("strong", "paper")]:
-        assert_all_below(exact_optimum(instance), claims(instance, rung)[1])
+    methods = [partial(production_bound, instance), partial(ladder.compute_bound, instance), with_calendars]
+    for method in methods + [partial(production_mip, instance, name=name) for name in ("strong", "paper")]:
+        assert_all_below(exact_optimum(instance), claims(instance, method)[1])
 
 
 @pytest.mark.parametrize("name", ["strong", "paper"])
@@ -81,7 +81,7 @@ def test_a_customer_without_demand_is_the_way_to_one_behind_it(name, missing):
     ids=["no demand", "only surplus", "an idle island", "an island", "nothing costs anything"],
 )
 @pytest.mark.parametrize("most_slices", [0, 9], ids=["calendars", "routes"])
-def test_every_rung_takes_an_instance_with_next_to_nothing_in_it(fields, cost, most_slices, monkeypatch):
+def test_every_method_takes_an_instance_with_next_to_nothing_in_it(fields, cost, most_slices, monkeypatch):
     monkeypatch.setattr(ladder, "_MOST_SLICES", most_slices)
     monkeypatch.setattr(ladder, "_NODES", range(9))
     instance = rb.PRP(capacity=9, **{"distances": 30 * (1 - np.eye(3))} | fields)
@@ -90,11 +90,27 @@ def test_every_rung_takes_an_instance_with_next_to_nothing_in_it(fields, cost, m
 
 
 @pytest.mark.parametrize(
-    ("periods", "rungs"), [(6, ["column generation"]), (8, ["calendars", "column generation"]), (20, ["calendars"])]
+    ("periods", "methods"), [(6, ["column generation"]), (8, ["calendars", "column generation"]), (20, ["calendars"])]
 )
-def test_the_longer_the_horizon_the_more_it_rests_on_the_calendars(periods, rungs, monkeypatch):
+def test_the_longer_the_horizon_the_more_it_rests_on_the_calendars(periods, methods, monkeypatch):
     grown = []
     monkeypatch.setattr(Tree, "grow", lambda _, root, stop: grown.append(root.source))
     instance = rb.generate.prp(16, 1, periods)
-    ladder.climb(instance, new_run(instance))
-    assert grown == [*rungs, "branch and cut"]
+    ladder.compute_bound(instance, new_run(instance))
+    assert grown == [*methods, "branch and cut"]
+
+
+def test_under_rules_of_time_the_routes_also_run_on_a_long_horizon(monkeypatch):
+    grown = []
+    monkeypatch.setattr(Tree, "grow", lambda _, root, stop: grown.append(root.source))
+    instance = rb.generate.prp(16, 1, 20)
+    instance = instance.replace(windows=[[0, 1e6]] * 17)
+    ladder.compute_bound(instance, new_run(instance))
+    assert grown == ["calendars", "column generation", "branch and cut"]
+
+
+def test_the_instant_bound_knows_each_types_distance_hours_and_fixed_cost():
+    van = rb.Vehicle("van", capacity=1, route_cost=5, hour_cost=60)
+    truck = rb.Vehicle("truck", capacity=10, route_cost=40, distance_cost=3, hour_cost=60)
+    instance = rb.PRP(coordinates=[[0, 0], [3, 4]], demands=[[10]], stop_minutes=7, speed=30, fleet=[van, truck])
+    assert production.counting_bound(ProductionProblem.of(instance)) == pytest.approx(40 + 3 * 10 + 20 + 7)

@@ -39,3 +39,14 @@ def test_no_step_cuts_off_a_planted_plan(seed, monkeypatch):
     if seed % 3 == 0:
         # The model is checked against the plan as it is built, so HiGHS need hardly run.
         watch(instance, plan, partial(production_mip, instance, name="strong"), looks=6)
+
+
+TIMED_KINDS = [("time windows", "hourly costs"), ("shifts", "vehicle types"), ("ranges",), ("time windows", "shifts")]
+
+
+@pytest.mark.parametrize("seed", case_seeds(4))
+def test_no_step_of_timed_pricing_cuts_off_a_planted_plan(seed):
+    instance, plan = planted_prp(seed, *TIMED_KINDS[seed % len(TIMED_KINDS)])
+    method = partial(after_the_quick_bounds, bound_by_routes, instance)
+    ledger = watch(instance, plan, method, rival=RIVALS[seed // len(TIMED_KINDS) % len(RIVALS)], looks=1500)
+    assert 0 < ledger.bound <= ledger.known.cost * (1 + 2e-7)

@@ -151,12 +151,12 @@ def test_no_mix_of_forgiven_limits_gives_a_false_bound(case, seed, monkeypatch):
 
     def with_calendars(run):
         monkeypatch.setattr(ladder, "_MOST_SLICES", 0)
-        ladder.climb(instance, run)
+        ladder.compute_bound(instance, run)
 
     models = ["strong"] if rules_beyond_the_papers(instance) else ["strong", "paper"]
-    rungs = [partial(production_bound, instance), partial(ladder.climb, instance), with_calendars]
-    for rung in rungs + [partial(production_mip, instance, name=name) for name in models]:
-        assert_all_below(cost, claims(instance, rung)[1])
+    methods = [partial(production_bound, instance), partial(ladder.compute_bound, instance), with_calendars]
+    for method in methods + [partial(production_mip, instance, name=name) for name in models]:
+        assert_all_below(cost, claims(instance, method)[1])
 
 
 def test_the_time_saved_on_a_slow_product_may_go_to_much_of_a_quick_one():
@@ -197,8 +197,10 @@ def test_the_ladder_finds_and_proves_a_plan_that_needs_the_tolerance(case):
 def test_a_widened_problem_gives_a_proof_and_clean_quantities(name):
     instance = prp([[15, 25], [np.pi, np.pi]], capacity=50, unit_costs=2, holding_costs=[1, 0.01, 0.01])
     assert forgiving_problem(instance).widened_from is instance
-    rung = partial(ladder.climb, instance) if name == "ladder" else partial(production_mip, instance, name=name)
-    ledger, _ = claims(instance, rung)
+    method = (
+        partial(ladder.compute_bound, instance) if name == "ladder" else partial(production_mip, instance, name=name)
+    )
+    ledger, _ = claims(instance, method)
     assert ledger.settled and ledger.cost == pytest.approx(optimum(instance))
     assert {stop.customer: stop.quantities["1"] for stop in ledger.plan.periods[0].routes[0].stops}["1"] == 40
 

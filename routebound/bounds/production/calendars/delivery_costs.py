@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from routebound.bounds.production.ng_routes import find_routes, new_routes
-from routebound.bounds.production.roads import least_arc_costs, shortest_ways
+from routebound.bounds.production.ng_routes import Routes, find_routes, new_routes
+from routebound.bounds.production.roads import arc_costs_by_type, least_arc_costs, shortest_ways
 from routebound.bounds.production.slices import largest_loads
 from routebound.common.arrays import Array
 from routebound.numeric.production import ProductionProblem
@@ -32,6 +32,7 @@ _SMOOTHING = 0.7
 # The loop has converged when the bound is within this share of the LP's value.
 _TOLERANCE = 0.003
 _COLUMNS_PER_ROW = 3
+_MOST_TYPES = 8
 
 
 class DeliveryCosts(NamedTuple):
@@ -47,6 +48,14 @@ class DeliveryCosts(NamedTuple):
         return float((self.rates * below).sum() - self.overcharge)
 
 
+def _ways_and_capacities(problem: ProductionProblem) -> tuple[list[Array], Array]:
+    """By vehicle type. Many types count as one, which is as large as any and as cheap as any."""
+    if len(problem.fleet) > _MOST_TYPES:
+        return [shortest_ways(least_arc_costs(problem))], np.ones(1)
+    capacities = np.array([vehicle.shared_capacity for vehicle in problem.fleet]) / problem.capacity
+    return [shortest_ways(costs) for costs in arc_costs_by_type(problem)], capacities
+
+
 class DeliveryCostLP(Pricer[Optimum, Columns]):
     """The rates are the duals of an LP that brings given drops by routes r, whatever their periods:
 
@@ -58,26 +67,31 @@ class DeliveryCostLP(Pricer[Optimum, Columns]):
     """
 
     def __init__(self, problem: ProductionProblem) -> None:
-        costs = shortest_ways(least_arc_costs(problem))
-        largest = largest_loads(problem) * (costs[0] + costs[:, 0] < np.inf)
+        ways, capacities = _ways_and_capacities(problem)
+        round_trips = np.array([costs[0] + costs[:, 0] for costs in ways])
+        largest = largest_loads(problem) * (round_trips.min(axis=0) < np.inf)
         self._steps = steps = int(np.clip(_STEPS_PER_DROP / (np.median(largest) or 1), *_STEPS_RANGE))
-        self._routes = new_routes(costs, np.ceil(largest * steps), steps)
+        self._most = np.ceil(largest * steps)
+        steps_by_type = np.maximum(np.ceil(capacities * steps), 1).astype(int)
+        self._routes = [new_routes(costs, self._most, own) for costs, own in zip(ways, steps_by_type, strict=True)]
         self._most_routes = problem.vehicles * problem.periods
         count = np.clip(_ALL_BREAKPOINTS // problem.nodes, *_BREAKPOINTS_RANGE)
         in_steps = np.round(np.outer(largest, (np.arange(1, count) / count) ** _SPACING) * steps)
         self.breakpoints = np.column_stack([np.maximum(in_steps, 1) / steps, np.full(len(in_steps), np.inf)])
-        trips = np.where(largest > 0, costs[0] + costs[:, 0], 0)
-        self.radial = self._best = DeliveryCosts(trips[:, None] * np.isinf(self.breakpoints), 0.0)
-        detours = np.minimum(np.partition(costs, 1, axis=1)[:, 1], trips)
+        trips = np.where(largest > 0, round_trips, 0)
+        by_load = (trips / capacities[:, None]).min(axis=0)
+        self.radial = self._best = DeliveryCosts(by_load[:, None] * np.isinf(self.breakpoints), 0.0)
+        detours = np.minimum(np.partition(np.min(ways, axis=0), 1, axis=1)[:, 1], trips.min(axis=0))
         for_visits = np.outer(detours / self.breakpoints[:, 0], np.arange(count) == 0)
         self.guess = DeliveryCosts(self.radial.rates + for_visits, np.inf)
-        self._lp = LinearProgram(self._round_trips(trips), typical_cost=trips.max(), presolve="off")
+        alone = (trips * np.ceil(np.maximum(self._most, 1) / steps_by_type[:, None])).min(axis=0)
+        self._lp = LinearProgram(self._round_trips(alone), typical_cost=alone.max(), presolve="off")
         self._below: Array
         self._run: Run
 
     def _round_trips(self, costs: Array) -> Program:
-        """With a route to each node alone."""
-        below = np.minimum(np.maximum(self._routes.most, 1)[:, None] / self._steps, self.breakpoints)
+        """With a column that brings each node its largest drop alone."""
+        below = np.minimum(np.maximum(self._most, 1)[:, None] / self._steps, self.breakpoints)
         rows = np.arange(below.size).reshape(below.shape)
         return Program(
             costs=costs,
@@ -108,7 +122,7 @@ class DeliveryCostLP(Pricer[Optimum, Columns]):
         bound = found.total(self._below)
         if bound > self._best.total(self._below):
             self._best = found
-        routes = self._best_routes()
+        routes = Columns.join([self._best_routes(each) for each in self._routes])
         entering = np.flatnonzero(routes.costs < (solution.duals @ routes.entries) * (1 - 1e-7))
         loss = solution.value - self._best.total(self._below)
         return Priced(routes.only(entering), len(entering), bound, is_exact=True, loss=loss)
@@ -126,16 +140,18 @@ class DeliveryCostLP(Pricer[Optimum, Columns]):
 
     def _made_valid(self, rates: Array) -> DeliveryCosts:
         """As if every route were overcharged as much as the one that pricing finds."""
-        routes = self._routes
         drops = np.arange(self._steps + 1) / self._steps
-        routes.prize[:] = (np.minimum(drops[:, None], self.breakpoints[:, None]) * rates[:, None]).sum(axis=2)
-        find_routes(routes)
+        prizes = (np.minimum(drops[:, None], self.breakpoints[:, None]) * rates[:, None]).sum(axis=2)
+        least = 0.0
+        for routes in self._routes:
+            routes.prize[:] = prizes[:, : routes.prize.shape[1]]
+            find_routes(routes)
+            least = min(least, routes.value.min())
         rounding_error = 1e-13 * rates.max()
-        return DeliveryCosts(rates, float((rounding_error - min(routes.value.min(), 0)) * self._most_routes))
+        return DeliveryCosts(rates, float((rounding_error - least) * self._most_routes))
 
-    def _best_routes(self) -> Columns:
+    def _best_routes(self, routes: Routes) -> Columns:
         """For the rates last priced: their costs, and what they bring below each breakpoint of each node."""
-        routes = self._routes
         nodes, breakpoints = self.breakpoints.shape
         route, place = np.nonzero(routes.drops)
         stops = routes.stops[route, place]

@@ -13,10 +13,12 @@ from routebound.bounds.production.ng_routes import find_routes, new_routes
 from routebound.bounds.production.roads import shortest_ways
 from routebound.bounds.production.slices import Slices
 from routebound.common.arrays import Array, Indices
-from routebound.jit import Ints2, ints
+from routebound.jit import Ints, Ints2, ints
 
-_STEPS_A_SLICE, _STEPS = 12, (40, 200)
-_ROUTES_A_PERIOD = 25
+# A vehicle has so many steps of load that a typical slice has these, within the range.
+_STEPS_PER_SLICE = 12
+_STEPS_RANGE = (40, 200)
+_ROUTES_PER_PERIOD = 25
 # Any price of room gives a bound. The best is what a route would pay for it: about this share of a round trip.
 _ROOM_PRICE = 0.7
 
@@ -24,12 +26,13 @@ _ROOM_PRICE = 0.7
 class Priced(NamedTuple):
     """Routes with their `costs` of travel, and the share of each slice that they bring.
 
-    No route's reduced cost is below `least_rate` times its load.
+    No route's reduced cost is below `least_rate` times its load. `paths` has each one's stops and what driving costs.
     """
 
     costs: Array
     shares: Array
     least_rate: float
+    paths: list[tuple[Ints, float]]
 
 
 class _Stops(NamedTuple):
@@ -43,9 +46,11 @@ class Pricer:
     """For one type of vehicle. Its `capacity` is in the unit of the slices."""
 
     def __init__(self, arc_costs: Array, capacity: float, slices: Slices) -> None:
-        self._slices, self._ways = slices, (ways := shortest_ways(arc_costs))
-        self._steps = steps = int(np.clip(_STEPS_A_SLICE * capacity / np.median(slices.size), *_STEPS))
-        self._step, self.round_trips = capacity / steps, ways[0] + ways[:, 0]
+        self._slices = slices
+        self._ways = ways = shortest_ways(arc_costs)
+        self._steps = steps = int(np.clip(_STEPS_PER_SLICE * capacity / np.median(slices.size), *_STEPS_RANGE))
+        self._step = capacity / steps
+        self.round_trips = ways[0] + ways[:, 0]
         self._room_prices = _ROOM_PRICE * np.nan_to_num(self.round_trips, posinf=0) / steps
         self._routes = new_routes(ways.copy(), ints(len(ways)), steps)
         # Each slice's place among those of its node.
@@ -59,18 +64,26 @@ class Pricer:
         sizes[slices.node, self._place] = (slices.size / self._step * (prizes > 0))[order]
         earnings[slices.node, self._place] = np.maximum(prizes, 0)[order]
         stops = self._best_stops(sizes, earnings)
-        routes.prize[:], routes.most[:] = stops.prize, np.minimum(np.ceil(sizes.sum(axis=1)), steps)
+        routes.prize[:] = stops.prize
+        routes.most[:] = np.minimum(np.ceil(sizes.sum(axis=1)), steps)
         routes.costs[0] = self._ways[0] - route_prize
         find_routes(routes)
-        best = np.argsort(routes.value)[: min(_ROUTES_A_PERIOD, (routes.value < 0).sum())]
-        costs, taken = self._read(routes.stops[best], routes.drops[best], stops.amount, sizes)
+        best = np.argsort(routes.value)[: min(_ROUTES_PER_PERIOD, (routes.value < 0).sum())]
+        nodes = routes.stops[best]
+        room_costs, taken = self._read(nodes, routes.drops[best], stops.amount, sizes)
+        backwards = np.pad(nodes, ((0, 0), (1, 0)))
+        travel = self._ways[backwards[:, 1:], backwards[:, :-1]].sum(axis=1)
         shares = np.zeros((len(best), len(order)))
         shares[:, order] = taken[:, slices.node, self._place]
-        return Priced(costs, shares, float((routes.least[1:] / np.arange(1, steps + 1)).min(initial=0) / self._step))
+        least_rate = (routes.least[1:] / np.arange(1, steps + 1)).min(initial=0) / self._step
+        paths = [(path[path > 0][::-1].copy(), cost) for path, cost in zip(nodes, travel.tolist(), strict=True)]
+        return Priced(travel + room_costs, shares, float(least_rate), paths)
 
     def _best_stops(self, sizes: Array, earnings: Array) -> _Stops:
         """Both are node x place, the best slices first."""
-        ends, totals, rooms = sizes.cumsum(axis=1), earnings.cumsum(axis=1), np.arange(self._steps + 1.0)
+        ends = sizes.cumsum(axis=1)
+        totals = earnings.cumsum(axis=1)
+        rooms = np.arange(self._steps + 1.0)
         prize = np.einsum("nrp,np->nr", _shares(rooms[:, None], sizes[:, None]), earnings)
         amount = np.tile(rooms, (len(sizes), 1))
         for place in range(sizes.shape[1]):
@@ -88,14 +101,13 @@ class Pricer:
         return np.asarray(self._room_prices[nodes] * (np.maximum(amount, 1) - room))
 
     def _read(self, nodes: Ints2, rooms: Ints2, amounts: Array, sizes: Array) -> tuple[Array, Array]:
-        """The routes' costs; and their shares, by route, node and place."""
+        """What the routes pay for room; and their shares, by route, node and place."""
         route, at = np.nonzero(rooms)
-        node, room, taken = nodes[route, at], rooms[route, at], np.zeros((len(nodes), *sizes.shape))
+        node, room = nodes[route, at], rooms[route, at]
+        taken = np.zeros((len(nodes), *sizes.shape))
         amount = amounts[node, room]
         np.add.at(taken, (route, node), _shares(amount[:, None], sizes[node]) / np.minimum(amount, 1)[:, None])
-        paths = np.pad(nodes, ((0, 0), (1, 0)))
-        travel = self._ways[paths[:, 1:], paths[:, :-1]].sum(axis=1)
-        return travel + np.bincount(route, self._room_cost(node, amount, room), len(nodes)), taken
+        return np.bincount(route, self._room_cost(node, amount, room), len(nodes)).astype(float), taken
 
 
 def _shares(amount: Array, sizes: Array) -> Array:

@@ -5,11 +5,11 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.instant import production_bound
-from routebound.bounds.production.calendars.relaxation import bound_by_calendars
+from routebound.bounds.production.calendars.relaxation import bound_by_calendars, least_travel
 from routebound.bounds.production.slices import Slices
 from routebound.numeric.production import ProductionProblem
 from tests.bounds.cases import assert_all_below, claims
-from tests.support import optimum, tiny_rich_prp
+from tests.support import new_run, optimum, tiny_rich_prp
 from tests.support.magnitudes import case_seeds
 
 
@@ -39,3 +39,10 @@ def test_a_stop_that_drops_nothing_may_be_a_short_cut():
     claimed = claims(instance, partial(calendars, instance))[1]
     assert_all_below(3, claimed)
     assert claimed.max() == pytest.approx(3, rel=1e-2)
+
+
+def test_a_large_load_pays_the_rate_of_the_type_that_can_bring_it():
+    types = [rb.Vehicle("van", capacity=2), rb.Vehicle("truck", capacity=10, distance_cost=3)]
+    instance = rb.PRP(coordinates=[[0, 0], [3, 4]], demands=[[10]], fleet=types)
+    problem = ProductionProblem.of(instance)
+    assert least_travel(problem, Slices(problem), new_run(instance)) == pytest.approx(30)

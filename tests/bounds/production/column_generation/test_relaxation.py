@@ -55,3 +55,34 @@ def test_a_large_load_pays_the_rate_of_the_type_that_can_bring_it():
     claimed = claimed_for(rb.PRP(coordinates=[[0, 0], [3, 4]], demands=[[10]], fleet=types))
     assert_all_below(30, claimed)
     assert claimed.max() == pytest.approx(30, rel=1e-2)
+
+
+def three_shops(windows=None, **rules):
+    """They lie together, ten minutes from the plant, and a stop takes ten. Any two fit a route, whatever the rules."""
+    coordinates = [[0, 0], [10, 0], [10, 0], [10, 0]]
+    fleet = [rb.Vehicle("van", capacity=10, **rules)]
+    return rb.PRP(coordinates=coordinates, demands=[[1]] * 3, stop_minutes=10, windows=windows, fleet=fleet)
+
+
+@pytest.mark.parametrize(
+    ("instance", "cost"),
+    [
+        (three_shops(max_minutes=45), 40),
+        (three_shops(shift=(100, 145)), 40),
+        (three_shops(windows=[[0, 99], *[[10, 25]] * 3]), 40),
+        (three_shops(windows=[[0, 99], [10, 10], [20, 40], [45, 50]], hour_cost=60), 20 + 65),
+    ],
+    ids=["the longest day", "a shift", "windows", "waiting"],
+)
+def test_it_takes_in_the_rule_that_its_routes_break(instance, cost):
+    assert optimum(instance) == pytest.approx(cost)
+    claimed = claimed_for(instance)
+    assert_all_below(cost, claimed)
+    assert claimed.max() == pytest.approx(cost, rel=1e-2)
+
+
+@pytest.mark.parametrize("seed", case_seeds(6))
+def test_no_mix_of_timed_rules_gives_a_false_bound(seed):
+    kinds = [("time windows", "hourly costs"), ("shifts", "vehicle types"), ("ranges", "missing roads")][seed % 3]
+    instance = tiny_rich_prp(seed, *kinds, customers=3, periods=2, products=1)
+    assert_all_below(optimum(instance), claimed_for(instance))
