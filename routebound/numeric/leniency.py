@@ -31,12 +31,13 @@ class Leniency:
         Every stock starts higher by its slack, so that none has to go below zero. `rebate` is what that adds to a
         plan's cost, together with the holding that the checker does not charge for a stock within its slack.
         """
-        problem, factor = self.problem, 1 + share * TOLERANCE
+        problem = self.problem
+        factor = 1 + share * TOLERANCE
         added = share * self.stock_slack
         widening = 2 * added + share * self.limit_slack
         fleet = tuple(
-            replace(kind, capacities=kind.capacities * factor, shared_capacity=kind.shared_capacity * factor)
-            for kind in problem.fleet
+            replace(vehicle, capacities=vehicle.capacities * factor, shared_capacity=vehicle.shared_capacity * factor)
+            for vehicle in problem.fleet
         )
         return replace(
             problem,
@@ -53,7 +54,8 @@ class Leniency:
 
     def for_solvers(self) -> ProductionProblem:
         """A first stock that all but covers the need until some period does cover it. That saves a visit or a setup."""
-        problem, forgiven = self.problem, SOLVER_SHARE * self.stock_slack
+        problem = self.problem
+        forgiven = SOLVER_SHARE * self.stock_slack
         lacking = problem.needed.copy()
         added = np.max(lacking, axis=1, where=lacking <= forgiven[:, None], initial=0)
         shipped = np.maximum(lacking - added[:, None], 0).sum(axis=0)

@@ -42,7 +42,8 @@ class DualSimplex(LinearProgram):
                 duals = np.nan_to_num(found.row_dual) / self._scale
                 if status != Status.kOptimal:
                     return Duals(duals)
-                basic, is_basic = highs.getBasicVariables()[1], np.zeros(len(duals), dtype=bool)
+                basic = highs.getBasicVariables()[1]
+                is_basic = np.zeros(len(duals), dtype=bool)
                 is_basic[-1 - basic[basic < 0]] = True
                 return Duals(duals, False, np.array(found.col_value), is_basic)
             # Numerical trouble usually goes with the basis that it came from.

@@ -19,7 +19,8 @@ _ORDINARY = (1e-3, 1e6)
 _SIZES = (1.0, 2.0**15)
 # As a share of its row's greatest term.
 _NEGLIGIBLE = 1e-6
-_LEAST_COEFFICIENT, _LARGEST_ROW = 1e-4, 2.0**22
+_LEAST_COEFFICIENT = 1e-4
+_LARGEST_ROW = 2.0**22
 _MOST_ROUNDS = 40
 
 
@@ -58,7 +59,8 @@ def equilibrate(program: Program, *, relax: bool) -> Equilibrated:
     # The rows that implied a column's bounds may be gone.
     loosened = np.isin(np.arange(len(sizes)), matrix.col[dropped])
     lower, upper = np.where(loosened, lower, program.lower), np.where(loosened, upper, program.upper)
-    at_rows, at_columns = matrix.row[~dropped], matrix.col[~dropped]
+    at_rows = matrix.row[~dropped]
+    at_columns = matrix.col[~dropped]
     values = matrix.data[~dropped] * columns[at_columns]
     # HiGHS ignores the least coefficients, so a row that has some is made larger.
     lifted = _LEAST_COEFFICIENT * _greatest(at_rows, row_sizes[at_rows] / np.abs(values), len(row_sizes))
@@ -94,14 +96,16 @@ def _scales(sizes: Array, least: Any = 0) -> Array:
 def _implied_bounds(program: Program, matrix: Any) -> tuple[Array, Array]:
     """Bounds that every solution keeps, by propagating the rows. Rounding errors only ever widen them."""
     lower, upper = program.lower.astype(float), program.upper.astype(float)
-    rows, columns = matrix.row, matrix.col
+    rows = matrix.row
+    columns = matrix.col
     for _ in range(_MOST_ROUNDS):
         former = upper - lower
         for values, limits in ((matrix.data, program.row_upper), (-matrix.data, -program.row_lower)):
             nearest = np.where(values > 0, lower[columns], upper[columns])
             least, errors = (np.bincount(rows, part, len(limits)) for part in (values * nearest, abs(values * nearest)))
             usable = np.isfinite(limits[rows]) & np.isfinite(errors[rows])
-            at, value = rows[usable], values[usable]
+            at = rows[usable]
+            value = values[usable]
             # A row that cannot be met is HiGHS's to find.
             slack = np.maximum(limits[at] - least[at], 0) + 1e-13 * (errors[at] + np.abs(limits[at]))
             reach = nearest[usable] + slack / value

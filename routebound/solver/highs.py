@@ -79,11 +79,13 @@ class _Search:
     interior_point: bool = False
 
     def solve(self, start: Array | None, options: Mapping[str, Any]) -> Outcome:
-        program, finished = self.program, False
+        program = self.program
+        finished = False
         size = min(abs(self.cutoff), math.inf if start is None else magnitude(program, start))
         self.better_size = size if math.isfinite(size) else guess_magnitude(program)
         for left in reversed(range(_MOST_RUNS)):
-            size, self.better_size = self.better_size, None
+            size = self.better_size
+            self.better_size = None
             finished = self._run(size, start if self.best is None else self.best, options, may_rescale=left > 0)
             if self.better_size is None or self.deadline.passed or self.stop():
                 break
@@ -115,13 +117,15 @@ class _Search:
         return bool(self.interior_point and state.mip_node_count <= 1)
 
     def _conclude(self, highs: Any, objective: Objective, size: float) -> bool:
-        status, info = highs.getModelStatus(), highs.getInfo()
+        status = highs.getModelStatus()
+        info = highs.getInfo()
         if status not in (Status.kOptimal, Status.kInfeasible, *STOPPED):
             raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             self._enter(objective, highs.getSolution().col_value)
         if status not in STOPPED and self._is_at_doubtful_root(info):
-            self.interior_point, self.better_size = False, self.better_size or size
+            self.interior_point = False
+            self.better_size = self.better_size or size
             return False
         if status != Status.kInfeasible:
             self._enter_bound(objective, info.mip_dual_bound)
@@ -162,7 +166,9 @@ def solve_lp(program: Program, deadline: Deadline) -> Optimum | None:
 
 def _solve_lp(original: Program, deadline: Deadline) -> tuple[Optimum | None, Outcome]:
     program, columns, rows, _ = equilibrate(original.relaxed(), relax=False)
-    program, best, bound = without_fixed_costs(program), None, -math.inf
+    program = without_fixed_costs(program)
+    best = None
+    bound = -math.inf
     size = guess_magnitude(program)
     for _ in range(_MOST_RUNS):
         objective = Objective.of(program, size)
@@ -172,7 +178,8 @@ def _solve_lp(original: Program, deadline: Deadline) -> tuple[Optimum | None, Ou
                 return None, Outcome(None, math.inf, True)
             break
         solution = np.clip(found.solution, program.lower, program.upper)
-        bound, size = max(bound, objective.true_bound(found.value)), magnitude(program, solution)
+        bound = max(bound, objective.true_bound(found.value))
+        size = magnitude(program, solution)
         if best is None or program.value(solution) < best.value:
             duals = found.duals * rows / objective.scale
             reduced_costs = original.costs - original.matrix.T @ duals

@@ -48,7 +48,8 @@ def _add_outer_products(starts: Ints, rows: Ints, entries: Floats, weights: Floa
     for column in range(len(weights)):
         first = starts[column]
         for last in range(first, starts[column + 1]):
-            target, factor = normal[unsigned(rows[last])], weights[column] * entries[last]
+            target = normal[unsigned(rows[last])]
+            factor = weights[column] * entries[last]
             for place in range(first, last + 1):
                 target[unsigned(rows[unsigned(place)])] += factor * entries[unsigned(place)]
 
@@ -71,17 +72,23 @@ def central_optimum(
     by_row = np.maximum(centre, 0) + _FIRST_PRODUCT / np.maximum(-needs, _FIRST_SURPLUS)
     slack = np.append(np.maximum(costs - centre @ matrix, 0) + _FIRST_SLACK, by_row[equations:])
     surplus = -sparse.eye_array(len(needs), format="csc")[:, equations:]
-    costs, matrix = np.pad(costs, (0, surplus.shape[1])), sparse.hstack([matrix, surplus], format="csc")
-    starts, rows, across = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.T
-    x, duals = _FIRST_PRODUCT / slack, centre
+    costs = np.pad(costs, (0, surplus.shape[1]))
+    matrix = sparse.hstack([matrix, surplus], format="csc")
+    starts = matrix.indptr.astype(np.int64)
+    rows = matrix.indices.astype(np.int64)
+    across = matrix.T
+    x = _FIRST_PRODUCT / slack
+    duals = centre
     point = InteriorPoint(x, duals, matrix, 0 * x, np.eye(len(needs)))
     for _ in range(_MOST_STEPS):
-        normal, weights = proximal_weight * np.eye(len(needs)), x / slack
+        normal = proximal_weight * np.eye(len(needs))
+        weights = x / slack
         _add_outer_products(starts, rows, matrix.data, weights, normal)
         factor, has_failed = lapack.dpotrf(normal.T, overwrite_a=True, clean=False)
         if has_failed:
             break
-        missing, excess = needs - matrix @ x - proximal_weight * (duals - centre), costs - across @ duals - slack
+        missing = needs - matrix @ x - proximal_weight * (duals - centre)
+        excess = costs - across @ duals - slack
         target = -x * slack
         for is_predictor in (True, False):
             dual_step = lapack.dpotrs(factor, missing + matrix @ (weights * excess - target / slack))[0]
@@ -91,7 +98,9 @@ def central_optimum(
             if is_predictor:
                 centring = ((x + length * x_step) @ (slack + length * slack_step) / (x @ slack)) ** 3
                 target += centring * (x @ slack) / len(x) - x_step * slack_step
-        x, duals, slack = x + length * x_step, duals + length * dual_step, slack + length * slack_step
+        x = x + length * x_step
+        duals = duals + length * dual_step
+        slack = slack + length * slack_step
         point = InteriorPoint(x, duals, matrix, weights, factor)
         infeasibility = (1 - length) * max(np.abs(missing) @ np.abs(duals), np.abs(excess) @ x)
         if max(x @ slack, infeasibility) <= gap or deadline.passed:

@@ -80,7 +80,8 @@ class LinearProgram:
             highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining)
             highs.run()
             if highs.getModelStatus() == Status.kOptimal:
-                found, scale = highs.getSolution(), self._scale
+                found = highs.getSolution()
+                scale = self._scale
                 duals = (np.array(values) / scale for values in (found.row_dual, found.col_dual))
                 return Optimum(highs.getObjectiveValue() / scale, np.array(found.col_value), *duals)
             if self.infeasible or highs.getModelStatus() in STOPPED:
@@ -90,12 +91,14 @@ class LinearProgram:
         return None
 
     def add_columns(self, costs: Array, upper: Any, columns: Any) -> None:
-        matrix, count = sparse.csc_array(columns), len(costs)
+        matrix = sparse.csc_array(columns)
+        count = len(costs)
         bounds = np.zeros(count), np.full(count, upper, dtype=float)
         self._highs.addCols(count, costs * self._scale, *bounds, matrix.nnz, *_triplet(matrix))
 
     def add_rows(self, rows: Any, lower: Any, upper: Any) -> None:
-        matrix, count = sparse.csr_array(rows), rows.shape[0]
+        matrix = sparse.csr_array(rows)
+        count = rows.shape[0]
         bounds = (np.full(count, side, dtype=float) for side in (lower, upper))
         self._highs.addRows(count, *bounds, matrix.nnz, *_triplet(matrix))
 

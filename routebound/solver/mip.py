@@ -51,7 +51,8 @@ def solve_formulation(formulation: Any, run: Run, round_up: Callable[[float], fl
     """An optimum that passes a limit within HiGHS's tolerance, but not the checker's, is cut off for another try."""
     from routebound.solver.pyomo_arrays import CompiledModel
 
-    compiled, ledger = CompiledModel(formulation.model), run.ledger
+    compiled = CompiledModel(formulation.model)
+    ledger = run.ledger
     program = compiled.program
     known_solution = _known_solution(formulation, compiled, ledger)
 
@@ -79,9 +80,11 @@ def _known_solution(formulation: Any, compiled: Any, ledger: Ledger) -> Array | 
     if (known := ledger.known) is None or known.cost >= ledger.cost:
         return None
     formulation.set_plan(known.plan)
-    program, solution = compiled.program, compiled.present_values()
+    program = compiled.program
+    solution = compiled.present_values()
     known.check_rows(solution, program.lower, program.upper, "a variable's bound in the model", np.abs(solution))
-    activity, sizes = program.matrix @ solution, abs(program.matrix) @ np.abs(solution)
+    activity = program.matrix @ solution
+    sizes = abs(program.matrix) @ np.abs(solution)
     for row in np.flatnonzero(~kept_rows(activity, program.row_lower, program.row_upper, sizes)):
         name = compiled.constraints[row].name if compiled.constraints else "without variables"
         known.require_kept(False, f"the constraint {name} of the model")

@@ -13,7 +13,9 @@ from routebound.common.arrays import Array
 from routebound.solver.program import Program
 
 # Where an objective's value is wanted, once scaled; and where it is brought if it is not there.
-_LEAST, _AIM, _MOST = 2.0**15, 2.0**19, 2.0**24
+_LEAST = 2.0**15
+_AIM = 2.0**19
+_MOST = 2.0**24
 # Dearer costs would leave rounding errors above HiGHS's tolerances.
 _DEAREST = 2.0**29
 # By how much HiGHS's bound may be too high: its tolerance on a reduced cost, over a column's whole range.

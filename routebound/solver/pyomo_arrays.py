@@ -30,7 +30,8 @@ class CompiledModel:
                 self.constraints = [row.constraint for row in form.rows]
                 self.program = _program(form)
         except InfeasibleConstraintException:
-            self.variables, self.program = [], _without_variables(0, feasible=False)
+            self.variables = []
+            self.program = _without_variables(0, feasible=False)
         except InputError:
             raise
         except ValueError as error:
@@ -51,7 +52,8 @@ class CompiledModel:
 
     def values(self) -> Array | None:
         """The variables' present values, if they make a feasible solution."""
-        program, values = self.program, self.present_values()
+        program = self.program
+        values = self.present_values()
         activity = program.matrix @ values
         rows_hold = (program.row_lower - TOLERANCE <= activity) & (activity <= program.row_upper + TOLERANCE)
         bounds_hold = (program.lower - TOLERANCE <= values) & (values <= program.upper + TOLERANCE)
@@ -75,7 +77,8 @@ def _program(form: Any) -> Program:
     if not form.columns:
         return _without_variables(float(form.c_offset[0]), feasible=True)
     bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)
-    sides, limits = np.array([row.bound_type for row in form.rows]), np.asarray(form.rhs, dtype=float)
+    sides = np.array([row.bound_type for row in form.rows])
+    limits = np.asarray(form.rhs, dtype=float)
     return Program(
         costs=form.c.toarray()[0].astype(float),
         lower=np.nan_to_num(bounds[:, 0], nan=-np.inf, neginf=-np.inf),
@@ -90,5 +93,6 @@ def _program(form: Any) -> Program:
 
 def _without_variables(cost: float, *, feasible: bool) -> Program:
     """HiGHS takes no empty model, so this has one column, held at zero."""
-    zero, needed = np.zeros(1), np.full(1, float(not feasible))
+    zero = np.zeros(1)
+    needed = np.full(1, float(not feasible))
     return Program(zero, zero, zero, zero > 0, sparse.csc_array([[1.0]]), needed, needed, cost)

@@ -1,1 +1,1 @@
-"""The ladder of bounds for the PRP."""
+"""Lower bounds and proofs for the PRP. `ladder` has the table of methods."""

@@ -18,11 +18,13 @@ from routebound.numeric.leniency import Leniency
 from routebound.numeric.production import ProductionProblem
 
 # A step must be this many times all that is forgiven. Several products are no plain flow, and can miss by less.
-_MARGIN_FOR_ONE_PRODUCT, _MARGIN_FOR_SEVERAL = 2, 20
+_MARGIN_FOR_ONE_PRODUCT = 2
+_MARGIN_FOR_SEVERAL = 20
 # As a share of a figure: how far floats may leave it from a multiple of the step.
 _OFF_STEP = 1e-14
 # Shares of a plan's cost: a saving that is ignored, and a rebate that still leaves room for a proof.
-_NEGLIGIBLE, _AFFORDABLE = 1e-7, 3e-7
+_NEGLIGIBLE = 1e-7
+_AFFORDABLE = 3e-7
 # Plans are expected to spend no more than this share of their cost on what is prohibitive.
 _SPENT_ON_PROHIBITIVE = 0.01
 # In a widened problem, holding costs are lowered until their rebate is at most this share of the cost.
@@ -79,7 +81,7 @@ def _total_slack(leniency: Leniency, weights: Array) -> float:
 def _quantity_step(leniency: Leniency, finest: float) -> float:
     """In the problem's unit. Limits that no plan can reach do not count."""
     problem = leniency.problem
-    sizes = np.array([[kind.shared_capacity, *kind.capacities] for kind in problem.fleet])
+    sizes = np.array([[vehicle.shared_capacity, *vehicle.capacities] for vehicle in problem.fleet])
     limits = (
         problem.stock_limits[problem.stock_limits <= 2 * leniency.reach],
         sizes[sizes <= leniency.throughput[0].sum()],
@@ -112,7 +114,8 @@ def _allowing_for_savings(
     The rebate is the cost of making that much and holding it throughout. A prohibitive cost is lowered by the share
     instead, since it is paid on a whole step if at all. So it takes nothing off the bound where plans avoid it.
     """
-    unit_costs, holding = problem.unit_costs_by_period, problem.holding_costs_by_period
+    unit_costs = problem.unit_costs_by_period
+    holding = problem.holding_costs_by_period
     prohibitive = least_cost * max(_AFFORDABLE, _SPENT_ON_PROHIBITIVE * share) / slack
     is_dear_to_make = unit_costs > prohibitive
     is_dear_to_hold = holding * problem.periods > prohibitive

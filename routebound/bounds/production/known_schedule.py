@@ -45,7 +45,8 @@ class KnownSchedule:
 
     def values_in_plant(self, plant: Plant, program: Program) -> Array:
         """With zero in the columns that are not the plant's."""
-        problem, schedule = self._problem, self.schedule
+        problem = self._problem
+        schedule = self.schedule
         solution = np.zeros(len(program.costs))
         solution[plant.make] = schedule.made / problem.capacity
         solution[plant.stock] = problem.stocks(schedule)[0] / problem.capacity

@@ -37,13 +37,15 @@ class Routes(Record):
 
 
 def new_routes(costs: Array, most: Ints, steps: int) -> Routes:
-    nodes, states = np.arange(len(costs)), len(costs) * _MEMORIES
+    nodes = np.arange(len(costs))
+    states = len(costs) * _MEMORIES
     apart = costs + costs.T
     apart[:, 0] = apart[nodes, nodes] = np.inf
     near = np.argsort(apart, axis=1, kind="stable")[:, : min(_NEIGHBOURS, len(costs) - 2)]
     # Node x other: what the other adds to a memory at that node. Coming back to it is barred.
     bit = np.zeros(costs.shape, dtype=np.int64)
-    bit[nodes[:, None], near], bit[nodes, nodes] = 2 ** np.arange(near.shape[1]), _MEMORIES
+    bit[nodes[:, None], near] = 2 ** np.arange(near.shape[1])
+    bit[nodes, nodes] = _MEMORIES
     memory = np.repeat(bit.T[:, None], _MEMORIES, axis=1)
     for place in range(near.shape[1]):
         memory[:, np.arange(_MEMORIES) >> place & 1 > 0] |= bit.T[near[:, place], None]
@@ -76,21 +78,26 @@ def _list_live(routes: Routes, values: Floats, node: int) -> int:
             other = routes.live[at]
             is_live &= other & state != other or values[other] > values[state]
         if is_live:
-            routes.live[count], count = state, count + 1
+            routes.live[count] = state
+            count = count + 1
     return count
 
 
 @jit
 def _drive_on(routes: Routes, load: int) -> None:
-    arriving, nodes = routes.arriving, len(routes.costs)
+    arriving = routes.arriving
+    nodes = len(routes.costs)
     for state in range(len(arriving)):
         arriving[state] = routes.costs[0, state // _MEMORIES % nodes] if not load and not state % _MEMORIES else np.inf
     for node in range(1, nodes):
         for state in routes.live[: _list_live(routes, routes.leaving[load], node)]:
-            so_far, onward, costs = routes.leaving[load, state], routes.onward[state], routes.costs[node]
+            so_far = routes.leaving[load, state]
+            onward = routes.onward[state]
+            costs = routes.costs[node]
             for other in range(1, nodes):
                 if so_far + costs[other] < arriving[onward[other]]:
-                    arriving[onward[other]], routes.arriving_from[onward[other]] = so_far + costs[other], state
+                    arriving[onward[other]] = so_far + costs[other]
+                    routes.arriving_from[onward[other]] = state
 
 
 @jit
@@ -100,22 +107,28 @@ def _unload(routes: Routes, load: int) -> None:
             for drop in range(1, min(routes.most[node] + 1, len(routes.leaving) - load)):
                 value = routes.arriving[state] - routes.prize[node, drop]
                 if value < routes.leaving[load + drop, state]:
-                    routes.leaving[load + drop, state], routes.drop[load + drop, state] = value, drop
+                    routes.leaving[load + drop, state] = value
+                    routes.drop[load + drop, state] = drop
                     routes.before[load + drop, state] = routes.arriving_from[state]
 
 
 @jit
 def _trace(routes: Routes, node: int) -> None:
-    least, load, state = np.inf, 0, 0
+    least = np.inf
+    load = 0
+    state = 0
     for carried in range(len(routes.leaving)):
         for last in range(node * _MEMORIES, (node + 1) * _MEMORIES):
             routes.least[carried] = min(routes.least[carried], routes.leaving[carried, last] + routes.costs[node, 0])
             if routes.leaving[carried, last] < least:
-                least, load, state = routes.leaving[carried, last], carried, last
+                least = routes.leaving[carried, last]
+                load = carried
+                state = last
     routes.value[node] = least + routes.costs[node, 0]
     for at in range(len(routes.leaving)):
         drop = routes.drop[load, state] if load else 0
-        routes.stops[node, at], routes.drops[node, at] = state // _MEMORIES if load else 0, drop
+        routes.stops[node, at] = state // _MEMORIES if load else 0
+        routes.drops[node, at] = drop
         load, state = load - drop, routes.before[load, state]
 
 

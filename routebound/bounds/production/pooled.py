@@ -1,7 +1,13 @@
 """The PRP with its customers pooled: setups, vehicles and shipments by period, and no visits.
 
 It is a relaxation whose size does not grow with the customers. So it bounds any instance, and tells the
-search which setups and fleets are worth routing.
+search which setups and fleets are worth routing. With pools g of customers, for each period t and product p:
+
+    min  the plant's costs + sum of holding[g, t, p] pool[g, t, p] + a constant for travel
+    shipped[t, p] + sum over g of (pool[g, t - 1, p] - pool[g, t, p])  =  net demand[t, p]
+    pool[g, t, p]  <=  the spare room of its customers
+    sum of shipped[t, p] in a window of periods  >=  what must be delivered in it
+    the rows of `Plant`
 """
 
 from typing import Any
@@ -32,9 +38,13 @@ class PooledModel:
     """Of travel it knows only the round trips by load, or else that it costs at least `travel`."""
 
     def __init__(self, problem: ProductionProblem, travel: float = 0) -> None:
-        self._problem, builder = problem, Builder()
-        self.builder, self.plant = builder, Plant.shipping_freely(builder, problem, unit=1)
-        self._shipped, self._setup, self._routes = self.plant.shipments.columns, self.plant.setup, self.plant.routes
+        self._problem = problem
+        builder = Builder()
+        self.builder = builder
+        self.plant = Plant.shipping_freely(builder, problem, unit=1)
+        self._shipped = self.plant.shipments.columns
+        self._setup = self.plant.setup
+        self._routes = self.plant.routes
         self._keep_pools(builder)
         travel = max(travel, radial if np.isfinite(radial := radial_cost(problem)) else 0)
         self.program = builder.program(unavoidable_holding(problem) + travel)
@@ -43,8 +53,10 @@ class PooledModel:
 
     def _keep_pools(self, builder: Builder) -> None:
         """A pool holds what its customers have received beyond their needs."""
-        problem, products = self._problem, np.arange(self._problem.products)
-        spare, net = problem.room - problem.needed, problem.net_demands.sum(axis=0)
+        problem = self._problem
+        products = np.arange(self._problem.products)
+        spare = problem.room - problem.needed
+        net = problem.net_demands.sum(axis=0)
         balance = builder.rows(net, net)
         builder.add((balance, self._shipped, 1))
         for members in np.array_split(1 + np.argsort(problem.holding_costs[1:], axis=0), _POOLS)[: problem.nodes - 1]:
@@ -66,7 +78,8 @@ class PooledModel:
         """It only rates patterns, so a cost far above the whole optimum need not be exact."""
         least = solve_lp(self.program, deadline)
         objective = Objective.of(self.program, 1 if least is None else least.value)
-        self._scale, scaled = objective.scale, equilibrate(objective.scaled, relax=False)
+        self._scale = objective.scale
+        scaled = equilibrate(objective.scaled, relax=False)
         return LinearProgram(scaled.program, typical_cost=1)
 
     def estimate(self, setups: Any, fleet: Any, deadline: Deadline) -> float:
@@ -83,7 +96,8 @@ def bound_by_pooling(problem: ProductionProblem, run: Run, travel: float = 0) ->
     """`travel` is a bound on the cost of driving."""
     if not POOLED_RELAXATION.covers(problem.rules):
         return
-    ledger, source = run.ledger, POOLED_RELAXATION.name
+    ledger = run.ledger
+    source = POOLED_RELAXATION.name
     outcome = solve_mip(
         PooledModel(problem, travel).program,
         run.deadline,
@@ -103,11 +117,14 @@ class PooledLP:
     """A quick bound for the nodes of a tree, without any travel. Its first columns are the plant's."""
 
     def __init__(self, problem: ProductionProblem, run: Run) -> None:
-        model, self._run = PooledModel(problem), run
+        model = PooledModel(problem)
+        self._run = run
         model.plant.require_stock_or_setup()
-        self.plant, self.program = model.plant, model.builder.program(unavoidable_holding(problem))
+        self.plant = model.plant
+        self.program = model.builder.program(unavoidable_holding(problem))
         self._whole = np.flatnonzero(self.program.integer)
-        self._objective, self._lagrangian = Objective.of(self.program, run.ledger.bound or 1), Lagrangian(self.program)
+        self._objective = Objective.of(self.program, run.ledger.bound or 1)
+        self._lagrangian = Lagrangian(self.program)
         self._lp = DualSimplex(self._objective.scaled, typical_cost=1, presolve="off")
 
     def solve(self, limits: Limits) -> tuple[float, Array | None]:

@@ -24,7 +24,8 @@ class Slices:
     """
 
     def __init__(self, problem: ProductionProblem) -> None:
-        needed, room = problem.needed.transpose(0, 2, 1), problem.room.transpose(0, 2, 1)
+        needed = problem.needed.transpose(0, 2, 1)
+        room = problem.room.transpose(0, 2, 1)
         room = np.minimum.accumulate(room[:, :, ::-1], axis=2)[:, :, ::-1]
         levels = np.sort(np.concatenate([0 * needed[:, :, :1], needed, room], axis=2), axis=2)
         sizes = difference(levels[:, :, 1:], levels[:, :, :-1])
@@ -40,7 +41,8 @@ class Slices:
                 self.slivers[period] = (thin * ~(is_early | is_late)).sum(axis=(0, 2))
             sizes -= thin
         self.node, self.product, _ = where = np.nonzero(sizes)
-        self.size, top = sizes[where] / problem.capacity, levels[:, :, 1:][where][:, None]
+        self.size = sizes[where] / problem.capacity
+        top = levels[:, :, 1:][where][:, None]
         self.top = top[:, 0]
         self.first, self.due = ((limits[self.node, self.product] < top).sum(axis=1) for limits in (room, needed))
         periods = np.arange(problem.periods)

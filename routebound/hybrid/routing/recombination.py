@@ -1,4 +1,10 @@
-"""Lets HiGHS choose the best plan from the vehicles' days that the search has met, by set partitioning."""
+"""Lets HiGHS choose the best plan from the vehicles' days that the search has met, by set partitioning.
+
+min  sum of cost[d] x[d] + sum of unserved cost[i] y[i]
+sum of x[d] over the days with order o, + y[its customer]  =   1            for each order o
+sum of x[d] over the days of type k                        <=  count[k]     for each type, and for all together
+sum of load[d] x[d] over the days at depot j               <=  capacity[j]  for each depot
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -28,7 +34,8 @@ _ITERATIONS_PER_NODE = 2000
 
 def recombine(team: RoutingTeam, budget: Budget) -> None:
     """Offers the team any better plan at the same depots."""
-    problem, best = team.problem, team.best
+    problem = team.problem
+    best = team.best
     archives = [annealer.archive for annealer in team.annealers]
     if best is None or not best.feasible or team.run.done:
         return

@@ -31,7 +31,8 @@ class ProductionFlowModel(VisitModel):
         return self._travel_cost(model)
 
     def _travel_cost(self, m: Any) -> Any:
-        costs, fixed = self.problem.network.matrix.tolist(), self.problem.route_cost
+        costs = self.problem.network.matrix.tolist()
+        fixed = self.problem.route_cost
         return total(costs[i][k] * m.drive[i, k, t] for i, k, t in m.drive) + fixed * total(m.routes.values())
 
     def enter_and_leave(self, m: Any) -> Iterator[Any]:
@@ -55,7 +56,9 @@ class ProductionFlowModel(VisitModel):
                 yield m.drive[i, k, t] + m.drive[k, i, t] <= m.visit[i, t]
 
     def _set_transport(self, schedule: Schedule) -> None:
-        drive, carry, visit = {}, {}, {}
+        drive = {}
+        carry = {}
+        visit = {}
         for t, routes in enumerate(schedule.routes):
             for route in routes:
                 for position, (i, k) in enumerate(pairwise([0, *route, 0])):

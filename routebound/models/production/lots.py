@@ -36,9 +36,12 @@ class LotSizingModel(Formulation):
     def __init__(self, instance: Instance, problem: ProductionProblem | None = None) -> None:
         super().__init__(instance)
         self.problem = problem = problem or ProductionProblem.of(instance)
-        self.nodes, self.customers = range(problem.nodes), range(1, problem.nodes)
-        self.periods, self.products = range(problem.periods), range(problem.products)
-        model, limits = self.model, np.stack([problem.least_stocks, problem.most_stocks], axis=3).tolist()
+        self.nodes = range(problem.nodes)
+        self.customers = range(1, problem.nodes)
+        self.periods = range(problem.periods)
+        self.products = range(problem.products)
+        model = self.model
+        limits = np.stack([problem.least_stocks, problem.most_stocks], axis=3).tolist()
         model.unit = pyo.Param(initialize=problem.unit)
         model.make = pyo.Var(self.periods, self.products, bounds=(0, None))
         model.setup = pyo.Var(self.periods, self.products, within=pyo.Binary)
@@ -73,7 +76,8 @@ class LotSizingModel(Formulation):
 
     def _complete(self, transport_cost: Any) -> None:
         """Objective (1), and constraints (2) to (5)."""
-        m, problem = self.model, self.problem
+        m = self.model
+        problem = self.problem
         self._minimise(
             total(float(problem.setup_costs_by_period[t, p]) * m.setup[t, p] for t, p in m.setup)
             + total(float(problem.unit_costs_by_period[t, p]) * m.make[t, p] for t, p in m.make)
@@ -101,7 +105,8 @@ class LotSizingModel(Formulation):
 
     def plant_capacity(self, m: Any) -> Iterator[Any]:
         """(4)"""
-        times, setups = self.problem.production_times.tolist(), self.problem.setup_times.tolist()
+        times = self.problem.production_times.tolist()
+        setups = self.problem.setup_times.tolist()
         for t, capacity in enumerate(self.problem.production_capacity.tolist()):
             if capacity < np.inf:
                 yield total(times[p] * m.make[t, p] + setups[p] * m.setup[t, p] for p in self.products) <= capacity
@@ -117,7 +122,8 @@ class LotSizingModel(Formulation):
         self._set_transport(schedule)
 
     def get_plan(self) -> Plan:
-        made, delivered = np.zeros(self.problem.demands.shape[1:]), np.zeros_like(self.problem.demands)
+        made = np.zeros(self.problem.demands.shape[1:])
+        delivered = np.zeros_like(self.problem.demands)
         for t, p in self.model.make:
             made[t, p] = self.model.make[t, p].value * ((self.model.setup[t, p].value or 0) > 0.5)
             delivered[1:, t, p] = [pyo.value(self._received(i, t, p)) for i in self.customers]

@@ -50,7 +50,8 @@ def forced_deliveries(problem: ProductionProblem) -> Iterator[tuple[int, int, Ar
 
 def visits_needed(problem: ProductionProblem, first: int, last: int) -> Indices:
     """For each node, in these periods, even if it enters them with the fullest possible stock."""
-    lacking, largest = _lacking(problem, first, last), problem.largest_drops[:, first : last + 1].max(axis=1)
+    lacking = _lacking(problem, first, last)
+    largest = problem.largest_drops[:, first : last + 1].max(axis=1)
     by_product = np.divide(lacking, largest, out=np.zeros_like(lacking), where=largest > 0).max(axis=1)
     return np.ceil(np.maximum(by_product, lacking.sum(axis=1) / problem.capacity) - ROUNDING_MARGIN).astype(np.intp)
 

@@ -24,11 +24,13 @@ class ProductionPaperModel(LotSizingModel):
 
     def __init__(self, instance: Instance, problem: ProductionProblem | None = None) -> None:
         super().__init__(instance, problem)
-        model, self.fleet = self.model, range(self.problem.vehicles)
+        model = self.model
+        self.fleet = range(self.problem.vehicles)
         model.z = pyo.Var(self.fleet, self.arcs, self.periods, within=pyo.Binary)
         model.r = pyo.Var(self.products, self.fleet, self.arcs, self.periods, bounds=(0, None))
         model.q = pyo.Var(self.products, self.fleet, self.customers, self.periods, bounds=(0, None))
-        fixed, costs = self.problem.route_cost, self.problem.network.matrix.tolist()
+        fixed = self.problem.route_cost
+        costs = self.problem.network.matrix.tolist()
         self._complete(total((costs[i][k] + fixed * (i == 0)) * model.z[v, i, k, t] for v, i, k, t in model.z))
         self._require(self.flow_at_customers, self.flow_at_plant, self.vehicle_capacity)
         self._require(self.one_route_a_vehicle, self.continuity, self.one_visit_a_period)
@@ -71,7 +73,9 @@ class ProductionPaperModel(LotSizingModel):
             yield total(m.z[v, i, k, t] for v in self.fleet for i in self.into[k]) <= 1
 
     def _set_transport(self, schedule: Schedule) -> None:
-        z, r, q = {}, {}, {}
+        z = {}
+        r = {}
+        q = {}
         for t, routes in enumerate(schedule.routes):
             for v, route in enumerate(routes):
                 for position, (i, k) in enumerate(pairwise([0, *route, 0])):

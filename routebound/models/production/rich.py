@@ -33,7 +33,8 @@ class RichProductionModel(ProductionFlowModel):
         return ProductionFlowModel.size(instance) + on_an_arc * problem.nodes**2 * problem.periods
 
     def _declare_travel(self) -> Any:
-        problem, model = self.problem, self.model
+        problem = self.problem
+        model = self.model
         day = problem.period_problem(self.customers, np.zeros((len(self.customers), problem.products)))
         sites = Sites(replace(day, unserved_costs=np.zeros(problem.nodes)))
         model.period = pyo.Block(self.periods)
@@ -41,7 +42,8 @@ class RichProductionModel(ProductionFlowModel):
         for block in model.period.values():
             vehicles = Vehicles(block, sites)
             self._rules.append([vehicles, *rules_of_a_day(block, vehicles)])
-        self.arcs, self._drivers = vehicles.graph.arcs, vehicles.drivers
+        self.arcs = vehicles.graph.arcs
+        self._drivers = vehicles.drivers
         cost = super()._declare_travel()
         families = ([family for rule in rules for family in rule.families()] for rules in self._rules)
         self._require(self.driven_by_a_type, *map(_in_every_period, zip(*families, strict=True)))
@@ -61,7 +63,7 @@ class RichProductionModel(ProductionFlowModel):
         return (m.drive[i, k, t] == m.period[t].drive[i, k] for i, k, t in m.drive)
 
     def vehicle_capacity(self, m: Any) -> Iterator[Any]:
-        sizes = [kind.shared_capacity for kind in self.problem.fleet]
+        sizes = [vehicle.shared_capacity for vehicle in self.problem.fleet]
         return (m.carry[i, k, t] <= self._room(i, k, t, sizes) for i, k, t in m.carry)
 
     def unload_each_product(self, m: Any) -> Iterator[Any]:
@@ -70,7 +72,7 @@ class RichProductionModel(ProductionFlowModel):
             yield total(m.carry_of[i, k, t, p] for i in self.into[k]) - onward == m.deliver[k, t, p]
 
     def within_compartments(self, m: Any) -> Iterator[Any]:
-        sizes = np.transpose([kind.capacities for kind in self.problem.fleet]).tolist()
+        sizes = np.transpose([vehicle.capacities for vehicle in self.problem.fleet]).tolist()
         return (m.carry_of[i, k, t, p] <= self._room(i, k, t, sizes[p]) for i, k, t, p in m.carry_of)
 
     def _set_transport(self, schedule: Schedule) -> None:
@@ -78,9 +80,9 @@ class RichProductionModel(ProductionFlowModel):
         carried = {}
         for t, block in self.model.period.items():
             values: Values = defaultdict(dict)
-            for route, kind in schedule.driven(t):
+            for route, vehicle_type in schedule.driven(t):
                 for rule in self._rules[t]:
-                    rule.record([Tour(0, [node - 1 for node in route], kind)], values)
+                    rule.record([Tour(0, [node - 1 for node in route], vehicle_type)], values)
                 for (position, (i, k)), p in product(enumerate(pairwise([0, *route])), self.products):
                     carried[i, k, t, p] = schedule.delivered[route[position:], t, p].sum()
             self._assign({each.name: values[each.local_name] for each in block.component_objects(pyo.Var)})
@@ -89,7 +91,8 @@ class RichProductionModel(ProductionFlowModel):
 
     def _get_kinds(self, routes: list[list[list[int]]]) -> list[list[int]]:
         first_stops = [
-            {j: kind for kind, _, i, j in chosen(day.drive_by) if not i} for day in self.model.period.values()
+            {j: vehicle_type for vehicle_type, _, i, j in chosen(day.drive_by) if not i}
+            for day in self.model.period.values()
         ]
         return [[first_stops[t].get(route[0], 0) for route in routes[t]] for t in self.periods]
 
@@ -98,5 +101,6 @@ def _in_every_period(families: tuple[Family, ...]) -> Family:
     def family(m: Any) -> Iterator[Any]:
         return (constraint for t, own in enumerate(families) for constraint in own(m.period[t]))
 
-    family.__name__, family.__doc__ = f"{families[0].__name__}_by_period", families[0].__doc__
+    family.__name__ = f"{families[0].__name__}_by_period"
+    family.__doc__ = families[0].__doc__
     return family

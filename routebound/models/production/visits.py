@@ -26,7 +26,8 @@ class VisitModel(LotSizingModel):
 
     def __init__(self, instance: Instance, problem: ProductionProblem | None = None) -> None:
         super().__init__(instance, problem)
-        model, problem = self.model, self.problem
+        model = self.model
+        problem = self.problem
         model.deliver = pyo.Var(self.customers, self.periods, self.products, bounds=(0, None))
         model.visit = pyo.Var(self.customers, self.periods, within=pyo.Binary)
         model.routes = pyo.Var(self.periods, bounds=(0, problem.vehicles), within=pyo.Integers)
@@ -68,7 +69,8 @@ class VisitModel(LotSizingModel):
 
     def stock_or_setup(self, m: Any) -> Iterator[Any]:
         """The same for the plant, whose stock counts together with all the customers'."""
-        problem, net = self.problem, self.problem.net_demands.sum(axis=0)
+        problem = self.problem
+        net = self.problem.net_demands.sum(axis=0)
         unused = self._unavoidable_stocks[1:].sum(axis=0)
         for t, p in m.make:
             spare = total(self._stock_before(i, t, p) for i in self.nodes) - float(unused[t, p])

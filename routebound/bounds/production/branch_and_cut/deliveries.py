@@ -1,4 +1,11 @@
-"""The part of the LP that knows nothing of roads: lots, stocks, visits and vehicles. Quantities are in vehicles."""
+"""The part of the LP that knows nothing of roads: lots, stocks, visits and vehicles. Quantities are in vehicles.
+
+    min  the plant's costs + sum of holding[s, t] share[s, t]
+    sum over t of share[s, t]  =  1        for each slice s; at most 1 if it is surplus
+    the rows of `Plant`, which ships size[s] share[s, t] in period t
+
+That a share needs a visit is added as a cut, where it is broken.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -19,13 +26,13 @@ class Deliveries:
     """
 
     def __init__(self, problem: ProductionProblem, slices: Slices) -> None:
-        self.problem, self.slices, builder = problem, slices, Builder()
+        self.problem = problem
+        self.slices = slices
+        builder = Builder()
         self.slice, self.period = np.nonzero(slices.costs < np.inf)
-        self.node, self.product, self.size = (
-            slices.node[self.slice],
-            slices.product[self.slice],
-            slices.size[self.slice],
-        )
+        self.node = slices.node[self.slice]
+        self.product = slices.product[self.slice]
+        self.size = slices.size[self.slice]
         self.share = builder.columns(slices.costs[self.slice, self.period], 1)
         builder.add((builder.rows(slices.due < problem.periods, 1)[self.slice], self.share, 1))
         shipments = Shipments(self.share, self.period, self.product, self.size)
@@ -34,14 +41,16 @@ class Deliveries:
         self.visit = np.column_stack([self.plant.routes, stops])
         # Sums over the horizon, to branch on.
         most = problem.periods * np.where(np.arange(problem.nodes), 1, problem.vehicles)
-        self.visits, counted = builder.columns(0, most, integer=True), builder.rows(0 * most, 0)
+        self.visits = builder.columns(0, most, integer=True)
+        counted = builder.rows(0 * most, 0)
         builder.add((counted, self.visit, 1), (counted, self.visits, -1))
         self.program = builder.program(unavoidable_holding(problem))
         at_stops = self.period * problem.nodes + self.node, self.share
         self.drops = sparse.csr_array((self.size, at_stops), (self.visit.size, len(self.program.costs)))
 
     def schedule(self, solution: Array, routes: list[list[list[int]]]) -> Schedule:
-        problem, delivered = self.problem, np.zeros_like(self.problem.demands)
+        problem = self.problem
+        delivered = np.zeros_like(self.problem.demands)
         shares = solution[self.share] * (solution[self.visit[self.period, self.node]] > 0.5)
         np.add.at(delivered, (self.node, self.period, self.product), self.size * shares)
         made = solution[self.plant.make] * (solution[self.plant.setup] > 0.5)

@@ -10,7 +10,7 @@ from routebound.bounds.production.branch_and_cut.cuts import Separator
 from routebound.bounds.production.branch_and_cut.deliveries import Deliveries
 from routebound.bounds.production.branch_and_cut.rows import Cuts
 from routebound.bounds.production.branch_and_cut.travel import Snapshot, Solved, TravelLP
-from routebound.bounds.production.branching import WHOLE, Fork, Lift, Limits, branch_and_bound
+from routebound.bounds.production.branching import WHOLE, Candidates, Lift, Limits, branch_and_bound
 from routebound.bounds.production.known_schedule import KnownSchedule
 from routebound.bounds.production.roads import least_arc_costs
 from routebound.bounds.production.slices import Slices
@@ -20,12 +20,18 @@ from routebound.numeric.production import ProductionProblem
 from routebound.runtime.run import Run
 from routebound.solver.lagrangian import ReducedCosts
 
-# Cutting goes on while this many rounds each close this share of the gap, or of a twentieth of the bound.
-_ROOT_PACE, _NODE_PACE = (5, 0.01), (1, 0.05)
-_ROOT_VIOLATION, _NODE_VIOLATION = 0.003, 0.02
-_PATIENCE, _MOST_ROUNDS = 3, 500
+# Cutting goes on while this many rounds each close this share of the gap.
+_ROOT_PACE = (5, 0.01)
+_NODE_PACE = (1, 0.05)
+_ROOT_VIOLATION = 0.003
+_NODE_VIOLATION = 0.02
+# A wider gap counts as only this share of the value.
+_WIDEST_GAP = 0.05
+# A cut is dropped once it has been slack in more solves than this.
+_PATIENCE = 3
+_MOST_ROUNDS = 500
 _PROBE_ITERATIONS = 60
-_EDGES_A_VISIT = 4
+_EDGES_PER_VISIT = 4
 # Among more nodes a single visit decides little, so setups and routes are settled first.
 _MANY_NODES = 30
 _SNAPSHOT_BYTES = 4e8
@@ -42,7 +48,9 @@ class EdgeRelaxation:
     finds_plans = True
 
     def __init__(self, deliveries: Deliveries, run: Run) -> None:
-        self._deliveries, self._run, plant = deliveries, run, deliveries.plant
+        self._deliveries = deliveries
+        self._run = run
+        plant = deliveries.plant
         costs = least_arc_costs(deliveries.problem)
         magnitude = run.ledger.bound or float(np.median(costs[np.isfinite(costs)]) if np.isfinite(costs).any() else 0)
         self._lp = TravelLP(deliveries.program, deliveries.visit, costs, magnitude)
@@ -50,7 +58,8 @@ class EdgeRelaxation:
         self._major = np.concatenate(
             [plant.setups, plant.setup.ravel(), plant.routes, plant.vehicles.ravel(), deliveries.visits[:1]]
         )
-        self._last, self._snapshots = self._lp.snapshot(), WeakSet[Snapshot]()
+        self._last = self._lp.snapshot()
+        self._snapshots = WeakSet[Snapshot]()
         self._known = KnownSchedule.of(deliveries.problem, run.ledger)
         if self._known is not None:
             self._known.plan.require_kept(np.isfinite(costs[self._known.arcs.any(axis=0)]).all(), "closing an arc")
@@ -61,7 +70,7 @@ class EdgeRelaxation:
     def known_solution(self) -> Array:
         return np.append(self._known_deliveries, self._known_edges.ravel()[self._lp.edges])
 
-    def solve(self, limits: Limits, start: Snapshot | None, ceiling: Ceiling, lift: Lift) -> Fork | None:
+    def solve(self, limits: Limits, start: Snapshot | None, ceiling: Ceiling, lift: Lift) -> Candidates | None:
         lp = self._lp
         lp.restrict(limits)
         if start is not None and (start is not self._last or start.cuts is not lp.cuts):
@@ -80,7 +89,7 @@ class EdgeRelaxation:
         kept = self._last if len(self._snapshots) * lp.cuts.size < _SNAPSHOT_BYTES else None
         limits = limits | self._fixed(solved, ceiling.value)
         values, lower, upper = (each[columns] for each in (solved.solution, lp.lower, lp.upper))
-        return Fork(limits, columns, values, lower, upper, np.isin(columns, self._major), kept)
+        return Candidates(limits, columns, values, lower, upper, np.isin(columns, self._major), kept)
 
     def probe(self, limits: Limits, ceiling: Ceiling) -> float:
         self._lp.restrict(limits)
@@ -90,17 +99,21 @@ class EdgeRelaxation:
 
     def _tighten(self, ceiling: Ceiling, lift: Lift, is_root: bool) -> Solved:
         """Edges and cuts, until they add little. A whole solution gets all that it breaks."""
-        lp, run, bound, values = self._lp, self._run, -np.inf, list[float]()
+        lp = self._lp
+        run = self._run
+        bound = -np.inf
+        values = list[float]()
         rounds, pace = _ROOT_PACE if is_root else _NODE_PACE
         while True:
-            solved, cuts = lp.solve(run.deadline, ceiling.value), None
+            solved = lp.solve(run.deadline, ceiling.value)
+            cuts = None
             bound = max(bound, solved.bound)
             lift(bound)
             if ceiling.prunes(bound) or run.done:
                 return solved._replace(solution=None)
             if (solution := solved.solution) is not None:
                 values.append(solved.value)
-                worthwhile = rounds * pace * min(ceiling.value - bound, abs(solved.value) / 20)
+                worthwhile = rounds * pace * min(ceiling.value - bound, _WIDEST_GAP * abs(solved.value))
                 if not len(self._fractional(solution)) and len(values) < _MOST_ROUNDS:
                     cuts = self._separate(solution[: lp.first_edge], lp.flows(solution), WHOLE * 10)
                 elif len(values) <= rounds or values[-1] - values[-1 - rounds] > worthwhile:
@@ -124,7 +137,7 @@ class EdgeRelaxation:
 
     def _drop_dear_edges(self, solved: Solved) -> None:
         lp = self._lp
-        if len(reduced := solved.reduced[lp.first_edge :]) > (most := _EDGES_A_VISIT * lp.visit.size):
+        if len(reduced := solved.reduced[lp.first_edge :]) > (most := _EDGES_PER_VISIT * lp.visit.size):
             lp.drop_edges(reduced > max(np.partition(reduced, most)[most], 1e-6 * abs(solved.value)))
 
     def _fractional(self, solution: Array) -> Indices:
@@ -155,7 +168,9 @@ class EdgeRelaxation:
 
 def _routes(driven: Array, directed: bool) -> list[list[int]]:
     """From how often each edge is driven."""
-    left, routes, node = driven if directed else driven + driven.T, list[list[int]](), 0
+    left = driven if directed else driven + driven.T
+    routes = list[list[int]]()
+    node = 0
     while left[node].max() > 0:
         onward = int(left[node].argmax())
         left[node, onward] -= 1

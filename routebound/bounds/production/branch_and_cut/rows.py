@@ -40,7 +40,8 @@ class Cuts(NamedTuple):
 
     def on_edges(self, period: Indices, tail: Indices, head: Indices) -> Any:
         at = np.flatnonzero(self.periods.any(axis=1))
-        members, weights = self.members[at], self.weights[at]
+        members = self.members[at]
+        weights = self.weights[at]
         rows, columns = np.nonzero(self.periods[at][:, period] & (members[:, tail] | members[:, head]))
         i, j = tail[columns], head[columns]
         values = members[rows, i] * weights[rows, j] + members[rows, j] * weights[rows, i]
@@ -48,10 +49,10 @@ class Cuts(NamedTuple):
         starts = np.searchsorted(at[rows[kept]], np.arange(len(self.lower) + 1))
         return sparse.csr_array((-values[kept], columns[kept], starts), (len(self.lower), len(period)))
 
-    def add_tolls(self, duals: Array, costs: Array) -> None:
-        """To the costs of all edges, by period, tail and head."""
+    def add_duals(self, duals: Array, costs: Array) -> None:
+        """Turns the costs of all edges into reduced costs, by period, tail and head."""
         paying = self.periods & (duals > 0)[:, None]
         for period in np.flatnonzero(paying.any(axis=0)):
             at = np.flatnonzero(paying[:, period])
-            tolls = (self.members[at].T * duals[at]) @ self.weights[at]
-            costs[period] += tolls + tolls.T
+            charges = (self.members[at].T * duals[at]) @ self.weights[at]
+            costs[period] += charges + charges.T

@@ -8,10 +8,14 @@ from routebound.jit import Flags, Flags2, Floats, Floats2, Floats3, Ints, Ints2,
 _TINY = 1e-9
 # A load that passes whole vehicles by less is not rounded up.
 LEAST_REST = 0.02
+# When a set is grown: what each customer takes off its violation, and the most that load counts in choosing the next.
+_SIZE_PENALTY = 0.002
+_GREATEST_LOAD_WEIGHT = 2
+_SETS_PER_NODE = 4
 
 
 class _Search(Record):
-    """Each graph has flows between nodes that add up to each node's visits, and a load and a doubt for each node.
+    """Each graph has flows between nodes that add up to each node's visits, and loads, part of them `deferrable`.
 
     `found` holds sets, and `source` for each its graph and the customer whose visit it lacks, or 0 if it lacks trips.
     """
@@ -20,7 +24,7 @@ class _Search(Record):
     room: Floats3
     visits: Floats2
     loads: Floats2
-    doubts: Floats2
+    deferrable: Floats2
     least: float
     neighbours: Ints2
     degree: Ints
@@ -35,7 +39,7 @@ class _Search(Record):
     count: int = 0
     entries: float = 0.0
     load: float = 0.0
-    doubt: float = 0.0
+    deferred: float = 0.0
 
 
 @jit
@@ -43,14 +47,16 @@ def _note(search: _Search, graph: int, customer: int) -> None:
     if search.count < len(search.found):
         for node in range(len(search.inside)):
             search.found[search.count, node] = search.inside[node]
-        search.source[search.count, 0], search.source[search.count, 1] = graph, customer
+        search.source[search.count, 0] = graph
+        search.source[search.count, 1] = customer
         search.count += 1
 
 
 @jit
 def _list_neighbours(search: _Search, graph: int) -> None:
     for node in range(len(search.inside)):
-        search.degree[node], search.covered[node] = 0, False
+        search.degree[node] = 0
+        search.covered[node] = False
         for other in range(len(search.inside)):
             if search.flows[graph, node, other] > _TINY:
                 search.neighbours[node, search.degree[node]] = other
@@ -67,22 +73,33 @@ def _open_roads(search: _Search, room: Floats2) -> None:
 @jit
 def _send_home(search: _Search, source: int, amount: float) -> float:
     """By augmenting paths. Gives what is left over; then `inside` has the nodes that it can still reach."""
-    inside, before, residual = search.inside, search.before, search.residual
+    inside = search.inside
+    before = search.before
+    residual = search.residual
     while amount > _TINY:
         for node in range(len(inside)):
             inside[node] = node == source
-        search.queue[0], start, end = source, 0, 1
+        search.queue[0] = source
+        start = 0
+        end = 1
         while start < end and not inside[0]:
-            node, start = search.queue[start], start + 1
+            node = search.queue[start]
+            start = start + 1
             for other in search.neighbours[node, : search.degree[node]]:
                 if not inside[other] and residual[node, other] > _TINY:
-                    inside[other], before[other], search.queue[end], end = True, node, other, end + 1
+                    inside[other] = True
+                    before[other] = node
+                    search.queue[end] = other
+                    end = end + 1
         if not inside[0]:
             return amount
-        sent, node = amount, 0
+        sent = amount
+        node = 0
         while node != source:
-            sent, node = min(sent, residual[before[node], node]), before[node]
-        amount, node = amount - sent, 0
+            sent = min(sent, residual[before[node], node])
+            node = before[node]
+        amount = amount - sent
+        node = 0
         while node != source:
             residual[before[node], node] -= sent
             residual[node, before[node]] += sent
@@ -123,9 +140,9 @@ def _find_minimum_cuts(search: _Search, order: Ints2) -> None:
 
 
 @inline
-def _violation(entries: float, load: float, doubt: float) -> float:
+def _violation(entries: float, load: float, deferred: float) -> float:
     trips = np.ceil(load - LEAST_REST)
-    return float(trips - doubt / min(load - trips + 1, 1.0) - entries) if trips > 0 else -1.0
+    return float(trips - deferred / min(load - trips + 1, 1.0) - entries) if trips > 0 else -1.0
 
 
 @jit
@@ -134,7 +151,7 @@ def _flip(search: _Search, graph: int, node: int) -> None:
     search.inside[node] = sign > 0
     search.entries += sign * (search.visits[graph, node] - 2 * search.tie[node])
     search.load += sign * search.loads[graph, node]
-    search.doubt += sign * search.doubts[graph, node]
+    search.deferred += sign * search.deferrable[graph, node]
     for other in search.neighbours[node, : search.degree[node]]:
         search.tie[other] += sign * search.flows[graph, node, other]
 
@@ -142,65 +159,79 @@ def _flip(search: _Search, graph: int, node: int) -> None:
 @jit
 def _improve(search: _Search, graph: int) -> float:
     """Adds or drops single customers while that helps, and gives the violation."""
-    best, chosen = _violation(search.entries, search.load, search.doubt), 1
+    best = _violation(search.entries, search.load, search.deferred)
+    chosen = 1
     while chosen:
         chosen = 0
         for node in range(1, len(search.inside)):
             sign = -1 if search.inside[node] else 1
             entries = search.entries + sign * (search.visits[graph, node] - 2 * search.tie[node])
-            load, doubt = search.load + sign * search.loads[graph, node], sign * search.doubts[graph, node]
-            violation = _violation(entries, load, search.doubt + doubt)
+            load = search.load + sign * search.loads[graph, node]
+            deferred = sign * search.deferrable[graph, node]
+            violation = _violation(entries, load, search.deferred + deferred)
             if violation > best + 1e-6:
-                best, chosen = violation, node
+                best = violation
+                chosen = node
         if chosen:
             _flip(search, graph, chosen)
     return best
 
 
 @jit
-def _grow(search: _Search, graph: int, seed: int, appetite: float) -> None:
+def _grow(search: _Search, graph: int, seed: int, load_weight: float) -> None:
     """Takes in one customer after another, and goes back to the best set on the way."""
     for node in range(len(search.inside)):
-        search.inside[node], search.tie[node] = False, 0.0
-    search.entries, search.load, search.doubt = 0.0, 0.0, 0.0
-    size, best, best_size, chosen = 0, -np.inf, 0, seed
+        search.inside[node] = False
+        search.tie[node] = 0.0
+    search.entries = 0.0
+    search.load = 0.0
+    search.deferred = 0.0
+    size = 0
+    best = -np.inf
+    best_size = 0
+    chosen = seed
     while chosen:
         _flip(search, graph, chosen)
-        search.queue[size], size = chosen, size + 1
-        violation = _violation(search.entries, search.load, search.doubt) - 0.002 * size
+        search.queue[size] = chosen
+        size = size + 1
+        violation = _violation(search.entries, search.load, search.deferred) - _SIZE_PENALTY * size
         if violation > best:
-            best, best_size = violation, size
-        chosen, least = 0, np.inf
+            best = violation
+            best_size = size
+        chosen = 0
+        least = np.inf
         for node in range(1, len(search.inside)):
             if not search.inside[node] and search.visits[graph, node] > _TINY:
-                change = search.visits[graph, node] - 2 * search.tie[node] - appetite * search.loads[graph, node]
-                if change + 2 * search.doubts[graph, node] < least:
-                    chosen, least = node, change + 2 * search.doubts[graph, node]
+                change = search.visits[graph, node] - 2 * search.tie[node] - load_weight * search.loads[graph, node]
+                if change + 2 * search.deferrable[graph, node] < least:
+                    chosen = node
+                    least = change + 2 * search.deferrable[graph, node]
     for node in search.queue[best_size:size]:
         _flip(search, graph, node)
 
 
 @jit
-def _find_by_growth(search: _Search, seeds: Ints2, appetites: Floats2) -> None:
+def _find_by_growth(search: _Search, seeds: Ints2, load_weights: Floats2) -> None:
     for graph in range(len(search.flows)):
         _list_neighbours(search, graph)
         for turn in range(seeds.shape[1]):
             if search.loads[graph, seeds[graph, turn]] > 0 and not search.covered[seeds[graph, turn]]:
-                _grow(search, graph, seeds[graph, turn], appetites[graph, turn])
+                _grow(search, graph, seeds[graph, turn], load_weights[graph, turn])
                 if _improve(search, graph) > search.least:
                     _note(search, graph, 0)
                     for node in range(len(search.inside)):
                         search.covered[node] |= search.inside[node]
 
 
-def _new_search(flows: Array, loads: Array, doubts: Array, least: float) -> _Search:
-    nodes, most = loads.shape[1], 4 * loads.size
+def _new_search(flows: Array, loads: Array, deferrable: Array, least: float) -> _Search:
+    nodes = loads.shape[1]
+    most = _SETS_PER_NODE * loads.size
     return _Search(
         flows=flows,
         room=flows,
         visits=flows.sum(axis=2),
         loads=loads,
-        doubts=doubts,
+        deferrable=deferrable,
         least=least,
         neighbours=ints(nodes, nodes),
         degree=ints(nodes),
@@ -232,13 +263,13 @@ def cut_off_sets(
 
 
 def short_sets(
-    flows: Array, loads: Array, doubts: Array, least: float, seeds: int, rng: np.random.Generator
+    flows: Array, loads: Array, deferrable: Array, least: float, seeds: int, rng: np.random.Generator
 ) -> tuple[Flags2, Ints]:
     """Sets entered less often than their load, rounded up, takes; and their graphs.
 
-    The doubt is the part of a load that comes at other times. It saves a trip if it is all that the last one carries.
+    `deferrable` is the part of a load that comes in other periods. It saves a trip if it is all that the last carries.
     """
-    search = _new_search(flows, loads, doubts, least)
+    search = _new_search(flows, loads, deferrable, least)
     first = np.ascontiguousarray(1 + np.argsort(rng.random(loads.shape)[:, 1:], axis=1)[:, :seeds])
-    _find_by_growth(search, first, rng.uniform(0, 2, first.shape))
+    _find_by_growth(search, first, rng.uniform(0, _GREATEST_LOAD_WEIGHT, first.shape))
     return search.found[: search.count], search.source[: search.count, 0]

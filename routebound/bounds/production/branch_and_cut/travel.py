@@ -1,5 +1,9 @@
 """An LP with edges on top of its visits, for each period.
 
+    min  the costs of `Deliveries` + sum of cost[e] x[t, e]
+    sum of x[t, e] over the edges at node i  =  2 visit[t, i]     for each period t; with arcs, once in and once out
+    the rows of `Deliveries`, and the cuts
+
 Edges are priced in as they are needed, and cuts come and go. A bound is worked out from the duals over all edges.
 """
 
@@ -19,7 +23,8 @@ from routebound.solver.program import Program, matrix_of
 
 _NEAREST = 5
 # HiGHS sees an optimum of about the first size, and no cost above the second.
-_AIM, _DEAREST = 1e5, 1e10
+_AIM = 1e5
+_DEAREST = 1e10
 _DEVEX = 1
 
 
@@ -47,9 +52,13 @@ class TravelLP:
     """
 
     def __init__(self, program: Program, visit: Indices, costs: Array, magnitude: float) -> None:
-        self.program, self.visit, self.first_edge = program, visit, len(program.costs)
-        self.directed, self._scale = not np.array_equal(costs, costs.T), _AIM / (magnitude or 1)
-        self._shape, self._limits = (*visit.shape, len(costs)), np.isfinite(costs) * (1 - np.eye(len(costs)))
+        self.program = program
+        self.visit = visit
+        self.first_edge = len(program.costs)
+        self.directed = not np.array_equal(costs, costs.T)
+        self._scale = _AIM / (magnitude or 1)
+        self._shape = (*visit.shape, len(costs))
+        self._limits = np.isfinite(costs) * (1 - np.eye(len(costs)))
         if not self.directed:
             self._limits = np.triu(self._limits)
             self._limits[0] *= 2
@@ -58,11 +67,15 @@ class TravelLP:
         self._leaving, self._arriving = len(program.row_lower) + degrees[[0, -1]]
         degree_rows = matrix_of([(degrees, visit, self.directed - 2)], (degrees.size, self.first_edge))
         base = program.with_rows(degree_rows, 0, 0)
-        self._lagrangian, self._first_cut = Lagrangian(base), len(base.row_lower)
+        self._lagrangian = Lagrangian(base)
+        self._first_cut = len(base.row_lower)
         scaled = replace(base, costs=self._scaled(program.costs), offset=0)
         self._lp = DualSimplex(scaled, typical_cost=1, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
-        self.lower, self.upper, self.edges = program.lower.copy(), program.upper.copy(), np.zeros(0, np.intp)
-        self.cuts, self._idle = Cuts.without_edges(np.zeros((0, self.first_edge)), 0, *visit.shape), np.zeros(0)
+        self.lower = program.lower.copy()
+        self.upper = program.upper.copy()
+        self.edges = np.zeros(0, np.intp)
+        self.cuts = Cuts.without_edges(np.zeros((0, self.first_edge)), 0, *visit.shape)
+        self._idle = np.zeros(0)
         near = np.zeros(costs.shape, dtype=bool)
         np.put_along_axis(near, np.argsort(np.minimum(costs, costs.T), axis=1)[:, : _NEAREST + 1], True, axis=1)
         near[0] = True
@@ -94,13 +107,15 @@ class TravelLP:
 
     def add_cuts(self, cuts: Cuts) -> None:
         self._add_rows(cuts)
-        self.cuts, self._idle = Cuts.join([self.cuts, cuts]), np.append(self._idle, 0 * cuts.lower)
+        self.cuts = Cuts.join([self.cuts, cuts])
+        self._idle = np.append(self._idle, 0 * cuts.lower)
 
     def drop_idle_cuts(self, patience: int) -> None:
         """Those that have been slack in more solves than that."""
         if (idle := self._idle > patience).any():
             self._lp.delete_rows(self._first_cut + np.flatnonzero(idle))
-            self.cuts, self._idle = self.cuts.only(~idle), self._idle[~idle]
+            self.cuts = self.cuts.only(~idle)
+            self._idle = self._idle[~idle]
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self.cuts, self._lp.basis())
@@ -109,7 +124,8 @@ class TravelLP:
         if snapshot.cuts is not self.cuts:
             self._lp.delete_rows(self._first_cut + np.arange(len(self._idle)))
             self._add_rows(snapshot.cuts)
-            self.cuts, self._idle = snapshot.cuts, 0 * snapshot.cuts.lower
+            self.cuts = snapshot.cuts
+            self._idle = 0 * snapshot.cuts.lower
         self._lp.start_from(snapshot.basis)
 
     def restrict(self, limits: Limits) -> None:
@@ -138,17 +154,19 @@ class TravelLP:
 
     def _price(self, duals: Array, *, is_ray: bool = False) -> Solved:
         """The Lagrangian bound of these duals. A ray is priced without the costs."""
-        cuts, base = self.cuts, self._lagrangian.rows
+        cuts = self.cuts
+        base = self._lagrangian.rows
         rows = Rows(
             lower=np.append(base.lower, cuts.lower),
             upper=np.append(base.upper, cuts.lower + np.inf),
             sizes=np.append(base.sizes, abs(cuts.rows) @ self.program.upper),
         )
         duals = rows.usable(duals)
-        own, prices = duals[: self._first_cut], duals[self._first_cut :]
+        own = duals[: self._first_cut]
+        cut_duals = duals[self._first_cut :]
         edges = (not is_ray) * self._costs - own[self._leaving][:, :, None] - own[self._arriving][:, None]
-        cuts.add_tolls(prices, edges)
-        reduced = self._lagrangian.reduced_costs(own, is_ray=is_ray) - prices @ cuts.rows
+        cuts.add_duals(cut_duals, edges)
+        reduced = self._lagrangian.reduced_costs(own, is_ray=is_ray) - cut_duals @ cuts.rows
         reduced = np.append(reduced, edges.ravel()[self.edges])
         offset = 0.0 if is_ray else self.program.offset
         in_lp = ReducedCosts(reduced, self.lower, self.upper)

@@ -1,6 +1,6 @@
 """Each customer's cheapest calendar for each product, by dynamic programming over the slices delivered so far.
 
-Prices are concave, so some best calendar delivers whole slices.
+The costs of a drop are concave, so some best calendar delivers whole slices.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from routebound.jit import Floats, Floats2, Ints, Ints2, Record, ints, jit
 
 
 class _Chains(Record):
-    """Chain c has the slices from `starts[c]` on, of which the first `required[c]` must come, and its own tariff.
+    """Chain c has the slices from `starts[c]` on, of which the first `required[c]` must come. It has its own rates.
 
     `costs` is slice x period, and infinite outside a slice's window. The results are each chain's `value`, and `when`
     each slice comes; past the last period means never.
@@ -19,7 +19,7 @@ class _Chains(Record):
 
     starts: Ints
     required: Ints
-    levels: Floats2
+    breakpoints: Floats2
     rates: Floats2
     sizes: Floats
     costs: Floats2
@@ -32,24 +32,32 @@ class _Chains(Record):
 @jit
 def _deliver(chains: _Chains, chain: int, period: int) -> None:
     """`least` is by the number of slices delivered, and `before` has that number a period earlier."""
-    start, least = chains.starts[chain], chains.least
+    start = chains.starts[chain]
+    least = chains.least
     for taken in range(chains.starts[chain + 1] - start, -1, -1):
-        chains.before[period, taken], first, drop, cost = taken, taken, 0.0, 0.0
+        chains.before[period, taken] = taken
+        first = taken
+        drop = 0.0
+        cost = 0.0
         while first > 0 and chains.costs[start + first - 1, period] < np.inf:
             first -= 1
-            drop, cost = drop + chains.sizes[start + first], cost + chains.costs[start + first, period]
+            drop = drop + chains.sizes[start + first]
+            cost = cost + chains.costs[start + first, period]
             total = least[first] + cost
-            for level in range(chains.levels.shape[1]):
-                total += chains.rates[chain, level] * min(drop, chains.levels[chain, level])
+            for at in range(chains.breakpoints.shape[1]):
+                total += chains.rates[chain, at] * min(drop, chains.breakpoints[chain, at])
             if total < least[taken]:
-                least[taken], chains.before[period, taken] = total, first
+                least[taken] = total
+                chains.before[period, taken] = first
 
 
 @jit
 def _plan_all(chains: _Chains) -> None:
-    periods, least = chains.costs.shape[1], chains.least
+    periods = chains.costs.shape[1]
+    least = chains.least
     for chain in range(len(chains.value)):
-        start, count = chains.starts[chain], chains.starts[chain + 1] - chains.starts[chain]
+        start = chains.starts[chain]
+        count = chains.starts[chain + 1] - chains.starts[chain]
         for taken in range(count + 1):
             least[taken] = np.inf if taken else 0.0
         for period in range(periods):
@@ -67,20 +75,24 @@ def _plan_all(chains: _Chains) -> None:
 
 
 class Calendars:
-    """A chain is one product at one customer. Chains share their customer's levels by their sizes."""
+    """A chain is one product at one customer. Chains share their customer's breakpoints by their sizes."""
 
-    def __init__(self, slices: Slices, levels: Array) -> None:
-        self._slices, self._shape, periods = slices, levels.shape, slices.costs.shape[1]
+    def __init__(self, slices: Slices, breakpoints: Array) -> None:
+        self._slices = slices
+        self._shape = breakpoints.shape
+        periods = slices.costs.shape[1]
         self.slivers = slices.slivers
         is_first = np.diff(slices.node, prepend=0) + abs(np.diff(slices.product, prepend=0)) > 0
-        self._chain, starts = is_first.cumsum() - 1, np.append(np.flatnonzero(is_first), len(is_first))
-        self.node, self.product = slices.node[is_first], slices.product[is_first]
+        self._chain = is_first.cumsum() - 1
+        starts = np.append(np.flatnonzero(is_first), len(is_first))
+        self.node = slices.node[is_first]
+        self.product = slices.product[is_first]
         shares = np.bincount(self._chain, slices.size) / np.bincount(slices.node, slices.size)[self.node]
         self._chains = _Chains(
             starts=starts,
             required=np.bincount(self._chain, slices.due < periods),
-            levels=levels[self.node] * shares[:, None],
-            rates=np.zeros_like(levels[self.node]),
+            breakpoints=breakpoints[self.node] * shares[:, None],
+            rates=np.zeros_like(breakpoints[self.node]),
             sizes=slices.size,
             costs=slices.costs.copy(),
             least=np.zeros(np.diff(starts).max() + 1),
@@ -90,17 +102,18 @@ class Calendars:
         )
 
     def _solve(self, costs: Array, rates: Array) -> float:
-        self._chains.costs[:], self._chains.rates[:] = costs, rates[self.node]
+        self._chains.costs[:] = costs
+        self._chains.rates[:] = rates[self.node]
         _plan_all(self._chains)
         return float(self._chains.value.sum())
 
     def least_travel(self, rates: Array) -> float:
         return self._solve(np.where(self._slices.costs < np.inf, 0, np.inf), rates)
 
-    def plan(self, prices: Array, rates: Array) -> Array:
-        """Each chain's least cost, if shipments earn these prices by period and product, and drops pay these rates."""
+    def plan(self, duals: Array, rates: Array) -> Array:
+        """Each chain's least cost, if shipments earn these duals by period and product, and drops pay these rates."""
         slices = self._slices
-        self._solve(slices.costs - slices.size[:, None] * prices.T[slices.product], rates)
+        self._solve(slices.costs - slices.size[:, None] * duals.T[slices.product], rates)
         return self._chains.value
 
     def drops(self) -> Array:
@@ -110,7 +123,7 @@ class Calendars:
         return drops[:, :-1]
 
     def below(self) -> Array:
-        """Node x level: how much of those drops lies below it."""
+        """Node x breakpoint: how much of those drops lies below it."""
         below = np.zeros(self._shape)
-        np.add.at(below, self.node, np.minimum(self.drops()[:, :, None], self._chains.levels[:, None]).sum(axis=1))
+        np.add.at(below, self.node, np.minimum(self.drops()[:, :, None], self._chains.breakpoints[:, None]).sum(axis=1))
         return below

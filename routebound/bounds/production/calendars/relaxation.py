@@ -4,7 +4,7 @@ import numpy as np
 
 from routebound.bounds.catalog import CALENDARS
 from routebound.bounds.ceiling import Ceiling
-from routebound.bounds.production.branching import WHOLE, Fork, Lift, Limits, branch_and_bound, limited
+from routebound.bounds.production.branching import WHOLE, Candidates, Lift, Limits, branch_and_bound, limited
 from routebound.bounds.production.calendars.delivery_costs import DeliveryCostLP, DeliveryCosts
 from routebound.bounds.production.calendars.master import Master
 from routebound.bounds.production.calendars.recursion import Calendars
@@ -83,7 +83,7 @@ class CalendarRelaxation:
     def probe(self, limits: Limits, ceiling: Ceiling) -> float:
         return self._solve_pooled(limits)[0]
 
-    def solve(self, limits: Limits, start: None, ceiling: Ceiling, lift: Lift) -> Fork | None:
+    def solve(self, limits: Limits, start: None, ceiling: Ceiling, lift: Lift) -> Candidates | None:
         bound, solution = self._solve_pooled(limits)
         lift(bound)
         if not ceiling.prunes(bound) and solution is not None and not len(self._fractional(solution)):
@@ -96,7 +96,9 @@ class CalendarRelaxation:
             return None
         program = self._pooled.program
         lower, upper = limited(program.lower, program.upper, limits)
-        return Fork(limits, columns, solution[columns], lower[columns], upper[columns], np.ones(len(columns), bool))
+        return Candidates(
+            limits, columns, solution[columns], lower[columns], upper[columns], np.ones(len(columns), bool)
+        )
 
     def _fractional(self, solution: Array) -> Indices:
         values = solution[self._decisions]

@@ -58,7 +58,9 @@ class Pricer:
 
     def price(self, prizes: Array, route_prize: float) -> Priced:
         """`prizes` is by slice, and minus infinity for those that cannot come."""
-        slices, routes, steps = self._slices, self._routes, self._steps
+        slices = self._slices
+        routes = self._routes
+        steps = self._steps
         order = np.lexsort((-prizes / slices.size, slices.node))
         sizes, earnings = np.zeros((2, len(self._ways), self._place.max() + 1))
         sizes[slices.node, self._place] = (slices.size / self._step * (prizes > 0))[order]
@@ -88,12 +90,14 @@ class Pricer:
         amount = np.tile(rooms, (len(sizes), 1))
         for place in range(sizes.shape[1]):
             nodes = np.flatnonzero((sizes[:, place] > 0) & (ends[:, place] < self._steps))
-            end, total = ends[nodes, place], totals[nodes, place]
+            end = ends[nodes, place]
+            total = totals[nodes, place]
             for room in np.maximum([np.floor(end), np.ceil(end)], 1).astype(int):
                 value = total / np.minimum(end, 1) - self._room_cost(nodes, end, room)
                 is_better = value > prize[nodes, room]
                 at = nodes[is_better], room[is_better]
-                prize[at], amount[at] = value[is_better], end[is_better]
+                prize[at] = value[is_better]
+                amount[at] = end[is_better]
         return _Stops(prize, amount)
 
     def _room_cost(self, nodes: Indices, amount: Array, room: Any) -> Array:
@@ -103,7 +107,8 @@ class Pricer:
     def _read(self, nodes: Ints2, rooms: Ints2, amounts: Array, sizes: Array) -> tuple[Array, Array]:
         """What the routes pay for room; and their shares, by route, node and place."""
         route, at = np.nonzero(rooms)
-        node, room = nodes[route, at], rooms[route, at]
+        node = nodes[route, at]
+        room = rooms[route, at]
         taken = np.zeros((len(nodes), *sizes.shape))
         amount = amounts[node, room]
         np.add.at(taken, (route, node), _shares(amount[:, None], sizes[node]) / np.minimum(amount, 1)[:, None])

@@ -10,7 +10,7 @@ import numpy as np
 
 from routebound.bounds.catalog import PERIOD_COLUMNS
 from routebound.bounds.ceiling import Ceiling
-from routebound.bounds.production.branching import Fork, Lift, Limits, branch_and_bound, limited
+from routebound.bounds.production.branching import Candidates, Lift, Limits, branch_and_bound, limited
 from routebound.bounds.production.column_generation.master import Master, Routes
 from routebound.bounds.production.column_generation.timed_pricing import EFFORTS
 from routebound.bounds.production.column_generation.visit_rows import VisitCounts, VisitRows
@@ -186,7 +186,7 @@ class RouteRelaxation:
     def probe(self, limits: Limits, ceiling: Ceiling) -> float:
         return self._pooled.solve(_before(self._visits.first_column, limits))[0]
 
-    def solve(self, limits: Limits, start: _Start | None, ceiling: Ceiling, lift: Lift) -> Fork | None:
+    def solve(self, limits: Limits, start: _Start | None, ceiling: Ceiling, lift: Lift) -> Candidates | None:
         # The master always has a solution, so it would be slow to find that a node is empty.
         bound = self.probe(limits, ceiling)
         lift(bound)
@@ -200,9 +200,9 @@ class RouteRelaxation:
             if (converged := node.converge(lift)) is None:
                 return None
             solution, start = converged
-            fork = self._fork_on_plant(limits, own_limits, solution, start)
-            if ceiling.prunes(solution.value) or not self._tighten(start.routes, solution.weights, fork is None):
-                return fork or self._fork_on_visits(limits, solution, start)
+            candidates = self._candidates_in_plant(limits, own_limits, solution, start)
+            if ceiling.prunes(solution.value) or not self._tighten(start.routes, solution.weights, candidates is None):
+                return candidates or self._candidates_in_visits(limits, solution, start)
 
     def _guess(self) -> _Start:
         master = self._master
@@ -232,17 +232,17 @@ class RouteRelaxation:
         master.is_timed |= chosen
         return bool(chosen.any())
 
-    def _fork_on_plant(
+    def _candidates_in_plant(
         self, limits: Limits, own_limits: tuple[Array, Array], solution: _Solution, start: _Start
-    ) -> Fork | None:
+    ) -> Candidates | None:
         plant = self._master.plant
         groups = (plant.setups, plant.setup.ravel(), plant.routes, plant.vehicles.ravel())
         if (chosen := _most_fractional(solution.own_columns, groups)) is None:
             return None
         values, lower, upper = (each[chosen] for each in (solution.own_columns, *own_limits))
-        return Fork(limits, chosen, values, lower, upper, np.ones(1, bool), start)
+        return Candidates(limits, chosen, values, lower, upper, np.ones(1, bool), start)
 
-    def _fork_on_visits(self, limits: Limits, solution: _Solution, start: _Start) -> Fork | None:
+    def _candidates_in_visits(self, limits: Limits, solution: _Solution, start: _Start) -> Candidates | None:
         if not self._master.is_timed.all():
             return None
         visits = self._visits
@@ -251,7 +251,7 @@ class RouteRelaxation:
         if (chosen := _most_fractional(counts, visits.groups)) is None:
             return None
         columns = visits.first_column + chosen
-        return Fork(limits, columns, counts[chosen], lower[chosen], upper[chosen], np.ones(1, bool), start)
+        return Candidates(limits, columns, counts[chosen], lower[chosen], upper[chosen], np.ones(1, bool), start)
 
 
 def _before(column: int, limits: Limits) -> Limits:

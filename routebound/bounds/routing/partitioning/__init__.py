@@ -1,1 +1,1 @@
-"""The top rung: set partitioning over a given pool of routes."""
+"""Set partitioning over a given pool of routes."""

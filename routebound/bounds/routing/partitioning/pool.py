@@ -1,4 +1,7 @@
-"""The best plan within a given set of routes: an LP with cuts thins them out, and HiGHS decides."""
+"""The best plan within a given set of routes: an LP with cuts thins them out, and HiGHS decides.
+
+The LP is that of `rows`, over these routes alone, with capacity and subset-row cuts.
+"""
 
 import copy
 import math
@@ -22,7 +25,12 @@ from routebound.solver.sifting import ARTIFICIAL, Sifting
 
 _FEW_ROUTES = 400
 _ENTERING_PER_ROW = 5
+_FIRST_ROUTES_PER_ORDER = 4
 _ROUTES_FOR_ESTIMATES = 1000
+_CUTS_PER_ROUND = 20
+# Cutting has stalled when this many rounds together gain less than this share of the gap.
+_STALL_ROUNDS = 3
+_STALL_GAIN = 0.03
 
 
 class KnownSolution(NamedTuple):
@@ -39,13 +47,17 @@ class Pool:
     """
 
     def __init__(self, partition: Partition, table: RouteTable, cutoff: float, box: Box | None = None) -> None:
-        self.bound, self.cutoff, self.table = -math.inf, cutoff, table
-        self._partition, self.problem = partition, partition.problem
+        self.bound = -math.inf
+        self.cutoff = cutoff
+        self.table = table
+        self._partition = partition
+        self.problem = partition.problem
         program = partition.program(table)
         if box is not None:
             program.lower[: partition.counts], program.upper[: partition.counts] = box
         program.upper[partition.counts :] = 1
-        self._program, self._reduced = program, np.zeros(len(table))
+        self._program = program
+        self._reduced = np.zeros(len(table))
         self._value = -math.inf
         self.fractional: tuple[RouteTable, Array] | None = None
         self._working = np.zeros(0, dtype=np.intp)
@@ -83,8 +95,10 @@ class Pool:
 
     def _new_lp(self, routes: Any) -> tuple[LinearProgram, Any]:
         """Over these routes. Also the program's column for each of its own, or `ARTIFICIAL`."""
-        program, counts = self._program, self._partition.counts
-        rows, needy = len(program.row_lower), np.flatnonzero(program.row_lower > -np.inf)
+        program = self._program
+        counts = self._partition.counts
+        rows = len(program.row_lower)
+        needy = np.flatnonzero(program.row_lower > -np.inf)
         columns = np.append(np.arange(counts), counts + routes)
         lp = LinearProgram(program.restricted_to(columns), typical_cost=float(program.costs.mean()), presolve="off")
         penalty = 2 * min(abs(self.cutoff), program.costs.max() * self.problem.orders) + 1e-9
@@ -125,8 +139,9 @@ class Pool:
         self._program = replace(
             program, matrix=matrix, row_lower=program.row_lower[rows], row_upper=program.row_upper[rows]
         )
-        self.table, self._reduced = self.table.subset(routes), self._reduced[routes]
-        self._working = np.argsort(self._reduced, kind="stable")[: 4 * self.problem.orders]
+        self.table = self.table.subset(routes)
+        self._reduced = self._reduced[routes]
+        self._working = np.argsort(self._reduced, kind="stable")[: _FIRST_ROUTES_PER_ORDER * self.problem.orders]
 
     def _drop_dear_routes(self, rows: Any) -> None:
         """Those whose reduced cost is more than the gap."""
@@ -144,7 +159,8 @@ class Pool:
     def estimate_gains(self, droppings: list[Any], deadline: Deadline) -> Array:
         """For each, by about how much dropping those routes would lift the bound."""
         routes = np.argsort(self._reduced, kind="stable")[:_ROUTES_FOR_ESTIMATES]
-        (lp, _), gains = self._new_lp(routes), np.zeros(len(droppings))
+        (lp, _) = self._new_lp(routes)
+        gains = np.zeros(len(droppings))
         columns = self._partition.counts + np.arange(len(routes))
         for at, dropped in enumerate(droppings):
             lp.bound_columns(columns, np.zeros(len(routes)), 1.0 * ~dropped[routes])
@@ -154,7 +170,8 @@ class Pool:
 
     def thin_out(self, deadline: Deadline, rounds: int, on_bound: Callable[[float], None]) -> None:
         """Drop the routes that cannot be in a plan below the cutoff, and cut to drop more."""
-        bounds, counts = [], self._partition.counts
+        bounds = []
+        counts = self._partition.counts
         while (optimum := self._solve_lp(deadline)) is not None and self.bound < self.cutoff:
             on_bound(self.bound)
             bounds.append(self.bound)
@@ -162,11 +179,12 @@ class Pool:
             table, weights = self.fractional = self.table.subset(used), optimum.solution[counts + used]
             binding = (np.arange(len(optimum.duals)) < self._partition.rows) | (optimum.duals != 0)
             self._drop_dear_routes(np.flatnonzero(binding))
-            stalled = len(bounds) > 3 and bounds[-1] - bounds[-4] < 0.03 * (self.cutoff - bounds[-1])
+            gain = bounds[-1] - bounds[-1 - _STALL_ROUNDS] if len(bounds) > _STALL_ROUNDS else math.inf
+            stalled = gain < _STALL_GAIN * (self.cutoff - bounds[-1])
             if len(bounds) > rounds or stalled or len(self.table) <= _FEW_ROUTES:
                 return
             flows = route_flows(self.problem, table, weights, optimum.solution[: self.problem.depots])
-            cuts = separate(self._partition.plain, flows, self._cut_keys, 20)
+            cuts = separate(self._partition.plain, flows, self._cut_keys, _CUTS_PER_ROUND)
             subset_rows = violated_subset_rows(self.problem.orders, table, weights)
             if not cuts and not len(subset_rows):
                 return

@@ -23,7 +23,11 @@ from routebound.runtime.run import Run
 _ROUTES_FOR_MIP = 400
 _MOST_ROUTES_FOR_MIP = 10_000
 _CANDIDATES = 8
-_ROOT_CUT_ROUNDS, _CUT_ROUNDS = 40, 3
+_LEAST_FRACTION = 1e-3
+# Two orders travel together if routes of less than this weight have only one of them.
+_ALIKE = 0.3
+_ROOT_CUT_ROUNDS = 40
+_CUT_ROUNDS = 3
 
 # Gets the routes of a solution, and its value.
 Listener = Callable[[list[Tour], float], None]
@@ -84,17 +88,19 @@ def _best_split(pool: Pool, deadline: Deadline) -> tuple[Flags, Flags] | None:
     """The routes that each side drops. None if the LP has whole routes."""
     if pool.fractional is None:
         return None
-    orders, (used, weights) = pool.problem.orders, pool.fractional
+    orders = pool.problem.orders
+    (used, weights) = pool.fractional
     shares = _features(pool.problem, used).toarray()
     together = np.triu((shares[:orders] * weights) @ shares.T, 1)
     merit = np.minimum(together, 1 - together)
-    features, candidates = _features(pool.problem, pool.table), list[tuple[Flags, Flags]]()
-    while len(candidates) < _CANDIDATES and merit.max() > 1e-3:
+    features = _features(pool.problem, pool.table)
+    candidates = list[tuple[Flags, Flags]]()
+    while len(candidates) < _CANDIDATES and merit.max() > _LEAST_FRACTION:
         order, other = np.unravel_index(np.argmax(merit), merit.shape)
         has_order, has_other = features[[order, other]].toarray() > 0
         candidates.append((has_order & has_other, has_order != has_other if other < orders else has_order & ~has_other))
         # Orders that travel with these two would give much the same split.
-        alike = [np.flatnonzero(np.abs(shares - shares[at]) @ weights < 0.3) for at in (order, other)]
+        alike = [np.flatnonzero(np.abs(shares - shares[at]) @ weights < _ALIKE) for at in (order, other)]
         for rows, columns in (alike, alike[::-1]):
             merit[np.ix_(rows[rows < orders], columns)] = 0
     if not candidates:

@@ -1,4 +1,4 @@
-"""The rung for splitting among many products: branch on how often routes enter a set of customers.
+"""Branch and price for splitting among many products: branch on how often routes enter a set of customers.
 
 All customers together give the number of routes, one alone whether its orders are split, and two their edge.
 """
@@ -21,10 +21,22 @@ from routebound.jit import Flags2
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
-_FEWEST_ORDERS, _MOST_ORDERS, _MOST_CUSTOMERS, _MOST_STOPS = 3, 1500, 300, 15
-_LARGEST_SET, _CANDIDATES = 20, 200
+# The problems that suit it. The fewest orders are for its largest customer, and the most stops for a mean route.
+_FEWEST_ORDERS = 3
+_MOST_ORDERS = 1500
+_MOST_CUSTOMERS = 300
+_MOST_STOPS = 15
+# Of the sets to branch on: the most customers in one, and how many are rated.
+_LARGEST_SET = 20
+_CANDIDATES = 200
+# A value this close to a whole number counts as whole, and a set is only branched on if it is further off than that.
 _WHOLE = 0.02
-_CUT_ROUNDS, _GOOD_GAIN = 2, 0.05
+_LEAST_FRACTION = 0.05
+# A node with nothing to branch on is solved again if its gap has shrunk to this share.
+_NARROWER_GAP = 0.8
+# A node is cut again, and not branched, while a round of cuts closes this share of its gap.
+_CUT_ROUNDS = 2
+_GOOD_GAIN = 0.05
 
 
 def suits(problem: RoutingProblem) -> bool:
@@ -57,8 +69,10 @@ class _SetBranching:
 
     def _successors(self, node: Node[State], lift: Callable[[float], None]) -> list[State]:
         """None if the node is pruned or out of reach."""
-        generation, ceiling = self._generation, self._ceiling
-        gain, gap = 0.0, ceiling.cutoff - node.bound
+        generation = self._generation
+        ceiling = self._ceiling
+        gain = 0.0
+        gap = ceiling.cutoff - node.bound
         solved = generation.converge(node.state, lift)
         # Bounds are poor until the number of routes is held from the side that matters.
         if solved is not None and (sides := self._by_routes(solved)):
@@ -66,7 +80,8 @@ class _SetBranching:
         for _ in range(_CUT_ROUNDS):
             if solved is None or solved.value >= ceiling.cutoff or (state := generation.with_cuts(solved)) is None:
                 break
-            former, solved = solved, generation.converge(state, lift)
+            former = solved
+            solved = generation.converge(state, lift)
             gain = 0 if solved is None else (solved.value - former.value) / max(ceiling.cutoff - former.value, 1e-300)
             if gain < _GOOD_GAIN:
                 break
@@ -80,24 +95,28 @@ class _SetBranching:
             return []
         sides = self._by_routes(solved) or ([solved.state] if gain >= _GOOD_GAIN else self._by_set(solved))
         # With nothing to branch on, a narrower gap may only call for more decimals.
-        return sides or ([solved.state] if ceiling.cutoff - node.bound < 0.8 * gap else [])
+        return sides or ([solved.state] if ceiling.cutoff - node.bound < _NARROWER_GAP * gap else [])
 
     def _by_routes(self, solved: Solved) -> list[State]:
         """Unless the least number binds: then the bound does not suffer from a loose greatest one."""
-        state, count, (fewest, most) = solved.state, solved.weights.sum(), np.abs(solved.state.sets.needs[:2])
+        state = solved.state
+        count = solved.weights.sum()
+        (fewest, most) = np.abs(solved.state.sets.needs[:2])
         if fewest == most or count < fewest + _WHOLE:
             return []
-        middle, others = min(int(count + _WHOLE), most - 1), state.sets.needs[2:]
+        middle = min(int(count + _WHOLE), most - 1)
+        others = state.sets.needs[2:]
         sides = ([fewest, -middle], [middle + 1, -most])
         return [replace(state, sets=state.sets._replace(needs=np.append(side, others))) for side in sides]
 
     def _by_set(self, solved: Solved) -> list[State]:
         """The set whose two sides seem to cost most."""
-        state, flows = solved.state, self._master.flows(solved.state.routes, solved.weights)
+        state = solved.state
+        flows = self._master.flows(solved.state.routes, solved.weights)
         sets = _tight_sets(flows)
         entries = ((sets @ flows) * ~sets).sum(axis=1) / 2
         fractions = np.abs(entries - entries.round()) * (entries > 1)
-        ranked = np.argsort(-fractions)[: min(_CANDIDATES, (fractions > 2.5 * _WHOLE).sum())]
+        ranked = np.argsort(-fractions)[: min(_CANDIDATES, (fractions > _LEAST_FRACTION).sum())]
         if not len(ranked):
             return []
         freedom = np.maximum(solved.point.freedom(state.routes.entries(sets[ranked])), 1e-12)
@@ -110,7 +129,8 @@ def _tight_sets(flows: Array) -> Flags2:
     """The ends of each edge in use; and from each customer on, sets that grow by the customer most tied to them."""
     single = np.eye(len(flows), dtype=bool)[1:]
     tails, heads = np.nonzero(np.triu(flows[1:, 1:]) > _WHOLE)
-    found, growing = [single[tails] | single[heads], single], single
+    found = [single[tails] | single[heads], single]
+    growing = single
     for _ in range(min(_LARGEST_SET, len(single) - 2)):
         ties = np.where(growing, -np.inf, 2 * growing @ flows - flows.sum(axis=0))
         found.append(growing := growing | single[ties[:, 1:].argmax(axis=1)])

@@ -1,7 +1,7 @@
 """Bounds on the rest of a route, by its number of stops, with the compartments' limits priced instead of kept.
 
-Give each compartment a toll for its room. A route that pays the tolls for what it drops, and is refunded those for
-the whole vehicle, costs no more than in truth. Each lane of the vectors has another set of tolls, and the highest
+Give each compartment's capacity a Lagrange multiplier. A route that pays them for what it drops, and is refunded them
+for the whole vehicle, costs no more than in truth. Each lane of the vectors has other multipliers, and the highest
 lane counts. The rest is an ng-path: it remembers which of a customer's nearest neighbours it has been to.
 """
 
@@ -13,13 +13,14 @@ from routebound.numeric.network import Network
 
 GROUPS = 4
 LANES = GROUPS * WIDTH
-_REMEMBERED, _NEAR = 4, 14
+_REMEMBERED = 4
+_NEAR = 14
 
 
 class Completions(Record):
     """Each entry of `gain` and `rest` is `GROUPS` rows of lanes.
 
-    `gain` is what a stop at each node earns after tolls. `rest` is by level, node and memory.
+    `gain` is what a stop at each node earns less the multipliers. `rest` is by level, node and memory.
     `onward` is by node and `near` head, then by memory: the memory at that head, or -1 if the path has been there.
     `entering` is level x lane x node: the least for a stop there and the rest. `arc_lanes` is `arcs` in lanes.
     """
@@ -36,9 +37,14 @@ class Completions(Record):
 
 
 def empty_completions(network: Network, levels: int) -> Completions:
-    nodes, others = len(network), np.pad(network.nearest(1, len(network)), ((1, 0), (0, 0)))
-    near, remembered, tails = others[:, :_NEAR].copy(), others[:, :_REMEMBERED].copy(), np.arange(nodes)[:, None]
-    bits, memories, width = np.arange(remembered.shape[1]), np.arange(1 << remembered.shape[1]), -(-nodes // WIDTH)
+    nodes = len(network)
+    others = np.pad(network.nearest(1, len(network)), ((1, 0), (0, 0)))
+    near = others[:, :_NEAR].copy()
+    remembered = others[:, :_REMEMBERED].copy()
+    tails = np.arange(nodes)[:, None]
+    bits = np.arange(remembered.shape[1])
+    memories = np.arange(1 << remembered.shape[1])
+    width = -(-nodes // WIDTH)
     bit_at = ints(nodes, nodes)
     bit_at[tails, remembered] = 1 << bits
     carried = bit_at[near[:, :, None], remembered[:, None]] @ (memories >> bits[:, None] & 1)
@@ -65,8 +71,12 @@ def rest_row(completions: Completions, level: int, node: int, memory: int) -> in
 
 @inline
 def _go_on(completions: Completions, level: int, shorter: int, node: int, group: int) -> None:
-    arcs, rest, gain, near = completions.arcs, completions.rest, completions.gain, completions.near
-    own, least = rest_row(completions, level, node, 0) + group, spread(np.inf if level else arcs[node, 0])
+    arcs = completions.arcs
+    rest = completions.rest
+    gain = completions.gain
+    near = completions.near
+    own = rest_row(completions, level, node, 0) + group
+    least = spread(np.inf if level else arcs[node, 0])
     for head in completions.far[node, : len(arcs) * level]:
         step = arcs[node, head] - load(gain, head * GROUPS + group)
         least = min(load(rest, rest_row(completions, shorter, head, 0) + group) + step, least)

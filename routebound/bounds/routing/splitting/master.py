@@ -1,7 +1,12 @@
 """The master LP: routes cover the orders, and enter sets of customers often enough, or seldom enough.
 
 A customer gets one whole stop or at least two partial ones. The orders' own rows do not say that, so with three
-orders or more it has a row of its own.
+orders or more it has a row of its own. A column r is a route with the orders that it drops:
+
+    min  sum of cost[r] x[r]
+    sum of x[r] over the routes that drop o   >=  1          for each order o
+    sum of (stops[r, i] + whole[r, i]) x[r]   >=  2          for each customer i with three orders or more
+    sum of entries[r, S] x[r]                 >=  need[S]    for each set S; or <= in a branch
 """
 
 from typing import Any, NamedTuple
@@ -15,6 +20,15 @@ from routebound.instances.tolerances import BOUND_SLACK
 from routebound.jit import Flags2, Ints, Ints2, flags, ints
 from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.solver.lagrangian import ReducedCosts, Rows, lagrangian_bound
+
+# In the first guess of the duals, a customer's own row earns this share of a hop.
+_SHARE_OF_STOP_ROW = 0.7
+_SCARCITY_EXPONENT = 4
+
+
+def scarcity_of(shares: Array) -> Array:
+    """By product: a weight that favours the compartments that are most in demand."""
+    return np.asarray((shares.sum(axis=0) / shares.sum()) ** _SCARCITY_EXPONENT)
 
 
 class Routes(NamedTuple):
@@ -74,7 +88,10 @@ class Master:
     """Rows are the orders, the customers with several, and the sets. Costs are in `unit`s."""
 
     def __init__(self, problem: RoutingProblem, unit: float) -> None:
-        self.problem, self.unit, ends = problem, unit, (np.arange(len(problem.network)) == 0) / 2
+        self.problem = problem
+        self.unit = unit
+        # Each of a route's two arcs at the depot pays half of its fixed cost.
+        ends = (np.arange(len(problem.network)) == 0) / 2
         self.costs = (problem.network.matrix + problem.route_cost * (ends[:, None] + ends)) / unit
         np.fill_diagonal(self.costs, 0)
         self.shares = problem.node_demands / (problem.capacities * BOUND_SLACK)
@@ -85,12 +102,16 @@ class Master:
 
     def start(self, value: float) -> tuple[Routes, SetRows, Array]:
         """No routes, and duals worth `value`: each customer earns a hop, and its share of a round trip."""
-        problem, shares, is_ordered = self.problem, self.shares, self._is_ordered
-        scarcity = (shares.sum(axis=0) / shares.sum()) ** 4
+        problem = self.problem
+        shares = self.shares
+        is_ordered = self._is_ordered
+        scarcity = scarcity_of(shares)
         trips = (self.costs[0] + self.costs[:, 0])[:, None] * shares * scarcity / scarcity.sum()
         hops = np.sort(self.costs, axis=1)[:, 1:3].mean(axis=1)
-        by_order = trips + (hops * (1 - 0.7 * self._has_row) / np.maximum(is_ordered.sum(axis=1), 1))[:, None]
-        guess = np.append(by_order[is_ordered], 0.35 * hops[self._has_row])
+        by_order = (
+            trips + (hops * (1 - _SHARE_OF_STOP_ROW * self._has_row) / np.maximum(is_ordered.sum(axis=1), 1))[:, None]
+        )
+        guess = np.append(by_order[is_ordered], _SHARE_OF_STOP_ROW / 2 * hops[self._has_row])
         everyone = np.tile(is_ordered.any(axis=1), (2, 1))
         fleet = SetRows(everyone, np.array([problem.fewest_routes, -problem.vehicles]), flags(2))
         routes = Routes(np.zeros((0, MOST_STOPS + 1), np.int16), ints(0, shares.shape[1]))
@@ -98,13 +119,15 @@ class Master:
 
     def dropped(self, routes: Routes) -> Any:
         """Route x node x product."""
-        nodes, dropped = routes.arcs[1], flags(len(routes.nodes), *self.shares.shape)
+        nodes = routes.arcs[1]
+        dropped = flags(len(routes.nodes), *self.shares.shape)
         dropped[np.arange(len(nodes))[:, None], nodes] = ~routes.left[:, None] >> np.arange(nodes.shape[1])[:, None] & 1
         return dropped & self._is_ordered
 
     def entries(self, routes: Routes, sets: SetRows) -> Any:
         """Routes x rows."""
-        dropped, stops = self.dropped(routes), np.zeros((len(routes.nodes), len(self.shares)), np.int8)
+        dropped = self.dropped(routes)
+        stops = np.zeros((len(routes.nodes), len(self.shares)), np.int8)
         np.put_along_axis(stops, routes.arcs[1], 1, axis=1)
         stops += (dropped == self._is_ordered).all(axis=2)
         entering = routes.entries(sets.members) * np.sign(sets.needs).astype(np.int8)
@@ -116,8 +139,11 @@ class Master:
         return np.append(self._needs, sets.needs)
 
     def prices(self, duals: Array, sets: SetRows) -> Prices:
-        orders, stops, count = np.zeros(self.shares.shape), np.zeros(len(self.shares)), self.problem.orders
-        orders[self._is_ordered], stops[self._has_row] = duals[:count], duals[count : self.first_set]
+        orders = np.zeros(self.shares.shape)
+        stops = np.zeros(len(self.shares))
+        count = self.problem.orders
+        orders[self._is_ordered] = duals[:count]
+        stops[self._has_row] = duals[count : self.first_set]
         # Half for entering and half for leaving keeps symmetric costs so.
         leaving = (sets.members.T * (duals[self.first_set :] * np.sign(sets.needs) / 2)) @ ~sets.members
         return Prices(self.costs - leaving - leaving.T, orders, stops)

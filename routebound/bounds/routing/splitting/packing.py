@@ -51,28 +51,41 @@ def new_packer(shares: Floats2) -> Packer:
 @inline
 def _unload(packer: Packer, nodes: Ints, product: int, whole: int, paid: int, most: float) -> float:
     """The least to give up so that the compartment holds the rest, or `most`. By branch and bound."""
-    ranked, rate, count = packer.ranked, packer.rate, 0
+    ranked = packer.ranked
+    rate = packer.rate
+    count = 0
     for place, node in enumerate(nodes):
         if packer.shares[node, product] > 0 and not whole >> place & 1:
             loss = packer.prizes[node, product] + packer.stake[place] * (~paid >> place & 1)
-            ranked[count], rate[place], count = place, loss / packer.shares[node, product], count + 1
+            ranked[count] = place
+            rate[place] = loss / packer.shares[node, product]
+            count = count + 1
     sort_by(ranked, count, rate)
-    excess, lost, left, rank = packer.excess[product], 0.0, 0, 0
+    excess = packer.excess[product]
+    lost = 0.0
+    left = 0
+    rank = 0
     while packer.effort > 0:
         while rank < count and excess > 0 and lost + excess * rate[ranked[rank]] < most:
             share = packer.shares[nodes[ranked[rank]], product]
-            lost, excess, left = lost + share * rate[ranked[rank]], excess - share, left | 1 << ranked[rank]
+            lost = lost + share * rate[ranked[rank]]
+            excess = excess - share
+            left = left | 1 << ranked[rank]
             rank += 1
         if excess <= 0 and lost < most:
-            most, packer.left[product] = lost, left
+            most = lost
+            packer.left[product] = left
         if not left:
             break
         # Back to the last order that was left, and keep it instead.
         while not left >> ranked[rank - 1] & 1:
             rank -= 1
-        place, packer.effort = ranked[rank - 1], packer.effort - 1
+        place = ranked[rank - 1]
+        packer.effort = packer.effort - 1
         share = packer.shares[nodes[place], product]
-        lost, excess, left = lost - share * rate[place], excess + share, left ^ 1 << place
+        lost = lost - share * rate[place]
+        excess = excess + share
+        left = left ^ 1 << place
     return most
 
 
@@ -80,7 +93,8 @@ def _unload(packer: Packer, nodes: Ints, product: int, whole: int, paid: int, mo
 def _weigh(packer: Packer, nodes: Ints) -> None:
     """A stop's bonus is staked in equal parts on its orders in overloaded compartments."""
     for product in range(len(packer.excess)):
-        packer.excess[product], packer.left[product] = -1.0, 0
+        packer.excess[product] = -1.0
+        packer.left[product] = 0
         for node in nodes:
             packer.excess[product] += packer.shares[node, product]
     for place, node in enumerate(nodes):
@@ -97,11 +111,14 @@ def least_loss(packer: Packer, nodes: Ints, most: float) -> float:
     It branches on a stop that leaves an order and still has part of its bonus: either it is whole, or it pays.
     """
     _weigh(packer, nodes)
-    trials, count = packer.trials, 1
+    trials = packer.trials
+    count = 1
     trials[0, 0] = trials[0, 1] = 0
     while count and packer.effort > 0:
         count -= 1
-        whole, paid, lost = trials[count, 0], trials[count, 1], 0.0
+        whole = trials[count, 0]
+        paid = trials[count, 1]
+        lost = 0.0
         for place, node in enumerate(nodes):
             lost += packer.bonus[node] * (paid >> place & 1)
         for product in range(len(packer.left)):
@@ -110,7 +127,8 @@ def least_loss(packer: Packer, nodes: Ints, most: float) -> float:
                 lost = lost + loss if loss < most - lost else most
         if lost >= most:
             continue
-        chosen, most_owed = 0, 1e-12
+        chosen = 0
+        most_owed = 1e-12
         for place, node in enumerate(nodes):
             parts = 0
             for left in packer.left:
@@ -118,12 +136,16 @@ def least_loss(packer: Packer, nodes: Ints, most: float) -> float:
             owed = packer.bonus[node] - parts * packer.stake[place] if parts else 0.0
             lost += owed
             if owed > most_owed:
-                chosen, most_owed = 1 << place, owed
+                chosen = 1 << place
+                most_owed = owed
         if lost < most:
             most = lost
             for product in range(len(packer.left)):
                 packer.best_left[product] = packer.left[product]
         if chosen:
-            trials[count, 0], trials[count, 1] = whole | chosen, paid
-            trials[count + 1, 0], trials[count + 1, 1], count = whole, paid | chosen, count + 2
+            trials[count, 0] = whole | chosen
+            trials[count, 1] = paid
+            trials[count + 1, 0] = whole
+            trials[count + 1, 1] = paid | chosen
+            count = count + 2
     return most

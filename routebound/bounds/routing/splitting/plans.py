@@ -9,16 +9,19 @@ from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.solver.highs import Program, matrix_of, solve_mip
 
 _WHOLE = 0.25
+_LEAST_WEIGHT = 1e-3
 _SECONDS = 1.0
 
 
 def whole_routes(routes: Routes, weights: Array) -> list[list[int]]:
     """The customers of each, if every set of customers has about a whole weight. Otherwise none."""
-    totals, heaviest = dict[frozenset[int], float](), dict[frozenset[int], list[int]]()
-    for route in np.argsort(weights)[-(weights > 1e-3).sum() :]:
+    totals = dict[frozenset[int], float]()
+    heaviest = dict[frozenset[int], list[int]]()
+    for route in np.argsort(weights)[-(weights > _LEAST_WEIGHT).sum() :]:
         nodes = np.trim_zeros(routes.nodes[route]).tolist()
         key = frozenset(nodes)
-        totals[key], heaviest[key] = totals.get(key, 0) + weights[route], nodes
+        totals[key] = totals.get(key, 0) + weights[route]
+        heaviest[key] = nodes
     if any(abs(total - round(total)) > _WHOLE for total in totals.values()):
         return []
     return [heaviest[key] for key, total in totals.items() for _ in range(round(total))]
@@ -26,13 +29,17 @@ def whole_routes(routes: Routes, weights: Array) -> list[list[int]]:
 
 def loaded(problem: RoutingProblem, routes: list[list[int]], deadline: Deadline) -> list[Tour] | None:
     """Each order on one of the routes that stop there, by a small MIP. None if they do not fit."""
-    first, orders, products = problem.first_order, problem.orders, len(problem.capacities)
+    first = problem.first_order
+    orders = problem.orders
+    products = len(problem.capacities)
     pairs = [
         (at, order) for at, nodes in enumerate(routes) for node in nodes for order in range(*first[node : node + 2])
     ]
     if not pairs:
         return None
-    (route, order), columns, rows = np.array(pairs).T, np.arange(len(pairs)), orders + len(routes) * products
+    (route, order) = np.array(pairs).T
+    columns = np.arange(len(pairs))
+    rows = orders + len(routes) * products
     shares = (problem.order_demands / problem.capacities)[order]
     entries = [(order, columns, 1), (orders + route * products + shares.argmax(axis=1), columns, shares.max(axis=1))]
     program = Program(

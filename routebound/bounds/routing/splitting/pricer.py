@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.routing.splitting.completions import GROUPS, LANES, empty_completions, fill_level
-from routebound.bounds.routing.splitting.master import Prices, Routes
+from routebound.bounds.routing.splitting.master import Prices, Routes, scarcity_of
 from routebound.bounds.routing.splitting.packing import MOST_STOPS, new_packer
 from routebound.bounds.routing.splitting.search import Search, search_from
 from routebound.common.arrays import Array
@@ -18,12 +18,29 @@ from routebound.numeric.routing import RoutingProblem
 QUICK, CAREFUL, EXACT = range(3)
 _ROUTES_PER_START = 6
 # Steps of the search: for each first stop, and for a whole exact pricing.
-_QUICK_STEPS, _CAREFUL_STEPS, _EASY_STEPS, _STEPS_PER_FILL = 600, 4000, 1500, 300
+_QUICK_STEPS = 600
+_CAREFUL_STEPS = 4000
+_EASY_STEPS = 1500
+_STEPS_PER_FILL = 300
 _MOST_STEPS = 8_000_000
 # The share of first stops whose steps should suffice.
 _FINISHING = 0.75
 _NEGATIVE = -1e-10
-_NEW_LANES, _FIXED_LANES, _SPREAD = 8, 3, 0.2
+# Quick pricing: its first caution at each effort, how fast that adapts, and its least. Its routes have at most twice
+# the mean number of stops, and a few more.
+_FIRST_CAUTIONS = (0.012, 0.009)
+_CAUTION_RATE = 0.8
+_LEAST_CAUTION = 1e-4
+_SPARE_STOPS = 4
+# The first multipliers: the range of their sums, and the weight of an even spread in their random directions.
+_MULTIPLIER_RANGE = (2.5, 0.15)
+_EVEN_SHARE = 0.3
+_SCARCE_SHARE = 0.7
+# In each renewal so many lanes are replaced, by variants with this relative spread and a share of it that is absolute.
+_NEW_LANES = 8
+_SPREAD = 0.2
+_ABSOLUTE_SHARE = 0.1
+_FIXED_LANES = 3
 
 
 class Priced(NamedTuple):
@@ -38,12 +55,17 @@ class Pricer:
     """Prices should be in units of about a route's cost."""
 
     def __init__(self, problem: RoutingProblem, shares: Array) -> None:
-        network, nodes, limit = problem.network, len(problem.network), problem.route_limit * BOUND_SLACK
+        network = problem.network
+        nodes = len(problem.network)
+        limit = problem.route_limit * BOUND_SLACK
         stop_length = problem.service_time / limit
         lengths = np.minimum(network.matrix / limit + stop_length * (np.arange(nodes) > 0), 2)
         self._most_stops = min(problem.customers, int(min(1 / max(stop_length, 1e-9), nodes)))
-        self._quick_stops = min(self._most_stops, 4 + 2 * problem.customers // problem.fewest_routes, MOST_STOPS)
-        self._levels, places = min(self._most_stops, MOST_STOPS), MOST_STOPS + 2
+        self._quick_stops = min(
+            self._most_stops, _SPARE_STOPS + 2 * problem.customers // problem.fewest_routes, MOST_STOPS
+        )
+        self._levels = min(self._most_stops, MOST_STOPS)
+        places = MOST_STOPS + 2
         self._search = Search(
             packer=new_packer(shares),
             completions=empty_completions(network, self._levels + 2),
@@ -66,39 +88,50 @@ class Pricer:
             found_reduced=np.zeros(0),
         )
         slots = nodes * _ROUTES_PER_START
-        self._found, self._reduced = Routes(ints(slots, MOST_STOPS + 1), ints(slots, shares.shape[1])), np.zeros(slots)
+        self._found = Routes(ints(slots, MOST_STOPS + 1), ints(slots, shares.shape[1]))
+        self._reduced = np.zeros(slots)
         self._starts = (1 + np.argsort(-network.matrix[0, 1:], kind="stable")).tolist()
-        self._rng, self._cautions, self._is_easy = np.random.default_rng(0), [0.012, 0.009], False
-        scarcity = (shares.sum(axis=0) / shares.sum()) ** 4
-        directions = self._rng.dirichlet(0.3 + 0.7 * len(scarcity) * scarcity / scarcity.sum(), LANES)
+        self._rng = np.random.default_rng(0)
+        self._cautions = list(_FIRST_CAUTIONS)
+        self._is_easy = False
+        scarcity = scarcity_of(shares)
+        directions = self._rng.dirichlet(_EVEN_SHARE + _SCARCE_SHARE * len(scarcity) * scarcity / scarcity.sum(), LANES)
         directions[:_FIXED_LANES] = 1 / len(scarcity)
-        self._tolls = directions.T * np.geomspace(2.5, 0.15, LANES)
+        self._multipliers = directions.T * np.geomspace(*_MULTIPLIER_RANGE, LANES)
 
-    def _renew_tolls(self) -> None:
+    def _renew_multipliers(self) -> None:
         """The lanes that were seldom highest make way for variants of those that often were."""
-        votes, rng = self._search.votes, self._rng
+        votes = self._search.votes
+        rng = self._rng
         if votes.any():
-            parents = self._tolls[:, rng.choice(LANES, _NEW_LANES, p=votes / votes.sum())]
+            parents = self._multipliers[:, rng.choice(LANES, _NEW_LANES, p=votes / votes.sum())]
             relative, absolute = rng.normal(0, _SPREAD, (2, *parents.shape))
-            children = parents * np.exp(relative) + 0.1 * absolute * parents.sum(axis=0)
-            self._tolls[:, _FIXED_LANES + np.argsort(votes[_FIXED_LANES:])[:_NEW_LANES]] = np.maximum(children, 0)
+            children = parents * np.exp(relative) + _ABSOLUTE_SHARE * absolute * parents.sum(axis=0)
+            self._multipliers[:, _FIXED_LANES + np.argsort(votes[_FIXED_LANES:])[:_NEW_LANES]] = np.maximum(children, 0)
         votes[:] = 0
 
     def _set_prices(self, prices: Prices) -> None:
-        search, nodes = self._search, len(prices.arcs)
-        search.packer.prizes[:], search.packer.bonus[:] = prices.orders, prices.stops
+        search = self._search
+        nodes = len(prices.arcs)
+        search.packer.prizes[:] = prices.orders
+        search.packer.bonus[:] = prices.stops
         search.prize[:] = prices.orders.sum(axis=1) + 2 * prices.stops
         search.completions.arcs[:] = search.completions.arc_lanes.reshape(nodes, -1)[:, :nodes] = prices.arcs
-        self._found.nodes[:], self._reduced[:] = 0, _NEGATIVE
+        self._found.nodes[:] = 0
+        self._reduced[:] = _NEGATIVE
 
     def _fill(self, levels: int) -> None:
-        """The completion bounds, under renewed tolls."""
-        search, completions, packer = self._search, self._search.completions, self._search.packer
-        self._renew_tolls()
-        shares, bonus, refunds = packer.shares[:, :, None], packer.bonus[:, None], self._tolls.sum(axis=0)
-        net = packer.prizes[:, :, None] - shares * self._tolls
+        """The completion bounds, under renewed multipliers."""
+        search = self._search
+        completions = self._search.completions
+        packer = self._search.packer
+        self._renew_multipliers()
+        shares = packer.shares[:, :, None]
+        bonus = packer.bonus[:, None]
+        refunds = self._multipliers.sum(axis=0)
+        net = packer.prizes[:, :, None] - shares * self._multipliers
         # A stop drops something, even if nothing pays.
-        best = net.max(axis=1, where=shares > 0, initial=-self._tolls.max())
+        best = net.max(axis=1, where=shares > 0, initial=-self._multipliers.max())
         partial = np.maximum(net, 0).sum(axis=1) + np.minimum(best, 0)
         completions.gain[:] = (bonus + np.maximum(bonus + net.sum(axis=1), partial)).reshape(-1, WIDTH)
         search.lanes[:GROUPS] = -refunds.reshape(GROUPS, WIDTH)
@@ -107,7 +140,8 @@ class Pricer:
             fill_level(completions, level, level - 1)
 
     def _search_from(self, first: int, most_stops: int) -> bool:
-        search, rows = self._search, slice(first * _ROUTES_PER_START, (first + 1) * _ROUTES_PER_START)
+        search = self._search
+        rows = slice(first * _ROUTES_PER_START, (first + 1) * _ROUTES_PER_START)
         search.found_nodes, search.found_left = self._found.subset(rows)
         search.found_reduced = self._reduced[rows]
         if not search.caution:
@@ -118,27 +152,37 @@ class Pricer:
 
     def _least_of_long_routes(self) -> float:
         """A bound for those with more stops than the search can hold. Two spare levels take turns."""
-        search, nodes, least, shorter = self._search, len(self._search.prize), 0.0, self._levels - 1
+        search = self._search
+        nodes = len(self._search.prize)
+        least = 0.0
+        shorter = self._levels - 1
         entering = search.completions.entering.reshape(self._levels + 2, LANES, -1)[:, :, :nodes]
         for stops in range(self._levels, self._most_stops):
             fill_level(search.completions, level := self._levels + stops % 2, shorter)
-            bounds = (entering[level] + search.completions.arcs[0] - self._tolls.sum(axis=0)[:, None]).max(axis=0)
-            least, shorter = min(least, bounds.min() - stops * search.margin), level
+            bounds = (entering[level] + search.completions.arcs[0] - self._multipliers.sum(axis=0)[:, None]).max(axis=0)
+            least = min(least, bounds.min() - stops * search.margin)
+            shorter = level
         return least
 
     def _price_quickly(self, effort: int, deadline: Deadline) -> None:
         """It grows more cautious while it runs out of steps."""
-        self._search.caution, finished = self._cautions[effort], 0.0
+        self._search.caution = self._cautions[effort]
+        finished = 0.0
         self._fill(self._quick_stops)
         for first in self._starts:
             self._search.steps_left = _CAREFUL_STEPS if effort == CAREFUL else _QUICK_STEPS
             finished += (not deadline.passed and self._search_from(first, self._quick_stops)) / len(self._starts)
-        self._cautions[effort] = max(self._cautions[effort] * np.exp(0.8 * (_FINISHING - finished)), 1e-4)
+        self._cautions[effort] = max(
+            self._cautions[effort] * np.exp(_CAUTION_RATE * (_FINISHING - finished)), _LEAST_CAUTION
+        )
 
     def _price_exactly(self, steps: int, deadline: Deadline) -> float | None:
         """The least reduced cost, or 0; None if the steps or the time run out."""
-        search, self._is_easy = self._search, False
-        search.caution, search.steps_left, filled_at = 0.0, steps, steps
+        search = self._search
+        self._is_easy = False
+        search.caution = 0.0
+        search.steps_left = steps
+        filled_at = steps
         self._fill(self._levels)
         least = self._least_of_long_routes()
         for first in self._starts:

@@ -6,12 +6,14 @@ What a stop drops is left open until the route is complete. Until then, the comp
 import numpy as np
 
 from routebound.bounds.routing.splitting.completions import GROUPS, LANES, Completions, rest_row
-from routebound.bounds.routing.splitting.packing import Packer, least_loss
+from routebound.bounds.routing.splitting.packing import MOST_STOPS, Packer, least_loss
 from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Record, inline, jit, unsigned
 from routebound.jit.lanes import WIDTH, Singles2, find, find_all, load, lowest_bit, smallest, spread, store
 
 # In steps of the packer, of which a hundred take about as long as one of the search.
-_QUICK_PACKING, _FULL_PACKING, _PACKING_STEP = 10_000, 10_000_000, 100
+_QUICK_PACKING = 10_000
+_FULL_PACKING = 10_000_000
+_PACKING_STEP = 100
 
 
 class Search(Record):
@@ -52,7 +54,11 @@ class Search(Record):
 @inline
 def _saving(arcs: Floats2, path: Ints, place: int, last: int, move: int) -> float:
     """Of reversing the path from `place` up to its last stop, moving that stop to the end, or the end to there."""
-    before, moved, after, tail, head = path[place - 1], path[place], path[place + 1], path[last - 1], path[last]
+    before = path[place - 1]
+    moved = path[place]
+    after = path[place + 1]
+    tail = path[last - 1]
+    head = path[last]
     if move == 0:
         return float(arcs[before, moved] + arcs[tail, head] - arcs[before, tail] - arcs[moved, head])
     if move == 1:
@@ -75,7 +81,8 @@ def _has_better_order(search: Search, last: int) -> bool:
 
 @inline
 def _step(search: Search, place: int, node: int) -> None:
-    tail, search.node[place] = search.node[place - 1], node
+    tail = search.node[place - 1]
+    search.node[place] = node
     arc = search.completions.arcs[tail, node]
     search.reduced[place] = search.reduced[place - 1] + arc - search.prize[node]
     search.length[place] = search.length[place - 1] + search.lengths[tail, node]
@@ -112,7 +119,10 @@ def _lane_of(search: Search, place: int, row: int, bound: float) -> int:
 @jit
 def _close(search: Search, last: int) -> None:
     """Drive home, pack the route, and keep it in place of the dearest found."""
-    packer, found, tail, search.node[last + 1] = search.packer, search.found_reduced, search.node[last], 0
+    packer = search.packer
+    found = search.found_reduced
+    tail = search.node[last]
+    search.node[last + 1] = 0
     if search.length[last] + search.lengths[tail, 0] > 1 or _has_better_order(search, last + 1):
         return
     reduced = search.reduced[last] + search.completions.arcs[tail, 0]
@@ -120,7 +130,8 @@ def _close(search: Search, last: int) -> None:
     loss = least_loss(packer, search.node[1 : last + 1], search.threshold - reduced)
     has_failed = packer.effort <= 0 and not search.caution
     search.steps_left = 0 if has_failed else search.steps_left - (effort - packer.effort) // _PACKING_STEP
-    dearest, is_new = 0, loss < search.threshold - reduced
+    dearest = 0
+    is_new = loss < search.threshold - reduced
     for slot in range(len(found)):
         is_new &= found[slot] != reduced + loss
         dearest = slot if found[slot] > found[dearest] else dearest
@@ -137,11 +148,15 @@ def _close(search: Search, last: int) -> None:
 @inline
 def _mark_wanted(search: Search, place: int, alive: int) -> None:
     """Note for each node with how many stops after it the route might pay, by the lane that is highest here."""
-    completions, tail = search.completions, search.node[place]
-    memory, width = _memory(search, tail), len(search.wanted) // WIDTH
+    completions = search.completions
+    tail = search.node[place]
+    memory = _memory(search, tail)
+    width = len(search.wanted) // WIDTH
     while alive:
-        further, alive = lowest_bit(alive), alive & (alive - 1)
-        row, cutoff = rest_row(completions, further, tail, memory), search.threshold + search.margin
+        further = lowest_bit(alive)
+        alive = alive & (alive - 1)
+        row = rest_row(completions, further, tail, memory)
+        cutoff = search.threshold + search.margin
         bound = _bound(search, place, row)
         if bound + search.caution * further >= cutoff:
             continue
@@ -166,20 +181,30 @@ def _stack(search: Search, place: int, node: int, wanted: int) -> None:
     search.node[place] = node
     if room < 0 or _has_better_order(search, place):
         return
-    if room < 60 * search.stop_length:
+    if room < MOST_STOPS * search.stop_length:
         wanted &= (2 << int(room / search.stop_length)) - 1
     _step(search, place, node)
-    memory, alive, least = _memory(search, node), 0, np.inf
+    memory = _memory(search, node)
+    alive = 0
+    least = np.inf
     while wanted:
-        further, wanted = lowest_bit(wanted), wanted & (wanted - 1)
+        further = lowest_bit(wanted)
+        wanted = wanted & (wanted - 1)
         bound = _bound(search, place, rest_row(search.completions, further, node, memory)) + search.caution * further
-        alive, least = alive | (bound < search.threshold + search.margin) << further, min(least, bound)
+        alive = alive | (bound < search.threshold + search.margin) << further
+        least = min(least, bound)
     if alive:
-        stacked, bounds, at = search.stacked, search.stacked_bound, search.waiting
+        stacked = search.stacked
+        bounds = search.stacked_bound
+        at = search.waiting
         while at and stacked[at - 1, 1] == place and bounds[at - 1] < least:
             stacked[at, 0], stacked[at, 1], stacked[at, 2] = stacked[at - 1, 0], place, stacked[at - 1, 2]
-            bounds[at], at = bounds[at - 1], at - 1
-        stacked[at, 0], stacked[at, 1], stacked[at, 2], bounds[at] = node, place, alive, least
+            bounds[at] = bounds[at - 1]
+            at = at - 1
+        stacked[at, 0] = node
+        stacked[at, 1] = place
+        stacked[at, 2] = alive
+        bounds[at] = least
         search.waiting += 1
 
 
@@ -187,17 +212,20 @@ def _stack(search: Search, place: int, node: int, wanted: int) -> None:
 def search_from(search: Search, first: int, most_stops: int) -> bool:
     """The routes that start at this node. False if the steps run out."""
     search.waiting = 0
-    search.wanted[first], place = (1 << most_stops) - 1, 0
+    search.wanted[first] = (1 << most_stops) - 1
+    place = 0
     while True:
         for node in range(1, len(search.on_path)):
-            wanted, search.wanted[node] = search.wanted[node], 0
+            wanted = search.wanted[node]
+            search.wanted[node] = 0
             if wanted and not search.on_path[node]:
                 _stack(search, place + 1, node, wanted)
         for node in search.node[1 : place + 1]:
             search.on_path[node] = False
         if not search.waiting or search.steps_left <= 0:
             return search.steps_left > 0
-        search.waiting, search.steps_left = search.waiting - 1, search.steps_left - 1
+        search.waiting = search.waiting - 1
+        search.steps_left = search.steps_left - 1
         top = search.stacked[search.waiting]
         place = top[1]
         _step(search, place, top[0])
