@@ -49,7 +49,7 @@ _MOST_ROUNDS = 200
 
 
 def bound_by_routes(problem: ProductionProblem, slices: Slices, run: Run) -> None:
-    if PERIOD_COLUMNS.covers(problem.rules):
+    if PERIOD_COLUMNS.covers(problem.rules) and len(slices.size):
         branch_and_bound(RouteRelaxation(problem, slices, run), run, PERIOD_COLUMNS.name)
 
 
