@@ -9,9 +9,10 @@ import numpy as np
 from routebound.common.arrays import Array, Indices
 from routebound.instances.lrp import LRP
 from routebound.instances.routing import RoutingInstance
+from routebound.instances.vehicle import Vehicle
 from routebound.numeric.fleet import VehicleType
 from routebound.numeric.network import Network
-from routebound.numeric.orders import orders_of
+from routebound.numeric.orders import Orders, orders_of
 from routebound.numeric.routing_data import Names
 from routebound.numeric.rules import TIME_RULES, rules_in_use
 from routebound.numeric.timing import Timing
@@ -20,46 +21,27 @@ from routebound.numeric.timing import Timing
 def in_numbers(instance: RoutingInstance, by_location: bool) -> dict[str, Any]:
     """The fields of its RoutingProblem."""
     usable, depot_capacities, opening_costs, sunk_cost = _depots(instance)
-    visited = np.flatnonzero(instance.to_visit)
-    if by_location and instance.coordinates is not None:
-        from scipy.spatial import KDTree
+    visited = _customers_to_visit(instance, by_location)
+    depots = [instance.origins[depot] for depot in usable]
+    customers = [instance.customers[customer] for customer in visited.tolist()]
+    vehicles = _usable_vehicles(instance, depots)
 
-        visited = visited[KDTree(instance.coordinates[len(instance.origins) + visited]).indices]
-    depots, customers = [instance.origins[at] for at in usable], [instance.customers[at] for at in visited.tolist()]
-    vehicles = [
-        vehicle_type
-        for vehicle_type in instance.vehicle_types
-        if vehicle_type.count != 0 and vehicle_type.depot in (None, *depots)
-    ]
-    vehicles = vehicles or [instance.vehicle_types[0].replace(count=0)]
-    # The network has the cheapest type's costs, so that they are a lower bound unless a type drives for nothing.
-    rate = min(
-        (vehicle_type.distance_cost for vehicle_type in vehicles if vehicle_type.distance_cost),
-        default=instance.distance_cost,
-    )
+    rate = _least_rate(instance, vehicles)
     places = np.concatenate([usable, len(instance.origins) + visited])
     network = replace(Network.of(instance), rate=rate).subset(places)
     nodes = dict(zip(customers, range(len(depots), len(places)), strict=True))
-    fleet = [VehicleType.of(vehicle_type, instance, depots, nodes, rate) for vehicle_type in vehicles]
+    fleet = [VehicleType.of(vehicle, instance, depots, nodes, rate) for vehicle in vehicles]
     orders = orders_of(instance, visited, len(depots), fleet)
-    fleet_size = min(
-        instance.vehicles or len(orders.nodes), len(orders.nodes), sum(vehicle_type.count for vehicle_type in fleet)
-    )
+    fleet_size = _fleet_size(instance, fleet, orders)
     fleet = [replace(vehicle_type, count=min(vehicle_type.count, fleet_size)) for vehicle_type in fleet]
-    rules, reloads = rules_in_use(instance, fleet, orders), any(vehicle_type.reloads for vehicle_type in fleet)
+    reloads = any(vehicle_type.reloads for vehicle_type in fleet)
+    rules = rules_in_use(instance, fleet, orders)
     clock = Timing.of(instance, places, network) if instance.timed else None
-    largest = np.max([vehicle_type.capacities for vehicle_type in fleet], axis=0)
-    unserved_costs = np.full(len(places), np.inf)
-    if instance.unserved_costs is not None:
-        unserved_costs[len(depots) :] = instance.unserved_costs[visited]
     return dict(  # noqa: C408
         network=network,
         order_nodes=orders.nodes,
         order_demands=orders.demands,
-        # Solvers divide by these, so a product that nothing carries gets a size that none of its orders fits.
-        capacities=np.where(
-            largest > 0, largest, np.min(orders.demands, axis=0, where=orders.demands > 0, initial=2) / 2
-        ),
+        capacities=_largest_capacities(fleet, orders),
         depot_capacities=depot_capacities,
         opening_costs=opening_costs,
         sunk_cost=sunk_cost,
@@ -70,7 +52,7 @@ def in_numbers(instance: RoutingInstance, by_location: bool) -> dict[str, Any]:
         fleet=tuple(fleet),
         fleet_size=fleet_size,
         order_measures=orders.measures,
-        unserved_costs=unserved_costs,
+        unserved_costs=_unserved_costs(instance, len(depots), visited),
         timing=clock if set(rules) & set(TIME_RULES) else None,
         rules=rules,
         names=Names(
@@ -78,11 +60,53 @@ def in_numbers(instance: RoutingInstance, by_location: bool) -> dict[str, Any]:
             order_products=_order_products(instance, orders.demands),
             shows_depot=isinstance(instance, LRP),
             products=instance.products,
-            vehicles=[vehicle_type.name for vehicle_type in vehicles if vehicle_type.name],
+            vehicles=[vehicle.name for vehicle in vehicles if vehicle.name],
             divided_orders=frozenset(np.flatnonzero(orders.divided).tolist()),
             clock=clock,
         ),
     )
+
+
+def _customers_to_visit(instance: RoutingInstance, by_location: bool) -> Indices:
+    visited = np.flatnonzero(instance.to_visit)
+    if not by_location or instance.coordinates is None:
+        return visited
+    from scipy.spatial import KDTree
+
+    # A k-d tree lists near points together.
+    return np.asarray(visited[KDTree(instance.coordinates[len(instance.origins) + visited]).indices])
+
+
+def _usable_vehicles(instance: RoutingInstance, depots: list[str]) -> list[Vehicle]:
+    """The types that have vehicles at these depots. If there is none, one with no vehicles stands in."""
+    usable = [vehicle for vehicle in instance.vehicle_types if vehicle.count != 0 and vehicle.depot in (None, *depots)]
+    return usable or [instance.vehicle_types[0].replace(count=0)]
+
+
+def _least_rate(instance: RoutingInstance, vehicles: list[Vehicle]) -> float:
+    """The network has the cheapest type's costs, so that they are a lower bound unless a type drives for nothing."""
+    return min((vehicle.distance_cost for vehicle in vehicles if vehicle.distance_cost), default=instance.distance_cost)
+
+
+def _fleet_size(instance: RoutingInstance, fleet: list[VehicleType], orders: Orders) -> int:
+    """No plan needs more vehicles than it has orders."""
+    most = min(len(orders.nodes), sum(vehicle_type.count for vehicle_type in fleet))
+    return min(instance.vehicles or most, most)
+
+
+def _largest_capacities(fleet: list[VehicleType], orders: Orders) -> Array:
+    """By product. Solvers divide by these, so one that nothing carries gets a size that none of its orders fits."""
+    largest = np.max([vehicle_type.capacities for vehicle_type in fleet], axis=0)
+    smallest_order = np.min(orders.demands, axis=0, where=orders.demands > 0, initial=2)
+    return np.where(largest > 0, largest, smallest_order / 2)
+
+
+def _unserved_costs(instance: RoutingInstance, depots: int, visited: Indices) -> Array:
+    """By node."""
+    costs = np.full(depots + len(visited), np.inf)
+    if instance.unserved_costs is not None:
+        costs[depots:] = instance.unserved_costs[visited]
+    return costs
 
 
 def _depots(instance: RoutingInstance) -> tuple[Indices, Array, Array, float]:
@@ -96,6 +120,7 @@ def _depots(instance: RoutingInstance) -> tuple[Indices, Array, Array, float]:
 
 
 def _order_products(instance: RoutingInstance, demands: Array) -> list[tuple[str, ...] | None]:
+    """By order, the products that a plan lists for it. None where a plan names no products."""
     if isinstance(instance, LRP) and len(instance.products) == 1:
         return [None] * len(demands)
     alone = [(name,) for name in instance.products]

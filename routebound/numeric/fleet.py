@@ -14,8 +14,8 @@ from routebound.instances.routing import RoutingInstance
 from routebound.instances.tolerances import SOLVER_SLACK, TOLERANCE
 from routebound.instances.vehicle import Vehicle
 
-# As a share of what an empty vehicle would take of a product.
-_CRUMB = 1e-9
+# A smaller load is a rounding error. It is a share of what an empty vehicle would take of a product.
+_NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,11 @@ class VehicleType:
         """As much of `wanted` as it takes in one trip, product after product."""
         if self.fits(wanted, wanted @ unit_measures):
             return wanted
-        load, tanks, floor, limits = np.zeros(len(wanted)), sorted(self.tanks), self.shared_capacity, self.limits.copy()
+        load = np.zeros(len(wanted))
+        # What is still free.
+        tanks = sorted(self.tanks)
+        floor = self.shared_capacity
+        limits = self.limits.copy()
         for product in np.flatnonzero(wanted * self.capacities)[: self.compartments]:
             unit = unit_measures[product]
             alone = min(wanted[product], self.capacities[product], *(self.limits[unit > 0] / unit[unit > 0]))
@@ -130,8 +134,8 @@ class VehicleType:
             while tanks and space < amount:
                 space += tanks.pop()
             amount = min(amount, space)
-            # Rounding errors must neither leave a crumb behind nor load one.
-            if amount > _CRUMB * alone:
+            # Rounding errors must neither leave a tiny rest behind nor load one.
+            if amount > _NEGLIGIBLE * alone:
                 load[product] = wanted[product] if wanted[product] <= amount * SOLVER_SLACK else amount
                 floor -= math.ceil(amount / (self.step * SOLVER_SLACK)) * self.step if self.step else amount
                 limits -= amount * unit

@@ -26,7 +26,8 @@ class Orders(NamedTuple):
 
 def orders_of(instance: RoutingInstance, visited: Indices, depots: int, fleet: Sequence[VehicleType]) -> Orders:
     """`visited` are the customers that have a node."""
-    demands, measures = instance.ordered[visited], instance.order_measures[visited]
+    demands = instance.ordered[visited]
+    measures = instance.order_measures[visited]
     if instance.split:
         wanted = demands > 0
         # A visit that brings nothing is an order too.
@@ -36,7 +37,9 @@ def orders_of(instance: RoutingInstance, visited: Indices, depots: int, fleet: S
         amounts[np.arange(len(owners)), products] = demands[owners, products]
         sizes = measures[owners, products]
     else:
-        owners, amounts, sizes = np.arange(len(visited)), demands, measures.sum(axis=1)
+        owners = np.arange(len(visited))
+        amounts = demands
+        sizes = measures.sum(axis=1)
     orders = Orders(owners + depots, amounts, sizes, np.zeros(len(owners), dtype=bool))
     if not instance.divide_large_orders:
         return orders
@@ -50,20 +53,22 @@ def carriers(orders: Orders, fleet: Sequence[VehicleType], slack: float) -> NDAr
     mixed = np.count_nonzero(orders.demands, axis=1) > 1
     for vehicle_type, row in zip(fleet, able, strict=True):
         row &= ~vehicle_type.barred[orders.nodes] & (vehicle_type.count > 0)
-        for order in np.flatnonzero(row & mixed) if len(vehicle_type.tanks) else ():
-            row[order] = vehicle_type.fill_tanks(orders.demands[order], slack) is not None
+        if len(vehicle_type.tanks):
+            for order in np.flatnonzero(row & mixed):
+                row[order] = vehicle_type.fill_tanks(orders.demands[order], slack) is not None
     return able
 
 
 def _divided(orders: Orders, fleet: Sequence[VehicleType], unit_measures: Array) -> Orders:
+    """With each order that no vehicle holds replaced by its loads. `unit_measures` is nodes x products x measures."""
     trips_left = {vehicle_type: np.inf if vehicle_type.reloads else vehicle_type.count for vehicle_type in fleet}
     parts: dict[int, list[Array]] = {}
-    allowance = _MOST_PARTS
+    parts_left = _MOST_PARTS
     for order in np.flatnonzero(~carriers(orders, fleet, 1 + TOLERANCE).any(axis=0)).tolist():
         node = orders.nodes[order]
         allowed = [vehicle_type for vehicle_type in fleet if vehicle_type.count and not vehicle_type.barred[node]]
-        parts[order] = _loads(orders.demands[order], unit_measures[node], allowed, trips_left, allowance)
-        allowance -= len(parts[order])
+        parts[order] = _loads(orders.demands[order], unit_measures[node], allowed, trips_left, parts_left)
+        parts_left -= len(parts[order])
     copies = np.ones(len(orders.nodes), dtype=np.intp)
     copies[list(parts)] = [len(loads) for loads in parts.values()]
     source = np.repeat(np.arange(len(copies)), copies)
@@ -81,18 +86,13 @@ def _loads(
 ) -> list[Array]:
     """Full loads of the vehicles that take the most of it, while there are such vehicles left; and a rest."""
     loads: list[Array] = []
-    left, whole = order, np.where(order > 0, order, 1)
+    left = order
+    whole = np.where(order > 0, order, 1)
     while left.any():
-        offers = {
-            vehicle_type: load
-            for vehicle_type in allowed
-            if (load := vehicle_type.full_load(left, unit_measures)).any()
-        }
+        offers = {each: load for each in allowed if (load := each.full_load(left, unit_measures)).any()}
         if not offers:
             return [order]
-        chosen = max(
-            offers, key=lambda vehicle_type: (trips_left[vehicle_type] > 0, (offers[vehicle_type] / whole).sum())
-        )
+        chosen = max(offers, key=lambda each: (trips_left[each] > 0, (offers[each] / whole).sum()))
         repeats = _repeats(offers[chosen], left - np.max(list(offers.values()), axis=0))
         if trips_left[chosen] > 0:
             repeats = min(repeats, trips_left[chosen])
@@ -107,7 +107,10 @@ def _loads(
     return loads or [order]
 
 
-def _repeats(load: Array, plenty: Array) -> float:
-    """How often the load can go before the end of some product comes in sight, and vehicles would load otherwise."""
+def _repeats(load: Array, surplus: Array) -> float:
+    """How often the load fits in the `surplus`, but at least once.
+
+    That is what is left beyond any type's full load. While it lasts, each type would be loaded as it is now.
+    """
     with np.errstate(over="ignore"):
-        return max(1.0, float(np.floor(plenty[load > 0] / load[load > 0]).min()))
+        return max(1.0, float(np.floor(surplus[load > 0] / load[load > 0]).min()))

@@ -20,7 +20,7 @@ from routebound.numeric.network import Network, is_whole
 from routebound.numeric.orders import Orders, carriers
 from routebound.numeric.rules import Rule
 from routebound.numeric.timing import Timing
-from routebound.numeric.tours import Tour, days
+from routebound.numeric.tours import Tour, days, trip_path
 
 
 class Names(NamedTuple):
@@ -101,9 +101,9 @@ class RoutingData:
     @cached_property
     def unsplit(self) -> Self:
         """With one order for each customer. It is for building routes, and cannot name them."""
-        nodes = np.arange(self.depots, len(self.network))
         if not self.splits:
             return self
+        nodes = np.arange(self.depots, len(self.network))
         measures = np.add.reduceat(self.order_measures, self.first_order[nodes])
         return replace(self, order_nodes=nodes, order_demands=self.node_demands[nodes], order_measures=measures)
 
@@ -133,8 +133,8 @@ class RoutingData:
     @cached_property
     def fewest_routes(self) -> int:
         needed = self.required_demands.sum(axis=0) / (self.capacities * BOUND_SLACK)
-        halves = (self.required_demands > self.capacities * BOUND_SLACK / 2).sum(axis=0)
-        return int(max(np.ceil(needed).max(), halves.max(), min(len(self.required_demands), 1)))
+        more_than_half = (self.required_demands > self.capacities * BOUND_SLACK / 2).sum(axis=0)
+        return int(max(np.ceil(needed).max(), more_than_half.max(), min(len(self.required_demands), 1)))
 
     @cached_property
     def fewest_depots(self) -> int:
@@ -151,7 +151,7 @@ class RoutingData:
         return list(dict.fromkeys(self.order_nodes[list(orders)].tolist()))
 
     def travel(self, tour: Tour) -> float:
-        path = [tour.depot, *self.stops(tour.orders), tour.depot]
+        path = trip_path(tour.depot, self.stops(tour.orders))
         return float(self.network.between(path[:-1], path[1:]).sum())
 
     def depot_cost(self, tours: Sequence[Tour]) -> float:
@@ -159,7 +159,8 @@ class RoutingData:
 
     def day_cost(self, day: Sequence[Tour]) -> float:
         """What one vehicle costs on these trips."""
-        vehicle, travel = self.fleet[day[0].kind], sum(map(self.travel, day))
+        vehicle = self.fleet[day[0].kind]
+        travel = sum(map(self.travel, day))
         if travel == np.inf:
             return travel
         cost = vehicle.route_cost + vehicle.rate * travel
@@ -174,6 +175,5 @@ class RoutingData:
         driven = [tour for tour in tours if len(tour.orders)]
         left_out = np.isfinite(self.unserved_costs)
         left_out[self.order_nodes[[order for tour in driven for order in tour.orders]]] = False
-        return (
-            self.depot_cost(driven) + sum(map(self.day_cost, days(tours))) + float(self.unserved_costs[left_out].sum())
-        )
+        unserved_cost = float(self.unserved_costs[left_out].sum())
+        return self.depot_cost(driven) + sum(map(self.day_cost, days(tours))) + unserved_cost

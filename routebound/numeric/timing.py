@@ -14,6 +14,7 @@ from routebound.instances.base import Instance
 from routebound.numeric.fleet import VehicleType
 from routebound.numeric.network import Network
 from routebound.numeric.segments import TimeSegment, close_trip, merge_times, visit
+from routebound.numeric.tours import trip_path
 
 
 class TripTimes(NamedTuple):
@@ -65,6 +66,10 @@ class Timing:
             return self.network.between(tails, heads) * self.minutes_per_cost
         return np.asarray(self.given[np.asarray(tails, dtype=np.intp), np.asarray(heads, dtype=np.intp)])
 
+    def driving(self, vehicle: VehicleType, path: Sequence[int]) -> Array:
+        """The type's minutes on each arc of a path. All types drive at the instance's speed."""
+        return self.between(path[:-1], path[1:])
+
     def visits(self, nodes: Sequence[int]) -> list[TimeSegment]:
         at = np.asarray(nodes, dtype=np.intp)
         opens, closes = self.windows[at].T.tolist()
@@ -91,12 +96,12 @@ class Timing:
         return schedule
 
     def _trip(self, vehicle: VehicleType, depot: int, stops: Sequence[int]) -> _Trip:
-        path = [depot, *stops, depot]
+        path = trip_path(depot, stops)
         visits = self.visits(path)
         starts, ends = vehicle.shift
         visits[0] = visits[0]._replace(earliest=max(visits[0].earliest, starts), latest=math.inf)
         visits[-1] = visits[-1]._replace(earliest=-math.inf, latest=min(visits[-1].latest, ends))
-        return _Trip(visits, self.between(path[:-1], path[1:]).tolist())
+        return _Trip(visits, self.driving(vehicle, path).tolist())
 
 
 def _merged_day(vehicle: VehicleType, trips: Sequence[_Trip]) -> TimeSegment:
