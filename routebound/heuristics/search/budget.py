@@ -8,14 +8,20 @@ from collections.abc import Iterator
 from routebound.common.deadline import clock
 from routebound.runtime.run import Run
 
-_FIXED_SLICE = 500
+# Temperatures and weights change only between slices. So a budget has at least this many, and they are no longer than
+# these iterations or seconds.
+_FEWEST_COUNTED_SLICES = 20
+_LONGEST_COUNTED_SLICE = 500
+_FEWEST_TIMED_SLICES = 30
+_LONGEST_TIMED_SLICE = 0.02
+_SLICES_REMEMBERED = 25
 
 
 class Pace:
     """Iterations a second. It goes by the median slice, since compilation or a busy machine can stall one."""
 
     def __init__(self) -> None:
-        self._rates: deque[float] = deque(maxlen=25)
+        self._rates: deque[float] = deque(maxlen=_SLICES_REMEMBERED)
 
     def note(self, iterations: int, seconds: float) -> None:
         self._rates.append(iterations / seconds)
@@ -29,8 +35,12 @@ class Budget:
     """When it is `counted` in iterations, nothing that decides the plan may depend on the clock."""
 
     def __init__(self, run: Run, amount: float, counted: bool, pace: Pace | None = None) -> None:
-        self.run, self.amount, self.counted, self.pace = run, amount, counted, pace or Pace()
-        self._spent, self._start = 0.0, clock.now()
+        self.run = run
+        self.amount = amount
+        self.counted = counted
+        self.pace = pace or Pace()
+        self._spent = 0.0
+        self._start = clock.now()
 
     @staticmethod
     def of(run: Run) -> "Budget":
@@ -54,10 +64,11 @@ class Budget:
         return Budget(self.run, amount, self.counted, self.pace)
 
     def peek(self, share: float) -> "Budget":
-        """A share of what is left, for work that is not counted in iterations."""
+        """A share of what is left, which is not deducted. A budget in seconds runs down by itself."""
         return self.of_amount(share * self.left)
 
     def take(self, share: float) -> "Budget":
+        """A share of what is left, which is deducted."""
         part = self.peek(share)
         self._spent += part.amount
         return part
@@ -66,26 +77,29 @@ class Budget:
         """Iterations to do now, and the share of the amount that is gone. The clock starts at the first."""
         if self.counted:
             total = int(self.amount)
-            size = max(1, min(_FIXED_SLICE, total // 20))
+            size = max(1, min(_LONGEST_COUNTED_SLICE, total // _FEWEST_COUNTED_SLICES))
             for done in range(0, total, size):
                 if self.run.done:
                     return
                 yield min(size, total - done), done / total
             return
         part = self.run.within(self.amount)
-        untimed, since = 0, time.perf_counter()
-        for size in part.slices(seconds=min(0.02, self.amount / 30)):
+        untimed = 0
+        since = time.perf_counter()
+        for size in part.slices(seconds=min(_LONGEST_TIMED_SLICE, self.amount / _FEWEST_TIMED_SLICES)):
             # The clock may have jumped past the deadline since it was last read.
             yield size, min(part.deadline.elapsed / max(part.deadline.seconds, 1e-9), 1.0)
             untimed += size
             # Slices that end within one tick of the clock are timed together.
             if (now := time.perf_counter()) > since:
                 self.pace.note(untimed, now - since)
-                untimed, since = 0, now
+                untimed = 0
+                since = now
 
     def steps(self, worth: float, most: int) -> Iterator[int]:
         """For work whose steps are each worth this many iterations. There is at least one."""
         for step in range(most):
-            if step and (step * worth >= self.amount if self.counted else self.left <= 0 or self.run.done):
+            is_used_up = step * worth >= self.amount if self.counted else self.left <= 0 or self.run.done
+            if step and is_used_up:
                 return
             yield step

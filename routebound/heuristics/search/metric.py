@@ -12,6 +12,11 @@ from routebound.numeric.network import GRIDS, Network
 # A larger table falls out of the processor's cache, and then a square root is faster.
 _MOST_TABULATED = 450
 _MOST_TABULATED_ON_SPHERE = 3000
+# Single precision is used for points that spread over more than this, and over fewer spacings than this.
+_LEAST_FLAT_EXTENT = 1e-9
+_MOST_FLAT_SPACINGS = 1e4
+# A whole number must not be rounded up for its rounding error.
+_ROUNDING_ERROR = 1e-9
 
 
 class Metric(Record):
@@ -43,7 +48,8 @@ def build_metric(network: Network, spacing: float = 0) -> Metric:
     if flat:
         centred = network.points - np.median(network.points, axis=0)
         extent = float(np.abs(centred).max())
-        flat = extent > 1e-9 and extent * network.rate * scale / divisor < 1e4 * spacing
+        cost_of_extent = extent * network.rate * scale / divisor
+        flat = extent > _LEAST_FLAT_EXTENT and cost_of_extent < _MOST_FLAT_SPACINGS * spacing
     return Metric(
         table=network.matrix if tabulated else np.zeros((0, 0)),
         points=network.points,
@@ -68,7 +74,7 @@ def rounded(metric: Metric, distance: Lanes) -> Lanes:
     if metric.to_nearest:
         distance = np.floor(distance + 0.5)
     elif metric.upwards:
-        distance = np.ceil(metric.scale * distance - 1e-9)
+        distance = np.ceil(metric.scale * distance - _ROUNDING_ERROR)
     elif metric.downwards:
         distance = np.floor(metric.scale * distance + metric.shift) * metric.grain
     return metric.rate * distance

@@ -14,10 +14,12 @@ def in_parallel(threads: int, count: int, task: Callable[[int, int], T]) -> list
     used = min(threads, count)
     if used <= 1:
         return [task(0, index) for index in range(count)]
+
+    def work(thread: int) -> list[T]:
+        return [task(thread, index) for index in range(thread, count, used)]
+
     with ThreadPoolExecutor(used) as pool:
-        shares = list(
-            pool.map(lambda thread: [task(thread, index) for index in range(thread, count, used)], range(used))
-        )
+        shares = list(pool.map(work, range(used)))
     return [shares[index % used][index // used] for index in range(count)]
 
 

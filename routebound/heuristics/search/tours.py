@@ -1,6 +1,7 @@
-"""Routes as rings of sites, with a journal, so that a change costs time in proportion to its size.
+"""Routes as rings, which are circular doubly linked lists of sites, with a journal to undo changes.
 
-A site is a possible stop. Each route also has an anchor: the site of its depot, which closes the ring.
+A site is a possible stop. Each route also has an anchor: the site of its depot, which closes the ring. A change, and
+its undoing, cost time in proportion to its size.
 """
 
 import numpy as np
@@ -23,6 +24,7 @@ class Tours(Record):
     travel: Floats
     load: Floats2
     first_anchor: int
+    # The number of routes. As a route, it has no stops and no load.
     nowhere: int
     # The journal: the former state of sites, and of the `touched` routes.
     logged_site: Links
@@ -37,6 +39,7 @@ class Tours(Record):
     former_depot: Links
     logged: int = 0
     touched_count: int = 0
+    # The number of the present change. `touched_in` holds it for the routes that are in the journal.
     change: int = 1
 
 
@@ -72,15 +75,17 @@ def empty_tours(metric: Metric, site_nodes: Indices, routes: int, products: int)
 def clear(tours: Tours) -> None:
     tours.after[:] = tours.before[:] = np.arange(len(tours.after))
     tours.route[: tours.first_anchor] = tours.nowhere
-    tours.edge[:], tours.size[:], tours.travel[:], tours.load[:] = 0, 0, 0, 0
+    tours.edge[:] = tours.size[:] = tours.travel[:] = tours.load[:] = 0
     commit(tours)
 
 
 def read_rings(after: Links, anchors: Indices) -> list[list[int]]:
     """The sites of these anchors' routes."""
-    following, rings = after.tolist(), []
+    following = after.tolist()
+    rings = []
     for anchor in anchors.tolist():
-        ring, site = [], following[anchor]
+        ring = []
+        site = following[anchor]
         while site != anchor:
             ring.append(site)
             site = following[site]
@@ -103,19 +108,26 @@ def arrival_node(tours: Tours, site: int) -> int:
 def touch(tours: Tours, route: int) -> None:
     """Call before any change to a route."""
     if tours.touched_in[route] != tours.change:
-        tours.touched_in[route], tours.touched[tours.touched_count] = tours.change, route
+        tours.touched_in[route] = tours.change
+        tours.touched[tours.touched_count] = route
         tours.touched_count += 1
-        tours.former_size[route], tours.former_travel[route] = tours.size[route], tours.travel[route]
-        tours.former_depot[route], tours.former_load[route, 0] = depot_of(tours, route), tours.load[route, 0]
+        tours.former_size[route] = tours.size[route]
+        tours.former_travel[route] = tours.travel[route]
+        tours.former_depot[route] = depot_of(tours, route)
+        # Most instances have one product, which is quicker outside the loop.
+        tours.former_load[route, 0] = tours.load[route, 0]
         for product in range(1, tours.load.shape[1]):
             tours.former_load[route, product] = tours.load[route, product]
 
 
 @inline
 def log(tours: Tours, site: int) -> None:
+    """Call before any change to a site."""
     entry = unsigned(tours.logged)
-    tours.logged_site[entry], tours.logged_after[entry] = site, tours.after[site]
-    tours.logged_route[entry], tours.logged_edge[entry] = tours.route[site], tours.edge[site]
+    tours.logged_site[entry] = site
+    tours.logged_after[entry] = tours.after[site]
+    tours.logged_route[entry] = tours.route[site]
+    tours.logged_edge[entry] = tours.edge[site]
     tours.logged += 1
 
 
@@ -123,8 +135,11 @@ def log(tours: Tours, site: int) -> None:
 def connect(tours: Tours, tail: int, head: int) -> float:
     """Says by how much the edge that leaves `tail` has grown."""
     log(tours, tail)
-    former, cost = tours.edge[tail], arc(tours.metric, tours.node[tail], tours.node[head])
-    tours.after[tail], tours.before[head], tours.edge[tail] = head, tail, cost
+    former = tours.edge[tail]
+    cost = arc(tours.metric, tours.node[tail], arrival_node(tours, head))
+    tours.after[tail] = head
+    tours.before[head] = tail
+    tours.edge[tail] = cost
     return cost - former
 
 
@@ -133,7 +148,9 @@ def splice_out(tours: Tours, site: int) -> float:
     """Says how the travel cost changed. The route's totals are the caller's to keep."""
     log(tours, site)
     change = connect(tours, tours.before[site], tours.after[site]) - tours.edge[site]
-    tours.after[site], tours.route[site], tours.edge[site] = site, tours.nowhere, 0.0
+    tours.after[site] = site
+    tours.route[site] = tours.nowhere
+    tours.edge[site] = 0.0
     return change
 
 
@@ -167,19 +184,24 @@ def link(tours: Tours, site: int, previous: int) -> float:
 
 @jit
 def commit(tours: Tours) -> None:
+    """Keep the changes, and empty the journal."""
     tours.logged = tours.touched_count = 0
     tours.change += 1
 
 
 @jit
 def rollback(tours: Tours) -> None:
+    """Undo the changes in the journal."""
     for entry in range(tours.logged - 1, -1, -1):
         site, after = tours.logged_site[entry], tours.logged_after[entry]
-        tours.after[site], tours.before[after] = after, site
-        tours.route[site], tours.edge[site] = tours.logged_route[entry], tours.logged_edge[entry]
+        tours.after[site] = after
+        tours.before[after] = site
+        tours.route[site] = tours.logged_route[entry]
+        tours.edge[site] = tours.logged_edge[entry]
     for entry in range(tours.touched_count):
         route = tours.touched[entry]
-        tours.size[route], tours.travel[route] = tours.former_size[route], tours.former_travel[route]
+        tours.size[route] = tours.former_size[route]
+        tours.travel[route] = tours.former_travel[route]
         tours.node[tours.first_anchor + route] = tours.former_depot[route]
         tours.load[route, 0] = tours.former_load[route, 0]
         for product in range(1, tours.load.shape[1]):
