@@ -16,7 +16,8 @@ from routebound.instances.plan import Plan
 from routebound.numeric.routing import RoutingProblem
 
 # The engine decides whether to serve an optional customer only while that is in one piece, so it is bundled later.
-_MOST_LOADS, _MOST_LOADS_IF_OPTIONAL = 8, 16
+_MOST_LOADS = 8
+_MOST_LOADS_IF_OPTIONAL = 16
 # The neighbours that a bundle has at its own node, by their distance in the list of bundles.
 _SIBLINGS = (1, -1, 2, -2, 5, -5)
 
@@ -127,14 +128,14 @@ def _travel_together(problem: RoutingProblem, orders: list[int]) -> bool:
 
 def _gains_per_trip(problem: RoutingProblem, nodes: list[int]) -> dict[int, float]:
     """What serving each customer saves, if each bundle has a trip of its own on the cheapest type that holds it."""
-    shares = [0.0 if vehicle_type.reloads else vehicle_type.route_cost for vehicle_type in problem.fleet]
+    route_costs = [0.0 if vehicle_type.reloads else vehicle_type.route_cost for vehicle_type in problem.fleet]
     rates = [vehicle_type.rate for vehicle_type in problem.fleet]
     carriers = problem.carriers()
     gains = {}
     for node in nodes:
         firsts = [bundle[0] for bundle in _bundles_of(problem, _orders_at(problem, node))]
         depot = int(problem.round_trips[firsts[0]].argmin())
-        by_type = np.add(shares, np.multiply(rates, problem.round_trips[firsts[0], depot]))
+        by_type = np.add(route_costs, np.multiply(rates, problem.round_trips[firsts[0], depot]))
         if problem.timing is not None:
             driving = problem.timing.between([depot, node], [node, depot]).sum()
             minutes = driving + problem.timing.stop_minutes[node]

@@ -12,7 +12,7 @@ from routebound.numeric.routing import RoutingProblem, Tour
 
 
 class Weights(NamedTuple):
-    """Those of routes and vehicles are by limit and order, and are zero for orders outside the plan."""
+    """Penalty weights. Those of routes and vehicles are by limit and order, and zero for orders outside the plan."""
 
     orders: Array
     depots: Array
@@ -30,11 +30,16 @@ class Candidate:
 
     @property
     def rank(self) -> tuple[bool, float]:
+        """Lower is better: feasible plans come first."""
         return not self.feasible, self.cost
 
 
 class Allowance(NamedTuple):
-    """`vehicles` are by kind, and then in all. The run may serve the orders `on_offer`, and pays if it does not."""
+    """What a run may use. `vehicles` are by vehicle type, and then in all.
+
+    The run may serve the optional customers `on_offer`, and pays if it does not. `cost_outside` is that of the routes
+    and unserved customers that it does not see.
+    """
 
     vehicles: Indices
     depot_capacities: Array
@@ -48,7 +53,7 @@ class Allowance(NamedTuple):
 
 
 def vehicles_used(problem: RoutingProblem, tours: Sequence[Tour]) -> Indices:
-    """By kind, and then in all."""
+    """By vehicle type, and then in all."""
     used = np.bincount([tour.kind for tour in tours if not tour.reloaded], minlength=len(problem.fleet))
     return np.append(used, used.sum())
 

@@ -11,26 +11,36 @@ from routebound.numeric.routing import RoutingProblem, Tour, days
 
 
 def savings_start(problem: RoutingProblem, depots: Sequence[int]) -> list[Tour]:
-    whole, first = problem.unsplit, problem.first_order[problem.depots :].tolist()
+    """Clarke and Wright's routes through whole customers."""
+    unsplit = problem.unsplit
     router = partial(savings_routes, is_plain=False)
-    tours = within_fleet(whole, cluster_and_route(whole, depots, router, spill=False), whole.vehicles)
-    return [Tour(tour.depot, [one for at in tour.orders for one in range(first[at], first[at + 1])]) for tour in tours]
+    tours = within_fleet(unsplit, cluster_and_route(unsplit, depots, router, spill=False), unsplit.vehicles)
+    first_order = problem.first_order[problem.depots :].tolist()
+
+    def orders_of(customers: Sequence[int]) -> list[int]:
+        return [order for customer in customers for order in range(first_order[customer], first_order[customer + 1])]
+
+    return [Tour(tour.depot, orders_of(tour.orders)) for tour in tours]
 
 
 def within_fleet(problem: RoutingProblem, tours: list[Tour], vehicles: int) -> list[Tour]:
     """Hands the orders of the lightest vehicles to the routes of their nearest neighbours."""
-    if len(driven := days(tours)) <= vehicles:
+    driven = days(tours)
+    if len(driven) <= vehicles:
         return tours
-    nodes, shares = problem.order_nodes, (problem.order_demands / problem.capacities).sum(axis=1)
-    ranked = sorted(driven, key=lambda day: -sum(shares[list(tour.orders)].sum() for tour in day))
-    kept = [tour for day in ranked[:vehicles] for tour in day]
+    nodes = problem.order_nodes
+    shares = (problem.order_demands / problem.capacities).sum(axis=1)
+    heaviest_first = sorted(driven, key=lambda day: -sum(shares[list(tour.orders)].sum() for tour in day))
+    kept = [tour for day in heaviest_first[:vehicles] for tour in day]
+    handed_over = [order for day in heaviest_first[vehicles:] for tour in day for order in tour.orders]
     routes = [list(tour.orders) for tour in kept]
-    hosts, host_route = np.concatenate(routes), np.repeat(np.arange(len(routes)), list(map(len, routes)))
-    for order in (order for day in ranked[vehicles:] for tour in day for order in tour.orders):
-        nearest = np.argmin(problem.network.between(nodes[hosts], nodes[order]))
+    kept_nodes = nodes[np.concatenate(routes)]
+    route_of = np.repeat(np.arange(len(routes)), list(map(len, routes)))
+    for order in handed_over:
+        nearest = np.argmin(problem.network.between(kept_nodes, nodes[order]))
+        route = routes[route_of[nearest]]
+        visited = nodes[route].tolist()
         # A route stops once at a customer, so the orders of each stay together.
-        orders = routes[host_route[nearest]]
-        own = [at for at, other in enumerate(orders) if nodes[other] == nodes[order]]
-        stop = [at for at, other in enumerate(orders) if nodes[other] == nodes[hosts[nearest]]]
-        orders.insert((own or stop)[0], order)
+        beside = nodes[order] if nodes[order] in visited else kept_nodes[nearest]
+        route.insert(visited.index(beside), order)
     return [tour._replace(orders=orders) for tour, orders in zip(kept, routes, strict=True)]
