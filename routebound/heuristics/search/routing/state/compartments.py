@@ -1,7 +1,7 @@
 """Tanks and movable walls: how much of a load finds no room.
 
 Whether products fit in tanks depends only on the level of each: the least sum of tanks that holds it. So the
-best sharing of the tanks is searched for once for each combination of levels, and remembered.
+best assignment of tanks to products is searched for once for each combination of levels, and kept in a memo.
 """
 
 import math
@@ -9,67 +9,76 @@ import math
 import numpy as np
 
 from routebound.heuristics.search.routing.state.loads import RESIDUE, is_flexible
-from routebound.jit import Flags, Floats, Floats2, Ints, Ints2, Links2, Record, inline, ints, jit, unsigned
+from routebound.jit import Flags, Floats, Floats2, Ints, Links2, Record, inline, ints, jit, unsigned
 from routebound.numeric.routing import RoutingProblem
 
+# Loads from 0 to 1 are cut into this many buckets, each of which knows its lowest level.
 _BUCKETS = 1024
+# Sums of tanks that are closer than this are one level.
+_SAME_LEVEL = 1e-14
+# A level is taken to reach no further than this share and this amount above the one below. The last is infinite.
+_WIDEST_LEVEL_FACTOR, _WIDEST_LEVEL_MARGIN = 1.1, 0.1
 _MEMO_BITS = 15
-# Six tanks never take as many. With more, a sharing that fits may be missed, but none is ever made up.
+# The memo's key is a polynomial in the levels, and its slot comes from Fibonacci hashing.
+_KEY_BASE = 1_000_003
+_HASH_FACTOR = -0x61C8864680B583EB
+# Six tanks never take as many. With more, an assignment that fits may be missed, but none is ever made up.
 _MOST_SEARCH_STEPS = 3000
 
 
 class Compartments(Record):
     """`wanted` is the load in question, by product. One for each thread."""
 
-    # By kind. Tanks come largest first, and levels end with an infinite one.
+    wanted: Floats
+    # By vehicle type. Tanks come largest first, and levels end with an infinite one.
     flexible: Flags
     tank_count: Ints
     tanks: Floats2
     levels: Floats2
     first_level: Links2
     walled_capacity: Floats
-    most: Ints
+    most_products: Ints
     step: Floats
-    wanted: Floats
-    # The memo: the room that each product gets.
+    # The memo, by slot: its key, and the room that each product gets.
     keys: Ints
     room: Floats2
-    # The search: what each product still lacks, and for each tank its product's rank and the volume wasted so far.
+    # The search. By product, what it still lacks; and the products that lack anything, the most first.
     lacking: Floats
     ranked: Ints
-    choice: Ints2
+    # By tank: the rank of its product, now and in the best assignment; and the volume wasted in the tanks before it.
+    choice: Ints
+    best_choice: Ints
     waste: Floats
 
 
 def build_compartments(problem: RoutingProblem, unit: float) -> Compartments:
-    fleet, products = problem.fleet, problem.order_demands.shape[1]
+    fleet = problem.fleet
+    products = problem.order_demands.shape[1]
     sums = [_subset_sums(vehicle_type.tanks / unit) for vehicle_type in fleet]
-    width, slots = (
-        max(len(vehicle_type.tanks) for vehicle_type in fleet),
-        2**_MEMO_BITS * any(len(vehicle_type.tanks) for vehicle_type in fleet),
-    )
-    tanks, levels = np.zeros((len(fleet), width)), np.full((len(fleet), max(map(len, sums)) + 1), np.inf)
-    for at, vehicle_type in enumerate(fleet):
-        tanks[at, : len(vehicle_type.tanks)], levels[at, : len(sums[at])] = (
-            np.sort(vehicle_type.tanks / unit)[::-1],
-            sums[at] + RESIDUE,
-        )
+    most_tanks = max(len(vehicle_type.tanks) for vehicle_type in fleet)
+    slots = 2**_MEMO_BITS if most_tanks else 0
+    tanks = np.zeros((len(fleet), most_tanks))
+    levels = np.full((len(fleet), max(map(len, sums)) + 1), np.inf)
+    for row, vehicle_type in enumerate(fleet):
+        tanks[row, : len(vehicle_type.tanks)] = np.sort(vehicle_type.tanks / unit)[::-1]
+        levels[row, : len(sums[row])] = sums[row] + RESIDUE
     return Compartments(
+        wanted=np.zeros(products),
         flexible=np.array([is_flexible(vehicle_type) for vehicle_type in fleet]),
         tank_count=np.array([len(vehicle_type.tanks) for vehicle_type in fleet]),
         tanks=tanks,
         levels=levels,
         first_level=np.array([np.searchsorted(row, np.arange(_BUCKETS + 1) / _BUCKETS) for row in levels]),
         walled_capacity=np.array([vehicle_type.shared_capacity / unit for vehicle_type in fleet]),
-        most=np.array([min(vehicle_type.compartments, products) for vehicle_type in fleet]),
+        most_products=np.array([min(vehicle_type.compartments, products) for vehicle_type in fleet]),
         step=np.array([vehicle_type.step / unit for vehicle_type in fleet]),
-        wanted=np.zeros(products),
         keys=ints(slots),
         room=np.zeros((slots, products)),
         lacking=np.zeros(products),
         ranked=ints(products),
-        choice=ints(2, width + 1),
-        waste=np.zeros(width + 1),
+        choice=ints(most_tanks + 1),
+        best_choice=ints(most_tanks + 1),
+        waste=np.zeros(most_tanks + 1),
     )
 
 
@@ -77,7 +86,7 @@ def _subset_sums(sizes: Floats) -> Floats:
     sums = np.zeros(1)
     for size in sizes:
         sums = np.union1d(sums, sums + size)
-        sums = sums[np.diff(sums, prepend=-1) > 1e-14]
+        sums = sums[np.diff(sums, prepend=-1) > _SAME_LEVEL]
     return sums
 
 
@@ -91,70 +100,105 @@ def _level(body: Compartments, vehicle_type: int, load: float) -> int:
 
 @jit
 def _rank_needs(body: Compartments, vehicle_type: int) -> int:
-    """Each product lacks the middle of its level. Gives how many lack anything; those are ranked, the most first."""
+    """Each product lacks the middle of its level. Ranks those that lack anything, and gives their number."""
     count = 0
     for product in range(len(body.wanted)):
         level = _level(body, vehicle_type, body.wanted[product])
         if level:
-            below = body.levels[vehicle_type, level - 1]
-            body.lacking[product], at = (below + min(body.levels[vehicle_type, level], 1.1 * below + 0.1)) / 2, count
-            while at and body.lacking[body.ranked[at - 1]] < body.lacking[product]:
-                body.ranked[at], at = body.ranked[at - 1], at - 1
-            body.ranked[at], count = product, count + 1
+            bottom = body.levels[vehicle_type, level - 1]
+            top = min(body.levels[vehicle_type, level], _WIDEST_LEVEL_FACTOR * bottom + _WIDEST_LEVEL_MARGIN)
+            body.lacking[product] = (bottom + top) / 2
+            rank = count
+            while rank and body.lacking[body.ranked[rank - 1]] < body.lacking[product]:
+                body.ranked[rank] = body.ranked[rank - 1]
+                rank -= 1
+            body.ranked[rank] = product
+            count += 1
     return count
 
 
-@jit
-def _share_tanks(body: Compartments, vehicle_type: int, slot: int) -> None:
-    """Branch and bound, for the sharing that wastes the least volume, or for any that holds everything."""
-    tanks, count, lacking = body.tanks, body.tank_count[vehicle_type], body.lacking
-    products, spare = _rank_needs(body, vehicle_type), 0.0
-    for tank in range(count):
-        spare += tanks[vehicle_type, tank]
+@inline
+def _spare_volume(body: Compartments, vehicle_type: int, products: int) -> float:
+    spare = 0.0
+    for tank in range(body.tank_count[vehicle_type]):
+        spare += body.tanks[vehicle_type, tank]
     for rank in range(products):
-        spare -= lacking[body.ranked[rank]]
-    least, depth, used, body.choice[0, 0] = np.inf, 0, 0, -1
+        spare -= body.lacking[body.ranked[rank]]
+    return spare
+
+
+@inline
+def _still_lacking(body: Compartments, products: int) -> float:
+    total = 0.0
+    for rank in range(products):
+        total += max(body.lacking[body.ranked[rank]], 0.0)
+    return total
+
+
+@jit
+def _assign_tanks(body: Compartments, vehicle_type: int) -> int:
+    """Sets `best_choice` to the assignment that leaves the least without room, and gives the number of its tanks.
+
+    It is a depth-first branch and bound, which gives each tank in turn to a product that still lacks room.
+    """
+    count = body.tank_count[vehicle_type]
+    products = _rank_needs(body, vehicle_type)
+    spare = _spare_volume(body, vehicle_type, products)
+    least_lacking = np.inf
+    tanks_used = 0
+    tank = 0
+    body.choice[0] = -1
     for _ in range(_MOST_SEARCH_STEPS):
-        rank = body.choice[0, depth]
+        # Take the tank back from the product that has it, and find the next.
+        rank = body.choice[tank]
         if rank >= 0:
-            lacking[body.ranked[rank]] += tanks[vehicle_type, depth]
+            body.lacking[body.ranked[rank]] += body.tanks[vehicle_type, tank]
         rank += 1
-        while rank < products and lacking[body.ranked[rank]] <= 0:
+        while rank < products and body.lacking[body.ranked[rank]] <= 0:
             rank += 1
         if rank == products:
-            depth -= 1
-            if depth < 0:
+            tank -= 1
+            if tank < 0:
                 break
             continue
-        product, body.choice[0, depth] = body.ranked[rank], rank
-        lacking[product] -= tanks[vehicle_type, depth]
-        waste, left = body.waste[depth] + max(-lacking[product], 0.0), 0.0
-        for other in range(products):
-            left += max(lacking[body.ranked[other]], 0.0)
-        if left < least and (left == 0 or depth + 1 == count):
-            least, used = left, depth + 1
-            for tank in range(used):
-                body.choice[1, tank] = body.choice[0, tank]
-        if least == 0:
+        product = body.ranked[rank]
+        body.choice[tank] = rank
+        body.lacking[product] -= body.tanks[vehicle_type, tank]
+        lacking = _still_lacking(body, products)
+        if lacking < least_lacking and (lacking == 0 or tank + 1 == count):
+            least_lacking = lacking
+            tanks_used = tank + 1
+            for each in range(tanks_used):
+                body.best_choice[each] = body.choice[each]
+        if least_lacking == 0:
             break
-        if depth + 1 < count and waste - spare < least - RESIDUE:
-            depth += 1
-            body.choice[0, depth], body.waste[depth] = -1, waste
+        # Whatever is wasted beyond the spare volume will be lacking in the end.
+        waste = body.waste[tank] + max(-body.lacking[product], 0.0)
+        if tank + 1 < count and waste - spare < least_lacking - RESIDUE:
+            tank += 1
+            body.choice[tank] = -1
+            body.waste[tank] = waste
+    return tanks_used
+
+
+@jit
+def _fill_memo(body: Compartments, vehicle_type: int, slot: int) -> None:
     for product in range(len(body.wanted)):
         body.room[slot, product] = RESIDUE
-    for tank in range(used):
-        body.room[slot, body.ranked[body.choice[1, tank]]] += tanks[vehicle_type, tank]
+    for tank in range(_assign_tanks(body, vehicle_type)):
+        body.room[slot, body.ranked[body.best_choice[tank]]] += body.tanks[vehicle_type, tank]
 
 
 @inline
 def _tank_shortfall(body: Compartments, vehicle_type: int) -> float:
     key = vehicle_type + 1
     for product in range(len(body.wanted)):
-        key = key * 1_000_003 + _level(body, vehicle_type, body.wanted[product])
-    slot, shortfall = unsigned((key * -0x61C8864680B583EB) >> (64 - _MEMO_BITS) & (2**_MEMO_BITS - 1)), 0.0
+        key = key * _KEY_BASE + _level(body, vehicle_type, body.wanted[product])
+    slot = unsigned((key * _HASH_FACTOR) >> (64 - _MEMO_BITS) & (2**_MEMO_BITS - 1))
     if body.keys[slot] != key:
         body.keys[slot] = key
-        _share_tanks(body, vehicle_type, slot)
+        _fill_memo(body, vehicle_type, slot)
+    shortfall = 0.0
     for product in range(len(body.wanted)):
         shortfall += max(body.wanted[product] - body.room[slot, product], 0.0)
     return shortfall
@@ -162,19 +206,24 @@ def _tank_shortfall(body: Compartments, vehicle_type: int) -> float:
 
 @inline
 def _wall_shortfall(body: Compartments, vehicle_type: int) -> float:
-    """What must go so that a compartment, or one step of the fullest part, is no longer needed."""
-    step, present, space, smallest, last_step = body.step[vehicle_type], 0, 0.0, np.inf, np.inf
+    """About the least that must be unloaded: to move the walls in by whole steps, and to be rid of surplus products."""
+    step = body.step[vehicle_type]
+    products = 0
+    space = 0.0
+    smallest_load = np.inf
+    least_in_a_last_step = np.inf
     for product in range(len(body.wanted)):
         load = body.wanted[product]
         if load > RESIDUE:
             size = step * math.ceil(load / step) if step else load
-            present, space = present + 1, space + size
-            smallest, last_step = min(smallest, load), min(last_step, load - size + step)
+            products += 1
+            space += size
+            smallest_load = min(smallest_load, load)
+            least_in_a_last_step = min(least_in_a_last_step, load - size + step)
     excess = space - body.walled_capacity[vehicle_type] - RESIDUE
-    shortfall = max(excess - step, 0.0) + last_step if excess > 0 else 0.0
-    return (
-        shortfall + smallest * (present - body.most[vehicle_type]) if present > body.most[vehicle_type] else shortfall
-    )
+    shortfall = max(excess - step, 0.0) + least_in_a_last_step if excess > 0 else 0.0
+    surplus_products = products - body.most_products[vehicle_type]
+    return shortfall + smallest_load * surplus_products if surplus_products > 0 else shortfall
 
 
 @inline

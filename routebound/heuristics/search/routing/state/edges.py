@@ -1,24 +1,29 @@
-"""The routes' edges in blocks, so that a customer's detour is computed for a whole block at once.
+"""The routes' edges in blocks of sixteen lanes, so that a customer's detour is computed for a whole block at once.
 
-A change works on copies of the few blocks around it, the trial. To reject the change is to forget them.
+A trial is one attempt at a change. It works on copies of the few blocks around the change, so to reject the change is
+to forget the copies. A place is an edge's position: block * WIDTH + lane.
 """
 
 import numpy as np
 
 from routebound.heuristics.search.metric import arc, flat_arcs
-from routebound.heuristics.search.tours import Tours
+from routebound.heuristics.search.tours import Tours, arrival_node
 from routebound.jit import Floats, Ints, Links, Links2, Record, inline, ints, jit, unsigned
 from routebound.jit.lanes import WIDTH, Lanes, Singles2, blocks, find, load, store
 
 # As the cost of an unused lane, it makes the detour infinite.
 VACANT = -np.inf
+_SCRATCH_ROWS = 8
 
 
 class Edges(Record):
-    """The first blocks are the trial's. Route r starts in block first_block + r; block 0 ends a chain."""
+    """The blocks before `first_block` are the trial's. Route r has a chain of blocks from first_block + r on.
+
+    Block 0 ends a chain, and always counts as copied. So a site that is on no route, with place 0, is never picked.
+    """
 
     tours: Tours
-    # By block and lane: the site that an edge leaves, and the node that it reaches.
+    # By block and lane: the site that an edge leaves and the node that it reaches, their coordinates, and its cost.
     tail: Links2
     head: Links2
     tail_x: Singles2
@@ -26,27 +31,31 @@ class Edges(Record):
     head_x: Singles2
     head_y: Singles2
     cost: Singles2
-    # By block.
+    # By block. `copy` is its copy, if it was `copied_in` the present trial.
     route: Links
     next_block: Links
     previous_block: Links
     copy: Links
     copied_in: Ints
+    # By block of the trial: what the stop being placed costs anywhere on that route, besides its detour.
     price: Floats
-    # By site: block * WIDTH + lane of the edge that leaves it.
+    # By site: the place of the edge that leaves it.
     place: Links
     spare_blocks: Links
     scratch: Singles2
     first_block: int
     spare_count: int
     trial_blocks: int = 0
+    # The number of the present trial.
     trial: int = 1
 
 
 def empty_edges(tours: Tours) -> Edges:
-    # One route may grow before another has shrunk, and each stop that is put back may open a block.
-    routes, spare = tours.nowhere, 2 * (tours.first_anchor // WIDTH + 1)
-    first = routes + spare + tours.first_anchor
+    routes, sites = tours.nowhere, tours.first_anchor
+    # One route may grow before another has shrunk.
+    spare = 2 * (sites // WIDTH + 1)
+    # A trial may copy every block, and each stop that is put back may open one more.
+    first = routes + spare + sites
     count = first + routes + spare
     return Edges(
         tours=tours,
@@ -65,7 +74,7 @@ def empty_edges(tours: Tours) -> Edges:
         price=np.zeros(first),
         place=ints(len(tours.node)),
         spare_blocks=np.arange(count - spare, count),
-        scratch=blocks(8, np.float32),
+        scratch=blocks(_SCRATCH_ROWS, np.float32),
         first_block=first,
         spare_count=spare,
     )
@@ -73,22 +82,25 @@ def empty_edges(tours: Tours) -> Edges:
 
 @inline
 def set_head(edges: Edges, block: int, lane: int, node: int, cost: float) -> None:
-    flat = edges.tours.metric.flat_points
-    edges.head[block, lane], edges.cost[block, lane] = node, cost
-    edges.head_x[block, lane], edges.head_y[block, lane] = flat[node, 0], flat[node, 1]
+    points = edges.tours.metric.flat_points
+    edges.head[block, lane] = node
+    edges.cost[block, lane] = cost
+    edges.head_x[block, lane], edges.head_y[block, lane] = points[node, 0], points[node, 1]
 
 
 @inline
 def set_tail(edges: Edges, block: int, lane: int, site: int) -> None:
-    flat, node = edges.tours.metric.flat_points, edges.tours.node[site]
+    points = edges.tours.metric.flat_points
+    node = edges.tours.node[site]
     edges.tail[block, lane] = site
-    edges.tail_x[block, lane], edges.tail_y[block, lane] = flat[node, 0], flat[node, 1]
+    edges.tail_x[block, lane], edges.tail_y[block, lane] = points[node, 0], points[node, 1]
 
 
 @jit
 def lay_out(edges: Edges, route: int) -> None:
     """Bring the route's blocks in line with its ring."""
-    tours, block, lane = edges.tours, unsigned(edges.first_block + route), 0
+    tours = edges.tours
+    block, lane = unsigned(edges.first_block + route), 0
     site = unsigned(tours.first_anchor + route)
     for _ in range(tours.size[route] + 1):
         if lane == WIDTH:
@@ -101,13 +113,16 @@ def lay_out(edges: Edges, route: int) -> None:
             edges.route[block] = route
             store(edges.cost, block, VACANT)
         set_tail(edges, block, lane, site)
-        set_head(edges, block, lane, tours.node[tours.after[site]], tours.edge[site])
+        set_head(edges, block, lane, arrival_node(tours, tours.after[site]), tours.edge[site])
         edges.place[site] = block * WIDTH + lane
-        site, lane = tours.after[site], lane + 1
+        site = tours.after[site]
+        lane += 1
     while edges.next_block[block]:
-        surplus = edges.spare_blocks[edges.spare_count] = edges.next_block[block]
-        edges.next_block[block], block = 0, surplus
+        surplus = edges.next_block[block]
+        edges.spare_blocks[edges.spare_count] = surplus
         edges.spare_count += 1
+        edges.next_block[block] = 0
+        block = surplus
 
 
 @inline
@@ -129,6 +144,7 @@ def in_trial(edges: Edges, block: int) -> bool:
 
 @inline
 def open_block(edges: Edges, route: int) -> int:
+    """One more block in the trial, for this route."""
     block = unsigned(edges.trial_blocks)
     edges.route[block] = route
     edges.trial_blocks += 1
@@ -141,7 +157,8 @@ def copy_to_trial(edges: Edges, middle: int) -> None:
     for block in (unsigned(middle), edges.previous_block[middle], edges.next_block[middle]):
         if not in_trial(edges, block):
             copy = open_block(edges, edges.route[block])
-            edges.copy[block], edges.copied_in[block] = copy, edges.trial
+            edges.copy[block] = copy
+            edges.copied_in[block] = edges.trial
             store(edges.tail, copy, load(edges.tail, block))
             store(edges.head, copy, load(edges.head, block))
             store(edges.tail_x, copy, load(edges.tail_x, block))
@@ -162,7 +179,7 @@ def locate(edges: Edges, site: int) -> tuple[int, int]:
 
 @inline
 def vacant_lane(edges: Edges, block: int) -> tuple[int, int]:
-    """In this block of the trial, or another of its route."""
+    """Block and lane for one more edge: in this block of the trial, or another of its route."""
     lane = find(load(edges.cost, block), VACANT)
     if lane < WIDTH:
         return block, lane
@@ -181,7 +198,8 @@ def legs(edges: Edges, block: int, node: int) -> tuple[Lanes, Lanes]:
     tours, metric = edges.tours, edges.tours.metric
     if metric.flat:
         inward = flat_arcs(metric, load(edges.tail_x, block), load(edges.tail_y, block), node)
-        return inward, flat_arcs(metric, load(edges.head_x, block), load(edges.head_y, block), node)
+        onward = flat_arcs(metric, load(edges.head_x, block), load(edges.head_y, block), node)
+        return inward, onward
     for lane in range(WIDTH):
         if metric.tabulated or edges.cost[block, lane] > VACANT:
             edges.scratch[0, lane] = arc(metric, tours.node[edges.tail[block, lane]], node)
