@@ -4,33 +4,38 @@ from dataclasses import dataclass
 
 from routebound.jit import inline
 
-_GREATEST_URGENCY = 1000
+_GREATEST_FLOOR_FACTOR = 1000
 
 
 @dataclass(frozen=True)
 class Adaptation:
     """The target falls from `first_target` to zero at the progress `strict_from`, so that a run ends feasible.
 
-    Slow weights give better plans. But however few the adaptations of a run, their steps must add up to `reach`.
+    Small steps give better plans. But however few the adaptations of a run, their steps must add up to `reach`.
+    A step lies within `steps`, and is `strict_step_factor` times as large once the target is zero.
     """
 
     first_target: float
     strict_from: float
     reach: float
     steps: tuple[float, float]
-    haste_when_strict: float = 1
+    strict_step_factor: float = 1
 
     def target(self, progress: float) -> float:
         return self.first_target * max(0.0, 1 - progress / self.strict_from)
 
-    def urgency(self, progress: float) -> float:
-        """A factor for the least weight. Among many routes, an excess outruns their own weights by moving on."""
+    def floor_factor(self, progress: float) -> float:
+        """A factor for the least weight, which rises at the end of a run.
+
+        Without it, an excess could pass from route to route more quickly than their own weights rise.
+        """
         strictness = min(max(progress - self.strict_from, 0) / (1 - self.strict_from), 1)
-        return float(_GREATEST_URGENCY ** (strictness**2))
+        return float(_GREATEST_FLOOR_FACTOR ** (strictness**2))
 
     def step(self, adaptations: float, target: float) -> float:
         least, most = self.steps
-        return min(most, max(least, self.reach / max(adaptations, 1)) * (1 if target else self.haste_when_strict))
+        step = max(least, self.reach / max(adaptations, 1))
+        return min(most, step if target else step * self.strict_step_factor)
 
 
 @inline

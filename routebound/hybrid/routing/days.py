@@ -1,4 +1,4 @@
-"""The archived days of vehicles as one table, each with the kinds of vehicle that could drive it."""
+"""The archived days of vehicles as one table, each with the vehicle types that could drive it."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from routebound.heuristics.search.routing.state.data import Data
 from routebound.heuristics.search.routing.state.fleet import NONE
 from routebound.numeric.routing import Tour
 
+# A day is also offered with this many other types, the cheapest for it.
 _MOST_OTHER_TYPES = 3
 
 
@@ -28,39 +29,37 @@ class Days(NamedTuple):
     def tours(self, archives: Sequence[Archive], day: int) -> list[Tour]:
         return tours_of(archives[self.sources[day]], self.entries[day], int(self.vehicle_types[day]))
 
+    def picked(self, days: Indices) -> "Days":
+        return Days(
+            sources=self.sources[days],
+            entries=self.entries[days],
+            depots=self.depots[days],
+            vehicle_types=self.vehicle_types[days],
+            costs=self.costs[days],
+            served=self.served[:, days],
+        )
+
 
 def best_days(archives: Sequence[Archive], data: Data, depots: Sequence[int], count: int) -> Days:
-    """Those at these depots that were part of the best plans, best first; then the same with other kinds."""
+    """Those at these depots that were part of the best plans, best first; then the same with other vehicle types."""
 
     def joined(name: str) -> Any:
         return np.concatenate([getattr(archive, name)[: archive.count] for archive in archives])
 
-    sources = np.repeat(np.arange(len(archives)), [archive.count for archive in archives])
-    entries = np.concatenate([np.arange(archive.count) for archive in archives])
-    served = sparse.hstack([_incidence(archive, len(data.owner)) for archive in archives], format="csc")
-    days = np.argsort(joined("plan_cost"), kind="stable")
-    days = days[np.isin(joined("depots")[days], depots)][:count]
-    vehicle_types, costs = joined("vehicle_types")[days], joined("costs")[days]
-    if data.has_several_types and not data.has_flexible_compartments:
-        facts = (joined(name)[days, None] for name in ("depots", "vehicle_types", "travel", "minutes"))
-        others = _costs_by_type(data, served[:, days].T @ data.order_loads, *facts)
-        cheapest = np.argsort(others, axis=1, kind="stable")[:, :_MOST_OTHER_TYPES]
-        day, rank = np.nonzero(np.isfinite(np.take_along_axis(others, cheapest, axis=1)))
-        vehicle_type = cheapest[day, rank]
-        days, vehicle_types, costs = (
-            np.append(days, days[day]),
-            np.append(vehicle_types, vehicle_type),
-            np.append(costs, others[day, vehicle_type]),
-        )
-    served = served[:, days]
-    # The same orders may have been archived under several kinds, or by several threads.
-    keys = np.column_stack(
-        [served.T @ np.random.default_rng(0).integers(0, 2**40, len(data.owner)), vehicle_types, joined("depots")[days]]
+    everything = Days(
+        sources=np.repeat(np.arange(len(archives)), [archive.count for archive in archives]),
+        entries=np.concatenate([np.arange(archive.count) for archive in archives]),
+        depots=joined("depots"),
+        vehicle_types=joined("vehicle_types"),
+        costs=joined("costs"),
+        served=sparse.hstack([_incidence(archive, len(data.owner)) for archive in archives], format="csc"),
     )
-    by_cost = np.argsort(costs, kind="stable")
-    kept = np.sort(by_cost[np.unique(keys[by_cost], axis=0, return_index=True)[1]])
-    days = days[kept]
-    return Days(sources[days], entries[days], joined("depots")[days], vehicle_types[kept], costs[kept], served[:, kept])
+    ranked = np.argsort(joined("plan_cost"), kind="stable")
+    best = ranked[np.isin(everything.depots[ranked], depots)][:count]
+    days = everything.picked(best)
+    if data.has_several_types and not data.has_flexible_compartments:
+        days = _with_other_types(days, _costs_by_type(data, days, joined("travel")[best], joined("minutes")[best]))
+    return _without_duplicates(days)
 
 
 def _incidence(archive: Archive, orders: int) -> Any:
@@ -69,14 +68,34 @@ def _incidence(archive: Archive, orders: int) -> Any:
     return sparse.csc_array(entries, (orders, archive.count), copy=True)
 
 
-def _costs_by_type(
-    data: Data, loads: Array, depots: Indices, vehicle_types: Indices, travel: Array, minutes: Array
-) -> Array:
-    """Days x kinds. Infinite for the day's own kind, and for those that are not sure to manage it."""
+def _costs_by_type(data: Data, days: Days, travel: Array, minutes: Array) -> Array:
+    """Days x vehicle types. Infinite for the day's own type, and for those that are not sure to manage it."""
     fleet = data.fleet
+    own_type = days.vehicle_types[:, None]
+    travel, minutes = travel[:, None], minutes[:, None]
+    loads = days.served.T @ data.order_loads
     manages = np.column_stack([(loads <= capacity).all(axis=1) for capacity in fleet.capacity])
-    manages &= (fleet.hours == fleet.hours[vehicle_types]) & ((fleet.depot == NONE) | (fleet.depot == depots))
-    manages &= (
-        (travel <= fleet.max_travel) & (minutes <= fleet.max_minutes) & (vehicle_types != np.arange(len(fleet.rate)))
-    )
+    manages &= own_type != np.arange(len(fleet.rate))
+    manages &= fleet.timetable_group == fleet.timetable_group[own_type]
+    manages &= (fleet.depot == NONE) | (fleet.depot == days.depots[:, None])
+    manages &= (travel <= fleet.max_travel) & (minutes <= fleet.max_minutes)
     return np.where(manages, fleet.route_cost + fleet.rate * travel + fleet.minute_cost * minutes, np.inf)
+
+
+def _with_other_types(days: Days, costs_by_type: Array) -> Days:
+    cheapest = np.argsort(costs_by_type, axis=1, kind="stable")[:, :_MOST_OTHER_TYPES]
+    copied, rank = np.nonzero(np.isfinite(np.take_along_axis(costs_by_type, cheapest, axis=1)))
+    other_types = cheapest[copied, rank]
+    return days.picked(np.append(np.arange(len(days.costs)), copied))._replace(
+        vehicle_types=np.append(days.vehicle_types, other_types),
+        costs=np.append(days.costs, costs_by_type[copied, other_types]),
+    )
+
+
+def _without_duplicates(days: Days) -> Days:
+    """The same orders may have been archived under several types, or by several threads. The cheapest day stays."""
+    order_keys = np.random.default_rng(0).integers(0, 2**40, days.served.shape[0])
+    keys = np.column_stack([days.served.T @ order_keys, days.vehicle_types, days.depots])
+    by_cost = np.argsort(days.costs, kind="stable")
+    _, firsts = np.unique(keys[by_cost], axis=0, return_index=True)
+    return days.picked(np.sort(by_cost[firsts]))

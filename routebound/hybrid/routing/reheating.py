@@ -9,28 +9,43 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.heuristics.search.budget import Budget
-from routebound.heuristics.search.cooling import COLD, Cooling
+from routebound.heuristics.search.cooling import COLD
 from routebound.heuristics.search.routing.annealer import Annealer
 from routebound.heuristics.search.routing.candidate import Allowance, Candidate, depot_loads, vehicles_used
 from routebound.heuristics.search.routing.regions import around, nearest_region
+from routebound.heuristics.search.routing.schedule import AnnealingSchedule
 from routebound.heuristics.search.routing.starts import within_fleet
 from routebound.heuristics.search.threads import in_parallel
 from routebound.hybrid.routing.team import ARCHIVE_MARGIN, RoutingTeam
 from routebound.numeric.routing import RoutingProblem, Tour, days
 
+# A region's customers are the fewer of two draws: a number in this range, and a share of all, from the largest share
+# down to so much of that.
 _CUSTOMERS = (50, 220)
-# For each of those, at most: a small region needs fewer.
-_ITERATIONS = 700
-_HEAT = (0.3, 1.2)
-# A tight region would rather open a route than find another way to fit. So this often it must do with the vehicles that
-# it has, or with one fewer: if they are paid for, and if not.
-_CAPPING_RATE, _CAPPING_RATE_IF_FREE = 0.55, 0.1
+_LARGEST_SHARE = 1.3
+_RANGE_OF_SHARES = 0.12
+# The iterations for each customer of a region grow with its size, up to a limit. Loading it is worth some more.
+_EFFORT_PER_CUSTOMER = 8
+_MOST_EFFORT = 700
+_LOADING_ITERATIONS = 6000
+_FIRST_TEMPERATURES = (0.3, 1.2)
+# A tight region would rather open a route than find another way to fit. So this often its vehicles are capped: if they
+# are paid for, and if not. It then starts hotter, and this often keeps all its vehicles rather than one fewer.
+_CAPPING_RATE = 0.55
+_CAPPING_RATE_IF_FREE = 0.1
+_HEAT_IF_CAPPED = 2
+_KEEPING_RATE = 0.4
+# A region that is to save a vehicle is made large enough to have this many vehicles' worth of spare room.
+_SPARE_ROUTES_TO_SAVE_ONE = 1.3
 _MOST_CUSTOMERS_TO_SAVE = 600
+# A smaller share of the plan's cost is a rounding error, and so is a smaller share of a vehicle.
+_LEAST_GAIN = 1e-10
+_LOAD_NOISE = 1e-9
 
 
 class _Reheating(NamedTuple):
     customers: float
-    cooling: Cooling
+    schedule: AnnealingSchedule
     # None if the region may also take more.
     vehicles_saved: int | None
 
@@ -46,23 +61,24 @@ def refine(team: RoutingTeam, budget: Budget) -> None:
     while budget.left >= 1 / budget.rate and team.best is not None and team.best.feasible and not team.run.done:
         rng = team.next_round()
         reheating = _draw(team.problem, team.best, rng)
-        effort = (min(_ITERATIONS, 8 * reheating.customers) * reheating.customers + 6000) / budget.rate
-        _reheat(team, team.best, reheating, budget.take(min(1, effort / max(budget.left, 1e-9))), rng)
+        effort = min(_MOST_EFFORT, _EFFORT_PER_CUSTOMER * reheating.customers)
+        amount = (effort * reheating.customers + _LOADING_ITERATIONS) / budget.rate
+        _reheat(team, team.best, reheating, budget.take(min(1, amount / max(budget.left, 1e-9))), rng)
 
 
 def _draw(problem: RoutingProblem, plan: Candidate, rng: np.random.Generator) -> _Reheating:
-    customers = min(problem.customers * 1.3 * 0.12 ** rng.uniform(), rng.uniform(*_CUSTOMERS))
-    cooling = Cooling(float(np.exp(rng.uniform(*np.log(_HEAT)))), COLD, splits=True)
-    if rng.uniform() > (
-        _CAPPING_RATE if any(vehicle_type.route_cost for vehicle_type in problem.fleet) else _CAPPING_RATE_IF_FREE
-    ):
-        return _Reheating(customers, cooling, None)
-    cooling = replace(cooling, start=2 * cooling.start)
-    if (spare := _spare_routes(problem, plan.tours)) < 1 or rng.uniform() < 0.4:
-        return _Reheating(customers, cooling, 0)
-    # Spare room is spread all over the plan, so it takes this many customers to find a route's worth.
-    needed = min(1.3 * problem.customers / spare, problem.customers, _MOST_CUSTOMERS_TO_SAVE)
-    return _Reheating(max(customers, needed), cooling, 1)
+    customers = min(problem.customers * _LARGEST_SHARE * _RANGE_OF_SHARES ** rng.uniform(), rng.uniform(*_CUSTOMERS))
+    temperature = float(np.exp(rng.uniform(*np.log(_FIRST_TEMPERATURES))))
+    vehicles_cost = any(vehicle_type.route_cost for vehicle_type in problem.fleet)
+    if rng.uniform() > (_CAPPING_RATE if vehicles_cost else _CAPPING_RATE_IF_FREE):
+        return _Reheating(customers, AnnealingSchedule(temperature, COLD, splits=True), vehicles_saved=None)
+    schedule = AnnealingSchedule(_HEAT_IF_CAPPED * temperature, COLD, splits=True)
+    spare = _spare_routes(problem, plan.tours)
+    if spare < 1 or rng.uniform() < _KEEPING_RATE:
+        return _Reheating(customers, schedule, vehicles_saved=0)
+    # Spare room is spread all over the plan.
+    needed = min(_SPARE_ROUTES_TO_SAVE_ONE * problem.customers / spare, problem.customers, _MOST_CUSTOMERS_TO_SAVE)
+    return _Reheating(max(customers, needed), schedule, vehicles_saved=1)
 
 
 def _spare_routes(problem: RoutingProblem, tours: list[Tour]) -> float:
@@ -70,7 +86,7 @@ def _spare_routes(problem: RoutingProblem, tours: list[Tour]) -> float:
     if any(vehicle_type.reloads for vehicle_type in problem.fleet):
         return len(tours)
     load = problem.order_demands[[order for tour in tours for order in tour.orders]].sum(axis=0)
-    return len(tours) - float((load / problem.capacities).max()) + 1e-9
+    return len(tours) - float((load / problem.capacities).max()) + _LOAD_NOISE
 
 
 def _reheat(
@@ -78,7 +94,8 @@ def _reheat(
 ) -> None:
     """A region for each thread."""
     threads = team.run.threads
-    centres, seeds = rng.choice(team.problem.order_nodes, threads), rng.integers(2**31, size=threads).tolist()
+    centres = rng.choice(team.problem.order_nodes, threads)
+    seeds = rng.integers(2**31, size=threads).tolist()
 
     def cool(thread: int, index: int) -> _Outcome:
         region = around(team.problem, plan.tours, centres[index], reheating.customers)
@@ -89,8 +106,18 @@ def _reheat(
         current = (team.best or plan).tours
         kept = _without(current, region)
         is_intact = len(kept) + len(region) == len(current)
-        if gain > 1e-10 * plan.cost and is_intact and _go_together(team.problem, kept, tours):
+        if gain > _LEAST_GAIN * plan.cost and is_intact and _go_together(team.problem, kept, tours):
             team.consider(team.annealers[0].evaluate(replace(plan, tours=kept + tours)))
+
+
+def _allowance_of(team: RoutingTeam, plan: Candidate, region: list[Tour]) -> Allowance:
+    """The vehicles and the depots' room that the rest of the plan leaves, and the unserved customers nearby."""
+    problem = team.problem
+    others = _without(plan.tours, region)
+    whole = Allowance.whole(problem, plan.tours)
+    is_nearby = nearest_region(team.data.neighbours, [region, others], whole.on_offer) == 0
+    room = np.maximum(whole.depot_capacities - depot_loads(problem, others), depot_loads(problem, region))
+    return Allowance(whole.vehicles - vehicles_used(problem, others), room, whole.on_offer[is_nearby])
 
 
 def _cool_region(
@@ -98,29 +125,28 @@ def _cool_region(
     annealer: Annealer,
     plan: Candidate,
     region: list[Tour],
-    how: _Reheating,
+    reheating: _Reheating,
     budget: Budget,
     seed: int,
 ) -> _Outcome:
-    problem, others = team.problem, _without(plan.tours, region)
-    whole = Allowance.whole(problem, plan.tours)
-    nearby = nearest_region(team.data.neighbours, [region, others], whole.on_offer) == 0
-    room = np.maximum(whole.depot_capacities - depot_loads(problem, others), depot_loads(problem, region))
-    allowance = Allowance(whole.vehicles - vehicles_used(problem, others), room, whole.on_offer[nearby])
+    problem = team.problem
+    allowance = _allowance_of(team, plan, region)
     start = replace(plan, tours=region)
-    former = annealer.evaluate(start, allowance).cost - problem.depot_cost(region)
-    if how.vehicles_saved is not None and region:
-        vehicles = max(1, len(days(region)) - how.vehicles_saved * (_spare_routes(problem, region) >= 1))
-        start, allowance.vehicles[-1] = replace(plan, tours=within_fleet(problem, region, vehicles)), vehicles
+    former_cost = annealer.evaluate(start, allowance).cost - problem.depot_cost(region)
+    if reheating.vehicles_saved is not None and region:
+        saved = reheating.vehicles_saved if _spare_routes(problem, region) >= 1 else 0
+        vehicles = max(1, len(days(region)) - saved)
+        allowance.vehicles[-1] = vehicles
+        start = replace(plan, tours=within_fleet(problem, region, vehicles))
     found, _ = annealer.cool(
         start,
-        how.cooling,
+        reheating.schedule,
         budget,
         (seed,),
-        archive_below=plan.cost + (ARCHIVE_MARGIN - 1) * former,
-        allowance=allowance._replace(cost_outside=plan.cost - problem.depot_cost(plan.tours) - former),
+        archive_below=plan.cost + (ARCHIVE_MARGIN - 1) * former_cost,
+        allowance=allowance._replace(cost_outside=plan.cost - problem.depot_cost(plan.tours) - former_cost),
     )
-    gain = former - found.cost + problem.depot_cost(found.tours)
+    gain = former_cost - found.cost + problem.depot_cost(found.tours)
     return _Outcome(gain if found.feasible else 0.0, region, found.tours)
 
 

@@ -17,19 +17,22 @@ from routebound.numeric.routing import Tour
 
 @jit
 def load_routes(state: State, sites: Ints, starts: Ints) -> None:
+    """Route r gets sites[starts[r] : starts[r + 1]]. The depots, `order_site` and the roster must have been set."""
+    routes = len(starts) - 1
     for customer in range(len(state.plan.order_site)):
         if state.data.owner[customer] == customer:
             gather_loads(state, customer)
-    for route in range(len(starts) - 1):
+    for route in range(routes):
         rebuild(state, route, sites, starts[route], starts[route + 1])
         commit(state.plan.tours)
         lay_out(state.plan.edges, route)
     begin_trial(state.plan.edges)
-    for vehicle in range(len(starts) - 1 if state.data.has_roster else 0):
-        if state.plan.roster.vehicle_type[vehicle] != NONE:
-            if state.data.has_times:
-                schedule_day(state, vehicle)
-            reprice_day(state, vehicle)
+    if state.data.has_roster:
+        for vehicle in range(routes):
+            if state.plan.roster.vehicle_type[vehicle] != NONE:
+                if state.data.has_times:
+                    schedule_day(state, vehicle)
+                reprice_day(state, vehicle)
 
 
 def load_tours(state: State, tours: Sequence[Tour]) -> Ints:
@@ -37,9 +40,11 @@ def load_tours(state: State, tours: Sequence[Tour]) -> Ints:
     plan = state.plan
     sites, starts = _number_stops(state, tours)
     clear(plan.tours)
-    plan.edges.place[:], plan.depot_load[:] = 0, 0
+    plan.edges.place[:] = 0
+    plan.depot_load[:] = 0
     plan.tours.node[plan.tours.first_anchor :][: len(tours)] = [tour.depot for tour in tours]
-    plan.cost, plan.routes_used, plan.route_count = 0, 0, len(tours)
+    plan.cost = plan.routes_used = 0
+    plan.route_count = len(tours)
     if state.data.has_roster:
         _fill_roster(state, tours)
     load_routes(state, sites, starts)
@@ -47,13 +52,15 @@ def load_tours(state: State, tours: Sequence[Tour]) -> Ints:
 
 
 def _fill_roster(state: State, tours: Sequence[Tour]) -> None:
-    roster, routes = state.plan.roster, np.arange(len(tours))
-    reloaded = np.array([tour.reloaded for tour in tours], dtype=bool)
-    vehicles = routes[~reloaded]
+    roster = state.plan.roster
     roster.vehicle_type[:] = roster.first_trip[:] = roster.next_trip[:] = NONE
     roster.cost[:] = roster.minutes[:] = roster.time_warp[:] = 0
-    roster.vehicle_type[vehicles], roster.first_trip[vehicles] = [tours[first].kind for first in vehicles], vehicles
-    roster.vehicle[routes] = np.maximum.accumulate(routes * ~reloaded)
+    routes = np.arange(len(tours))
+    reloaded = np.array([tour.reloaded for tour in tours], dtype=bool)
+    vehicles = routes[~reloaded]
+    roster.vehicle_type[vehicles] = [tours[first].kind for first in vehicles]
+    roster.first_trip[vehicles] = vehicles
+    roster.vehicle[routes] = np.maximum.accumulate(np.where(reloaded, 0, routes))
     roster.next_trip[routes[reloaded] - 1] = routes[reloaded]
     roster.idle[:] -= np.bincount(roster.vehicle_type[vehicles], minlength=len(roster.idle))
     roster.in_use = len(vehicles)
@@ -61,10 +68,13 @@ def _fill_roster(state: State, tours: Sequence[Tour]) -> None:
 
 def _number_stops(state: State, tours: Sequence[Tour]) -> tuple[Ints, Ints]:
     """The sites of all routes in a row, and where each route starts. Sets `order_site` to match."""
-    owner, order_site = state.data.owner.tolist(), state.data.owner.tolist()
-    stops_made, sites, starts = [0] * len(owner), list[int](), [0]
+    owner = state.data.owner.tolist()
+    order_site = list(owner)
+    stops_made = [0] * len(owner)
+    sites: list[int] = []
+    starts = [0]
     for tour in tours:
-        customer = -1
+        customer = NONE
         for order in tour.orders:
             if owner[order] != customer:
                 customer = owner[order]
@@ -79,25 +89,25 @@ def _number_stops(state: State, tours: Sequence[Tour]) -> tuple[Ints, Ints]:
 def read_tours(
     state: State, after: Ints, order_site: Ints, depots: Ints, vehicle_types: Ints, next_trip: Ints
 ) -> list[Tour]:
-    """From these rings and drops, and by route these depots, kinds and next trips."""
-    first = state.plan.tours.first_anchor
-    routes = np.flatnonzero(after[first:] < first)
-    firsts = np.setdiff1d(routes, next_trip[routes]) if state.data.has_reloads else routes
+    """From these rings and stops of orders, and by route these depots, vehicle types and next trips."""
+    first_anchor = state.plan.tours.first_anchor
+    routes = first_trips = np.flatnonzero(after[first_anchor:] < first_anchor)
     if state.data.has_reloads:
-        routes = np.array([trip for route in firsts.tolist() for trip in _chain(route, next_trip)], dtype=int)
-    rings = read_rings(after, first + routes)
+        first_trips = np.setdiff1d(routes, next_trip[routes])
+        routes = np.array([trip for route in first_trips.tolist() for trip in _chain(route, next_trip)], dtype=int)
+    rings = read_rings(after, first_anchor + routes)
     if (state.data.order_count > 1).any():
-        dropped: list[list[int]] = [[] for _ in range(first)]
+        orders_at: list[list[int]] = [[] for _ in range(first_anchor)]
         for order, site in enumerate(order_site.tolist()):
-            dropped[site].append(order)
-        rings = [[order for site in ring for order in dropped[site]] for ring in rings]
-    reloaded = np.isin(routes, firsts, invert=True).tolist()
+            orders_at[site].append(order)
+        rings = [[order for site in ring for order in orders_at[site]] for ring in rings]
+    reloaded = np.isin(routes, first_trips, invert=True).tolist()
     return list(map(Tour, depots[routes].tolist(), rings, vehicle_types[routes].tolist(), reloaded))
 
 
 def present_tours(state: State) -> list[Tour]:
     plan, roster = state.plan, state.plan.roster
-    vehicle_types = roster.vehicle_type[roster.vehicle] * state.data.has_roster
+    vehicle_types = roster.vehicle_type[roster.vehicle] if state.data.has_roster else np.zeros_like(roster.vehicle)
     depots = plan.tours.node[plan.tours.first_anchor :]
     return read_tours(state, plan.tours.after, plan.order_site, depots, vehicle_types, roster.next_trip)
 

@@ -1,14 +1,29 @@
-"""Changes to the roster that reinsertion seldom makes: another kind or depot for a day, another day for a trip."""
-
-import numpy as np
+"""Changes to the roster that reinsertion seldom makes: another type or depot for a day, another day for a trip."""
 
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.routing.moves.opening import start_vehicle
 from routebound.heuristics.search.routing.moves.rewire import move_depot
-from routebound.heuristics.search.routing.state.fleet import NONE, add_trip, drop_trip, set_type, touch_day, type_of
+from routebound.heuristics.search.routing.state.fleet import (
+    NONE,
+    add_trip,
+    drop_trip,
+    reloads,
+    set_type,
+    touch_day,
+    type_of,
+)
 from routebound.heuristics.search.routing.state.records import State
 from routebound.heuristics.search.tours import depot_of
 from routebound.jit import Ints, inline, jit
+
+# How often a vehicle swaps types although one is idle, and how often its partner is looked for nearby first.
+_TYPE_SWAP_RATE = 0.2
+_NEARBY_PARTNER_RATE = 0.5
+# How often a trip with no partner gets a vehicle of its own.
+_OWN_VEHICLE_RATE = 0.2
+# With a partner, these are the shares of relocations and swaps of trips. Otherwise two days exchange their ends.
+_RELOCATION_SHARE = 0.5
+_SWAP_SHARE = 0.25
 
 
 @jit
@@ -20,19 +35,18 @@ def move_day(state: State, vehicle: int, depot: int, sites: Ints) -> None:
     while trip != NONE:
         if depot != depot_of(tours, trip):
             move_depot(state, trip, depot, sites)
-        depot, trip = depot_of(tours, trip), roster.next_trip[trip]
-
-
-@inline
-def _reloads(state: State, vehicle_type: int) -> bool:
-    return bool(state.data.fleet.reload_minutes[vehicle_type] < np.inf)
+        # Later trips go where the first has gone.
+        depot = depot_of(tours, trip)
+        trip = roster.next_trip[trip]
 
 
 @inline
 def _may_drive(state: State, vehicle_type: int, vehicle: int) -> bool:
-    roster, home = state.plan.roster, state.data.fleet.depot[vehicle_type]
+    """Whether the type could take over the vehicle's trips, if need be from another depot."""
+    fleet, roster = state.data.fleet, state.plan.roster
+    home = fleet.depot[vehicle_type]
     has_one_trip = roster.next_trip[roster.first_trip[vehicle]] == NONE
-    return bool((home == NONE or state.scope.depot_allowed[home]) and (has_one_trip or _reloads(state, vehicle_type)))
+    return bool((home == NONE or state.scope.depot_allowed[home]) and (has_one_trip or reloads(fleet, vehicle_type)))
 
 
 @jit
@@ -44,13 +58,15 @@ def _become(state: State, vehicle: int, vehicle_type: int, sites: Ints) -> None:
 
 
 @inline
-def _some_vehicle(state: State, seed: int, vehicle_type: int) -> int:
-    """Of this kind, and mostly near the seed."""
-    roster, tours, count = state.plan.roster, state.plan.tours, state.plan.route_count
-    for rank in range(state.data.neighbours.shape[1] if uniform(state.rng) < 0.5 else 0):
-        route = tours.route[state.data.neighbours[seed, rank]]
-        if route != tours.nowhere and type_of(roster, route) == vehicle_type:
-            return roster.vehicle[route]
+def _vehicle_of_type(state: State, seed: int, vehicle_type: int) -> int:
+    """One near the seed, or any one; or NONE."""
+    roster, tours = state.plan.roster, state.plan.tours
+    if uniform(state.rng) < _NEARBY_PARTNER_RATE:
+        for rank in range(state.data.neighbours.shape[1]):
+            route = tours.route[state.data.neighbours[seed, rank]]
+            if route != tours.nowhere and type_of(roster, route) == vehicle_type:
+                return roster.vehicle[route]
+    count = state.plan.route_count
     first = below(state.rng, count)
     for turn in range(first, first + count):
         if roster.vehicle_type[turn % count] == vehicle_type:
@@ -60,58 +76,88 @@ def _some_vehicle(state: State, seed: int, vehicle_type: int) -> int:
 
 @jit
 def change_type(state: State, seed: int, sites: Ints) -> None:
-    """The seed's vehicle takes a random kind, from another vehicle if none is idle."""
-    roster, vehicle = state.plan.roster, state.plan.roster.vehicle[state.plan.tours.route[seed]]
-    own, vehicle_type = roster.vehicle_type[vehicle], below(state.rng, len(roster.idle) - 1)
-    vehicle_type += vehicle_type >= own
-    if not _may_drive(state, vehicle_type, vehicle):
+    """The seed's vehicle takes another type at random: an idle one, or another vehicle's in exchange."""
+    roster = state.plan.roster
+    vehicle = roster.vehicle[state.plan.tours.route[seed]]
+    former_type = roster.vehicle_type[vehicle]
+    new_type = below(state.rng, len(roster.idle) - 1)
+    if new_type >= former_type:
+        new_type += 1
+    if not _may_drive(state, new_type, vehicle):
         return
-    if roster.idle[vehicle_type] <= 0 or uniform(state.rng) < 0.2:
-        other = _some_vehicle(state, seed, vehicle_type)
-        if other == NONE or not _may_drive(state, own, other):
+    if roster.idle[new_type] <= 0 or uniform(state.rng) < _TYPE_SWAP_RATE:
+        other = _vehicle_of_type(state, seed, new_type)
+        if other == NONE or not _may_drive(state, former_type, other):
             return
-        _become(state, other, own, sites)
-    _become(state, vehicle, vehicle_type, sites)
+        _become(state, other, former_type, sites)
+    _become(state, vehicle, new_type, sites)
 
 
 @inline
-def _hand_over_rest(state: State, trip: int, rest: int) -> None:
+def _give_own_vehicle(state: State, route: int) -> None:
+    """One of the same type, if there is one to spare."""
+    roster = state.plan.roster
+    vehicle_type = type_of(roster, route)
+    if roster.idle[vehicle_type] > 0 and roster.in_use < state.scope.vehicles:
+        touch_day(roster, state.plan.tours, roster.vehicle[route])
+        drop_trip(roster, route)
+        add_trip(roster, start_vehicle(state, vehicle_type, route), route, NONE)
+
+
+@inline
+def _relocate_trip(state: State, route: int, other: int, sites: Ints) -> None:
+    """To just before or just after the other trip."""
+    roster, tours = state.plan.roster, state.plan.tours
+    vehicle = roster.vehicle[other]
+    drop_trip(roster, route)
+    add_trip(roster, vehicle, route, other)
+    if uniform(state.rng) < 0.5:
+        drop_trip(roster, other)
+        add_trip(roster, vehicle, other, route)
+    if depot_of(tours, route) != depot_of(tours, other):
+        move_depot(state, route, depot_of(tours, other), sites)
+
+
+@inline
+def _swap_trips(state: State, route: int, other: int) -> None:
+    roster = state.plan.roster
+    vehicle, other_vehicle = roster.vehicle[route], roster.vehicle[other]
+    before = drop_trip(roster, route)
+    before_other = drop_trip(roster, other)
+    add_trip(roster, other_vehicle, route, before_other)
+    add_trip(roster, vehicle, other, before)
+
+
+@inline
+def _continue_with(state: State, trip: int, rest: int) -> None:
+    """After this trip, its vehicle drives the chain of trips from `rest` on."""
     roster = state.plan.roster
     roster.next_trip[trip] = rest
     while rest != NONE:
-        roster.vehicle[rest], rest = roster.vehicle[trip], roster.next_trip[rest]
+        roster.vehicle[rest] = roster.vehicle[trip]
+        rest = roster.next_trip[rest]
 
 
 @jit
 def move_trip(state: State, route: int, sites: Ints) -> None:
     """Put it beside a random trip, or in its place; or let the two exchange the trips that follow them."""
-    roster, tours, draw = state.plan.roster, state.plan.tours, uniform(state.rng)
+    roster, tours, fleet = state.plan.roster, state.plan.tours, state.data.fleet
+    draw = uniform(state.rng)
     other = below(state.rng, state.plan.route_count)
-    own, vehicle_type = roster.vehicle[route], type_of(roster, route)
     if other == route or not tours.size[other]:
-        if roster.idle[vehicle_type] > 0 and roster.in_use < state.scope.vehicles and draw < 0.2:
-            touch_day(roster, tours, own)
-            drop_trip(roster, route)
-            add_trip(roster, start_vehicle(state, vehicle_type, route), route, NONE)
+        if draw < _OWN_VEHICLE_RATE:
+            _give_own_vehicle(state, route)
         return
-    vehicle, depot, other_depot = roster.vehicle[other], depot_of(tours, route), depot_of(tours, other)
-    if not _reloads(state, roster.vehicle_type[vehicle]):
+    if not reloads(fleet, type_of(roster, other)):
         return
-    touch_day(roster, tours, own)
+    vehicle, other_vehicle = roster.vehicle[route], roster.vehicle[other]
     touch_day(roster, tours, vehicle)
-    if draw < 0.5 or vehicle == own or depot != other_depot:
-        drop_trip(roster, route)
-        add_trip(roster, vehicle, route, other)
-        if uniform(state.rng) < 0.5:
-            drop_trip(roster, other)
-            add_trip(roster, vehicle, other, route)
-        if depot != other_depot:
-            move_depot(state, route, other_depot, sites)
-    elif draw < 0.75 or not _reloads(state, vehicle_type):
-        before, before_other = drop_trip(roster, route), drop_trip(roster, other)
-        add_trip(roster, vehicle, route, before_other)
-        add_trip(roster, own, other, before)
+    touch_day(roster, tours, other_vehicle)
+    if draw < _RELOCATION_SHARE or vehicle == other_vehicle or depot_of(tours, route) != depot_of(tours, other):
+        _relocate_trip(state, route, other, sites)
+    elif draw < _RELOCATION_SHARE + _SWAP_SHARE or not reloads(fleet, type_of(roster, route)):
+        _swap_trips(state, route, other)
     else:
         rest = roster.next_trip[route]
-        _hand_over_rest(state, route, roster.next_trip[other])
-        _hand_over_rest(state, other, rest)
+        _continue_with(state, route, roster.next_trip[other])
+        _continue_with(state, other, rest)

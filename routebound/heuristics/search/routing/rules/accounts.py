@@ -1,4 +1,7 @@
-"""Keeps the plan's cost and penalties in step with its routes."""
+"""Keeps the plan's cost and penalties in step with its routes.
+
+Without a roster, each change in travel goes straight into the plan's cost. With one, `reprice_day` enters all costs.
+"""
 
 from routebound.heuristics.search.routing.rules.depots import load_depot
 from routebound.heuristics.search.routing.rules.length import reprice_length, reprice_range
@@ -20,21 +23,25 @@ def reprice(state: State, route: int) -> None:
 
 @inline
 def day_cost(state: State, vehicle: int, vehicle_type: int) -> float:
+    """What the vehicle's day would cost if it were of this type."""
     fleet, roster = state.data.fleet, state.plan.roster
-    driving = (
-        fleet.rate[vehicle_type] * roster.travel[vehicle] + fleet.minute_cost[vehicle_type] * roster.minutes[vehicle]
-    )
-    return float(fleet.route_cost[vehicle_type] + driving)
+    driving = fleet.rate[vehicle_type] * roster.travel[vehicle]
+    wages = fleet.minute_cost[vehicle_type] * roster.minutes[vehicle]
+    return float(fleet.route_cost[vehicle_type] + (driving + wages))
 
 
 @jit
 def reprice_day(state: State, vehicle: int) -> None:
-    """Call after a change to the vehicle's kind, trips or timetable. With a roster, all costs are entered here."""
-    roster, trip, travel = state.plan.roster, state.plan.roster.first_trip[vehicle], 0.0
+    """Call after a change to the vehicle's type, trips or timetable."""
+    roster = state.plan.roster
+    travel = 0.0
+    trip = roster.first_trip[vehicle]
     while trip != NONE:
-        travel, trip = travel + state.plan.tours.travel[trip], roster.next_trip[trip]
+        travel += state.plan.tours.travel[trip]
+        trip = roster.next_trip[trip]
     roster.travel[vehicle] = travel
-    cost = 0.0 if roster.vehicle_type[vehicle] == NONE else day_cost(state, vehicle, roster.vehicle_type[vehicle])
+    vehicle_type = roster.vehicle_type[vehicle]
+    cost = 0.0 if vehicle_type == NONE else day_cost(state, vehicle, vehicle_type)
     state.plan.cost += cost - roster.cost[vehicle]
     roster.cost[vehicle] = cost
     if state.data.has_range:
@@ -44,51 +51,56 @@ def reprice_day(state: State, vehicle: int) -> None:
 
 
 @inline
-def _book(state: State, cost: float) -> None:
+def _book_cost(state: State, cost: float) -> None:
     if not state.data.has_roster:
         state.plan.cost += cost
 
 
 @inline
 def book_stop(state: State, route: int, site: int, sign: int, change: float) -> None:
-    """Enter a stop that is added or taken out, and the change in travel, in the totals of a touched route."""
+    """Add a stop to the totals of a touched route, or with a `sign` of -1 take it out. Travel grows by `change`."""
     data, tours = state.data, state.plan.tours
     tours.size[route] += sign
     tours.travel[route] += change
-    _book(state, change)
-    if tours.size[route] == (sign > 0):
-        _book(state, sign * data.route_cost)
+    _book_cost(state, change)
+    opens_or_empties_route = tours.size[route] == (1 if sign > 0 else 0)
+    if opens_or_empties_route:
+        _book_cost(state, sign * data.route_cost)
         state.plan.routes_used += sign
-    if data.weighs_depots:
+    if data.has_depot_capacities:
         load_depot(state, depot_of(tours, route), sign * state.plan.site_loads[site, 0])
+    # Most instances have one column, which is quicker outside the loop.
     tours.load[route, 0] += sign * state.plan.site_loads[site, 0]
-    for product in range(1, tours.load.shape[1]):
-        tours.load[route, product] += sign * state.plan.site_loads[site, product]
+    for column in range(1, tours.load.shape[1]):
+        tours.load[route, column] += sign * state.plan.site_loads[site, column]
 
 
 @jit
 def book_route(state: State, route: int, sign: int) -> None:
-    """Add a whole route's cost and load to the totals, or take them out."""
-    data, tours, depot = state.data, state.plan.tours, depot_of(state.plan.tours, route)
-    used = sign * (tours.size[route] > 0)
-    _book(state, sign * tours.travel[route] + used * data.route_cost)
-    state.plan.routes_used += used
-    if data.weighs_depots:
-        load_depot(state, depot, sign * tours.load[route, 0])
+    """Add a whole route's cost and load to the totals, or with a `sign` of -1 take them out."""
+    data, tours = state.data, state.plan.tours
+    routes = sign if tours.size[route] else 0
+    _book_cost(state, sign * tours.travel[route] + routes * data.route_cost)
+    state.plan.routes_used += routes
+    if data.has_depot_capacities:
+        load_depot(state, depot_of(tours, route), sign * tours.load[route, 0])
 
 
 @jit
 def adapt_weights(state: State, target: float, step: float) -> None:
-    penalties, total = state.penalties, 0.0
+    """Move the weight of each limit in use by a step, so that it is broken for the `target` share of the time."""
+    penalties = state.penalties
+    total = 0.0
     for route in range(state.plan.route_count):
         if state.plan.tours.size[route]:
             total += adapt(penalties.load, route, target, step) + adapt(penalties.length, route, target, step)
-    for vehicle in range(state.plan.route_count if state.data.has_roster else 0):
-        if state.plan.roster.vehicle_type[vehicle] != NONE:
-            total += adapt(penalties.time_warp, vehicle, target, step) + adapt(
-                penalties.overtime, vehicle, target, step
-            )
-            total += adapt(penalties.range, vehicle, target, step)
-    for depot in range(state.data.depots if state.data.weighs_depots else 0):
-        total += adapt(penalties.depot, depot, target, step)
+    if state.data.has_roster:
+        for vehicle in range(state.plan.route_count):
+            if state.plan.roster.vehicle_type[vehicle] != NONE:
+                time_warp = adapt(penalties.time_warp, vehicle, target, step)
+                total += time_warp + adapt(penalties.overtime, vehicle, target, step)
+                total += adapt(penalties.range, vehicle, target, step)
+    if state.data.has_depot_capacities:
+        for depot in range(state.data.depots):
+            total += adapt(penalties.depot, depot, target, step)
     penalties.total = total

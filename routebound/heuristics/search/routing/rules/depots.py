@@ -9,17 +9,12 @@ from routebound.jit import inline
 @inline
 def depot_price(state: State, depot: int, load: float) -> float:
     """For shipping this much more."""
-    return state.penalties.depot.weight[depot] * growth(
-        state.plan.depot_load[depot], load, state.scope.depot_room[depot]
-    )
+    added_excess = growth(state.plan.depot_load[depot], load, state.scope.depot_room[depot])
+    return state.penalties.depot.weight[depot] * added_excess
 
 
 @inline
 def load_depot(state: State, depot: int, load: float) -> None:
     state.plan.depot_load[depot] += load
-    set_violation(
-        state.penalties,
-        state.penalties.depot,
-        depot,
-        max(state.plan.depot_load[depot] - state.scope.depot_room[depot], 0.0),
-    )
+    excess = max(state.plan.depot_load[depot] - state.scope.depot_room[depot], 0.0)
+    set_violation(state.penalties, state.penalties.depot, depot, excess)

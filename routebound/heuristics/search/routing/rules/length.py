@@ -49,9 +49,10 @@ def length_price(state: State, route: int, stops: int, travel: float) -> float:
 
 
 @inline
-def lone_length_violation(state: State, trip: float) -> float:
+def lone_length_violation(state: State, travel: float) -> float:
     """Of a new route with one stop."""
-    return float(violation_of(trip + state.data.service_time - state.data.route_limit, state.data.stops_per_length))
+    excess = travel + state.data.service_time - state.data.route_limit
+    return float(violation_of(excess, state.data.stops_per_length))
 
 
 @inline
@@ -64,6 +65,7 @@ def reprice_length(state: State, route: int) -> None:
 
 @inline
 def reprice_range(state: State, vehicle: int) -> None:
-    roster, vehicle_type = state.plan.roster, state.plan.roster.vehicle_type[vehicle]
+    roster = state.plan.roster
+    vehicle_type = roster.vehicle_type[vehicle]
     violation = 0.0 if vehicle_type == NONE else range_violation(state, vehicle_type, roster.travel[vehicle])
     set_violation(state.penalties, state.penalties.range, vehicle, violation)

@@ -12,16 +12,18 @@ from routebound.jit import Floats, Floats2, Ints, Record, inline, ints, jit
 from routebound.numeric.fleet import VehicleType
 from routebound.numeric.network import Network
 
-# The kind of an idle vehicle, the trip after the last, and the home of a kind that may start anywhere.
+# The type of an idle vehicle, the trip after the last, and the depot of a type that may start anywhere.
 NONE = -1
+# In the cheapest stand-ins for missing roads: more than a dear road costs, and less than a missing one.
+_RANGE_IF_FREE = 3
 
 
 class Fleet(Record):
-    """By kind. Kinds with the same `hours` can take over each other's timetables."""
+    """By vehicle type. Types of one `timetable_group` can take over each other's days with no change in times."""
 
     capacity: Floats2
     depot: Ints
-    hours: Ints
+    timetable_group: Ints
     route_cost: Floats
     rate: Floats
     minute_cost: Floats
@@ -30,6 +32,7 @@ class Fleet(Record):
     reload_minutes: Floats
     least_route_cost: float
     least_rate: float
+    # Whether every type has so many vehicles that it will hardly run out.
     is_ample: bool
 
 
@@ -39,20 +42,20 @@ def build_fleet(vehicle_types: Sequence[VehicleType], network: Network, customer
 
     hours = np.column_stack([each("shift"), each("reload_minutes")])
     # No cost keeps a vehicle that drives for nothing off a missing road, so its range must.
-    free_travel = 3 * least_stand_in(network)
+    range_if_free = np.where(each("rate") > 0, np.inf, _RANGE_IF_FREE * least_stand_in(network))
     return Fleet(
         capacity=capacity,
-        depot=np.array([NONE if vehicle_type.depot is None else vehicle_type.depot for vehicle_type in vehicle_types]),
-        hours=np.unique(hours, axis=0, return_inverse=True)[1].ravel(),
+        depot=np.nan_to_num(each("depot"), nan=NONE),
+        timetable_group=np.unique(hours, axis=0, return_inverse=True)[1].ravel(),
         route_cost=each("route_cost"),
         rate=each("rate"),
         minute_cost=each("minute_cost"),
         max_minutes=each("max_minutes") * SOLVER_SLACK,
-        max_travel=np.minimum(each("max_travel") * SOLVER_SLACK, np.where(each("rate") > 0, np.inf, free_travel)),
+        max_travel=np.minimum(each("max_travel") * SOLVER_SLACK, range_if_free),
         reload_minutes=each("reload_minutes"),
         least_route_cost=float(each("route_cost").min()),
-        is_ample=all(2 * vehicle_type.count > customers for vehicle_type in vehicle_types),
         least_rate=float(each("rate").min()),
+        is_ample=bool((each("count") > customers / 2).all()),
     )
 
 
@@ -62,12 +65,17 @@ def route_end(vehicle_type: int, depot: int) -> int:
     return depot
 
 
-class Roster(Record):
-    """A vehicle's day is a chain of routes. An empty route is on no chain."""
+@inline
+def reloads(fleet: Fleet, vehicle_type: int) -> bool:
+    return bool(fleet.reload_minutes[vehicle_type] < np.inf)
 
-    # By kind.
+
+class Roster(Record):
+    """A vehicle's day is a chain of routes, its trips. An empty route is on no chain."""
+
+    # By vehicle type: how many are not in use.
     idle: Ints
-    # By vehicle. `lateness` and `minutes` come from its timetable, and `cost` is what the plan's total holds of it.
+    # By vehicle. `time_warp` and `minutes` come from its timetable, and `cost` is its part of the plan's cost.
     vehicle_type: Ints
     first_trip: Ints
     time_warp: Floats
@@ -120,20 +128,18 @@ def touch_day(roster: Roster, tours: Tours, vehicle: int) -> None:
     """Call before any change to a vehicle or its chain. It touches all its trips."""
     if roster.touched_in[vehicle] == tours.change:
         return
-    roster.touched_in[vehicle], roster.touched[roster.touched_count] = tours.change, vehicle
+    roster.touched_in[vehicle] = tours.change
+    roster.touched[roster.touched_count] = vehicle
     roster.touched_count += 1
-    roster.former_type[vehicle], roster.former_first_trip[vehicle] = (
-        roster.vehicle_type[vehicle],
-        roster.first_trip[vehicle],
-    )
-    roster.former_time_warp[vehicle], roster.former_minutes[vehicle] = (
-        roster.time_warp[vehicle],
-        roster.minutes[vehicle],
-    )
+    roster.former_type[vehicle] = roster.vehicle_type[vehicle]
+    roster.former_first_trip[vehicle] = roster.first_trip[vehicle]
+    roster.former_time_warp[vehicle] = roster.time_warp[vehicle]
+    roster.former_minutes[vehicle] = roster.minutes[vehicle]
     route = roster.first_trip[vehicle]
     while route != NONE:
         touch(tours, route)
-        roster.former_next_trip[route], route = roster.next_trip[route], roster.next_trip[route]
+        roster.former_next_trip[route] = roster.next_trip[route]
+        route = roster.next_trip[route]
 
 
 @inline
@@ -152,16 +158,18 @@ def add_trip(roster: Roster, vehicle: int, route: int, previous: int) -> None:
     """After the trip `previous`, or first if that is NONE."""
     roster.vehicle[route] = vehicle
     if previous == NONE:
-        roster.next_trip[route], roster.first_trip[vehicle] = roster.first_trip[vehicle], route
+        roster.next_trip[route] = roster.first_trip[vehicle]
+        roster.first_trip[vehicle] = route
     else:
-        roster.next_trip[route], roster.next_trip[previous] = roster.next_trip[previous], route
+        roster.next_trip[route] = roster.next_trip[previous]
+        roster.next_trip[previous] = route
 
 
 @jit
 def drop_trip(roster: Roster, route: int) -> int:
     """Gives the trip that it followed."""
-    vehicle, previous = roster.vehicle[route], NONE
-    trip = roster.first_trip[vehicle]
+    vehicle = roster.vehicle[route]
+    previous, trip = NONE, roster.first_trip[vehicle]
     while trip != route:
         previous, trip = trip, roster.next_trip[trip]
     if previous == NONE:
@@ -173,6 +181,7 @@ def drop_trip(roster: Roster, route: int) -> int:
 
 @jit
 def restore_days(roster: Roster) -> None:
+    """Undo the changes to the touched vehicles."""
     for entry in range(roster.touched_count):
         vehicle = roster.touched[entry]
         set_type(roster, vehicle, roster.former_type[vehicle])
@@ -180,5 +189,6 @@ def restore_days(roster: Roster) -> None:
         roster.minutes[vehicle] = roster.former_minutes[vehicle]
         route = roster.first_trip[vehicle] = roster.former_first_trip[vehicle]
         while route != NONE:
-            roster.vehicle[route], roster.next_trip[route] = vehicle, roster.former_next_trip[route]
+            roster.vehicle[route] = vehicle
+            roster.next_trip[route] = roster.former_next_trip[route]
             route = roster.next_trip[route]

@@ -1,6 +1,6 @@
-"""The price of not fitting. Limits may be passed, at a penalty: a violation times a weight.
+"""Soft limits. A limit may be passed at a penalty, which is the violation times a weight.
 
-Each route and each depot has weights of its own. With one weight for all, the tightest route would make
+Each route, vehicle and depot has weights of its own. With one weight for all, the tightest route would make
 the limits hard everywhere.
 """
 
@@ -12,14 +12,16 @@ from routebound.heuristics.search.weights import adapted
 from routebound.jit import Floats, Record, inline
 from routebound.jit.lanes import Lanes
 
+# A violation is excess * (excess + this), with the excess in typical stops.
 _LINEAR_PART = 0.7
+# The greatest weight, as a multiple of the least.
 _WEIGHT_RANGE = 1e9
-# The weight, in spacings, at which a route that is yet to be opened is expected to break a rule.
+# A route that is yet to be opened has no weights. Its violations are priced at this many spacings.
 LAST_RESORT = 1000.0
 
 
 class SoftLimit(Record):
-    """By route, by vehicle or by depot."""
+    """By its holder: a route, a vehicle or a depot."""
 
     violation: Floats
     weight: Floats
@@ -33,14 +35,17 @@ class Penalties(Record):
     overtime: SoftLimit
     range: SoftLimit
     depot: SoftLimit
-    # While a plan is stirred: what room for a typical stop is worth, and the weight of the squared excess.
-    worth: float = 0.0
-    crowding: float = 1.0
+    # The Metropolis stage prices loads by an augmented Lagrangian instead, in typical stops: these are its multiplier
+    # and the weight of its square.
+    load_multiplier: float = 0.0
+    square_weight: float = 1.0
+    # The sum of the penalties, and the number of violations above zero.
     total: float = 0.0
     broken: int = 0
 
 
-BY_ROUTE, BY_VEHICLE = ("load", "length"), ("time_warp", "overtime", "range")
+BY_ROUTE = ("load", "length")
+BY_VEHICLE = ("time_warp", "overtime", "range")
 
 
 def empty_penalties(routes: int, depots: int) -> Penalties:
@@ -63,8 +68,8 @@ def trip_violation(penalties: Penalties, route: int) -> float:
 
 @inline
 def day_violation(penalties: Penalties, vehicle: int) -> float:
-    in_time = penalties.time_warp.violation[vehicle] + penalties.overtime.violation[vehicle]
-    return float(in_time + penalties.range.violation[vehicle])
+    of_times = penalties.time_warp.violation[vehicle] + penalties.overtime.violation[vehicle]
+    return float(of_times + penalties.range.violation[vehicle])
 
 
 @inline
@@ -83,6 +88,7 @@ def set_violation(penalties: Penalties, limit: SoftLimit, holder: int, violation
 @inline
 def adapt(limit: SoftLimit, holder: int, target: float, step: float) -> float:
     """Gives the penalty at the new weight."""
-    violation, least = limit.violation[holder], limit.least_weight
-    limit.weight[holder] = adapted(limit.weight[holder], violation > 0, target, step, least, _WEIGHT_RANGE * least)
+    violation = limit.violation[holder]
+    least, most = limit.least_weight, _WEIGHT_RANGE * limit.least_weight
+    limit.weight[holder] = adapted(limit.weight[holder], violation > 0, target, step, least, most)
     return float(limit.weight[holder] * violation)

@@ -1,4 +1,4 @@
-"""What the engine is changing: the plan, its penalties, and the change being tried."""
+"""What the engine is changing: the plan, its penalties, and the change being tried. Each thread has its own."""
 
 import numpy as np
 
@@ -6,22 +6,24 @@ from routebound.heuristics.rng import Rng
 from routebound.heuristics.search.routing.state.compartments import Compartments, build_compartments
 from routebound.heuristics.search.routing.state.data import Data
 from routebound.heuristics.search.routing.state.edges import Edges, empty_edges
-from routebound.heuristics.search.routing.state.fleet import Roster, empty_roster
+from routebound.heuristics.search.routing.state.fleet import NONE, Roster, empty_roster
 from routebound.heuristics.search.routing.state.penalties import Penalties, empty_penalties
 from routebound.heuristics.search.routing.state.timetable import Timetable, empty_timetable
 from routebound.heuristics.search.tours import Tours, empty_tours
-from routebound.jit import Flags, Floats, Floats2, Ints, Links, Record, flags, inline, ints, jit
+from routebound.jit import Flags, Floats, Floats2, Ints, Links, Record, flags, inline, ints, jit, unsigned
 from routebound.jit.lanes import WIDTH, Singles2, blocks
 from routebound.numeric.routing import RoutingProblem
 
 
 class Scope(Record):
-    """What a run may use. `home` is each order's nearest depot among those, and `remoteness` the round trip."""
+    """What a run may use."""
 
+    # By depot.
     depot_room: Floats
     depot_allowed: Flags
+    # By order: its nearest allowed depot, and the cost of driving there and back.
     home: Ints
-    remoteness: Floats
+    round_trip: Floats
     # By customer: whether the run may serve it, if it is not served now.
     on_offer: Flags
     vehicles: int = 0
@@ -33,10 +35,11 @@ class Plan(Record):
     edges: Edges
     roster: Roster
     # The stop that drops each order, and what each stop drops. A served customer's first site is in use.
-    # Two more rows of loads follow the sites': one of zeros, and one to try a part of a stop.
+    # The rows of `no_site` and `scratch_site` follow the sites'.
     order_site: Links
     site_loads: Floats2
     depot_load: Floats
+    # Without the penalties and the depots' opening costs.
     cost: float = 0.0
     routes_used: int = 0
     # The routes from this one on have never been used.
@@ -46,25 +49,27 @@ class Plan(Record):
 class Trial(Record):
     """The change being tried."""
 
-    # The customers taken out, their former stops, and which of those dropped each order.
+    # The customers to be inserted, and their ranks in the sequence of insertion.
     removed: Ints
+    ranks: Singles2
+    # The stops taken out; by site, the last trial that took it; and by order, the stop that dropped it.
     taken: Links
     taken_in: Ints
     former_order_site: Links
-    ranks: Singles2
     # The stops put back, in order; by site, the stop that each follows and its route.
     placed: Links
     placed_after: Links
     placed_route: Links
-    # By site, whose trip its cheapest new route would be: a vehicle's after some trip, or a new one's of some kind.
+    # By site, whose trip its cheapest new route would be: a vehicle's after some trip, or a new one's of some type.
     new_vehicle: Ints
     new_previous: Ints
     new_type: Ints
     times: Timetable
     compartments: Compartments
+    # Working space, by customer.
     seen: Flags
     # A stop that may not go back to its route, if there is one.
-    tabu_site: int = -1
+    tabu_site: int = NONE
     removed_count: int = 0
     taken_count: int = 0
     placed_count: int = 0
@@ -81,13 +86,14 @@ class State(Record):
 
 
 def empty_state(problem: RoutingProblem, data: Data, rng: Rng) -> State:
-    (orders, products), routes = data.order_loads.shape, problem.vehicles
-    tours = empty_tours(data.metric, data.order_nodes, routes, products)
+    orders, columns = data.order_loads.shape
+    routes = problem.vehicles
+    tours = empty_tours(data.metric, data.order_nodes, routes, columns)
     scope = Scope(
         depot_room=np.zeros(data.depots),
         depot_allowed=flags(data.depots),
         home=ints(orders),
-        remoteness=np.zeros(orders),
+        round_trip=np.zeros(orders),
         on_offer=flags(orders),
     )
     plan = Plan(
@@ -100,10 +106,10 @@ def empty_state(problem: RoutingProblem, data: Data, rng: Rng) -> State:
     )
     trial = Trial(
         removed=ints(orders),
+        ranks=blocks(orders // WIDTH + 1, np.float32),
         taken=ints(orders),
         taken_in=ints(orders + routes),
         former_order_site=ints(orders),
-        ranks=blocks(orders // WIDTH + 1, np.float32),
         placed=ints(orders),
         placed_after=ints(orders),
         placed_route=ints(orders),
@@ -125,8 +131,20 @@ def objective(state: State) -> float:
 
 @inline
 def no_site(state: State) -> int:
-    """One with no loads."""
+    """A row of `site_loads` that is always zero."""
     return state.plan.tours.first_anchor
+
+
+@inline
+def scratch_site(state: State) -> int:
+    """A row of `site_loads` in which a move may add up loads."""
+    return unsigned(state.plan.tours.first_anchor + 1)
+
+
+@inline
+def clear_scratch_site(state: State) -> None:
+    for column in range(state.plan.site_loads.shape[1]):
+        state.plan.site_loads[scratch_site(state), column] = 0.0
 
 
 @inline
@@ -137,9 +155,10 @@ def is_taken(state: State, site: int) -> bool:
 @jit
 def gather_loads(state: State, customer: int) -> None:
     """Bring the loads of a customer's stops in line with `order_site`."""
-    data = state.data
-    for product in range(data.order_loads.shape[1]):
-        for order in range(customer, customer + data.order_count[customer]):
-            state.plan.site_loads[order, product] = 0.0
-        for order in range(customer, customer + data.order_count[customer]):
-            state.plan.site_loads[state.plan.order_site[order], product] += data.order_loads[order, product]
+    data, plan = state.data, state.plan
+    end = customer + data.order_count[customer]
+    for column in range(data.order_loads.shape[1]):
+        for site in range(customer, end):
+            plan.site_loads[site, column] = 0.0
+        for order in range(customer, end):
+            plan.site_loads[plan.order_site[order], column] += data.order_loads[order, column]

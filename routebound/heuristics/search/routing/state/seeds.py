@@ -1,27 +1,32 @@
-"""Where the next change is tried."""
+"""Chooses the seed of each iteration: the customer around which the next change is tried."""
 
 from routebound.heuristics.rng import below, uniform
 from routebound.heuristics.search.routing.state.penalties import day_violation, trip_violation
 from routebound.heuristics.search.routing.state.records import State
 from routebound.jit import Links, Record, inline, jit
 
-# A large plan is numbered by location and swept, so that the data in use stay in the processor's cache.
-LEAST_SWEPT, _WINDOW = 1500, 128
-_MENDING_RATE = 0.3
+# From this many customers on, they are numbered by location, and seeds are drawn from a window that sweeps over them.
+# The data in use then stay in the processor's cache.
+LEAST_SWEPT = 1500
+_SWEEP_WINDOW = 128
+# While a run focuses on repairs, this share of the seeds lies on infeasible routes.
+_REPAIR_RATE = 0.3
 
 
 class Seeds(Record):
-    """If a run `mends`, it dwells on the routes to `mend`: those that broke a rule when the weights last adapted."""
-
     customers: Links
-    mend: Links
-    mends: bool = False
-    mend_count: int = 0
+    # If the run `focuses_on_repairs`: the routes that broke a rule when the weights last adapted.
+    infeasible_routes: Links
+    focuses_on_repairs: bool = False
+    infeasible_count: int = 0
+    # Of the sweep, in `customers`.
     position: int = 0
 
 
 @inline
-def is_broken(state: State, route: int) -> bool:
+def _is_infeasible(state: State, route: int) -> bool:
+    if not state.plan.tours.size[route]:
+        return False
     violation = trip_violation(state.penalties, route)
     if state.data.has_roster:
         violation += day_violation(state.penalties, state.plan.roster.vehicle[route])
@@ -30,20 +35,24 @@ def is_broken(state: State, route: int) -> bool:
 
 @jit
 def list_infeasible(seeds: Seeds, state: State) -> None:
-    seeds.mend_count = 0
-    for route in range(state.plan.route_count if seeds.mends else 0):
-        if state.plan.tours.size[route] and is_broken(state, route):
-            seeds.mend[seeds.mend_count] = route
-            seeds.mend_count += 1
+    seeds.infeasible_count = 0
+    if not seeds.focuses_on_repairs:
+        return
+    for route in range(state.plan.route_count):
+        if _is_infeasible(state, route):
+            seeds.infeasible_routes[seeds.infeasible_count] = route
+            seeds.infeasible_count += 1
 
 
 @jit
-def _seed_to_mend(seeds: Seeds, state: State, otherwise: int) -> int:
-    tours, entry = state.plan.tours, below(state.rng, seeds.mend_count)
-    route = seeds.mend[entry]
-    if not (tours.size[route] and is_broken(state, route)):
-        seeds.mend_count -= 1
-        seeds.mend[entry] = seeds.mend[seeds.mend_count]
+def _seed_to_repair(seeds: Seeds, state: State, otherwise: int) -> int:
+    """A random customer of a random listed route. If that route is feasible by now, it leaves the list instead."""
+    tours = state.plan.tours
+    entry = below(state.rng, seeds.infeasible_count)
+    route = seeds.infeasible_routes[entry]
+    if not _is_infeasible(state, route):
+        seeds.infeasible_count -= 1
+        seeds.infeasible_routes[entry] = seeds.infeasible_routes[seeds.infeasible_count]
         return otherwise
     site = tours.after[tours.first_anchor + route]
     for _ in range(below(state.rng, tours.size[route])):
@@ -58,5 +67,7 @@ def next_seed(seeds: Seeds, state: State) -> int:
         seed = seeds.customers[below(state.rng, count)]
     else:
         seeds.position = seeds.position + 1 if seeds.position < count else 0
-        seed = seeds.customers[(seeds.position + below(state.rng, _WINDOW)) % count]
-    return _seed_to_mend(seeds, state, seed) if seeds.mend_count and uniform(state.rng) < _MENDING_RATE else seed
+        seed = seeds.customers[(seeds.position + below(state.rng, _SWEEP_WINDOW)) % count]
+    if seeds.infeasible_count and uniform(state.rng) < _REPAIR_RATE:
+        return _seed_to_repair(seeds, state, seed)
+    return seed
