@@ -52,9 +52,9 @@ def test_slices_that_seem_to_take_no_time_do_not_inflate_the_pace(coarse_time, s
     assert coarse_time.seconds < seconds + 5 * CoarseTime.TICK
 
 
-def test_urgency_stops_growing_at_the_end_of_a_run():
+def test_the_floor_of_the_weights_stops_growing_at_the_end_of_a_run():
     adaptation = Adaptation(first_target=0.15, strict_from=0.78, reach=60, steps=(0.005, 1.0))
-    assert adaptation.urgency(16) == adaptation.urgency(1) == 1000
+    assert adaptation.floor_factor(16) == adaptation.floor_factor(1) == 1000
 
 
 def test_time_is_set_aside_only_from_a_budget_in_seconds():
