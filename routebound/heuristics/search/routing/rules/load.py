@@ -16,10 +16,13 @@ def _delivered(amount: float) -> LoadSegment:
 
 @inline
 def _highest_load(state: State, route: int, site: int, column: int) -> float:
-    """On the route, with the site added. All loads are deliveries, so it does not matter where the site goes."""
+    """On the route, with the site added.
+
+    All loads are deliveries. So it does not matter where the site goes, and the load is highest on leaving the depot.
+    """
     on_route = _delivered(state.plan.tours.load[route, column])
     at_site = _delivered(state.plan.site_loads[site, column])
-    return merge_loads(on_route, at_site).highest
+    return merge_loads(on_route, at_site).delivery
 
 
 @inline
