@@ -7,7 +7,6 @@ for half of the stop at each end, and at a depot for half of a trip. ends[e] is 
     visits    1 <= x(edges at i) / 2 + u[i] <= the orders of i
     balance   x(arcs into i) = x(arcs out of i)                 if costs are asymmetric, so that edges are arcs
     routes    the fewest <= sum ends[e] x[e] <= the most
-    length    sum length[e] x[e] <= route limit * sum ends[e] x[e]
     depots    sum capacity[d] y[d] >= the demand,  sum y[d] >= the fewest
     cuts      x(edges across S) / 2 + relief * y[d] >= the routes that S needs
 
@@ -52,8 +51,6 @@ _STALL_GAIN = 3e-4
 _PENALTY_FACTOR = 10
 # HiGHS gets costs scaled as if this share of the dearest were typical.
 _TYPICAL_SHARE = 0.25
-# Any share of the route limit above 1 rules an edge out.
-_TOO_LONG = 2
 _NEGLIGIBLE = 1e-9
 _NO_DUAL = 1e-12
 
@@ -110,14 +107,13 @@ class EdgeLP:
         self._plain = plain = capped(without_rules(problem), cap)
         self._nodes = nodes = len(plain.network)
         self._routes_row = 2 * nodes
-        self._length_row = 2 * nodes + 1
         self._ends = (np.arange(nodes) < plain.depots) / 2
         (vehicle,), paid_once = as_one_vehicle(problem, relaxed_fleet(problem), plain.fewest_routes)
         self._offset = plain.sunk_cost + paid_once
         network = vehicle.costs.network(problem)
         at_end = np.minimum(vehicle.costs.of_stops(problem), cap) / 2 + min(vehicle.costs.per_trip, cap) * self._ends
         self._costs = np.minimum(network.matrix, cap) + (at_end[:, None] + at_end)
-        self._is_directed = not (network.symmetric and plain.network.symmetric)
+        self._is_directed = not network.symmetric
         self._most_visits = np.diff(plain.first_order).astype(float)
         self._most_uses = self._most_uses_of_edges()
         self._optional = np.flatnonzero(np.isfinite(plain.unserved_costs))
@@ -145,9 +141,9 @@ class EdgeLP:
     def _set_up_rows(self) -> None:
         plain = self._plain
         balance = np.zeros(self._nodes)
-        totals_lower = [plain.fewest_routes, -np.inf, min(plain.fewest_depots, 1), plain.fewest_depots]
+        totals_lower = [plain.fewest_routes, min(plain.fewest_depots, 1), plain.fewest_depots]
         self._lower = np.concatenate([self._most_visits > 0, balance, totals_lower])
-        self._upper = np.concatenate([self._most_visits, balance, [plain.vehicles, 0, np.inf, np.inf]])
+        self._upper = np.concatenate([self._most_visits, balance, [plain.vehicles, np.inf, np.inf]])
         demand = plain.required_demands[:, 0].sum()
         self._depot_columns = np.zeros((len(self._lower), plain.depots))
         self._depot_columns[-2] = np.minimum(plain.depot_capacities * BOUND_SLACK / demand, 1) if demand else 1
@@ -155,8 +151,7 @@ class EdgeLP:
 
     def _without_edges(self) -> LinearProgram:
         plain = self._plain
-        artificial = self._lower.copy()
-        artificial[self._length_row] = 0
+        artificial = self._lower
         unserved_costs = plain.unserved_costs[self._optional]
         dearest = max(self._costs.max(), unserved_costs.max(initial=0))
         penalty = _PENALTY_FACTOR * (self._nodes * dearest + plain.opening_costs.sum()) or 1.0
@@ -182,13 +177,6 @@ class EdgeLP:
         tails, heads = np.nonzero((is_near | is_near.T) & (self._most_uses > 0))
         return tails, heads
 
-    def _length_entries(self, tails: Any, heads: Any) -> Array:
-        """What an edge adds to all routes' length, in route limits, less what it adds to their number."""
-        plain = self._plain
-        ends = self._ends[tails] + self._ends[heads]
-        length = plain.network.matrix[tails, heads] + plain.service_time * (1 - ends)
-        return np.asarray(np.minimum(length / (plain.route_limit * BOUND_SLACK), _TOO_LONG) - ends)
-
     def _cut_entries(self, cuts: list[Cut], tails: Indices, heads: Indices) -> Any:
         members = np.array([cut.members for cut in cuts], dtype=bool).reshape(-1, self._nodes)
         depots = np.array([cut.depot for cut in cuts], dtype=np.intp)[:, None]
@@ -205,7 +193,7 @@ class EdgeLP:
         blocks = [
             (leaving + entering) / 2,
             (entering - leaving) * self._is_directed,
-            np.array([self._ends[tails] + self._ends[heads], self._length_entries(tails, heads)]),
+            np.array([self._ends[tails] + self._ends[heads]]),
             np.zeros((2, len(tails))),
             self._cut_entries(self.cuts, tails, heads),
         ]
@@ -256,8 +244,6 @@ class EdgeLP:
         balance = row_duals[nodes : 2 * nodes] * ~is_depot * self._is_directed
         reduced = self._costs - (at_end - balance)[:, None] - (at_end + balance)
         reduced -= crossing_prices(self.cuts, cut_duals, nodes)
-        if length_dual := row_duals[self._length_row]:
-            reduced -= length_dual * self._length_entries(np.arange(nodes)[:, None], np.arange(nodes))
         # A depot cut does not count its own depot's edges.
         for cut, dual in zip(self.cuts, cut_duals, strict=True):
             if cut.depot != NO_DEPOT and dual > 0:

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+import routebound as rb
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.edge_lp import climb_edges
 from routebound.numeric.routing import RoutingProblem
@@ -15,3 +16,11 @@ def test_counting_and_cuts_stay_below_the_optimum(instance):
     climb_edges(problem, run)
     assert 0 < counting_bound(problem) <= optimum(instance) * MARGIN
     assert 0 < (run.ledger.bound or math.inf) <= optimum(instance) * MARGIN
+
+
+def test_routes_do_not_start_from_a_depot_that_is_not_paid_for():
+    places = [[0, 0], [100, 0], [100, 1], [100, 2], [100, 3]]
+    instance = rb.LRP(coordinates=places, opening_costs=[1, 150], demands=[1, 1, 1], capacities=3)
+    run = new_run(instance)
+    climb_edges(RoutingProblem.of(instance), run)
+    assert run.ledger.bound == pytest.approx(150 + 6) == optimum(instance)

@@ -147,9 +147,11 @@ def separate(problem: RoutingProblem, flows: Flows, known: set[tuple[bytes, int]
     """Violated cuts that are not among the known ones, the most violated for their size first."""
     rng = np.random.default_rng(len(known))
     components = _component_sets(problem, flows.between)
-    open_depots = [] if problem.depots == 1 else np.flatnonzero(flows.opened > _TRACE).tolist()
+    # The edge LP drives from depots that it has not opened, until their cuts forbid that.
+    is_in_use = (flows.opened > _TRACE) | (flows.between.sum(axis=1)[: problem.depots] > _TRACE)
+    depots = [] if problem.depots == 1 else np.flatnonzero(is_in_use).tolist()
     candidates = []
-    for depot in (NO_DEPOT, *open_depots):
+    for depot in (NO_DEPOT, *depots):
         scores, sets = _violated_sets(problem, flows, depot, components, rng)
         candidates += [(score, Cut(members, 0, depot)) for score, members in zip(scores, sets, strict=True)]
     candidates.sort(key=lambda candidate: -candidate[0])
