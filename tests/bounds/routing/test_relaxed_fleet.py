@@ -1,10 +1,13 @@
+from functools import cache
+
 import numpy as np
 import pytest
 
 import routebound as rb
+from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.edge_lp import climb_edges
-from routebound.bounds.routing.relaxation import without_rules
+from routebound.bounds.routing.relaxation import without_late_arcs, without_rules
 from routebound.bounds.routing.relaxed_fleet import as_one_vehicle, relaxed_fleet
 from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import MARGIN
@@ -27,10 +30,16 @@ def relaxed_cost(problem, tours, vehicles):
     return total
 
 
+@cache
+def planted(seed):
+    """Every other one has trips that share a vehicle's day or range."""
+    kinds = ("reloading", "hourly costs", "vehicle types", ("shifts", "ranges")[seed // 2 % 2]) if seed % 2 else ()
+    return planted_routing(seed, *kinds)
+
+
 @pytest.mark.parametrize("seed", case_seeds(10))
 def test_a_planted_plan_fits_the_relaxed_fleet_and_is_no_dearer_with_it(seed):
-    kinds = ("reloading", "hourly costs", "vehicle types", ("shifts", "ranges")[seed // 2 % 2]) if seed % 2 else ()
-    instance, plan = planted_routing(seed, *kinds)
+    instance, plan = planted(seed)
     problem = RoutingProblem.of(instance)
     tours = problem.to_tours(plan)
     costs = rb.check(instance, plan).costs
@@ -39,6 +48,20 @@ def test_a_planted_plan_fits_the_relaxed_fleet_and_is_no_dearer_with_it(seed):
     assert fleet.paid_once + relaxed_cost(problem, tours, [fleet.vehicles[tour.kind] for tour in tours]) <= driving
     one = as_one_vehicle(problem, fleet, without_rules(problem).fewest_routes)
     assert one.paid_once + relaxed_cost(problem, tours, one.vehicles * len(tours)) <= driving
+
+
+@pytest.mark.parametrize("seed", case_seeds(10))
+def test_no_trip_of_a_planted_plan_costs_less_than_its_duals_from_dual_ascent(seed, monkeypatch):
+    monkeypatch.setattr(subgradient, "_STEPS", 40)
+    instance, plan = planted(seed)
+    problem = RoutingProblem.of(instance)
+    cost = rb.check(instance, plan).cost
+    ascent = subgradient.ascend(without_late_arcs(problem), new_run(instance))
+    assert 0 < ascent.bound <= cost * MARGIN
+    vehicles = relaxed_fleet(problem).vehicles
+    for tour in problem.to_tours(plan):
+        trip = relaxed_cost(problem, [tour], [vehicles[tour.kind]]) + ascent.surcharges[tour.kind]
+        assert ascent.duals[list(tour.orders)].sum() <= trip + 1e-9 * cost
 
 
 def shuttle(trips, **vehicle):

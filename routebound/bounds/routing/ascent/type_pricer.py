@@ -11,7 +11,8 @@ from routebound.bounds.routing.relaxed_fleet import RelaxedFleet, order_fraction
 from routebound.common.arrays import Array
 from routebound.numeric.routing import RoutingProblem
 
-# A state is a stop option with a weight so far. A type may have the usual number, or a capacity of the usual weight.
+# A state is a stop option with a weight so far. One type may have the usual number, or a capacity of the usual weight.
+# Several types or depots get less each, by the square root of their number.
 _USUAL_STATES = 300_000
 _USUAL_WEIGHT = 210
 _MOST_STATES = 7_000_000
@@ -25,7 +26,7 @@ _SPARE_STATE_ARCS = 3
 _MOST_CELLS = 6000**2
 # The share of a route limit takes shortest paths.
 _MOST_CUSTOMERS_FOR_PATHS = 6000
-# A customer at the end of a road would start from the cost of a missing one. So this many medians are the most.
+# A typical cost is at most so many medians, since a huge entry may stand for a missing road.
 _OUTLIER = 100
 
 
@@ -47,6 +48,7 @@ class TypePricer:
         self.vehicle = vehicle = fleet.vehicles[vehicle_type]
         self.trip_shares = weights.of_order / weights.capacity
         self._weights = weights
+        self._cap = cap
         self._customer_of_order = problem.order_nodes - problem.depots
         network = vehicle.costs.network(problem)
         if network.given is not None:
@@ -66,11 +68,12 @@ class TypePricer:
     def typical_costs(self) -> tuple[Array, Array, Array]:
         """By order: an arc to a neighbour, the stop, and the order's share of a full trip straight there and back."""
         routes = self._routes
-        hops = np.minimum(routes.outward.near_costs, routes.homeward.near_costs)[:, :2].mean(axis=1)
+        nearest = np.minimum(routes.outward.near_costs, routes.homeward.near_costs)[:, :2]
+        hops = _typical(nearest, self._cap).mean(axis=1)
         legs = np.minimum(self._outward_legs, self._homeward_legs)[self.vehicle.depots].min(axis=0)
+        round_trips = 2 * _typical(legs, self._cap) + self._trip_cost
         customers = self._customer_of_order
-        trips = (2 * legs[customers] + self._trip_cost) * self.trip_shares
-        return _without_outliers(hops[customers]), self._stop_costs[customers], _without_outliers(trips)
+        return hops[customers], self._stop_costs[customers], round_trips[customers] * self.trip_shares
 
     def price(self, depot: int, duals: Array, surcharge: float, served: Array, all_arcs: bool) -> Priced:
         """A trip earns the `duals` of its orders, and pays the `surcharge`. It is to deliver `served` of each."""
@@ -85,8 +88,11 @@ class TypePricer:
         return Priced(routes.rate * self._weights.of_order, self._orders_by_options @ routes.counts, routes.trips)
 
 
-def _without_outliers(costs: Array) -> Array:
-    return np.asarray(np.minimum(costs, _OUTLIER * np.median(costs) or np.inf))
+def _typical(arcs: Array, cap: float) -> Array:
+    """With the median in place of a missing road, from whose cost no dual should start."""
+    is_road = arcs < cap
+    median = np.median(arcs[is_road]) if is_road.any() else cap
+    return np.where(is_road, np.minimum(arcs, _OUTLIER * median or np.inf), median)
 
 
 def type_pricers(problem: RoutingProblem, fleet: RelaxedFleet, cap: float) -> list[TypePricer] | None:
@@ -98,7 +104,7 @@ def type_pricers(problem: RoutingProblem, fleet: RelaxedFleet, cap: float) -> li
     if not vehicles or options > _USUAL_STATES or (len(vehicles) > 1 and len(vehicles) * cells > _MOST_CELLS):
         return None
     bases = sum(vehicle.depots.sum() for vehicle in vehicles)
-    usual_scale = _USUAL_STATES / (options * len(vehicles))
+    usual_scale = _USUAL_STATES / (options * len(vehicles) ** 0.5)
     least_scale = min(_USUAL_WEIGHT, _MOST_STATES / (options * len(vehicles))) / bases**0.5
     finest_scale = min(max(usual_scale, least_scale), _FINEST_SCALE, _MOST_STATE_ARCS / max(cells * len(vehicles), 1))
     by_route_limit = _route_limit_shares(problem)

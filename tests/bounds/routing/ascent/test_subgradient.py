@@ -64,3 +64,13 @@ def test_a_barred_customer_pays_for_the_type_that_may_come():
     truck = rb.Vehicle("truck", capacities=[3], barred=["1"])
     van = rb.Vehicle("van", capacities=[1], distance_cost=2)
     assert ascent_of(at_one_place([1] * 4, [truck, van])).bound == pytest.approx(20 + 40, rel=0.01)
+
+
+def test_duals_do_not_start_from_the_cost_of_missing_roads(monkeypatch):
+    monkeypatch.setattr(subgradient, "_STEPS", 40)
+    # Four rings of five customers. Each ring has a road from the depot to its first, and one back from its last.
+    distances = np.full((21, 21), math.inf)
+    for ring in np.arange(1, 21).reshape(4, 5):
+        distances[[0, *ring], [*ring, 0]] = 1
+    instance = rb.MCVRP(distances=distances, demands=[1] * 20, capacities=5)
+    assert ascent_of(instance).bound == pytest.approx(24, rel=0.05)
