@@ -11,8 +11,6 @@ from routebound.heuristics.search.production.state import add_visit, compartment
 from routebound.heuristics.search.production.window import Window, best_route, bound_deliveries, list_candidates
 from routebound.jit import inline, jit, unsigned
 
-# How often overloads pay their full penalty in a window of one period.
-_FULL_PENALTY_RATE = 0.8
 _SHIFT_RATE = 0.3
 
 
@@ -72,7 +70,7 @@ def _capacity_left(window: Window, visit: int, product: int) -> float:
 def _shift_overload(window: Window, source: int, target: int, visits: int) -> float:
     """Move an overload to an adjacent visit, as far as capacity and stocks allow and it pays. Returns the cost."""
     days = window.days
-    penalty = window.penalty_share * window.state.load_weight[window.chosen[source]]
+    penalty = window.state.load_weight[window.chosen[source]]
     cost = 0.0
     for product in range(window.least.shape[1]):
         delivered = 0.0
@@ -167,11 +165,6 @@ def _best_days(window: Window) -> int:
 def reinsert(window: Window, customer: int) -> bool:
     """The customer must have no visit in the window. Returns False if no day that it needs has a vehicle."""
     state = window.state
-    # Balancing can shift some overload away afterwards, so its full penalty would overstate its cost.
-    if window.length == 1 and uniform(state.rng) < _FULL_PENALTY_RATE:
-        window.penalty_share = 1.0
-    else:
-        window.penalty_share = uniform(state.rng) ** 0.5
     window.shifts_overloads = uniform(state.rng) < _SHIFT_RATE
     window.first_load_share = uniform(state.rng)
     bound_deliveries(window, customer)

@@ -43,9 +43,8 @@ class Window(Record):
     # The rest is drawn at random, to vary the reinsertion.
     # The share of what could be delivered early at a gain that is delivered early.
     early_share: float = 1.0
-    # The shares of the capacity duals, and of the penalties for overloads, that are charged.
+    # The share of the capacity duals that is charged.
     dual_share: float = 1.0
-    penalty_share: float = 1.0
     # Whether overloads shift to the adjacent visits. Routes are then first chosen for this share of the load.
     shifts_overloads: bool = False
     first_load_share: float = 1.0
@@ -126,7 +125,7 @@ def _capacity_cost(window: Window, route: int, product: int, load: float) -> flo
     compartment = compartment_of(state, route, product)
     dual = window.dual_share * state.capacity_dual[compartment]
     excess = max(0.0, load - max(spare_capacity(state, compartment), 0.0))
-    return float(dual * load + window.penalty_share * (state.load_weight[unsigned(route)] - dual) * excess)
+    return float(dual * load + (state.load_weight[unsigned(route)] - dual) * excess)
 
 
 @inline
