@@ -90,3 +90,10 @@ class CentralLP:
     def by_row(self, duals: Array) -> Array:
         """The standard form's duals as those of the program's rows."""
         return np.asarray(duals[: self.size] @ self._rows)
+
+    def standard_duals(self, row_duals: Array, reduced_costs: Array) -> Array:
+        """The other way round. `reduced_costs` are those of the program's own columns."""
+        duals = np.asarray(self._rows @ row_duals)
+        duals[-len(reduced_costs) :] = -reduced_costs
+        duals[self._equations :] = np.maximum(duals[self._equations :], 0)
+        return duals

@@ -19,7 +19,7 @@ from routebound.bounds.production.slices import Slices
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
 from routebound.bounds.routing.edge_lp import Handover, climb_edges
-from routebound.bounds.routing.ladder import climb_problem
+from routebound.bounds.routing.ladder import bound_problem
 from routebound.bounds.routing.one_product import one_product_relaxation
 from routebound.bounds.routing.proof import routing_ladder
 from routebound.bounds.routing.splitting.branching import price_compartments
@@ -52,7 +52,7 @@ def on_slices(method):
 
 def by_one_product(instance, run):
     if (relaxation := one_product_relaxation(instance, run)) is not None:
-        climb_problem(instance, *relaxation)
+        bound_problem(instance, *relaxation)
 
 
 ROUTING_METHODS = {

@@ -14,14 +14,17 @@ from routebound.bounds.production.proof import production_mip
 from routebound.bounds.production.slices import Slices
 from routebound.bounds.routing import ladder, relaxation
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
+from routebound.bounds.routing.branch_and_price.tightening import Tightening
 from routebound.bounds.routing.cuts import capacity
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.mip import routing_mip
-from routebound.bounds.routing.partitioning import pool, ryan_foster
+from routebound.bounds.routing.partitioning import ryan_foster
 from routebound.bounds.routing.pricing import enumeration, resources
+from routebound.bounds.routing.pricing.resources import Resource, Resources
 from routebound.models.production import visits
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.known_plan import KnownPlanLost
+from routebound.solver import sifting
 from routebound.solver.lagrangian import ReducedCosts
 from tests.bounds.watching import watch
 from tests.support.planted import planted_routing
@@ -71,7 +74,7 @@ def enumeration_that_loses_routes(monkeypatch):
 
 
 def pool_bounds_that_are_too_high(monkeypatch):
-    change_result(monkeypatch, pool, "lagrangian_bound", lambda bound: 1.0009 * bound)
+    change_result(monkeypatch, sifting, "lagrangian_bound", lambda bound: 1.0009 * bound)
 
 
 def splits_with_a_side_missing(monkeypatch):
@@ -82,7 +85,7 @@ def splits_with_a_side_missing(monkeypatch):
 @pytest.mark.parametrize(
     ("fault", "method", "step"),
     [
-        (cuts_that_ask_too_much, ladder.climb, "a capacity cut of the edge LP"),
+        (cuts_that_ask_too_much, ladder.compute_bound, "a capacity cut of the edge LP"),
         (cuts_that_ask_too_much, price_and_branch, "a capacity or subset-row cut of the master"),
         (pricing_with_smaller_vehicles, price_and_branch, "exact pricing"),
         (fixing_in_too_narrow_a_gap, price_and_branch, "fixing a count by its reduced cost"),
@@ -132,7 +135,7 @@ def test_closing_a_needed_arc_is_named(monkeypatch):
     instance = on_a_line(windows={"Ash": (30, 30), "Birch": (60, 60)})
     monkeypatch.setattr(relaxation, "BOUND_MINUTES", -1)
     with pytest.raises(KnownPlanLost, match="closing the arcs that windows forbid"):
-        watch(instance, rb.Plan((trip("Ash", "Birch"),)), partial(ladder.climb, instance))
+        watch(instance, rb.Plan((trip("Ash", "Birch"),)), partial(ladder.compute_bound, instance))
 
 
 def test_a_cut_that_the_model_gets_is_watched_too(routing, monkeypatch):
@@ -145,10 +148,13 @@ def test_a_cut_that_the_model_gets_is_watched_too(routing, monkeypatch):
 def test_planted_plans_catch_an_enumeration_that_keeps_only_the_cheapest_route(monkeypatch):
     """With reloading, that loses the dearer but quicker routes."""
     change_result(monkeypatch, enumeration, "share_matrices", np.zeros_like)
+    # Pricing whole days would take the place of enumeration.
+    monkeypatch.setattr(Resources, "first_choice", lambda own: own.all - {Resource.DAYS})
+    monkeypatch.setattr(Tightening, "tighten", lambda *_: None)
     with pytest.raises(KnownPlanLost, match="route enumeration cuts off"):
         for seed in range(12):
             instance, plan = planted_routing(seed, "reloading", "shifts")
-            watch(instance, plan, partial(ladder.climb, instance), rival=1.001)
+            watch(instance, plan, partial(ladder.compute_bound, instance), rival=1.001)
 
 
 def test_the_environment_names_a_plan_that_is_watched_but_not_used(tmp_path, monkeypatch):

@@ -1,6 +1,6 @@
 """What the child process does for `auto` and `exact` on the MC-VRP and the LRP. It seldom needs Pyomo."""
 
-from routebound.bounds.routing.ladder import climb, precompile_ladder
+from routebound.bounds.routing.ladder import compute_bound, precompile_ladder
 from routebound.bounds.subsets import MOST_ORDERS_AFTER_LADDER
 from routebound.bounds.subsets.proof import prove_by_subsets
 from routebound.instances.base import Instance
@@ -17,11 +17,11 @@ def routing_ladder(instance: Instance, run: Run) -> None:
     precompile_ladder()
     problem = RoutingProblem.of(instance)
     if problem.orders <= MOST_ORDERS_AFTER_LADDER:
-        climb(instance, run.share(_SHARE_BEFORE_SUBSETS))
+        compute_bound(instance, run.share(_SHARE_BEFORE_SUBSETS))
         if not run.done:
             prove_by_subsets(problem, run)
     if not run.done:
-        climb(instance, run)
+        compute_bound(instance, run)
     if not run.done and problem.orders <= _MOST_ORDERS_FOR_FALLBACK:
         from routebound.bounds.routing.mip import routing_mip
 

@@ -68,16 +68,20 @@ class RouteTable:
         return np.repeat(np.arange(len(self)), np.diff(self.starts) + 1), tails, heads
 
     def costs(self, problem: RoutingProblem) -> Array:
-        """Without the vehicle if it reloads."""
+        """Without the `day_cost` of a vehicle that reloads."""
+        costs = self.costs_without_waiting(problem)
+        minute_costs = np.array([vehicle.minute_cost for vehicle in problem.fleet])
+        if problem.timing is not None and len(self) and minute_costs.any():
+            costs += minute_costs[self.kinds] * self.waiting(problem)
+        return costs
+
+    def costs_without_waiting(self, problem: RoutingProblem) -> Array:
         routes, tails, heads = self.arcs(problem)
         costs = np.zeros(len(self))
         for vehicle_type in np.unique(self.kinds).tolist():
             own = self.kinds[routes] == vehicle_type
             costs += np.bincount(routes[own], arc_costs(problem, vehicle_type, tails[own], heads[own]), len(self))
             costs[self.kinds == vehicle_type] += trip_cost(problem, vehicle_type)
-        minute_costs = np.array([vehicle.minute_cost for vehicle in problem.fleet])
-        if problem.timing is not None and len(self) and minute_costs.any():
-            costs += minute_costs[self.kinds] * self.waiting(problem)
         return costs
 
     def waiting(self, problem: RoutingProblem) -> Array:

@@ -35,7 +35,7 @@ def climb(monkeypatch):
             monkeypatch.setattr(ladder, "_FEWEST_FOR_ASCENT", 0)
             monkeypatch.setattr(subgradient, "_STEPS", 15)
             monkeypatch.setattr(pricer, "_MANY_LABELS", 0)
-        return claims(instance, lambda run: ladder.climb(instance, run))
+        return claims(instance, lambda run: ladder.compute_bound(instance, run))
 
     return climb
 
@@ -63,7 +63,7 @@ def test_no_mix_gives_a_false_bound_where_the_instance_is_too_large_for_a_matrix
     monkeypatch.setattr(ladder, "MOST_NODES", 0)
     monkeypatch.setattr(subgradient, "_STEPS", 6)
     instance = (awkward_routing, awkward_rich, tiny_rich)[seed % 3](seed // 3)
-    assert_all_below(optimum(instance), claims(instance, lambda run: ladder.climb(instance, run))[1])
+    assert_all_below(optimum(instance), claims(instance, lambda run: ladder.compute_bound(instance, run))[1])
 
 
 @pytest.mark.parametrize("split", [False, True])
@@ -73,7 +73,7 @@ def test_a_large_instance_gets_a_bound_above_counting_with_no_matrix(split, monk
     rng, customers = np.random.default_rng(0), ladder.MOST_NODES + 1
     points, demands = rng.random((customers + 1, 2)), rng.integers(1, 3, (customers, 2))
     instance = rb.MCVRP(coordinates=points, demands=demands, capacities=[20, 40], split=split)
-    ledger, _ = claims(instance, lambda run: ladder.climb(instance, run))
+    ledger, _ = claims(instance, lambda run: ladder.compute_bound(instance, run))
     assert ledger.bound > 1.03 * counting_bound(RoutingProblem.of(instance))
 
 
@@ -93,7 +93,7 @@ def test_a_matrix_that_is_mostly_without_roads_is_proven_by_the_ladder_and_the_m
     matrix = np.where(rng.random((8, 8)) < 0.3, rng.uniform(1, 9, (8, 8)), missing)
     matrix[0] = matrix[:, 0] = rng.uniform(1, 9, 8)
     instance = rb.MCVRP(distances=matrix, demands=rng.integers(1, 5, 7), capacities=9)
-    for rung in (lambda run: ladder.climb(instance, run), lambda run: routing_mip(instance, run, "strong")):
+    for rung in (lambda run: ladder.compute_bound(instance, run), lambda run: routing_mip(instance, run, "strong")):
         ledger, _ = claims(instance, rung)
         assert ledger.bound == pytest.approx(optimum(instance)) == ledger.cost
 
@@ -103,14 +103,14 @@ def test_roads_that_reach_everyone_but_allow_no_plan_are_shown_to():
     matrix = np.full((4, 4), math.inf)
     matrix[1] = matrix[:, 1] = 1
     instance = rb.MCVRP(distances=matrix, demands=[1, 1, 1], capacities=9)
-    assert claims(instance, lambda run: ladder.climb(instance, run))[0].infeasible
+    assert claims(instance, lambda run: ladder.compute_bound(instance, run))[0].infeasible
 
 
 def test_a_dear_road_that_every_plan_needs_is_paid_in_full():
     matrix = np.ones((4, 4))
     matrix[0, 2:] = 1e12
     instance = rb.MCVRP(distances=matrix, demands=[5, 5, 5], capacities=10)
-    ledger, _ = claims(instance, lambda run: ladder.climb(instance, run))
+    ledger, _ = claims(instance, lambda run: ladder.compute_bound(instance, run))
     assert ledger.bound == pytest.approx(1e12 + 4) == ledger.cost
 
 
@@ -121,7 +121,7 @@ def test_routes_that_only_a_relaxed_rule_allows_are_branched_away():
     instance = rb.MCVRP(**places, demands=[1] * 4, fleet=[vehicle.replace(max_distance=None)])
     assert optimum(instance) < 39
     instance = instance.replace(fleet=[vehicle])
-    ledger, _ = claims(instance, lambda run: ladder.climb(instance, run))
+    ledger, _ = claims(instance, lambda run: ladder.compute_bound(instance, run))
     assert ledger.bound == pytest.approx(40) == ledger.cost == optimum(instance)
 
 
@@ -135,7 +135,7 @@ def test_a_dearer_but_quicker_trip_is_kept_where_the_day_needs_it(vans):
     van = rb.Vehicle(capacities=[2], count=vans, route_cost=100, reload_minutes=0, max_minutes=95)
     instance = rb.MCVRP(distances=distances, durations=durations, demands=[1] * 4, fleet=[van])
     assert optimum(instance) == 112
-    assert claims(instance, lambda run: ladder.climb(instance, run))[1].max() == pytest.approx(112)
+    assert claims(instance, lambda run: ladder.compute_bound(instance, run))[1].max() == pytest.approx(112)
 
 
 def test_walls_keep_a_step_that_passes_the_capacity_by_less_than_the_checker_forgives():
@@ -143,4 +143,4 @@ def test_walls_keep_a_step_that_passes_the_capacity_by_less_than_the_checker_for
     instance = rb.MCVRP(coordinates=[[0, 0], [3, 4]], demands=[[3, 0]], fleet=[van])
     assert rb.check(instance, route_plan(["1"])).feasible
     assert plain_infeasibility(instance) == []
-    assert claims(instance, lambda run: ladder.climb(instance, run))[1].max() == pytest.approx(10)
+    assert claims(instance, lambda run: ladder.compute_bound(instance, run))[1].max() == pytest.approx(10)

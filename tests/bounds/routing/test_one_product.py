@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from routebound.bounds.routing.ladder import climb_problem
+from routebound.bounds.routing.ladder import bound_problem
 from routebound.bounds.routing.one_product import one_product_relaxation
 from tests.bounds.cases import MARGIN
 from tests.support import new_run, optimum, tiny_mcvrp, tiny_rich
@@ -13,7 +13,7 @@ from tests.support import new_run, optimum, tiny_mcvrp, tiny_rich
 def test_the_one_product_relaxation_stays_below_the_optimum(seed):
     instance = tiny_mcvrp(seed).replace(split=True)
     run = new_run(instance)
-    climb_problem(instance, *one_product_relaxation(instance, run))
+    bound_problem(instance, *one_product_relaxation(instance, run))
     assert 0 < (run.ledger.bound or math.inf) <= optimum(instance) * MARGIN
 
 
@@ -24,6 +24,6 @@ def test_it_holds_with_rules_and_without_the_triangle_inequality(seed):
     if (relaxation := one_product_relaxation(instance, run)) is None:
         assert (np.count_nonzero(instance.ordered, axis=1) <= 1).all()
     else:
-        climb_problem(instance, *relaxation)
+        bound_problem(instance, *relaxation)
         assert 0 < run.ledger.bound <= optimum(instance) * MARGIN
         assert run.ledger.plan is None

@@ -51,7 +51,7 @@ def test_no_step_cuts_off_a_planted_plan(seed, monkeypatch):
         monkeypatch.setattr(ladder, "_FEWEST_FOR_ASCENT", 0)
         monkeypatch.setattr(subgradient, "_STEPS", 15)
         monkeypatch.setattr(pricer, "_MANY_LABELS", 0)
-    methods = [ladder.climb, price_and_branch] if RoutingProblem.of(instance).splits else [ladder.climb]
+    methods = [ladder.compute_bound, price_and_branch] if RoutingProblem.of(instance).splits else [ladder.compute_bound]
     for method in methods:
         ledger = watch(instance, plan, partial(method, instance), rival=RIVALS[seed % len(RIVALS)])
         assert (ledger.bound or 0) <= ledger.known.cost * (1 + 2e-7)

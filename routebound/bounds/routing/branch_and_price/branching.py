@@ -1,6 +1,14 @@
-"""The top rungs: branch on depots, add cuts, close what enumeration can close, and branch on counts and flows."""
+"""Branch, cut and price. Each turn on a node takes the cheapest step that is likely to lift its bound.
+
+1. Column generation, again with each load that the LP's routes break, and then with capacity cuts.
+2. Branching on depots, and on counts of routes and vehicles where a trial of both sides shows that it pays.
+3. A trial of each other resource that many routes break, such as the windows.
+4. Larger ng-neighbourhoods and subset-row cuts, while they lift the bound. Enumeration closes a narrow gap at any time.
+5. Once that stalls: a trial of any broken resource, enumeration of a part of the gap, and branching on flows.
+"""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -11,10 +19,13 @@ from routebound.bounds.routing.branch_and_price.boxes import halves, location_co
 from routebound.bounds.routing.branch_and_price.branch import BRANCHING, GENERATION, Branch, Step, child
 from routebound.bounds.routing.branch_and_price.choice import best_division
 from routebound.bounds.routing.branch_and_price.closing import Closer
-from routebound.bounds.routing.branch_and_price.generation import Generation, Relaxation
+from routebound.bounds.routing.branch_and_price.convergence import Relaxation
+from routebound.bounds.routing.branch_and_price.generation import Cutting, Generation
 from routebound.bounds.routing.branch_and_price.master import Snapshot
+from routebound.bounds.routing.branch_and_price.tightening import PRICINGS_FOR_SUBSET_ROWS, Tightening, Urgency
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.partitioning.rows import Box
+from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.tree import Node, Tree
 from routebound.common.arrays import Array
 from routebound.errors import InputError
@@ -22,10 +33,20 @@ from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.known_plan import kept_rows
 from routebound.runtime.run import Run
 
-_MOST_OVERLOADED = 0.2
 # Gains are measured against the gap, or against this share of the bound if the gap is wider.
 _WIDEST_GAP = 0.03
+# Cuts have stalled once a turn gains less than this share of the gap.
 _STALLED = 0.012
+# The rounds of cuts in a turn: of capacity cuts once all depots are decided, and otherwise.
+_CAPACITY_ROUNDS = 6
+_OTHER_ROUNDS = 2
+# Each depot's routes are branched on while the gap is over this share of the bound.
+_WIDE_GAP = 0.01
+# A branch that has to go on although it led the others may then lead by this many times as much.
+_LEAD_GROWTH = 4
+# The logarithm of the work that a branch takes, for its whole gap.
+_WORK_BY_GAP = 4
+_WHOLE = 1 - 1e-6
 
 
 def branch_and_price(
@@ -42,8 +63,6 @@ def branch_and_price(
 
 
 class BranchAndPrice:
-    """Each turn on a node takes it one step further, or divides it."""
-
     depth_first = False
 
     def __init__(self, generation: Generation, run: Run) -> None:
@@ -52,108 +71,162 @@ class BranchAndPrice:
         self._master = generation.master
         self._ceiling = generation.ceiling
         self._run = run
-        self._closer = Closer(generation, run)
-        self._seen_cost = math.inf
+        self._tightening = Tightening(generation, run)
+        self._closer = Closer(generation, self._tightening, run)
+        # The cost of the plan whose columns were last added, and the pricers at that time.
+        self._added: tuple[float, FleetPricers] | None = None
 
     def has_known_plan(self, branch: Branch) -> bool:
         known = self._generation.known
         assert known is not None
         is_in_box = kept_rows(known.counts(self._master.partition), *branch.box).all()
-        return bool(is_in_box) and known.keeps(branch.limits)
+        return bool(is_in_box) and known.keeps(branch.rows)
 
     def explore(self, node: Node[Branch], tree: Tree[Branch]) -> list[Node[Branch]]:
-        successors = self._next_step(node, tree)
+        branch = node.state
+        self._go_to(branch)
+        if branch.start and branch.start.snapshot and branch.start.snapshot.pricers is not self._master.pricers:
+            # Pricing has taken in a resource since this branch was solved.
+            branch.step = min(branch.step, Step.CAPACITY_CUTS)
+        if branch.step is Step.STALLED and branch.start is not None:
+            successors = self._after_stall(node, tree, branch.start)
+        else:
+            successors = self._cut_and_price(node, tree)
         return self._closer.without_false_route(node) or successors
 
     def _go_to(self, branch: Branch) -> None:
-        self._generation.resume(branch.start, branch.counts_loads, branch.limits)
+        self._generation.resume(branch.start, branch.rows)
         self._generation.has_known_plan = self._ceiling.watched is not None and self.has_known_plan(branch)
         self._master.set_box(branch.box)
 
-    def _next_step(self, node: Node[Branch], tree: Tree[Branch]) -> list[Node[Branch]]:
-        generation, branch = self._generation, node.state
+    def _cut_and_price(self, node: Node[Branch], tree: Tree[Branch]) -> list[Node[Branch]]:
+        branch = node.state
         former = branch.start
         goal = self._goal(branch, tree)
-        self._go_to(branch)
-        if branch.step is Step.STALLED and former is not None:
-            return [node] if self._closer.climb(node, tree, former) else self._divide(node, former)
         relaxation = branch.start = self._relax(node, tree, goal)
         if self._ceiling.prunes(node.bound):
             return []
         if relaxation.bound >= goal:
-            branch.lead *= 4
+            branch.lead *= _LEAD_GROWTH
             return [node]
         if (solved := relaxation.snapshot) is None or relaxation.duals is None:
             return [] if former is None else self._divide(node, relaxation)
-        if (solved.weights > 1 - 1e-6).all() and not generation.pricers.overloads(solved.routes).any():
-            self._closer.take_whole_routes(solved)
-        gap = self._ceiling.value - relaxation.bound
-        self._fix_counts(branch, relaxation.duals, gap)
-        column = location_count(self._master.partition, branch.box, solved.counts, is_far=gap > 0.01 * relaxation.bound)
-        if column is not None:
-            return [child(node, side) for side in halves(branch.box, column, solved.counts[column])]
-        gap = min(gap, _WIDEST_GAP * relaxation.bound)
-        if branch.tries_counts and gap > 0 and (sides := self._try_counts(node, relaxation, solved, gap)):
+        if (solved.weights > _WHOLE).all():
+            self._closer.offer(solved.used.tours())
+        self._fix_counts(branch, relaxation, relaxation.duals)
+        if self._tighten(node, tree, relaxation, Urgency.LOADS):
+            return [node]
+        if branch.step is Step.NO_CUTS:
+            # Labelling is slow with any resources, so no time goes into cuts before it has those that matter.
+            if self._master.pricers.has_tables or not self._tighten(node, tree, relaxation, Urgency.MUCH_BROKEN):
+                branch.step = Step.CAPACITY_CUTS
+            return [node]
+        if sides := self._by_depots(node, relaxation, solved) or self._try_counts(node, relaxation, solved):
             return sides
+        if self._tighten(node, tree, relaxation, Urgency.MUCH_BROKEN):
+            return [node]
         self._closer.try_to_close(node, tree, relaxation)
         gain = relaxation.bound - former.bound if former is not None and branch.step is Step.ALL_CUTS else math.inf
-        self._choose_step(branch, solved, is_stalled=gain <= _STALLED * max(gap, 0))
+        branch.step = Step.STALLED if gain <= _STALLED * self._gap(relaxation) else Step.ALL_CUTS
         return [node]
+
+    def _after_stall(self, node: Node[Branch], tree: Tree[Branch], relaxation: Relaxation) -> list[Node[Branch]]:
+        """No successors are given if the node is out of reach, or if a false route is to be branched away."""
+        assert relaxation.snapshot is not None
+        if self._tighten(node, tree, relaxation, Urgency.ANY_BROKEN) or self._closer.lift(node, tree, relaxation):
+            return [node]
+        if sides := self._divide(node, relaxation):
+            return sides
+        if (relaxation.snapshot.weights > _WHOLE).all():
+            self._closer.note_false_route(relaxation.snapshot.used.tours())
+        if sides := self._closer.without_false_route(node):
+            return sides
+        return [node] if self._tighten(node, tree, relaxation, Urgency.LAST_RESORT) else []
+
+    def _gap(self, relaxation: Relaxation) -> float:
+        return max(min(self._ceiling.value - relaxation.bound, _WIDEST_GAP * relaxation.bound), 0)
 
     def _goal(self, branch: Branch, tree: Tree[Branch]) -> float:
         """Without a plan there is none, since all branches may be empty and would only overtake each other."""
         has_goal = tree.least_open_bound > 0 and self._run.ledger.cost < math.inf
         return (1 + branch.lead) * tree.least_open_bound if has_goal else math.inf
 
-    def _fix_counts(self, branch: Branch, duals: Array, gap: float) -> None:
-        branch.box = Box(*self._master.reduced_counts(duals).narrowed(gap))
-        self._master.set_box(branch.box)
-        if (known := self._generation.watched) is not None:
-            known.plan.require_kept(self.has_known_plan(branch), "fixing a count by its reduced cost")
-
-    def _choose_step(self, branch: Branch, solved: Snapshot, is_stalled: bool) -> None:
-        generation = self._generation
-        overloaded = solved.weights @ generation.pricers.overloads(solved.routes)
-        is_heavy = overloaded > _MOST_OVERLOADED * solved.weights.sum() and generation.is_pricing_light
-        if not generation.counts_loads and (is_heavy or (is_stalled and overloaded > 0)):
-            branch.step, branch.counts_loads = Step.CAPACITY_CUTS, True
-        else:
-            branch.step = Step.STALLED if is_stalled else Step.ALL_CUTS
-
     def _relax(self, node: Node[Branch], tree: Tree[Branch], goal: float) -> Relaxation:
         self._add_best_plan()
-        box = node.state.box
-        thorough = node.state.step is Step.ALL_CUTS
-        source = GENERATION if node.source == GENERATION else BRANCHING
-        undecided = (box.lower < box.upper)[: self._problem.depots].any()
-        rounds = 2 if thorough or undecided else 6
-        relaxation = self._generation.relax(box, lambda bound: tree.lift(node, bound, source), rounds, thorough, goal)
-        tree.lift(node, relaxation.bound, source)
+        lift = self._lifter(node, tree)
+        relaxation = self._generation.relax(node.state.box, lift, self._cutting(node.state), goal)
+        lift(relaxation.bound)
         return relaxation
+
+    def _lifter(self, node: Node[Branch], tree: Tree[Branch]) -> Callable[[float], None]:
+        source = GENERATION if node.source == GENERATION else BRANCHING
+        return lambda bound: tree.lift(node, bound, source)
+
+    def _cutting(self, branch: Branch) -> Cutting:
+        if branch.step is Step.NO_CUTS:
+            return Cutting()
+        if branch.step is Step.CAPACITY_CUTS:
+            has_undecided_depot = (branch.box.lower < branch.box.upper)[: self._problem.depots].any()
+            return Cutting(_OTHER_ROUNDS if has_undecided_depot else _CAPACITY_ROUNDS)
+        return Cutting(
+            _OTHER_ROUNDS, grows_neighbourhoods=True, adds_subset_rows=self._has_time_for_subset_rows(branch)
+        )
+
+    def _has_time_for_subset_rows(self, branch: Branch) -> bool:
+        """They need labelling, which can be far slower than a table."""
+        pricers = self._master.pricers
+        if self._master.cuts.subset_rows or all(pricer.table is None for pricer in pricers):
+            return True
+        if branch.start is None or branch.start.duals is None:
+            return False
+        duals = np.pad(branch.start.duals, (0, len(self._master.rows.lower) - len(branch.start.duals)))
+        return self._tightening.has_time_for(PRICINGS_FOR_SUBSET_ROWS, pricers, duals)
 
     def _add_best_plan(self) -> None:
         ledger = self._run.ledger
         with ledger.lock:
-            plan, cost = ledger.plan, ledger.cost
-        if plan is not None and cost < self._seen_cost and cost <= self._ceiling.cap:
-            self._seen_cost = cost
+            plan = ledger.plan
+            cost = ledger.cost
+        if plan is not None and (cost, self._master.pricers) != self._added and cost <= self._ceiling.cap:
+            self._added = (cost, self._master.pricers)
             # A plan that divides an order in its own way has no columns here.
             with suppress(InputError):
                 self._generation.add_tours(self._problem.to_tours(plan))
 
-    def _try_counts(
-        self, node: Node[Branch], relaxation: Relaxation, solved: Snapshot, gap: float
-    ) -> list[Node[Branch]]:
+    def _fix_counts(self, branch: Branch, relaxation: Relaxation, duals: Array) -> None:
+        branch.box = Box(*self._master.reduced_counts(duals).narrowed(self._ceiling.value - relaxation.bound))
+        self._master.set_box(branch.box)
+        if (known := self._generation.watched) is not None:
+            known.plan.require_kept(self.has_known_plan(branch), "fixing a count by its reduced cost")
+
+    def _tighten(self, node: Node[Branch], tree: Tree[Branch], relaxation: Relaxation, urgency: Urgency) -> bool:
+        start = self._tightening.tighten(relaxation, self._gap(relaxation), urgency, self._lifter(node, tree))
+        if start is not None:
+            node.state.start = start
+            node.state.step = min(node.state.step, Step.CAPACITY_CUTS)
+        return start is not None
+
+    def _by_depots(self, node: Node[Branch], relaxation: Relaxation, solved: Snapshot) -> list[Node[Branch]]:
+        box = node.state.box
+        is_far = self._ceiling.value - relaxation.bound > _WIDE_GAP * relaxation.bound
+        column = location_count(self._master.partition, box, solved.counts, is_far=is_far)
+        return [] if column is None else [child(node, side) for side in halves(box, column, solved.counts[column])]
+
+    def _try_counts(self, node: Node[Branch], relaxation: Relaxation, solved: Snapshot) -> list[Node[Branch]]:
         """Both sides of a count, if they lift the bound enough. Otherwise cuts come first, as they serve both."""
-        goal = relaxation.bound + gap / 2
-        if (division := best_division(self._master, solved, self._ceiling.value, self._run, by_flows=False)) is None:
+        gap = self._gap(relaxation)
+        if not (node.state.tries_counts and gap > 0):
             return []
-        sides, gains = [child(node, side) for side in division.sides], division.gains
+        if (division := best_division(self._generation, solved, by_flows=False)) is None:
+            return []
+        goal = relaxation.bound + gap / 2
+        sides = [child(node, side) for side in division.sides]
+        gains = division.gains
         for at in np.argsort(gains):
             if _saves_work(gains / gap):
                 side = sides[at]
                 self._go_to(side.state)
-                tried = self._generation.relax(side.state.box, lambda _: None, 0, goal=goal)
+                tried = self._generation.relax(side.state.box, lambda _: None, Cutting(), goal)
                 side.bound = max(node.bound, tried.bound)
                 side.state.start = relaxation if tried.snapshot is None else tried
                 gains[at] = math.inf if tried.bound >= goal else max(tried.bound - relaxation.bound, 0)
@@ -164,13 +237,12 @@ class BranchAndPrice:
         return []
 
     def _divide(self, node: Node[Branch], relaxation: Relaxation) -> list[Node[Branch]]:
-        """None are given if the node is out of reach."""
         if relaxation.snapshot is None:
             return []
-        division = best_division(self._master, relaxation.snapshot, self._ceiling.value, self._run, by_flows=True)
+        division = best_division(self._generation, relaxation.snapshot, by_flows=True)
         return [] if division is None else [child(node, side) for side in division.sides]
 
 
 def _saves_work(gains: Array) -> bool:
     """The work that a branch takes grows about exponentially with its gap, of which the `gains` are shares."""
-    return bool(np.exp(-4 * gains).sum() < 1)
+    return bool(np.exp(-_WORK_BY_GAP * gains).sum() < 1)

@@ -4,13 +4,15 @@
     subject to  sum_r orders[o, r] x[r] + out[customer of o] = 1      for each order o
                 sum_{r from d} x[r] = routes[d]                       for each depot d
                 sum_{r of type t} share[m, r] x[r] <= vehicles[t]     for each vehicle type t and measure m
+                sum_{r a whole day of type t} x[r] <= vehicles[t]     for each vehicle type t, if any reloads
                 sum_{r from d} load[r] x[r] <= capacity[d] open[d]    for each depot d
                 routes[d] <= most routes * open[d]                    for each depot d
                 sum_d routes[d] = all routes
                 sum_d open[d] >= fewest depots
 
 A route r is one trip. If its type does not reload, its share is one, and the row is an equation. Otherwise it takes a
-share of the vehicle's minutes and of its range. All columns but the routes are called counts, and come first.
+share of the vehicle's minutes and of its range. Column generation may price a type's whole days instead. A day's
+entries are the sums of its trips'. All columns but the routes are called counts, and come first.
 """
 
 from typing import Any, NamedTuple
@@ -48,10 +50,12 @@ class Partition:
         self.types = len(problem.fleet) if len(problem.fleet) > 1 or problem.fleet[0].reloads else 0
         self._optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
         measures = day_measures(problem)
-        rows = _blocks(problem.orders, depots, measures * self.types, depots, depots, 1, 1)
-        _, self.route_rows, type_rows, self.load_rows, self._opening_rows, (self.all_routes_row,), (last_row,) = rows
+        day_rows = self.types if any(vehicle.reloads for vehicle in problem.fleet) else 0
+        rows = _blocks(problem.orders, depots, measures * self.types, day_rows, depots, depots, 1, 1)
+        _, self.route_rows, type_rows, self.day_rows, self.load_rows, self._opening_rows, *last_rows = rows
         self.type_rows = type_rows.reshape(measures, self.types)
-        self.rows = last_row + 1
+        self.all_routes_row = int(last_rows[0][0])
+        self.rows = int(last_rows[1][0]) + 1
         columns = _blocks(depots, depots, self.types, len(self._optional), 1)
         self._opened, self.route_counts, self.type_counts, self.unserved_counts, (last_count,) = columns
         self.counts = last_count + 1
@@ -72,6 +76,7 @@ class Partition:
         entries[: problem.orders, self.unserved_counts] = problem.order_nodes[:, None] == self._optional
         entries[self.route_rows, self.route_counts] = -1
         entries[self.type_rows, self.type_counts] = -1
+        entries[self.day_rows, self.type_counts[: len(self.day_rows)]] = -1
         entries[self.load_rows, self._opened] = -room
         entries[self._opening_rows, self._opened] = -problem.vehicles
         entries[self._opening_rows, self.route_counts] = 1
@@ -104,7 +109,7 @@ class Partition:
         lower = np.zeros(self.rows)
         upper = np.zeros(self.rows)
         lower[: problem.orders] = upper[: problem.orders] = 1
-        lower[self.load_rows] = lower[self._opening_rows] = lower[self.type_rows] = -np.inf
+        lower[self.load_rows] = lower[self._opening_rows] = lower[self.type_rows] = lower[self.day_rows] = -np.inf
         lower[self.type_rows[0]] = [-np.inf if vehicle.reloads else 0 for vehicle in problem.fleet[: self.types]]
         lower[-1] = problem.fewest_depots
         upper[-1] = np.inf

@@ -233,8 +233,8 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
     paths = _Paths(
         forward=pricer.forward,
         completions=pricer.completions,
-        costs=cost_matrix(pricer.problem, pricer.kind),
-        arc_uses=share_matrices(pricer.problem, pricer.kind),
+        costs=cost_matrix(pricer.problem, pricer.vehicle_type),
+        arc_uses=share_matrices(pricer.problem, pricer.vehicle_type),
         visit_orders=pricer.covers @ bits,
         depot=prices.depot,
         gap=gap,
@@ -275,7 +275,10 @@ def _table(pricer: Pricer, paths: _Paths) -> RouteTable:
     grid = np.hstack(columns[::-1])
     starts = np.append(0, (grid >= 0).sum(axis=1).cumsum())
     return RouteTable(
-        np.full(len(grid), paths.depot), starts, grid[grid >= 0].astype(np.intp), np.full(len(grid), pricer.kind)
+        np.full(len(grid), paths.depot),
+        starts,
+        grid[grid >= 0].astype(np.intp),
+        np.full(len(grid), pricer.vehicle_type),
     )
 
 

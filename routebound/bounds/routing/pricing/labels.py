@@ -11,13 +11,13 @@ from routebound.bounds.routing.cuts.subset_row import WORDS, SubsetRowPenalties
 from routebound.bounds.routing.pricing.buckets import Buckets, empty_buckets
 from routebound.bounds.routing.pricing.fronts import Fronts, empty_fronts
 from routebound.bounds.routing.pricing.loading import Loading, holds
-from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
+from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods, memory_after, remembers_node
 from routebound.bounds.routing.pricing.time_windows import Clock
 from routebound.jit import Floats, Floats2, Floats3, Ints, Ints2, Record, inline, ints
-from routebound.jit.lanes import lowest_bit
 
 # By how much of a resource a label may be worse than one that it makes needless. Only EXACT is safe for a bound.
 EXACT, COST_ONLY = 0.0, np.inf
+NO_RESOURCE = NO_VISIT = -1
 ROUNDS = 256
 TABLED_MEMORIES = 128
 
@@ -25,8 +25,9 @@ TABLED_MEMORIES = 128
 class Visits(Record):
     """`uses` is visit x resource, as shares of the limit.
 
-    The loads come first. With windows, resource `clock` is the time of day, and otherwise that is -1. If `timed`,
-    the last resource is the route's length or duration.
+    The loads come first. With windows, resource `clock` is the time of day. If `timed`, the last resource is the
+    route's length or duration. A route's size is what it uses of the first `rated` resources; with none, it is one.
+    The visit `reload` is at the depot, and empties the vehicle.
     Paths grow until half of the `lead` resource is used.
     `scales` is how many times scarcer the lead resource is than each.
     """
@@ -39,14 +40,28 @@ class Visits(Record):
     neighbourhoods: Neighbourhoods
     loading: Loading
     loads: int
+    rated: int
+    reload: int
     clock: int
     timed: bool
     lead: int
     limit: float
 
 
+class Sources(Record):
+    """What is first looked at of the growing labels, in their order, so that one pass reads it."""
+
+    consumption: Floats
+    cost: Floats
+    node: Ints
+    lead: Floats
+    column: Ints
+
+
 class Labels(Record):
-    """`arrival` and `duration` are head x tail. Label 0 is the empty path at the depot.
+    """`arrival`, `duration` and `lead_arcs` are head x tail: the cost, the length and the use of the lead resource.
+
+    Label 0 is the empty path at the depot.
 
     A label's `consumption` is the sum of what it uses. It is `waiting`, in a chain, for the round of that sum.
     `cheapest` is node x memory, for the first bits: the cheapest label there that remembers no more.
@@ -66,7 +81,6 @@ class Labels(Record):
     used: Floats2
     unhurried: Floats
     odd: Ints2
-    cell: Ints
     older: Ints
     newest: Ints
     fronts: Fronts
@@ -75,6 +89,8 @@ class Labels(Record):
     waiting: Ints
     next_waiting: Ints
     growing: Ints
+    sources: Sources
+    lead_arcs: Floats2
     cursor: Ints
     limits: Floats
     drafts: Ints
@@ -106,7 +122,6 @@ def empty_labels(visits: Visits, duration: Floats2, clock: Clock, capacity: int)
         used=np.zeros((size, visits.uses.shape[1])),
         unhurried=np.zeros(size),
         odd=ints(size, WORDS),
-        cell=ints(size),
         older=ints(size),
         newest=ints(nodes),
         fronts=empty_fronts(nodes, visits.uses.shape[1], size),
@@ -115,12 +130,22 @@ def empty_labels(visits: Visits, duration: Floats2, clock: Clock, capacity: int)
         waiting=ints(ROUNDS + 1),
         next_waiting=ints(size),
         growing=ints(size),
+        sources=Sources(
+            consumption=np.zeros(size), cost=np.zeros(size), node=ints(size), lead=np.zeros(size), column=ints(size)
+        ),
+        lead_arcs=_lead_arcs(visits, duration, clock),
         cursor=ints(len(visits.node)),
         limits=np.zeros(visits.uses.shape[1]),
         drafts=ints(size),
         draft_cost=np.zeros(size),
         completion_bounds=np.zeros((0, 0, 0)),
     )
+
+
+def _lead_arcs(visits: Visits, duration: Floats2, clock: Clock) -> Floats2:
+    if visits.lead < visits.loads:
+        return np.zeros(duration.shape)
+    return clock.minutes if visits.lead == visits.clock else duration
 
 
 @inline
@@ -130,7 +155,9 @@ def consume(labels: Labels, before: Floats, tail: int, visit: int, after: Floats
     node, uses = visits.node[visit], visits.uses[visit]
     for resource in range(last + 1):
         used = before[resource] + uses[resource]
-        if resource == last and visits.timed:
+        if visit == visits.reload and resource < visits.loads:
+            used = 0.0
+        elif resource == last and visits.timed:
             used += labels.duration[node, tail]
         elif resource == visits.clock:
             used = max(used + labels.clock.minutes[node, tail], labels.clock.earliest[node])
@@ -140,6 +167,15 @@ def consume(labels: Labels, before: Floats, tail: int, visit: int, after: Floats
             return False
         after[resource] = used
     return not visits.loading.products or holds(visits.loading, before, uses)
+
+
+@inline
+def size_of(labels: Labels, label: int) -> float:
+    """What a path adds to the size of a route of which it is one half."""
+    size = 0.0 if labels.visits.rated else 0.5
+    for resource in range(labels.visits.rated):
+        size += labels.used[label, resource]
+    return size
 
 
 @inline
@@ -161,19 +197,10 @@ def wait(labels: Labels, unhurried: float, tail: int, visit: int, used: Floats) 
 
 @inline
 def remembers(labels: Labels, label: int, node: int) -> bool:
-    slot = labels.visits.neighbourhoods.slot[labels.node[label], node]
-    return labels.node[label] == node or (slot >= 0 and labels.memory[label] >> slot & 1 == 1)
+    tail = labels.node[label]
+    return tail == node or remembers_node(labels.visits.neighbourhoods, tail, labels.memory[label], node)
 
 
 @inline
 def memory_at(labels: Labels, label: int, node: int) -> int:
-    """What the path remembers once it has gone on to this node."""
-    sets, tail, memory = labels.visits.neighbourhoods, labels.node[label], 0
-    slots, bits = sets.slot[node], labels.memory[label]
-    if slots[tail] >= 0:
-        memory = 1 << slots[tail]
-    while bits:
-        slot = slots[sets.members[tail, lowest_bit(bits)]]
-        memory |= 1 << slot if slot >= 0 else 0
-        bits &= bits - 1
-    return memory
+    return memory_after(labels.visits.neighbourhoods, labels.node[label], labels.memory[label], node)

@@ -2,13 +2,14 @@
 
 import math
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from routebound.bounds.routing.relaxation import most_load
 from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_SLACK
-from routebound.jit import Flags, Floats, Floats2, Record, jit
+from routebound.jit import Flags, Floats, Floats2, Ints, Record, flags, jit
 from routebound.numeric.fleet import VehicleType
 from routebound.numeric.routing import RoutingProblem
 
@@ -17,6 +18,11 @@ NEGLIGIBLE = 1e-4
 _MOST_LAYOUTS = 3000
 _MOST_CHOICES = 20
 _TRACE = 1e-9
+_SCARCITY_POWER = 4
+# Enough for whole weights to follow the scarcities of several loads.
+_LEAST_UNITS = 64
+# The relative error of a share that is a whole number of units. `BOUND_SLACK` covers a thousand times as much.
+_ROUNDING_OF_UNITS = 1e-12
 
 
 class Loading(Record):
@@ -73,29 +79,70 @@ def product_choices(problem: RoutingProblem, vehicle: VehicleType) -> list[Flags
     return [np.asarray(problem.order_demands[:, list(others)].any(axis=1)) for others in left_out]
 
 
-def with_total(shares: Array) -> Array:
-    """With the mean of the shares as a last resource, unless every order has a share of the scarcest already."""
-    if shares.shape[1] < 2 or shares[:, np.argmax(shares.sum(axis=0))].min() >= NEGLIGIBLE:
-        return shares
-    weights = shares.sum(axis=0) ** 4
-    return np.column_stack([shares, shares @ weights / (weights.sum() or 1)])
+class Units(NamedTuple):
+    """A load in whole numbers: the `amounts`, the most that fit, and the `share` of the real limit that one takes."""
+
+    amounts: Ints
+    limit: int
+    share: float
 
 
-def load_shares(problem: RoutingProblem, vehicle: VehicleType, loading: Loading, stops_take_time: bool) -> Array:
-    """Orders x resources, as shares of their limits. An order that the vehicle cannot take has a share above 1."""
-    amounts, limits = [problem.order_demands, problem.order_measures], [vehicle.capacities, vehicle.limits]
+def whole_units(shares: Array, most: int) -> Units | None:
+    """None unless all shares are multiples of one, of which at most so many fit."""
+    distinct = np.unique(shares[shares > 0])
+    if not len(distinct):
+        return Units(np.zeros(len(shares), dtype=np.int64), 0, 1.0)
+    candidates = distinct[0] / np.arange(1, min(distinct[0], 1) * most * BOUND_SLACK + _ROUNDING_OF_UNITS)
+    for share in distinct[1:]:
+        multiples = share / candidates
+        candidates = candidates[np.abs(multiples - np.round(multiples)) <= _ROUNDING_OF_UNITS * multiples]
+        if not len(candidates):
+            break
+    if not len(candidates):
+        return None
+    unit = float(candidates[0])
+    return Units(np.round(shares / unit).astype(np.int64), int(BOUND_SLACK / unit), unit)
+
+
+def summed_share(shares: Array, most_units: int) -> Array:
+    """One load that stands for all: a weighted mean of their shares, in which the scarcest weigh the most.
+
+    It is at most 1 on every route. Each order has a positive number of whole units, and about `most_units` fit.
+    """
+    is_implied = np.array([(shares >= column[:, None]).all(axis=0).sum() > 1 for column in shares.T])
+    shares = shares if is_implied.all() else shares[:, ~is_implied]
+    weights = (shares.sum(axis=0) / (shares.sum(axis=0).max() or 1)) ** _SCARCITY_POWER
+    weights /= weights.sum() or 1
+    by_load = [units for column in shares.T if (units := whole_units(column, most_units)) is not None]
+    limits = np.array([units.limit for units in by_load])
+    if len(by_load) == len(weights) and limits.sum() <= most_units:
+        # Whole weights lose nothing to rounding.
+        wanted = weights * max(limits.sum(), _LEAST_UNITS * (len(limits) > 1)) / np.maximum(limits, 1)
+        whole_weights = np.maximum(np.round(wanted), 1)
+        amounts = np.column_stack([units.amounts for units in by_load]) @ whole_weights
+        limit = float(limits @ whole_weights)
+    else:
+        limit = float(most_units)
+        amounts = np.floor(shares @ weights * limit)
+    # An order that counts for nothing gets a unit, and the vehicle has room for all of those.
+    limit += np.count_nonzero(amounts == 0)
+    return np.asarray(np.maximum(amounts, 1) / max(limit, 1))
+
+
+def load_shares(problem: RoutingProblem, vehicle: VehicleType, loading: Loading) -> Array:
+    """Orders x loads, as shares of their limits. An order that the vehicle cannot take has a share above 1."""
+    amounts = [problem.order_demands, problem.order_measures]
+    limits = [vehicle.capacities, vehicle.limits]
     if len(vehicle.tanks) or np.isfinite(vehicle.shared_capacity):
         amounts.append(problem.order_demands.sum(axis=1, keepdims=True))
         limits.append(np.array([most_load(vehicle)]))
-    amount, limit = np.hstack(amounts), np.concatenate(limits)
+    amount = np.hstack(amounts)
+    limit = np.concatenate(limits)
     shares = np.divide(amount, limit, out=2.0 * (amount > 0), where=amount < 2 * limit)
-    if not stops_take_time and shares.max(axis=1).min() < NEGLIGIBLE:
-        shares = np.column_stack([shares, np.full(problem.orders, 1 / problem.orders)])
-    # A limit says nothing if another implies it, or if it has room for everything.
+    # A limit says nothing if another implies it.
     sums = np.unique(shares[:, loading.products :], axis=1)
-    needed = [(sums >= column[:, None]).all(axis=0).sum() == 1 for column in sums.T]
-    needed &= (sums.sum(axis=0) > 1) | (not stops_take_time)
-    return np.column_stack([shares[:, : loading.products], sums[:, needed]])
+    is_needed = [(sums >= column[:, None]).all(axis=0).sum() == 1 for column in sums.T]
+    return np.column_stack([shares[:, : loading.products], sums[:, is_needed]])
 
 
 @jit
@@ -119,3 +166,19 @@ def holds(loading: Loading, first: Floats, second: Floats) -> bool:
         if place == carried:
             return True
     return len(layouts) == 0
+
+
+@jit
+def _mark_fitting(loading: Loading, loads: Floats2, nothing: Floats, fits: Flags) -> None:
+    for row in range(len(loads)):
+        fits[row] = holds(loading, loads[row], nothing)
+
+
+def fitting_loads(loading: Loading, loads: Array) -> Flags:
+    """`holds`, for each row of shares."""
+    fits = flags(len(loads))
+    _mark_fitting(loading, np.ascontiguousarray(loads), np.zeros(loads.shape[1]), fits)
+    return fits
+
+
+KERNELS = (_mark_fitting,)

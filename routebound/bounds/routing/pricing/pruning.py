@@ -11,6 +11,8 @@ from routebound.bounds.routing.pricing.buckets import ROWS
 from routebound.bounds.routing.pricing.extension import set_labels
 from routebound.bounds.routing.pricing.labels import (
     EXACT,
+    NO_RESOURCE,
+    NO_VISIT,
     TABLED_MEMORIES,
     Labels,
     Visits,
@@ -39,7 +41,9 @@ class Pruner:
             neighbourhoods=visits.neighbourhoods,
             loading=no_loading(),
             loads=int(is_load),
-            clock=0 if is_clock else -1,
+            rated=1,
+            reload=NO_VISIT,
+            clock=0 if is_clock else NO_RESOURCE,
             timed=not (is_load or is_clock),
             lead=0,
             limit=visits.limit,

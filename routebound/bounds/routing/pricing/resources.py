@@ -1,111 +1,159 @@
-"""The kinds of stop that a vehicle type can make, and what each uses of its resources."""
+"""The resources that limit a vehicle type's routes, of which pricing may hold only some.
 
-from functools import cached_property
-from itertools import combinations
+With fewer resources there are fewer labels, and more routes. So any choice gives a valid bound, and resources are
+added where the LP's routes break them, as in decremental state-space relaxation (Righini and Salani 2008).
+"""
+
+from enum import IntEnum, auto
 
 import numpy as np
 
-from routebound.bounds.routing.cuts.subset_row import make_penalties
-from routebound.bounds.routing.pricing.labels import Visits
-from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, holds, load_shares, loading_of, with_total
-from routebound.bounds.routing.pricing.neighbourhoods import Neighbourhoods
-from routebound.bounds.routing.pricing.time_windows import day_of, length_of
+from routebound.bounds.routing.pricing.columns import ColumnTable
+from routebound.bounds.routing.pricing.loading import NEGLIGIBLE, fitting_loads, load_shares, loading_of, summed_share
+from routebound.bounds.routing.pricing.time_windows import Span, day_of, length_of
 from routebound.bounds.routing.route_table import RouteTable
 from routebound.common.arrays import Array
 from routebound.instances.tolerances import BOUND_SLACK
-from routebound.jit import Flags, Flags2
+from routebound.jit import Flags
 from routebound.numeric.routing import RoutingProblem
 
-# Where windows are on average below this share of the day, paths meet at its middle.
+# Windows are narrow if they are on average below this share of the day.
 _NARROW = 0.7
+_NARROW_FOR_DAYS = 0.3
+# Time alone limits a route only if each stop takes this share of it.
+_LEAST_STOP_TIME = 1e-3
+# A route breaks a limit on time only if it is over by this share, which is far above the rounding errors.
 _ROUNDING = 1e-6
+# The summed load has as many units as keep a table of loads times nodes this small, within these limits.
+_CELLS_FOR_SUMMED_LOAD = 100_000
+_UNITS_OF_SUMMED_LOAD = (200, 600)
 
 
-def count_visits(problem: RoutingProblem) -> float:
-    return float((2.0 ** np.diff(problem.first_order) - 1).sum())
+class Resource(IntEnum):
+    # One load in whole units that stands for all.
+    SUMMED_LOAD = auto()
+    # Each compartment and measure.
+    LOADS = auto()
+    # That the products fit in whole tanks, or between walls.
+    LAYOUT = auto()
+    WINDOWS = auto()
+    # The route limit, the range or the longest day.
+    LENGTH = auto()
+    # What waiting costs, and what it uses of the longest day.
+    WAITING = auto()
+    # That trips fit into the days of vehicles that reload. A column is then a whole day.
+    DAYS = auto()
 
 
-def visit_orders(problem: RoutingProblem) -> list[tuple[int, ...]]:
-    """A visit is a customer with a choice of its orders."""
-    first = problem.first_order.tolist()
-    return [
-        orders
-        for node in range(problem.depots, len(problem.network))
-        for size in range(1, first[node + 1] - first[node] + 1)
-        for orders in combinations(range(first[node], first[node + 1]), size)
-    ]
+Held = frozenset[Resource]
+
+
+def _most_units(problem: RoutingProblem) -> int:
+    """Of the summed load."""
+    return int(np.clip(_CELLS_FOR_SUMMED_LOAD // len(problem.network), *_UNITS_OF_SUMMED_LOAD))
 
 
 class Resources:
-    """Loads, the clock and the route's length, as far as they limit this vehicle type.
+    """All of one vehicle type's.
 
-    With `time_only` there are no loads, and no length either if windows are narrow.
-    `shares` is orders x loads. `is_out` marks the orders that the type cannot take at all.
+    `shares` is orders x loads, as shares of their limits, and `summed` is one load that stands for them all.
+    `is_out` marks the orders that the type cannot take.
     """
 
-    def __init__(self, problem: RoutingProblem, kind: int, *, time_only: bool) -> None:
-        self._problem, vehicle = problem, problem.fleet[kind]
-        self.loading, self.day = loading_of(vehicle), day_of(problem, kind)
-        self._is_narrow = self.day is not None and self.day.mean_window(problem.order_nodes) < _NARROW
-        self.length = None if time_only and self._is_narrow else length_of(problem, kind, self.day)
-        self._spans = [span for span in (self.day and self.day.span, self.length) if span is not None]
-        stops_take_time = self.day is not None and bool(self.day.span.stops[problem.depots :].min() >= NEGLIGIBLE)
-        shares = load_shares(problem, vehicle, self.loading, stops_take_time)
-        self.is_out = vehicle.barred[problem.order_nodes] | (shares > BOUND_SLACK).any(axis=1)
-        scarcity = shares[~self.is_out].sum(axis=0)
-        if problem.splits and (totalled := with_total(shares)) is not shares:
-            shares, scarcity = totalled, np.append(scarcity, 1.001 * scarcity.max())
-        shares[self.is_out] = 0
-        self.shares, self._scarcity = (shares[:, :0], scarcity[:0]) if time_only else (shares, scarcity)
+    def __init__(self, problem: RoutingProblem, vehicle_type: int) -> None:
+        vehicle = problem.fleet[vehicle_type]
+        self.problem = problem
+        self.vehicle_type = vehicle_type
+        self.loading = loading_of(vehicle)
+        self.shares = load_shares(problem, vehicle, self.loading)
+        self.is_out = vehicle.barred[problem.order_nodes] | (self.shares > BOUND_SLACK).any(axis=1)
+        self.shares[self.is_out] = 0
+        self.summed = np.zeros(problem.orders)
+        if not self.is_out.all():
+            self.summed[~self.is_out] = summed_share(self.shares[~self.is_out], _most_units(problem))
+        self.day = day_of(problem, vehicle_type)
+        self.has_narrow_windows = self.day is not None and self.day.mean_window(problem.order_nodes) < _NARROW
+        self._trip_length = length_of(problem, vehicle_type, self.day, of_whole_day=False)
+        self._day_length = length_of(problem, vehicle_type, self.day, of_whole_day=True) if vehicle.reloads else None
+        self._pays_for_waiting = vehicle.minute_cost > 0
+        has_longest_day = any(span.waiting for span in (self._trip_length, self._day_length) if span is not None)
+        is_present = {
+            Resource.SUMMED_LOAD: True,
+            Resource.LOADS: True,
+            Resource.LAYOUT: self.loading.products > 0,
+            Resource.WINDOWS: self.day is not None,
+            Resource.LENGTH: self._trip_length is not None,
+            Resource.WAITING: self.day is not None and (self._pays_for_waiting or has_longest_day),
+            Resource.DAYS: vehicle.reloads and (self.day is not None or self._day_length is not None),
+        }
+        self.all: Held = frozenset(resource for resource in Resource if is_present[resource])
 
-    def visits(self, covers: Flags2, neighbourhoods: Neighbourhoods) -> Visits:
-        """`covers` is visits x orders."""
-        problem, day, loads = self._problem, self.day, self.shares.shape[1]
-        nodes = problem.order_nodes[covers.argmax(axis=1)]
-        demand = np.append(self._scarcity, [span.routes_needed(problem) for span in self._spans])
-        if self._is_narrow:
-            demand[loads] = max(1.01 * demand.max(), 1)
-        return Visits(
-            node=nodes,
-            uses=np.column_stack([covers @ self.shares, *(span.stops[nodes] for span in self._spans)]),
-            prize=np.zeros(len(nodes)),
-            penalties=make_penalties([], np.zeros(0), covers, len(problem.network))[0],
-            scales=demand.max() / np.maximum(demand, demand.max() / 4) if demand.any() else demand,
-            neighbourhoods=neighbourhoods,
-            loading=self.loading,
-            loads=loads,
-            clock=-1 if day is None else loads,
-            timed=self.length is not None,
-            lead=int(np.argmax(demand)),
-            limit=BOUND_SLACK,
-        )
+    def length(self, held: Held) -> Span | None:
+        return self._day_length if Resource.DAYS in held else self._trip_length
 
-    @cached_property
-    def consumed_by_order(self) -> Array:
-        """Of all loads together."""
-        return np.asarray(self.shares.sum(axis=1))
+    def first_choice(self) -> Held:
+        """The one resource that most limits a route."""
+        problem = self.problem
+        # With one load and one visit to a customer, labelling is quick enough to need no rounding.
+        load = Resource.LOADS if self.shares.shape[1] == 1 and not problem.splits else Resource.SUMMED_LOAD
+        routes_needed = {load: float(self.shares.sum(axis=0).max(initial=0))}
+        if self.day is not None and self._takes_time_at_each_stop(self.day.span):
+            # Narrow windows limit a route more than the length of its day does.
+            open_share = max(self.day.mean_window(problem.order_nodes), NEGLIGIBLE)
+            routes_needed[Resource.WINDOWS] = self.day.span.routes_needed(problem) / open_share**0.5
+        if self._trip_length is not None and self._takes_time_at_each_stop(self._trip_length):
+            routes_needed[Resource.LENGTH] = self._trip_length.routes_needed(problem)
+        return self.completed(frozenset([max(routes_needed, key=routes_needed.__getitem__)]))
 
-    def most_consumed_by_spans(self, routes: float, ceiling: float) -> float:
-        """Of the clock and the length together, by a plan with so many routes that costs less than the ceiling."""
-        problem = self._problem
-        most = routes * len(self._spans) * BOUND_SLACK
-        if problem.rules:
-            return most
-        # No plan has more stops than orders, or travels further than it costs.
-        return min(most, (problem.orders * problem.service_time + ceiling) / problem.route_limit)
+    def _takes_time_at_each_stop(self, span: Span) -> bool:
+        return bool(span.stops[self.problem.depots :].min() > _LEAST_STOP_TIME)
 
-    def overloads(self, routes: RouteTable) -> Flags:
-        """Which of these routes have more than this vehicle type can carry, or are too long for it."""
-        used = routes.incidence(self._problem.orders).T @ self.shares
-        over = (used > BOUND_SLACK).any(axis=1)
-        if self.length is not None and self._is_narrow and len(routes):
-            assert self.day is not None
-            length, (owners, tails, heads) = self.length, routes.arcs(self._problem)
-            driven = np.bincount(
-                owners,
-                (length.arcs[tails, heads] + length.stops[heads] * (heads >= self._problem.depots)) * (tails != heads),
-            )
-            over |= driven + length.waiting * routes.waiting(self._problem) / self.day.minutes > 1 + _ROUNDING
-        for route in np.flatnonzero(~over) if self.loading.products else ():
-            over[route] = not holds(self.loading, used[route], 0 * used[route])
-        return np.asarray(over)
+    def completed(self, held: Held) -> Held:
+        """With the resources from which these are worked out."""
+        if Resource.DAYS in held:
+            is_led_by_clock = (
+                self.day is not None and self.day.mean_window(self.problem.order_nodes) < _NARROW_FOR_DAYS
+            ) or self._day_length is None
+            held |= {Resource.SUMMED_LOAD, Resource.WINDOWS if is_led_by_clock else Resource.LENGTH}
+        if Resource.WAITING in held:
+            held |= {Resource.WINDOWS} if self._pays_for_waiting else {Resource.WINDOWS, Resource.LENGTH}
+        if Resource.LAYOUT in held:
+            held |= {Resource.LOADS}
+        if Resource.LOADS in held:
+            held |= {Resource.SUMMED_LOAD}
+        return held & self.all
+
+    def broken_by(self, columns: ColumnTable, resource: Resource, held: Held) -> Flags:
+        """Which of these columns of this vehicle type break the resource, beside the `held` ones."""
+        if resource <= Resource.LAYOUT:
+            return columns.summed(self._overloads(columns.trips, resource).astype(float)) > 0
+        if resource == Resource.LENGTH:
+            return self._lengths(columns, held) > 1 + _ROUNDING
+        if resource == Resource.DAYS:
+            # Nothing says that trips which were priced alone fit together.
+            return np.ones(len(columns), dtype=bool)
+        if resource == Resource.WAITING and not self._pays_for_waiting:
+            return self._lengths(columns, held | {resource}) > 1 + _ROUNDING
+        assert self.day is not None
+        minutes = columns.times.lateness if resource == Resource.WINDOWS else columns.times.waiting
+        return minutes > _ROUNDING * self.day.minutes
+
+    def _overloads(self, trips: RouteTable, resource: Resource) -> Flags:
+        served = trips.incidence(self.problem.orders).T
+        if resource == Resource.SUMMED_LOAD:
+            return np.asarray(served @ self.summed > BOUND_SLACK)
+        if resource == Resource.LOADS:
+            return np.asarray((served @ self.shares > BOUND_SLACK).any(axis=1))
+        return ~fitting_loads(self.loading, served @ self.shares)
+
+    def _lengths(self, columns: ColumnTable, held: Held) -> Array:
+        if (length := self.length(held)) is None:
+            return np.zeros(len(columns))
+        trips, tails, heads = columns.trips.arcs(self.problem)
+        stops = length.stops[heads] * (heads >= self.problem.depots)
+        by_arc = (length.arcs[tails, heads] + stops) * (tails != heads)
+        lengths = columns.summed(np.bincount(trips, by_arc).astype(float))
+        lengths += length.reload * (np.diff(columns.first_trips) - 1)
+        if Resource.WAITING in held and self.day is not None:
+            lengths += length.waiting * columns.times.waiting / self.day.minutes
+        return lengths

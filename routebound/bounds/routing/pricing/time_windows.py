@@ -23,10 +23,11 @@ _MOST_DEPARTURES = 6
 
 
 class Span(NamedTuple):
-    """What each arc (tail x head) and each stop (by node) uses, and waiting for the whole of the clock's day."""
+    """What each arc (tail x head) and each stop (by node) uses, a reload, and waiting for the clock's whole day."""
 
     arcs: Array
     stops: Array
+    reload: float = 0.0
     waiting: float = 0.0
 
     def routes_needed(self, problem: RoutingProblem) -> float:
@@ -67,8 +68,11 @@ def no_clock() -> Clock:
     return Clock(minutes=np.zeros((0, 0)), earliest=np.zeros(0), latest=np.zeros(0))
 
 
-def _span(arcs: Array, stops: Array | float, limit: float) -> Span:
-    return Span(np.minimum(arcs / limit, _TOO_MUCH), np.minimum(np.broadcast_to(stops, len(arcs)) / limit, _TOO_MUCH))
+def _span(arcs: Array, stops: Array | float, limit: float, reload: float = 0.0) -> Span:
+    by_node = np.broadcast_to(stops, len(arcs))
+    return Span(
+        np.minimum(arcs / limit, _TOO_MUCH), np.minimum(by_node / limit, _TOO_MUCH), min(reload / limit, _TOO_MUCH)
+    )
 
 
 def _driving_minutes(problem: RoutingProblem) -> Array:
@@ -91,32 +95,47 @@ def is_reversible(problem: RoutingProblem) -> bool:
     return is_symmetric and not _has_windows(problem)
 
 
-def day_of(problem: RoutingProblem, kind: int) -> Day | None:
+def day_of(problem: RoutingProblem, vehicle_type: int) -> Day | None:
     """None if no customer has a window. None is served before its own goods are ready; `departures` do the rest."""
-    timing, first, shift = problem.timing, problem.depots, problem.fleet[kind].shift
+    timing = problem.timing
     if timing is None or not _has_windows(problem):
         return None
-    minutes, stops, (opens, closes) = _driving_minutes(problem), timing.stop_minutes, timing.windows.T.copy()
-    opens[:first], closes[:first] = np.maximum(opens[:first], shift[0]), np.minimum(closes[:first], shift[1])
-    opens, closes = np.maximum(opens, timing.ready_times), closes * BOUND_SLACK + BOUND_MINUTES
-    roads = np.where(np.isinf(minutes), 0, minutes)
-    # Some schedule of every route lies within these, and a short day makes the halves meet in its middle.
-    start = max(opens[:first].min(), (opens[first:] - roads[:first, first:].max(axis=0)).min())
-    after_opening = min(longest_day(problem, kind), (roads.max(axis=1) + stops).sum())
-    last_return = (closes[first:] + stops[first:] + roads[first:, :first].max(axis=1)).max()
-    end = min(closes[:first].max(), last_return, opens.max() + after_opening)
+    depots = problem.depots
+    vehicle = problem.fleet[vehicle_type]
+    minutes = _driving_minutes(problem)
+    opens, closes = timing.windows.T.copy()
+    opens[:depots] = np.maximum(opens[:depots], vehicle.shift[0])
+    closes[:depots] = np.minimum(closes[:depots], vehicle.shift[1])
+    opens = np.maximum(opens, timing.ready_times)
+    closes = closes * BOUND_SLACK + BOUND_MINUTES
+    start, end = _horizon(problem, vehicle_type, np.where(np.isinf(minutes), 0, minutes), opens, closes)
     length = max(end * BOUND_SLACK - start, 0) + BOUND_MINUTES
-    span = _span(minutes, stops, length)
-    opens, closes = (np.clip((times - start) / length, -_TOO_MUCH, _TOO_MUCH) for times in (opens, closes))
+    span = _span(minutes, timing.stop_minutes, length, vehicle.reload_minutes)
+    opens = np.clip((opens - start) / length, -_TOO_MUCH, _TOO_MUCH)
+    closes = np.clip((closes - start) / length, -_TOO_MUCH, _TOO_MUCH)
     slack = BOUND_SLACK - 1
     forward = Clock(minutes=span.arcs.T, earliest=np.maximum(opens, 0) + span.stops, latest=closes + span.stops + slack)
-    return Day(
-        start,
-        length,
-        span,
-        forward,
-        Clock(minutes=span.arcs, earliest=np.maximum(1 - closes, 0), latest=1 - opens + slack),
-    )
+    backward = Clock(minutes=span.arcs, earliest=np.maximum(1 - closes, 0), latest=1 - opens + slack)
+    return Day(start, length, span, forward, backward)
+
+
+def _horizon(
+    problem: RoutingProblem, vehicle_type: int, roads: Array, opens: Array, closes: Array
+) -> tuple[float, float]:
+    """Some best schedule of every day lies within these times. A short horizon makes the halves meet in its middle."""
+    assert problem.timing is not None
+    depots = problem.depots
+    vehicle = problem.fleet[vehicle_type]
+    stops = problem.timing.stop_minutes
+    start = max(opens[:depots].min(), (opens[depots:] - roads[:depots, depots:].max(axis=0)).min())
+    by_stop = roads.max(axis=1) + stops
+    all_work = by_stop.sum()
+    if vehicle.reloads:
+        # Each order may have a trip of its own.
+        all_work = (by_stop[problem.order_nodes] + by_stop[:depots].max() + vehicle.reload_minutes).sum()
+    last_return = (closes[depots:] + stops[depots:] + roads[depots:, :depots].max(axis=1)).max()
+    after_opening = min(longest_day(problem, vehicle_type), all_work)
+    return start, min(closes[:depots].max(), last_return, opens.max() + after_opening)
 
 
 def departures(problem: RoutingProblem) -> list[tuple[float, Flags | None]]:
@@ -128,17 +147,19 @@ def departures(problem: RoutingProblem) -> list[tuple[float, Flags | None]]:
     return [(float(time), ready >= following) for time, following in zip(times, [*times[1:], np.inf], strict=True)]
 
 
-def length_of(problem: RoutingProblem, kind: int, day: Day | None) -> Span | None:
-    """The scarcest of the route limit, the vehicle's range, and its day. The others are relaxed."""
-    vehicle, costs, spans = problem.fleet[kind], problem.network.matrix, []
-    if np.isfinite(problem.route_limit):
-        spans.append(_span(costs, problem.service_time, problem.route_limit))
+def length_of(problem: RoutingProblem, vehicle_type: int, day: Day | None, *, of_whole_day: bool) -> Span | None:
+    """The scarcest of the vehicle's range, its day, and for a single trip the route limit. The others are relaxed."""
+    vehicle = problem.fleet[vehicle_type]
+    longest = longest_day(problem, vehicle_type)
+    spans = []
+    if np.isfinite(problem.route_limit) and not of_whole_day:
+        spans.append(_span(problem.network.matrix, problem.service_time, problem.route_limit))
     if np.isfinite(vehicle.max_travel):
-        spans.append(_span(costs, 0, vehicle.max_travel))
-    if problem.timing is not None and np.isfinite(longest_day(problem, kind) if day is None else vehicle.max_minutes):
-        minutes = _span(_driving_minutes(problem), problem.timing.stop_minutes, longest_day(problem, kind))
+        spans.append(_span(problem.network.matrix, 0, vehicle.max_travel))
+    if problem.timing is not None and np.isfinite(longest if day is None else vehicle.max_minutes):
+        minutes = _span(_driving_minutes(problem), problem.timing.stop_minutes, longest, vehicle.reload_minutes)
         if day is None:
             spans.append(minutes)
-        elif day.minutes > longest_day(problem, kind):
-            spans.append(minutes._replace(waiting=day.minutes / longest_day(problem, kind)))
+        elif day.minutes > longest:
+            spans.append(minutes._replace(waiting=day.minutes / longest))
     return max(spans, key=lambda span: span.routes_needed(problem), default=None)

@@ -27,26 +27,26 @@ def by_flows(monkeypatch):
     """Gives the ledger, the bounds claimed and the limits set. Enumeration waits for a branch with `depth` limits."""
 
     def climb(instance, depth):
-        limits, within, enumerate_below = [], Branch.within, Closer.climb
+        limits, within, enumerate_below = [], Branch.within, Closer.lift
 
         def divide_first(closer, node, tree, relaxation):
             solved = relaxation.snapshot
-            is_whole = not any(fractional_flows(RoutingProblem.of(instance), solved.routes, solved.weights))
-            return (is_whole or len(node.state.limits) >= depth) and enumerate_below(closer, node, tree, relaxation)
+            is_whole = not any(fractional_flows(RoutingProblem.of(instance), *solved.trips))
+            return (is_whole or len(node.state.rows) >= depth) and enumerate_below(closer, node, tree, relaxation)
 
         def record(branch, *sides):
-            limits.extend((side := within(branch, *sides)).limits)
+            limits.extend((side := within(branch, *sides)).rows)
             return side
 
         monkeypatch.setattr(Branch, "within", record)
-        monkeypatch.setattr(Closer, "climb", divide_first)
+        monkeypatch.setattr(Closer, "lift", divide_first)
         monkeypatch.setattr(Closer, "try_to_close", lambda *_: None)
         monkeypatch.setattr(Generation, "_separate", lambda *_: [])
         monkeypatch.setattr(BranchAndPrice, "_try_counts", lambda *_: [])
         monkeypatch.setattr(ladder, "climb_edges", lambda *_: Handover([]))
         monkeypatch.setattr(neighbourhoods, "_FIRST_SIZE", 1)
         monkeypatch.setattr(neighbourhoods, "_LARGEST_SIZE", 1)
-        return *claims(instance, lambda run: ladder.climb(instance, run)), limits
+        return *claims(instance, lambda run: ladder.compute_bound(instance, run)), limits
 
     return climb
 

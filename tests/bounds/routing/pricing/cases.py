@@ -6,20 +6,23 @@ import numpy as np
 
 from routebound.bounds.routing.cuts.subset_row import SubsetRow, make_penalties, pair_counts
 from routebound.bounds.routing.pricing import neighbourhoods
+from routebound.bounds.routing.pricing.columns import Column, ColumnTable
 from routebound.bounds.routing.pricing.pricer import Pricer, Prices
-from routebound.bounds.routing.route_table import RouteTable
-from routebound.numeric.routing import RoutingProblem, Tour
+from routebound.bounds.routing.pricing.resources import Resources
+from routebound.numeric.routing import RoutingProblem
 from tests.support import tiny_mcvrp
 
 
 def priced_case(seed, monkeypatch, remembered, **limits):
     monkeypatch.setattr(neighbourhoods, "_FIRST_SIZE", remembered)
+    monkeypatch.setattr(neighbourhoods, "_FIRST_SIZE_WITH_SPLITTING", remembered)
     split = seed % 3 == 0
     instance = tiny_mcvrp(seed, 5 if split else 9).replace(
         split=split, **limits, capacities=[9, 10] if split else [11, 10]
     )
     problem, rng = RoutingProblem.of(instance), np.random.default_rng(seed)
-    pricer, nodes = Pricer(problem, neighbourhoods.nearest_neighbourhoods(problem)), len(problem.network)
+    resources, nodes = Resources(problem, 0), len(problem.network)
+    pricer = Pricer(resources, resources.all, neighbourhoods.nearest_neighbourhoods(problem))
     subset_rows = []
     # Over 64, so that they take more than one word.
     for _ in range(rng.choice([0, 5, 70])):
@@ -38,14 +41,19 @@ def priced_case(seed, monkeypatch, remembered, **limits):
     return instance, pricer, prices, reduced_costs
 
 
+def as_columns(pricer, routes):
+    return ColumnTable.of(pricer.problem, [Column(0, tuple(visits)) for visits in routes], pricer.visit_orders)
+
+
 def as_table(pricer, routes):
-    return RouteTable.of([Tour(0, [order for at in visits for order in pricer.visit_orders[at]]) for visits in routes])
+    return as_columns(pricer, routes).trips
 
 
-def consumptions(pricer, routes):
-    problem = pricer.problem
+def sizes(pricer, routes):
+    problem, visits = pricer.problem, pricer.visits
     travel = as_table(pricer, routes).costs(problem) - problem.route_cost
-    return travel / problem.route_limit + [pricer.visits.uses[list(visits)].sum() for visits in routes]
+    by_stops = np.array([visits.uses[list(route), : visits.rated].sum() for route in routes])
+    return by_stops + (travel / problem.route_limit if visits.rated > visits.loads else 0)
 
 
 def all_routes(pricer):

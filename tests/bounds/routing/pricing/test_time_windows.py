@@ -5,7 +5,7 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.routing.branch_and_price import closing
-from routebound.bounds.routing.ladder import climb
+from routebound.bounds.routing.ladder import compute_bound
 from routebound.bounds.routing.pricing import pricer
 from routebound.bounds.subsets.proof import prove_by_subsets
 from routebound.numeric.routing import RoutingProblem
@@ -20,7 +20,7 @@ def test_windows_with_types_and_compartments_are_priced_to_the_optimum(seed, mon
     day = rb.generate.distribution(*size, compartments=body, windows=True, types=1 + seed % 2, seed=seed)
     instance = day.replace(demands=2 * day.demands)
     exact, _ = claims(instance, lambda run: prove_by_subsets(RoutingProblem.of(instance), run))
-    ledger, claimed = claims(instance, lambda run: climb(instance, run))
+    ledger, claimed = claims(instance, lambda run: compute_bound(instance, run))
     assert exact.settled
     assert_all_below(exact.cost, claimed)
     assert ledger.cost == pytest.approx(exact.cost) == ledger.bound
@@ -28,7 +28,7 @@ def test_windows_with_types_and_compartments_are_priced_to_the_optimum(seed, mon
 
 @pytest.mark.parametrize("seed", case_seeds(9))
 def test_waiting_and_ready_times_are_priced_exactly(seed, monkeypatch):
-    monkeypatch.setattr(closing, "limits_of_a_false_route", lambda *_: [])
+    monkeypatch.setattr(closing, "rows_of_a_false_route", lambda *_: [])
     rng, size = np.random.default_rng(seed), 9
     opens, hours = rng.uniform(20, 300, size), [{"max_minutes": 150}, {"hour_cost": 90}][seed % 2]
     instance = rb.MCVRP(
@@ -41,7 +41,7 @@ def test_waiting_and_ready_times_are_priced_exactly(seed, monkeypatch):
         fleet=[rb.Vehicle(capacities=[16], route_cost=30, **hours | ({"max_minutes": 200} if seed % 4 == 3 else {}))],
     )
     exact, _ = claims(instance, lambda run: prove_by_subsets(RoutingProblem.of(instance), run))
-    ledger, claimed = claims(instance, lambda run: climb(instance, run))
+    ledger, claimed = claims(instance, lambda run: compute_bound(instance, run))
     assert exact.settled
     assert_all_below(exact.cost, claimed)
     assert ledger.cost == pytest.approx(exact.cost) == ledger.bound

@@ -1,0 +1,74 @@
+"""Pricing a reloading vehicle's whole day, against the dynamic program over subsets."""
+
+import numpy as np
+import pytest
+
+import routebound as rb
+from routebound.bounds.routing.branch_and_price import tightening
+from routebound.bounds.routing.branch_and_price.master import Master
+from routebound.bounds.routing.ladder import compute_bound
+from routebound.bounds.routing.pricing.columns import ColumnTable
+from routebound.bounds.routing.pricing.resources import Resource
+from routebound.bounds.subsets.proof import prove_by_subsets
+from routebound.numeric.routing import RoutingProblem, Tour
+from tests.bounds.cases import assert_all_below, claims
+from tests.support.magnitudes import case_seeds
+
+LIMITS = [
+    {"max_minutes": 170},
+    {"max_distance": 110},
+    {"hour_cost": 40, "max_minutes": 260},
+    {"hour_cost": 40},
+    {"shift": (0, 420)},
+]
+
+
+def reloading_day(seed):
+    rng = np.random.default_rng(seed)
+    size, products = (5, 2) if seed % 4 == 3 else (9, 1)
+    opens = rng.uniform(45, 300, size)
+    windows = [None, *((at, at + rng.choice([15, 60, 200])) for at in opens)] if seed % 5 > 1 else None
+    van = rb.Vehicle(capacities=[7 - products] * products, route_cost=70, reload_minutes=15, **LIMITS[seed % 5])
+    return rb.MCVRP(
+        coordinates=rng.uniform(0, 30, (size + 1, 2)),
+        demands=rng.integers(1, 5, (size, products)),
+        windows=windows,
+        stop_minutes=10,
+        speed=60,
+        fleet=[van],
+        split=products > 1,
+    )
+
+
+@pytest.mark.parametrize("seed", case_seeds(15))
+def test_whole_days_are_priced_to_the_optimum(seed, monkeypatch):
+    instance, levels, price_with = reloading_day(seed), [], Master.price_with
+    monkeypatch.setattr(tightening, "_FAIR_GAIN", -np.inf)
+    monkeypatch.setattr(Master, "price_with", lambda master, new: (levels.append(new), price_with(master, new)))
+    exact, _ = claims(instance, lambda run: prove_by_subsets(RoutingProblem.of(instance), run))
+    ledger, claimed = claims(instance, lambda run: compute_bound(instance, run))
+    assert exact.settled and levels[-1].holding(Resource.DAYS).all()
+    assert_all_below(exact.cost, claimed)
+    assert ledger.bound == pytest.approx(exact.cost, rel=0.02 if instance.split else 1e-6)
+
+
+@pytest.mark.parametrize("seed", [2, 3, 8, 12, 13])
+def test_a_day_is_late_and_waits_as_the_checker_finds(seed):
+    instance = reloading_day(seed)
+    instance = instance.replace(
+        fleet=[instance.fleet[0].replace(max_minutes=None, capacities=[99] * len(instance.products))], split=False
+    )
+    problem, rng = RoutingProblem.of(instance), np.random.default_rng(seed)
+    by_opening = np.argsort(problem.timing.windows[1:, 0])
+    chosen = [by_opening[np.sort(rng.choice(problem.orders, 4, replace=False))].tolist() for _ in range(30)]
+    days = [[Tour(0, orders[:2]), Tour(0, orders[2:], reloaded=True)] for orders in chosen]
+    columns = ColumnTable.of_days(problem, days)
+    paid = columns.summed(columns.trips.costs_without_waiting(problem)) + columns.times.waiting * 40 / 60 + 70 - 10
+    on_time = 0
+    for day, lateness, cost in zip(days, columns.times.lateness, paid, strict=True):
+        checked = rb.check(instance, problem.to_plan(day))
+        assert (lateness > 0) == any("late" in violation for violation in checked.violations)
+        if not lateness:
+            on_time += 1
+            assert cost == pytest.approx(checked.cost)
+    assert 0 < on_time < len(days)
