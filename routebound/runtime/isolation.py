@@ -40,6 +40,7 @@ class _Mirror:
         self._cost = math.inf
         self._bound = -math.inf
         self._notes = len(ledger.notes)
+        self._days = len(ledger.suggested_days)
 
     def send_news(self) -> None:
         ledger = self._ledger
@@ -47,6 +48,7 @@ class _Mirror:
             plan, cost = ledger.plan, ledger.cost
             bound, source = ledger.bound, ledger.bound_source
             notes = ledger.notes[self._notes :]
+            days = ledger.suggested_days[self._days :]
         if cost < self._cost:
             self._channel.send(("plan", plan, cost))
         if bound is not None and bound > self._bound:
@@ -54,6 +56,9 @@ class _Mirror:
             self._bound = bound
         for note in notes:
             self._channel.send(("note", note))
+        if days:
+            self._channel.send(("days", days))
+        self._days += len(days)
         self._cost = min(cost, self._cost)
         self._notes += len(notes)
 
@@ -64,6 +69,9 @@ class _Mirror:
         elif kind == "bound":
             self._bound = max(self._bound, content[0])
             self._ledger.raise_bound(*content)
+        elif kind == "days":
+            self._days += len(content[0])
+            self._ledger.suggest(*content)
         elif kind == "note":
             self._ledger.note(*content)
 

@@ -31,6 +31,7 @@ _WORK_PER_CHECK = 40
 class Ledger:
     """The best checked plan and the best bound, shared by all that works on one instance.
 
+    `suggested_days` are vehicles' days that the bounds came upon, as tours, for the search to recombine.
     A `known` plan is only there to be watched, when the bounds are being debugged.
     """
 
@@ -44,6 +45,7 @@ class Ledger:
         self.stages: list[Stage] = []
         self.open_stage: tuple[str, float] | None = None
         self.notes: list[str] = []
+        self.suggested_days: list[Any] = []
         self.target_gap = target_gap
         self.known: KnownPlan | None = None
         self._instance = instance
@@ -84,6 +86,10 @@ class Ledger:
                 self.bound = max(0.0, float(value))
                 self.bound_source = source
                 self._changed()
+
+    def suggest(self, days: list[Any]) -> None:
+        with self.lock:
+            self.suggested_days += days
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -10,14 +10,15 @@ from routebound.common.arrays import Array, Indices
 from routebound.heuristics.search.routing.archive import Archive, tours_of
 from routebound.heuristics.search.routing.state.data import Data
 from routebound.heuristics.search.routing.state.fleet import NONE
-from routebound.numeric.routing import Tour
+from routebound.numeric.routing import RoutingProblem, Tour
 
 # A day is also offered with this many other types, the cheapest for it.
 _MOST_OTHER_TYPES = 3
+_SUGGESTED = -1
 
 
 class Days(NamedTuple):
-    """`served` is orders x days. Day d is entry `entries[d]` of archive `sources[d]`."""
+    """`served` is orders x days. Day d is entry `entries[d]` of archive `sources[d]`, or of the suggested days."""
 
     sources: Indices
     entries: Indices
@@ -26,7 +27,9 @@ class Days(NamedTuple):
     costs: Array
     served: Any
 
-    def tours(self, archives: Sequence[Archive], day: int) -> list[Tour]:
+    def tours(self, archives: Sequence[Archive], suggested: Sequence[list[Tour]], day: int) -> list[Tour]:
+        if self.sources[day] == _SUGGESTED:
+            return list(suggested[self.entries[day]])
         return tours_of(archives[self.sources[day]], self.entries[day], int(self.vehicle_types[day]))
 
     def picked(self, days: Indices) -> "Days":
@@ -60,6 +63,27 @@ def best_days(archives: Sequence[Archive], data: Data, depots: Sequence[int], co
     if data.has_several_types and not data.has_flexible_compartments:
         days = _with_other_types(days, _costs_by_type(data, days, joined("travel")[best], joined("minutes")[best]))
     return _without_duplicates(days)
+
+
+def with_suggested(days: Days, suggested: Sequence[list[Tour]], problem: RoutingProblem, depots: Sequence[int]) -> Days:
+    """Followed by those of the suggested days that start at these depots."""
+    entries = np.array([at for at, day in enumerate(suggested) if day[0].depot in depots], dtype=np.intp)
+    if not len(entries):
+        return days
+    added = [suggested[at] for at in entries]
+    orders = [[order for tour in day for order in tour.orders] for day in added]
+    starts = np.cumsum([0, *map(len, orders)])
+    served = sparse.csc_array((np.ones(starts[-1]), np.concatenate(orders), starts), (problem.orders, len(added)))
+    return _without_duplicates(
+        Days(
+            sources=np.append(days.sources, np.full(len(added), _SUGGESTED)),
+            entries=np.append(days.entries, entries),
+            depots=np.append(days.depots, [day[0].depot for day in added]),
+            vehicle_types=np.append(days.vehicle_types, [day[0].kind for day in added]),
+            costs=np.append(days.costs, [problem.day_cost(day) for day in added]),
+            served=sparse.hstack([days.served, served], format="csc"),
+        )
+    )
 
 
 def _incidence(archive: Archive, orders: int) -> Any:

@@ -1,4 +1,4 @@
-"""Lets HiGHS choose the best plan from the vehicles' days that the search has met, by set partitioning.
+"""Lets HiGHS choose the best plan from the vehicles' days that the search and the bounds have met.
 
 min  sum of cost[d] x[d] + sum of unserved cost[i] y[i]
 sum of x[d] over the days with order o, + y[its customer]  =   1            for each order o
@@ -16,9 +16,10 @@ from routebound.common.arrays import Array
 from routebound.common.deadline import Deadline
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.routing.candidate import Allowance
-from routebound.hybrid.routing.days import Days, best_days
+from routebound.hybrid.routing.days import Days, best_days, with_suggested
 from routebound.hybrid.routing.team import RoutingTeam
 from routebound.numeric.routing import RoutingProblem
+from routebound.numeric.rules import Rule
 from routebound.solver.highs import LinearProgram, Program, solve_mip
 from routebound.solver.sifting import Sifting
 
@@ -42,6 +43,9 @@ def recombine(team: RoutingTeam, budget: Budget) -> None:
     # Its days then come first, so that the first LP has a solution.
     team.annealers[0].archive_plan(replace(best, cost=0))
     days = best_days(archives, team.data, best.depots, _DAYS_IN_LP)
+    # Under an iteration limit, the plan must not depend on how far the bounds have come.
+    suggested = [] if budget.counted or Rule.DIVIDED_ORDERS in problem.rules else [*team.run.ledger.suggested_days]
+    days = with_suggested(days, suggested, problem, best.depots)
     program = _partitioning(problem, days, best.depots)
     count = len(days.costs)
     run = team.run if budget.counted else team.run.within(budget.amount)
@@ -55,7 +59,7 @@ def recombine(team: RoutingTeam, budget: Budget) -> None:
 
     def on_solution(solution: Array) -> None:
         chosen = kept[solution[: len(kept)] > 0.5]
-        tours = [tour for at in chosen for tour in days.tours(archives, at)]
+        tours = [tour for at in chosen for tour in days.tours(archives, suggested, at)]
         team.consider(team.annealers[0].evaluate(replace(best, tours=tours)))
 
     limits: dict[str, Any] = {"mip_max_nodes": 1 + int(budget.amount) // _ITERATIONS_PER_NODE} if budget.counted else {}

@@ -20,6 +20,7 @@ from routebound.hybrid.routing.reheating import refine
 from routebound.hybrid.routing.runs import ample_effort, cool_afresh
 from routebound.hybrid.routing.team import RoutingTeam
 from routebound.instances.base import Instance
+from routebound.instances.plan import Plan
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
@@ -117,9 +118,11 @@ class _Search:
         self._anneal_until_feasible(start, hot, min(share, _MOST_SHARE_BEFORE_LAST_RUN) if problem.splits else share)
         if share < _MOST_SHARE_BEFORE_LAST_RUN:
             for recombination_share, reheating_share in _IMPROVEMENT_ROUNDS:
+                self._take_up_better_plan()
                 self._recombine(recombination_share)
                 refine(team, budget.take(reheating_share))
         if budget.left > 0:
+            self._take_up_better_plan()
             last_run = AnnealingSchedule(min(hot, _LAST_RUN_START), _LAST_RUN_END, splits=True)
             team.cool_together(self._best(start), last_run, budget.take(1))
 
@@ -140,16 +143,28 @@ class _Search:
         if start is None:
             return None
         team.consider(team.annealers[0].evaluate(start))
-        if initial is not None and keeps_choice(problem, initial):
-            tours = problem.to_tours(initial)
-            usable = {tour.depot for tour in tours}.union(np.flatnonzero(problem.opening_costs == 0).tolist())
-            team.consider(team.annealers[0].evaluate(Candidate(tours, tuple(sorted(usable)) or depots)))
+        self._take_up(initial, depots)
         # A large plan takes a while to check, and is lost if that ends long after the deadline.
         budget.set_aside(_CHECKING_RESERVE * team.reporter.seconds)
         longest = _LONGEST_PROBE_ITERATIONS if budget.counted else _LONGEST_PROBE_SECONDS
         if budget.left:
             team.cool_each([start], _PROBE, budget.take(min(_PROBE_SHARE, longest / max(budget.amount, 1))))
         return self._best(start)
+
+    def _take_up(self, plan: Plan | None, depots: tuple[int, ...]) -> None:
+        """With these depots, if it uses none."""
+        problem = self._problem
+        if plan is not None and keeps_choice(problem, plan):
+            tours = problem.to_tours(plan)
+            usable = {tour.depot for tour in tours}.union(np.flatnonzero(problem.opening_costs == 0).tolist())
+            self._team.consider(self._team.annealers[0].evaluate(Candidate(tours, tuple(sorted(usable)) or depots)))
+
+    def _take_up_better_plan(self) -> None:
+        """One that the bounds have found. Under an iteration limit, the search must not depend on their timing."""
+        best = self._team.best
+        ledger = self._team.run.ledger
+        if best is not None and not self._budget.counted and (ledger.cost < best.cost or not best.feasible):
+            self._take_up(ledger.plan, best.depots)
 
     def _choose_depots(self) -> Candidate | None:
         """The best plan after sets of depots have been estimated, screened and raced."""

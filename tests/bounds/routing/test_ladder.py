@@ -8,6 +8,7 @@ import pytest
 import routebound as rb
 from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
+from routebound.bounds.routing.branch_and_price import generation
 from routebound.bounds.routing.counting import counting_bound
 from routebound.bounds.routing.mip import routing_mip
 from routebound.bounds.routing.pricing import pricer
@@ -35,6 +36,7 @@ def climb(monkeypatch):
             monkeypatch.setattr(ladder, "_FEWEST_FOR_ASCENT", 0)
             monkeypatch.setattr(subgradient, "_STEPS", 15)
             monkeypatch.setattr(pricer, "_MANY_LABELS", 0)
+            monkeypatch.setattr(generation, "_FEWEST_FOR_CENTRAL_DUALS", 0)
         return claims(instance, lambda run: ladder.compute_bound(instance, run))
 
     return climb

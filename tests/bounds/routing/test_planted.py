@@ -6,13 +6,13 @@ import pytest
 
 from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
-from routebound.bounds.routing.branch_and_price import closing
+from routebound.bounds.routing.branch_and_price import closing, generation
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
 from routebound.bounds.routing.edge_lp import Handover
 from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.mip import routing_mip
 from routebound.bounds.routing.partitioning import pool, ryan_foster
-from routebound.bounds.routing.pricing import pricer, pruning
+from routebound.bounds.routing.pricing import pricer, pruning, uses
 from routebound.diagnosis.counting import plain_infeasibility
 from routebound.numeric.routing import RoutingProblem
 from routebound.solver import mip
@@ -29,6 +29,7 @@ def little_effort(monkeypatch):
     """No single pricing, enumeration or MIP takes long, and the ways around one that fails get their turn."""
     monkeypatch.setattr(pricer, "_FIRST_EFFORT", 4000)
     monkeypatch.setattr(pricer, "_MOST_LABELS", 8000)
+    monkeypatch.setattr(uses, "_MOST_CELLS", 15_000)
     monkeypatch.setattr(pruning, "_MOST_LABELS", 4000)
     monkeypatch.setattr(pool, "solve_mip", partial(pool.solve_mip, mip_max_nodes=20))
     monkeypatch.setattr(ryan_foster, "_MOST_ROUTES_FOR_MIP", 600)
@@ -51,6 +52,7 @@ def test_no_step_cuts_off_a_planted_plan(seed, monkeypatch):
         monkeypatch.setattr(ladder, "_FEWEST_FOR_ASCENT", 0)
         monkeypatch.setattr(subgradient, "_STEPS", 15)
         monkeypatch.setattr(pricer, "_MANY_LABELS", 0)
+        monkeypatch.setattr(generation, "_FEWEST_FOR_CENTRAL_DUALS", 0)
     methods = [ladder.compute_bound, price_and_branch] if RoutingProblem.of(instance).splits else [ladder.compute_bound]
     for method in methods:
         ledger = watch(instance, plan, partial(method, instance), rival=RIVALS[seed % len(RIVALS)])

@@ -20,6 +20,7 @@ from routebound.bounds.routing.branch_and_price.branch import BRANCHING, GENERAT
 from routebound.bounds.routing.branch_and_price.choice import best_division
 from routebound.bounds.routing.branch_and_price.closing import Closer
 from routebound.bounds.routing.branch_and_price.convergence import Relaxation
+from routebound.bounds.routing.branch_and_price.diving import dive, has_drivable_columns, suggest_routes
 from routebound.bounds.routing.branch_and_price.generation import Cutting, Generation
 from routebound.bounds.routing.branch_and_price.master import Snapshot
 from routebound.bounds.routing.branch_and_price.tightening import PRICINGS_FOR_SUBSET_ROWS, Tightening, Urgency
@@ -46,6 +47,10 @@ _WIDE_GAP = 0.01
 _LEAD_GROWTH = 4
 # The logarithm of the work that a branch takes, for its whole gap.
 _WORK_BY_GAP = 4
+# A dive ends 1% to 3% above a good search, so it gets its share of the time only if the gap is wider than this.
+_GAP_FOR_DIVING = 0.05
+_DIVING_SHARE = 0.1
+_FEWEST_FOR_DIVING = 60
 _WHOLE = 1 - 1e-6
 
 
@@ -73,6 +78,7 @@ class BranchAndPrice:
         self._run = run
         self._tightening = Tightening(generation, run)
         self._closer = Closer(generation, self._tightening, run)
+        self._has_fed_search = False
         # The cost of the plan whose columns were last added, and the pricers at that time.
         self._added: tuple[float, FleetPricers] | None = None
 
@@ -123,6 +129,7 @@ class BranchAndPrice:
             return [node]
         if sides := self._by_depots(node, relaxation, solved) or self._try_counts(node, relaxation, solved):
             return sides
+        self._feed_search(relaxation, solved)
         if self._tighten(node, tree, relaxation, Urgency.MUCH_BROKEN):
             return [node]
         self._closer.try_to_close(node, tree, relaxation)
@@ -142,6 +149,16 @@ class BranchAndPrice:
         if sides := self._closer.without_false_route(node):
             return sides
         return [node] if self._tighten(node, tree, relaxation, Urgency.LAST_RESORT) else []
+
+    def _feed_search(self, relaxation: Relaxation, solved: Snapshot) -> None:
+        """Once. On a small instance, enumeration soon finds the best plan."""
+        pricers = self._master.pricers
+        if self._has_fed_search or self._problem.orders < _FEWEST_FOR_DIVING or not has_drivable_columns(pricers):
+            return
+        self._has_fed_search = True
+        suggest_routes(pricers, solved, self._run)
+        if self._ceiling.value - relaxation.bound > _GAP_FOR_DIVING * relaxation.bound:
+            dive(self._master, solved, self._ceiling, self._run.share(_DIVING_SHARE))
 
     def _gap(self, relaxation: Relaxation) -> float:
         return max(min(self._ceiling.value - relaxation.bound, _WIDEST_GAP * relaxation.bound), 0)

@@ -22,6 +22,7 @@ _CONVERGED_RANGE = (2e-8, 6e-4)
 # The interior point method gets no closer than this share of the value.
 _CENTRAL_PRECISION = 2e-4
 _MOST_CENTRAL_ROUNDS = 300
+_ROUGH_ROUNDS = 8
 # A gap of this share of the value to a plan will not be closed by the next step.
 _FAR = 0.01
 # Where a bound is a must, pricing is only exact from this share of the time on.
@@ -91,6 +92,18 @@ class Convergence:
             if self.result.bound >= self.cutoff() or not master.raise_penalty_if_needed(outcome.last.solution):
                 self.result.snapshot = master.snapshot(outcome.last.solution)
                 return centre
+
+    def roughly(self, centre: Array | None) -> Array | None:
+        """A few rounds of pricing, and then a feasible solution of the columns at hand."""
+        master = self._master
+        stabilisation = BoxedSmoothing(master, centre, self, is_precise=False)
+        pricing = SimplexPricing(self._pricing, stabilisation, self.is_near_bound)
+        stopping = Stopping(self._is_time_up, self.cutoff, self._tolerance, _ROUGH_ROUNDS)
+        outcome = generate_columns(master, pricing, stopping, stabilisation)
+        master.keep_duals_near(None)
+        if (optimum := master.solve()) is not None:
+            self.result.snapshot = master.snapshot(optimum)
+        return centre if outcome.last is None else outcome.last.duals
 
     def _note_bound(self, bound: float, duals: Array) -> None:
         if bound > self.result.bound:

@@ -90,6 +90,7 @@ class Master:
         dearest = float(self._price_list.dearest + partition.count_costs.max()) or cap
         self._penalty = _PENALTY_FACTOR * dearest
         self._raises = 0
+        self._is_served = np.zeros(problem.orders, dtype=bool)
         self._value_at_drop = np.inf
         self._lp = LinearProgram(partition.program(self._table.trips), typical_cost=dearest / 4, presolve="off")
         each = sparse.eye_array(partition.rows, problem.orders + problem.depots + partition.types, format="csc")
@@ -177,6 +178,17 @@ class Master:
         columns = list(self._columns)
         self._drop_columns(np.ones(len(columns), dtype=bool))
         return columns
+
+    def fix(self, columns: ColumnTable) -> None:
+        """Takes what these columns do off the rows, and their orders out of pricing. There must be no cuts."""
+        partition = self.partition
+        done = self.entries(columns).sum(axis=1)
+        partition.row_lower -= done
+        partition.row_upper -= done
+        self._lp.bound_rows(np.arange(partition.rows), partition.row_lower, partition.row_upper)
+        self._is_served[columns.trips.orders] = True
+        served = self._is_served @ self._table.trips.incidence(self.problem.orders)
+        self._drop_columns(self._table.summed(served) > 0)
 
     def drop_disallowed_columns(self) -> None:
         self._drop_columns(self.pricers.disallows(self._table))
@@ -287,4 +299,8 @@ class Master:
         return lagrangian_bound(self.problem.sunk_cost, duals, self.rows, self.reduced_counts(duals), *routes)
 
     def prices(self, duals: Array, pricers: FleetPricers) -> Iterator[Prices]:
-        return self._price_list.at(duals, self.cuts, self.box, pricers)
+        for prices in self._price_list.at(duals, self.cuts, self.box, pricers):
+            if self._is_served.any():
+                left_out = self._is_served if prices.left_out is None else self._is_served | prices.left_out
+                prices = prices._replace(left_out=left_out)
+            yield prices

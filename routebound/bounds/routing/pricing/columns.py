@@ -13,7 +13,7 @@ from routebound.common.arrays import Array, Indices
 from routebound.instances.tolerances import EXACT_MINUTES, EXACT_SLACK
 from routebound.jit import Floats, Floats2, Ints, jit
 from routebound.numeric.compiled_segments import merge_times, visit
-from routebound.numeric.routing import RoutingProblem, Tour
+from routebound.numeric.routing import RoutingProblem, Tour, days
 
 # The visit between two trips.
 RELOAD = -1
@@ -45,8 +45,8 @@ class ColumnTable:
     first_trips: Indices
 
     @staticmethod
-    def of_days(problem: RoutingProblem, days: Sequence[Sequence[Tour]]) -> "ColumnTable":
-        return ColumnTable(problem, RouteTable.of([*chain(*days)]), np.cumsum([0, *map(len, days)]))
+    def of_days(problem: RoutingProblem, by_day: Sequence[Sequence[Tour]]) -> "ColumnTable":
+        return ColumnTable(problem, RouteTable.of([*chain(*by_day)]), np.cumsum([0, *map(len, by_day)]))
 
     @staticmethod
     def of(problem: RoutingProblem, columns: Sequence[Column], visit_orders: Sequence[Sequence[int]]) -> "ColumnTable":
@@ -81,6 +81,9 @@ class ColumnTable:
     def tours(self) -> list[Tour]:
         is_later = np.diff(self.owners, prepend=-1) == 0
         return [self.trips.tour(trip)._replace(reloaded=later) for trip, later in enumerate(is_later.tolist())]
+
+    def days(self) -> list[list[Tour]]:
+        return days(self.tours())
 
     def summed(self, by_trip: Array) -> Array:
         """By column, along the last axis."""

@@ -90,5 +90,14 @@ class FleetPricers(tuple[Pricer, ...]):
                 is_broken[own] |= pricer.resources.broken_by(own_columns, resource, pricer.held)
         return is_broken
 
+    def breaks_a_limit(self, columns: ColumnTable) -> Flags:
+        """Whether held or not."""
+        is_broken = np.zeros(len(columns), dtype=bool)
+        for pricer, own, own_columns in self._own_columns(columns):
+            everything = pricer.held | (pricer.resources.all - {Resource.DAYS})
+            for resource in everything - {Resource.WAITING, Resource.DAYS}:
+                is_broken[own] |= pricer.resources.broken_by(own_columns, resource, everything)
+        return is_broken
+
     def try_harder(self) -> bool:
         return sum(pricer.try_harder() for pricer in self) > 0
