@@ -133,12 +133,13 @@ class Network:
         """Cheapest cost from `origin` to each node (or back), paying `stop_cost` at each node on the way."""
         everyone = np.arange(len(self))
         best = np.where(everyone == origin, 0.0, np.inf)
-        waiting, tolls = best.copy(), np.broadcast_to(stop_cost, len(self))
+        waiting = best.copy()
+        stop_costs = np.broadcast_to(stop_cost, len(self))
         for _ in everyone:
             node = int(np.argmin(waiting))
             waiting[node] = np.inf
             arcs = self.between(everyone, node) if homeward else self.between(node, everyone)
-            through = best[node] + arcs + (0 if node == origin else tolls[node])
+            through = best[node] + arcs + (0 if node == origin else stop_costs[node])
             better = through < best
             best[better] = waiting[better] = through[better]
         return best

@@ -18,7 +18,7 @@ from routebound.bounds.production.proof import production_ladder
 from routebound.bounds.production.slices import Slices
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
-from routebound.bounds.routing.edge_lp import Handover, climb_edges
+from routebound.bounds.routing.edge_lp import EdgeLPResult, solve_edge_lp
 from routebound.bounds.routing.ladder import bound_problem
 from routebound.bounds.routing.one_product import one_product_relaxation
 from routebound.bounds.routing.proof import routing_ladder
@@ -59,10 +59,10 @@ ROUTING_METHODS = {
     "COUNTING": instant.routing_bound,
     "DYNAMIC_PROGRAMMING": on_problem(prove_by_subsets),
     "DUAL_ASCENT": on_problem(subgradient.ascend),
-    "EDGE_LP": on_problem(climb_edges),
+    "EDGE_LP": on_problem(solve_edge_lp),
     "PRICING_BY_COMPARTMENT": on_problem(partial(price_compartments, cap=1024)),
     "ONE_PRODUCT": by_one_product,
-    "BRANCH_AND_PRICE": on_problem(lambda problem, run: branch_and_price(problem, Handover([]), run)),
+    "BRANCH_AND_PRICE": on_problem(lambda problem, run: branch_and_price(problem, EdgeLPResult([]), run)),
 }
 PRODUCTION_METHODS = {
     "PRODUCTION_COUNTING": instant.production_bound,

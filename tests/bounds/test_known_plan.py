@@ -16,7 +16,7 @@ from routebound.bounds.routing import ladder, relaxation
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
 from routebound.bounds.routing.branch_and_price.tightening import Tightening
 from routebound.bounds.routing.cuts import capacity
-from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.edge_lp import EdgeLPResult
 from routebound.bounds.routing.mip import routing_mip
 from routebound.bounds.routing.partitioning import ryan_foster
 from routebound.bounds.routing.pricing import enumeration, resources
@@ -45,7 +45,7 @@ def production():
 
 
 def price_and_branch(instance, run):
-    branch_and_price(RoutingProblem.of(instance), Handover([]), run)
+    branch_and_price(RoutingProblem.of(instance), EdgeLPResult([]), run)
 
 
 def cut_and_branch(instance, run):

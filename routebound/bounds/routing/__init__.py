@@ -1,1 +1,1 @@
-"""The ladder of bounds for the MC-VRP and the LRP, rung by rung."""
+"""Lower bounds and proofs for the MC-VRP and the LRP. `ladder` has the table of methods."""

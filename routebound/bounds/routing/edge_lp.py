@@ -55,7 +55,7 @@ _NEGLIGIBLE = 1e-9
 _NO_DUAL = 1e-12
 
 
-class Handover(NamedTuple):
+class EdgeLPResult(NamedTuple):
     """The cuts that bind, and the duals of visiting each node, of a route, and of those cuts; and their bound.
 
     A plan that drives an arc costs at least its entry in `reduced_costs` more than that.
@@ -67,9 +67,9 @@ class Handover(NamedTuple):
     reduced_costs: Array | None = None
 
 
-def climb_edges(problem: RoutingProblem, run: Run) -> Handover:
+def solve_edge_lp(problem: RoutingProblem, run: Run) -> EdgeLPResult:
     """Alternate cuts and edges until neither helps. The cuts hold under every rule that this method covers."""
-    result = Handover([])
+    result = EdgeLPResult([])
     if len(problem.network) > MOST_NODES or run.done or not problem.orders or not EDGE_LP.covers(problem.rules):
         return result
     lp = EdgeLP(problem, cost_cap(problem, run.ledger))
@@ -266,9 +266,9 @@ class EdgeLP:
         most = _CUTS_A_ROUND + plain.customers // _CUSTOMERS_A_CUT
         return separate(plain, flows, {cut.key for cut in self.cuts}, most)
 
-    def result(self, duals: Array, bound: float, reduced: Array) -> Handover:
+    def result(self, duals: Array, bound: float, reduced: Array) -> EdgeLPResult:
         cut_duals = duals[len(self._lower) :]
-        return Handover(
+        return EdgeLPResult(
             list(compress(self.cuts, cut_duals > 0)),
             (duals[: self._nodes], duals[self._routes_row], cut_duals[cut_duals > 0]),
             bound,

@@ -75,7 +75,7 @@ class KnownRoutes:
         chosen = np.zeros(len(routes))
         for route, tour in enumerate(self.tours):
             is_alike = (shared_orders[route] == len(tour.orders)) & (np.diff(routes.starts) == len(tour.orders))
-            alike = np.flatnonzero(is_alike & (routes.depots == tour.depot) & (routes.kinds == tour.kind))
+            alike = np.flatnonzero(is_alike & (routes.depots == tour.depot) & (routes.vehicle_types == tour.kind))
             rivals = RouteTable.joined([RouteTable.of([tour]), routes.subset(alike)])
             uses = np.vstack([rivals.costs(self._problem), partition.columns(rivals).toarray()])
             as_good = alike[(uses[:, 1:] <= uses[:, :1] * (1 + _AS_GOOD)).all(axis=0)]

@@ -9,7 +9,7 @@ from routebound.bounds.routing.ascent.subgradient import Ascent, ascend
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
 from routebound.bounds.routing.counting import enter_counting_bound
 from routebound.bounds.routing.cuts import separation, subset_row
-from routebound.bounds.routing.edge_lp import MOST_NODES, Handover, climb_edges
+from routebound.bounds.routing.edge_lp import MOST_NODES, EdgeLPResult, solve_edge_lp
 from routebound.bounds.routing.known_routes import KnownRoutes
 from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.one_product import one_product_relaxation
@@ -73,7 +73,7 @@ class _Facts:
         self.prices_routes = is_small and problem.customers <= _MOST_CUSTOMERS and count_visits(problem) <= _MOST_VISITS
         self.prices_compartments = splitting.suits(problem)
         self.ascent: Ascent | None = None
-        self.edges = Handover([])
+        self.edges = EdgeLPResult([])
 
 
 def _ascend(facts: _Facts, run: Run) -> None:
@@ -99,8 +99,8 @@ def _for_windows(facts: _Facts) -> float:
     return _SHARE_WITH_WINDOWS if facts.prices_routes and Rule.TIME_WINDOWS in facts.problem.rules else 1
 
 
-def _solve_edge_lp(facts: _Facts, run: Run) -> None:
-    facts.edges = climb_edges(facts.problem, run)
+def _bound_by_edges(facts: _Facts, run: Run) -> None:
+    facts.edges = solve_edge_lp(facts.problem, run)
 
 
 def _suits_edge_lp(facts: _Facts) -> bool:
@@ -145,7 +145,7 @@ class _Row(NamedTuple):
 
 _METHODS = {
     "dual ascent": _Row(_ascend, _suits_ascent, _share_of_ascent),
-    "edge LP": _Row(_solve_edge_lp, _suits_edge_lp, _share_of_edge_lp),
+    "edge LP": _Row(_bound_by_edges, _suits_edge_lp, _share_of_edge_lp),
     "one-product relaxation": _Row(_bound_one_product, _suits_one_product, _share_of_one_product),
     "pricing by compartment": _Row(_price_compartments, lambda facts: facts.prices_compartments, lambda _: 1),
     "branch and price": _Row(_price_routes, lambda facts: facts.prices_routes, lambda _: 1),

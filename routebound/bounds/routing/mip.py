@@ -22,9 +22,9 @@ def routing_mip(instance: Instance, run: Run, name: str, is_plain: bool = False)
     """Unless it is plain, the default model gets the edge LP's cuts, and loses the arcs that its duals rule out."""
     edge_lp = None
     if not is_plain and name == "strong" and len(instance.customers) > _MOST_CUSTOMERS_WITHOUT_CUTS:
-        from routebound.bounds.routing.edge_lp import climb_edges
+        from routebound.bounds.routing.edge_lp import solve_edge_lp
 
-        edge_lp = climb_edges(without_late_arcs(RoutingProblem.of(instance)), run.share(_EDGE_LP_SHARE))
+        edge_lp = solve_edge_lp(without_late_arcs(RoutingProblem.of(instance)), run.share(_EDGE_LP_SHARE))
     if (formulation := formulate_if_possible(instance, name, run)) is not None:
         if edge_lp is not None:
             formulation.add_cuts(edge_lp.cuts)

@@ -16,16 +16,16 @@ from routebound.numeric.routing import RoutingProblem, Tour
 
 @dataclass(frozen=True)
 class RouteTable:
-    """Route r has the orders from starts[r] up to starts[r + 1]. Without `kinds`, all are of the first type."""
+    """Route r has the orders from starts[r] up to starts[r + 1]. Without `vehicle_types`, all are of the first type."""
 
     depots: Indices
     starts: Indices
     orders: Indices
-    kinds: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    vehicle_types: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
 
     def __post_init__(self) -> None:
-        if not len(self.kinds):
-            object.__setattr__(self, "kinds", np.zeros(len(self), dtype=np.intp))
+        if not len(self.vehicle_types):
+            object.__setattr__(self, "vehicle_types", np.zeros(len(self), dtype=np.intp))
 
     @staticmethod
     def of(tours: Sequence[Tour]) -> "RouteTable":
@@ -39,22 +39,22 @@ class RouteTable:
     @staticmethod
     def joined(tables: Sequence["RouteTable"]) -> "RouteTable":
         sizes = np.concatenate([[0], *(np.diff(table.starts) for table in tables)])
-        parts = ([getattr(table, name) for table in tables] for name in ("depots", "orders", "kinds"))
-        depots, orders, kinds = map(np.concatenate, parts)
-        return RouteTable(depots, sizes.cumsum(), orders, kinds)
+        parts = ([getattr(table, name) for table in tables] for name in ("depots", "orders", "vehicle_types"))
+        depots, orders, vehicle_types = map(np.concatenate, parts)
+        return RouteTable(depots, sizes.cumsum(), orders, vehicle_types)
 
     def __len__(self) -> int:
         return len(self.depots)
 
     def tour(self, route: int) -> Tour:
         orders = self.orders[self.starts[route] : self.starts[route + 1]].tolist()
-        return Tour(int(self.depots[route]), orders, int(self.kinds[route]))
+        return Tour(int(self.depots[route]), orders, int(self.vehicle_types[route]))
 
     def subset(self, routes: Indices) -> "RouteTable":
         sizes = np.diff(self.starts)[routes]
         starts = np.append(0, sizes.cumsum())
         positions = np.arange(starts[-1]) + np.repeat(self.starts[routes] - starts[:-1], sizes)
-        return RouteTable(self.depots[routes], starts, self.orders[positions], self.kinds[routes])
+        return RouteTable(self.depots[routes], starts, self.orders[positions], self.vehicle_types[routes])
 
     def incidence(self, orders: int) -> Any:
         """Orders x routes."""
@@ -72,16 +72,16 @@ class RouteTable:
         costs = self.costs_without_waiting(problem)
         minute_costs = np.array([vehicle.minute_cost for vehicle in problem.fleet])
         if problem.timing is not None and len(self) and minute_costs.any():
-            costs += minute_costs[self.kinds] * self.waiting(problem)
+            costs += minute_costs[self.vehicle_types] * self.waiting(problem)
         return costs
 
     def costs_without_waiting(self, problem: RoutingProblem) -> Array:
         routes, tails, heads = self.arcs(problem)
         costs = np.zeros(len(self))
-        for vehicle_type in np.unique(self.kinds).tolist():
-            own = self.kinds[routes] == vehicle_type
+        for vehicle_type in np.unique(self.vehicle_types).tolist():
+            own = self.vehicle_types[routes] == vehicle_type
             costs += np.bincount(routes[own], arc_costs(problem, vehicle_type, tails[own], heads[own]), len(self))
-            costs[self.kinds == vehicle_type] += trip_cost(problem, vehicle_type)
+            costs[self.vehicle_types == vehicle_type] += trip_cost(problem, vehicle_type)
         return costs
 
     def waiting(self, problem: RoutingProblem) -> Array:

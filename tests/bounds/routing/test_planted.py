@@ -8,7 +8,7 @@ from routebound.bounds.routing import ladder
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.branch_and_price import closing, generation
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
-from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.edge_lp import EdgeLPResult
 from routebound.bounds.routing.magnitudes import cost_cap
 from routebound.bounds.routing.mip import routing_mip
 from routebound.bounds.routing.partitioning import pool, ryan_foster
@@ -40,7 +40,7 @@ def little_effort(monkeypatch):
 def price_and_branch(instance, run):
     """With splitting, the ladder comes to this only after the one-product relaxation."""
     problem = RoutingProblem.of(instance)
-    branch_and_price(problem, Handover([]), run, cap=cost_cap(problem, run.ledger))
+    branch_and_price(problem, EdgeLPResult([]), run, cap=cost_cap(problem, run.ledger))
 
 
 @pytest.mark.parametrize("seed", case_seeds(16))

@@ -6,7 +6,7 @@ import pytest
 import routebound as rb
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.counting import counting_bound
-from routebound.bounds.routing.edge_lp import climb_edges
+from routebound.bounds.routing.edge_lp import solve_edge_lp
 from routebound.bounds.routing.relaxation import without_late_arcs, without_rules
 from routebound.bounds.routing.relaxed_fleet import as_one_vehicle, relaxed_fleet
 from routebound.numeric.routing import RoutingProblem
@@ -83,6 +83,6 @@ def shuttle(trips, **vehicle):
 )
 def test_counting_and_the_edge_lp_pay_a_vehicles_real_costs(instance, cost):
     problem, run = RoutingProblem.of(instance), new_run(instance)
-    climb_edges(problem, run)
+    solve_edge_lp(problem, run)
     assert counting_bound(problem) == pytest.approx(cost)
     assert run.ledger.bound == pytest.approx(cost)

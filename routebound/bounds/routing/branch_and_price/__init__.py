@@ -1,1 +1,1 @@
-"""The rungs of column generation and branching."""
+"""Branch, cut and price over ng-routes. `branching` has the steps, and `master` the LP."""

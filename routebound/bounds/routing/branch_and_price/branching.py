@@ -24,7 +24,7 @@ from routebound.bounds.routing.branch_and_price.diving import dive, has_drivable
 from routebound.bounds.routing.branch_and_price.generation import Cutting, Generation
 from routebound.bounds.routing.branch_and_price.master import Snapshot
 from routebound.bounds.routing.branch_and_price.tightening import PRICINGS_FOR_SUBSET_ROWS, Tightening, Urgency
-from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.edge_lp import EdgeLPResult
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.tree import Node, Tree
@@ -55,14 +55,14 @@ _WHOLE = 1 - 1e-6
 
 
 def branch_and_price(
-    problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None, cap: float = math.inf
+    problem: RoutingProblem, edges: EdgeLPResult, run: Run, ascent: Ascent | None = None, cap: float = math.inf
 ) -> None:
     """Until the gap is closed, time is up, or the weakest branch is out of reach.
 
     The bound stops at `cap`, unless no plan can cost that much.
     """
     if BRANCH_AND_PRICE.covers(problem.rules):
-        generation = Generation(problem, handover, run, ascent, cap)
+        generation = Generation(problem, edges, run, ascent, cap)
         tree = Tree(BranchAndPrice(generation, run), generation.ceiling, run.ledger.raise_bound)
         tree.grow(Node(Branch(generation.master.box), run.ledger.bound or 0.0, GENERATION), lambda: run.done)
 

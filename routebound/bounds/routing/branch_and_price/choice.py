@@ -69,16 +69,18 @@ def rows_of_a_false_route(problem: RoutingProblem, tours: list[Tour]) -> list[Br
 
 
 def _is_drivable(problem: RoutingProblem, tour: Tour) -> bool:
-    """By the rules that pricing may have relaxed."""
-    vehicle, stops, travel = problem.fleet[tour.kind], problem.stops(tour.orders), problem.travel(tour)
-    if travel > BOUND_SLACK * min(
-        vehicle.max_travel, problem.route_limit - problem.service_time * len(stops) / BOUND_SLACK
-    ):
+    """By the rules that pricing may have relaxed, and with more forgiven than the checker does."""
+    vehicle = problem.fleet[tour.kind]
+    stops = problem.stops(tour.orders)
+    most_travel = min(vehicle.max_travel, problem.route_limit - problem.service_time * len(stops) / BOUND_SLACK)
+    if problem.travel(tour) > BOUND_SLACK * most_travel:
         return False
     if (timing := problem.timing) is not None:
         ((leaves, starts, returns),) = timing.schedule(vehicle, tour.depot, [stops])
-        latest = [*timing.windows[[*stops, tour.depot], 1], vehicle.shift[1], leaves + vehicle.max_minutes]
-        if (np.array([*starts, returns, returns, returns]) > np.array(latest) * BOUND_SLACK + BOUND_MINUTES).any():
+        latest_return = min(timing.windows[tour.depot, 1], vehicle.shift[1], leaves + vehicle.max_minutes)
+        latest = np.append(timing.windows[stops, 1], latest_return)
+        if (np.append(starts, returns) > latest * BOUND_SLACK + BOUND_MINUTES).any():
             return False
-    loads, measures = (each[list(tour.orders)].sum(axis=0) for each in (problem.order_demands, problem.order_measures))
-    return not problem.rules or vehicle.fits(loads, measures, BOUND_SLACK)
+    loads = problem.order_demands[list(tour.orders)].sum(axis=0)
+    measures = problem.order_measures[list(tour.orders)].sum(axis=0)
+    return vehicle.fits(loads, measures, BOUND_SLACK)

@@ -16,7 +16,7 @@ from routebound.bounds.routing.cuts.clusters import Clusters, clusters_of
 from routebound.bounds.routing.cuts.cut_rows import Row
 from routebound.bounds.routing.cuts.mixed_fleet import separate_fleet_cuts
 from routebound.bounds.routing.cuts.subset_row import MOST_SUBSET_ROWS, separate_subset_rows
-from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.edge_lp import EdgeLPResult
 from routebound.bounds.routing.known_routes import KnownRoutes
 from routebound.bounds.routing.magnitudes import capped_ceiling
 from routebound.bounds.routing.partitioning.rows import Box
@@ -32,7 +32,7 @@ _LEAST_GAIN = 2e-4
 # A round adds so many cuts of each sort, and one more for each so many customers.
 _CUTS_A_ROUND = 30
 _CUSTOMERS_A_CUT = 3
-_ALWAYS = 60
+# With fewer orders, the simplex method alone is quicker.
 _FEWEST_FOR_CENTRAL_DUALS = 60
 
 
@@ -49,7 +49,7 @@ class Generation:
     """Only plans below `cap` are of interest. Whoever moves the master to a branch sets `has_known_plan`."""
 
     def __init__(
-        self, problem: RoutingProblem, handover: Handover, run: Run, ascent: Ascent | None = None, cap: float = np.inf
+        self, problem: RoutingProblem, edges: EdgeLPResult, run: Run, ascent: Ascent | None = None, cap: float = np.inf
     ) -> None:
         self.problem = problem
         self._run = run
@@ -62,16 +62,14 @@ class Generation:
             self.known.check_model(self.master.partition)
         self._visit_of = {orders: visit for visit, orders in enumerate(pricers[0].visit_orders)}
         self._is_first = True
-        # Whether the centre may be far from the optimal duals.
-        self._is_far = True
         self._later_cuts: Sequence[Row] = []
         # Their duals are a far better guess than those of a master with a handful of routes.
-        if ascent is not None and ascent.bound > handover.bound:
+        if ascent is not None and ascent.bound > edges.bound:
             self._centre: Array | None = self._duals_of_ascent(ascent)
-            self._later_cuts = handover.cuts
+            self._later_cuts = edges.cuts
         else:
-            self.master.add_cuts(handover.cuts)
-            self._centre = self._duals_of_edges(handover)
+            self.master.add_cuts(edges.cuts)
+            self._centre = self._duals_of_edges(edges)
 
     def _duals_of_ascent(self, ascent: Ascent) -> Array:
         partition = self.master.partition
@@ -81,12 +79,12 @@ class Generation:
         )
         return duals
 
-    def _duals_of_edges(self, handover: Handover) -> Array | None:
-        if handover.duals is None:
+    def _duals_of_edges(self, edges: EdgeLPResult) -> Array | None:
+        if edges.duals is None:
             return None
         problem = self.problem
         partition = self.master.partition
-        by_node, by_route, by_cut = handover.duals
+        by_node, by_route, by_cut = edges.duals
         duals = np.append(np.zeros(partition.rows), by_cut)
         duals[: problem.orders] = (by_node / np.maximum(np.diff(problem.first_order), 1))[problem.order_nodes]
         duals[partition.route_rows] = duals[partition.all_routes_row] = by_route
@@ -158,9 +156,9 @@ class Generation:
         trips, weights = solved.trips
         most = _CUTS_A_ROUND + problem.customers // _CUSTOMERS_A_CUT
         flows = route_flows(problem, trips, weights, solved.counts[: problem.depots])
-        found: list[Row] = [*self._later_cuts]
         known = {cut.key for cut in solved.cuts.cuts}
-        found = found or [*separate(self.master.partition.plain, flows, known, most)]
+        # The edge LP's cuts come first, if the master did not start with them.
+        found: list[Row] = [*(self._later_cuts or separate(self.master.partition.plain, flows, known, most))]
         self._later_cuts = []
         if len(problem.fleet) > 1:
             found += separate_fleet_cuts(problem, trips, weights, self.clusters.members, most)
@@ -175,12 +173,8 @@ class Generation:
         convergence = Convergence(self.master, self.ceiling, self._run, self.watched, on_bound, goal)
         if self._is_first:
             convergence.must_give_a_bound()
-        if self.problem.orders >= _FEWEST_FOR_CENTRAL_DUALS and (self._is_far or self.problem.orders >= _ALWAYS):
+        if self.problem.orders >= _FEWEST_FOR_CENTRAL_DUALS:
             self._centre = convergence.by_interior_point(self._centre)
-        self._is_first = self._is_far = False
+        self._is_first = False
         self._centre = convergence.by_simplex(self._centre)
         return convergence.result
-
-    def price_with(self, pricers: FleetPricers) -> None:
-        self.master.price_with(pricers)
-        self._is_far = True

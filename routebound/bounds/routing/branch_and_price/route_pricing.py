@@ -131,6 +131,11 @@ class RoutePricing:
         known.plan.check_pricing(np.minimum(reduced, 0).sum(), least, "exact pricing")
 
 
+def _heuristics_among(levels: list[Level]) -> list[Level]:
+    """Or the exact level, if there is no other."""
+    return levels[:-1] or levels
+
+
 def _is_bound_due(previous: Round[Any, Any] | None) -> bool:
     return previous is not None and (previous.number + 2) % _ROUNDS_BETWEEN_BOUNDS == 0
 
@@ -148,7 +153,7 @@ class CentralPricing:
             return levels
         if previous.last.loss < (_USEFUL_LOSS if _is_bound_due(previous) else _LAST_LOSS) * abs(solution.value):
             return levels[-1:]
-        return levels if self._proximal.is_feasible or _is_bound_due(previous) else levels[:-1] or levels
+        return levels if self._proximal.is_feasible or _is_bound_due(previous) else _heuristics_among(levels)
 
     def price(self, solution: CentralOptimum, duals: Array, effort: float) -> Priced[list[Column]] | None:
         return self._pricing.price(solution.row_duals, effort)
@@ -168,7 +173,7 @@ class SimplexPricing:
         levels = self._pricing.levels(previous)
         if _is_bound_due(previous):
             return levels[-1:] if self._pricing.has_tables else levels
-        return levels[:-1] or levels if self._stabilisation.is_holding(solution) else levels
+        return _heuristics_among(levels) if self._stabilisation.is_holding(solution) else levels
 
     def price(self, solution: Optimum, duals: Array, effort: float) -> Priced[list[Column]] | None:
         if self._is_near_bound(solution.value):

@@ -66,7 +66,7 @@ class Tightening:
             # The loads themselves count for too much to go on with their sum.
             is_a_must = urgency is Urgency.LAST_RESORT or (urgency is Urgency.LOADS and resource is Resource.LOADS)
             if is_a_must or all(tighter[at].can_use_table for at in vehicle_types):
-                self._generation.price_with(tighter)
+                self._master.price_with(tighter)
                 return relaxation
             if urgency is not Urgency.LOADS and (tried := self._try(resource, tighter, relaxation, gap, on_bound)):
                 return tried
@@ -108,7 +108,7 @@ class Tightening:
         )
         if tighter == former:
             return None
-        self._generation.price_with(tighter)
+        master.price_with(tighter)
         master.deadline = self._run.share(_TRIAL_SHARE if former.has_tables else 1).deadline
         tried = self._generation.relax(master.box, on_bound, Cutting())
         master.deadline = self._run.deadline

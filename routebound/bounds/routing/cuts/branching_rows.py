@@ -71,7 +71,7 @@ def flow_counts(problem: RoutingProblem, flows: Sequence[Flow], table: RouteTabl
         if not flow.one_way:
             is_driven |= (tails == flow.other) & is_inside[heads]
         row += np.bincount(routes[is_driven], minlength=len(table))
-        row *= (table.kinds == flow.vehicle_type) | (flow.vehicle_type == ANY)
+        row *= (table.vehicle_types == flow.vehicle_type) | (flow.vehicle_type == ANY)
         row *= (table.depots == flow.depot) | (flow.depot == ANY)
     return counts
 
@@ -84,7 +84,7 @@ def fractional_flows(problem: RoutingProblem, table: RouteTable, weights: Array)
     sorts = [
         ((np.minimum(tails, heads), np.maximum(tails, heads), none, none), tails != heads),
         ((tails, none, none, none), is_stop),
-        ((tails, none, table.kinds[routes], none), is_stop & (len(problem.fleet) > 1)),
+        ((tails, none, table.vehicle_types[routes], none), is_stop & (len(problem.fleet) > 1)),
         ((tails, none, none, table.depots[routes]), is_stop & (problem.depots > 1)),
     ]
     found = []
@@ -100,7 +100,7 @@ def fractional_flows(problem: RoutingProblem, table: RouteTable, weights: Array)
 def entries_by_type(problem: RoutingProblem, sets: Flags2, table: RouteTable, weights: Array) -> Array:
     """Sets x vehicle types: how often these weighted routes enter each set."""
     routes, tails, heads = table.arcs(problem)
-    by_type = (table.kinds[routes, None] == np.arange(len(problem.fleet))) * weights[routes, None]
+    by_type = (table.vehicle_types[routes, None] == np.arange(len(problem.fleet))) * weights[routes, None]
     return np.asarray((sets[:, heads] & ~sets[:, tails]) @ by_type)
 
 

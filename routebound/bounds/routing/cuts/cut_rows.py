@@ -81,7 +81,7 @@ class CutRows:
             _, tails, heads = table.arcs(self._problem)
             first_arcs = table.starts[:-1] + np.arange(len(table))
             counts = np.add.reduceat(members[heads] & ~members[tails], first_arcs, dtype=np.int16)
-            entries[self.is_set_row] = (counts * self._set_weights[table.depots, table.kinds]).T
+            entries[self.is_set_row] = (counts * self._set_weights[table.depots, table.vehicle_types]).T
         if self.branching_rows:
             flows, signs, _ = zip(*self.branching_rows, strict=True)
             entries[self.is_branching_row] = np.array(signs)[:, None] * flow_counts(self._problem, flows, table)

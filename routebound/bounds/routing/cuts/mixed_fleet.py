@@ -89,10 +89,10 @@ def _searched_sets(
     owners, tails, heads = routes.arcs(problem)
     largest = capacities.max(axis=0)
     sizes = (capacities / largest)[:, np.argmax(demands.sum(axis=0) / largest)]
-    carried = np.bincount(routes.kinds, weights, len(sizes)) * sizes
+    carried = np.bincount(routes.vehicle_types, weights, len(sizes)) * sizes
     unit = sizes[np.argmax(carried)] or 1.0
     nodes = np.arange(len(problem.network))
-    flows = (weights * sizes[routes.kinds] / unit)[owners] * (tails != heads)
+    flows = (weights * sizes[routes.vehicle_types] / unit)[owners] * (tails != heads)
     flow = sparse.csr_array((flows, (tails, heads)), (len(nodes), len(nodes)))
     flow += flow.T
     inner = sparse.csr_array(flow * (nodes >= problem.depots))

@@ -132,7 +132,7 @@ class Partition:
         ]
         if self.types:
             shares = zip(self.type_rows, self._vehicle_shares(table), strict=True)
-            entries += [(rows[table.kinds], routes, by_route) for rows, by_route in shares]
+            entries += [(rows[table.vehicle_types], routes, by_route) for rows, by_route in shares]
         return matrix_of(entries, (self.rows, len(table)))
 
     def _vehicle_shares(self, table: RouteTable) -> Array:
@@ -140,7 +140,7 @@ class Partition:
         shares = np.zeros((len(self.type_rows), len(table)))
         routes, tails, heads = table.arcs(self.problem)
         for vehicle_type in range(self.types):
-            own = table.kinds[routes] == vehicle_type
+            own = table.vehicle_types[routes] == vehicle_type
             for measure, by_arc in enumerate(arc_shares(self.problem, vehicle_type, tails[own], heads[own])):
                 shares[measure] += np.bincount(routes[own], by_arc, len(table))
         return shares

@@ -67,7 +67,7 @@ class ColumnTable:
 
     @property
     def vehicle_types(self) -> Indices:
-        return self.trips.kinds[self.first_trips[:-1]]
+        return self.trips.vehicle_types[self.first_trips[:-1]]
 
     def followed_by(self, other: "ColumnTable") -> "ColumnTable":
         first_trips = np.append(self.first_trips, len(self.trips) + other.first_trips[1:])

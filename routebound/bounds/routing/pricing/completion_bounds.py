@@ -24,7 +24,8 @@ class Completions(Record):
 
 
 def empty_completions(labels: Labels) -> Completions:
-    nodes, (size, resources) = len(labels.newest), labels.used.shape
+    nodes = len(labels.newest)
+    size, resources = labels.used.shape
     return Completions(
         labels=labels,
         fronts=empty_fronts(nodes, resources, size),
@@ -37,13 +38,21 @@ def empty_completions(labels: Labels) -> Completions:
 
 @jit
 def index_completions(completions: Completions) -> None:
-    labels, fronts, order = completions.labels, completions.fronts, completions.order
+    labels = completions.labels
+    fronts = completions.fronts
+    order = completions.order
     clear_fronts(fronts)
     for node in range(len(labels.newest)):
-        completions.first[node], least = fronts.count, completions.least[node]
-        order[0], label, count = 0, labels.newest[node], int(node == labels.node[0])
+        completions.first[node] = fronts.count
+        least = completions.least[node]
+        # The depot also has the empty path.
+        order[0] = 0
+        count = int(node == labels.node[0])
+        label = labels.newest[node]
         while label:
-            order[count], label, count = label, labels.older[label], count + 1
+            order[count] = label
+            count += 1
+            label = labels.older[label]
         sort_by(order, count, labels.cost)
         for row in range(ROWS + 1):
             least[row] = np.inf
@@ -65,7 +74,8 @@ def least_completion(completions: Completions, node: int, lead_used: float) -> f
 @inline
 def measure_room(completions: Completions, used: Floats, tail: int, head: int) -> None:
     """Set `room` to what is left after a path that has `used` this, and the arc from its `tail` to `head`."""
-    backward, room = completions.labels, completions.room
+    backward = completions.labels
+    room = completions.room
     for resource in range(len(used)):
         room[resource] = backward.visits.limit - used[resource]
     if backward.visits.timed:

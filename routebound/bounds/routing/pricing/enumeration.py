@@ -20,10 +20,14 @@ from routebound.runtime.run import Run
 
 # Shares of a limit that differ by no more than this are equal but for rounding. Bounds leave far more slack.
 _SAME_SHARE = 1e-12
+# The completion bounds may have a label for each so many paths, and so many at least.
+_PATHS_PER_LABEL = 4
+_FEWEST_LABELS = 20_000
+_WORD_BITS = 60
 
 
 class _Paths(Record):
-    """Breadth first, so that a path is final before it grows. `orders` is a bit set, in words of 60.
+    """Breadth first, so that a path is final before it grows. `orders` is a bit set.
 
     `vehicle_use` is what a path adds to the rows of its vehicle type, and `arc_uses` what each arc does.
     """
@@ -55,9 +59,12 @@ class _Paths(Record):
 @inline
 def _can_go_on(paths: _Paths, path: int, node: int) -> bool:
     """Whether some ng-path home from this node keeps the path within the gap. Its stops must be marked."""
-    completions, tail = paths.completions, paths.node[path]
-    backward, fronts = completions.labels, completions.fronts
-    visits, spare = backward.visits, paths.gap - paths.reduced[path] - backward.arrival[tail, node]
+    completions = paths.completions
+    backward = completions.labels
+    fronts = completions.fronts
+    visits = backward.visits
+    tail = paths.node[path]
+    spare = paths.gap - paths.reduced[path] - backward.arrival[tail, node]
     if least_completion(completions, node, paths.used[path, visits.lead]) > spare or paths.on_path[node]:
         return False
     measure_room(completions, paths.used[path], tail, node)
@@ -74,7 +81,8 @@ def _can_go_on(paths: _Paths, path: int, node: int) -> bool:
 
 @inline
 def _can_finish(paths: _Paths, draft: int) -> bool:
-    node, found = paths.node[draft], False
+    node = paths.node[draft]
+    found = False
     paths.on_path[node] = True
     for following in range(len(paths.on_path)):
         if _can_go_on(paths, draft, following):
@@ -92,12 +100,12 @@ def _longer_wait(paths: _Paths, path: int, other: int) -> float:
 
 @inline
 def _dominates(paths: _Paths, path: int, other: int) -> bool:
-    clock, longer, last = paths.forward.clock, _longer_wait(paths, path, other), paths.used.shape[1] - 1
+    clock = paths.forward.clock
+    longer = _longer_wait(paths, path, other)
+    last = paths.used.shape[1] - 1
     for resource in range(paths.forward.visits.loads, last + 1):
-        if (
-            paths.used[path, resource] + (resource == last) * longer * clock.wait_use
-            > paths.used[other, resource] + _SAME_SHARE
-        ):
+        used = paths.used[path, resource] + (resource == last) * longer * clock.wait_use
+        if used > paths.used[other, resource] + _SAME_SHARE:
             return False
     return _is_as_good(paths, path, other, longer * clock.wait_cost)
 
@@ -146,8 +154,10 @@ def _stand_for(paths: _Paths, path: int, other: int) -> None:
 
 @jit
 def _extend(paths: _Paths, source: int, visit: int) -> None:
-    backward, draft = paths.completions.labels, paths.count
-    visits, tail = backward.visits, paths.node[source]
+    backward = paths.completions.labels
+    visits = backward.visits
+    draft = paths.count
+    tail = paths.node[source]
     node = visits.node[visit]
     if not consume(paths.forward, paths.used[source], tail, visit, paths.used[draft]):
         return
@@ -156,7 +166,8 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         waiting, paths.unhurried[draft] = wait(paths.forward, paths.unhurried[source], tail, visit, paths.used[draft])
         if waiting == np.inf:
             return
-    paths.node[draft], paths.travel[draft] = node, paths.travel[source] + paths.costs[tail, node] + waiting
+    paths.node[draft] = node
+    paths.travel[draft] = paths.travel[source] + paths.costs[tail, node] + waiting
     for measure in range(len(paths.arc_uses)):
         paths.vehicle_use[draft, measure] = paths.vehicle_use[source, measure] + paths.arc_uses[measure, tail, node]
     for word in range(paths.orders.shape[1]):
@@ -175,8 +186,11 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
     else:
         paths.table[slot] = path = draft
         paths.count += 1
-    paths.visit[path], paths.parent[path], paths.travel[path] = visit, source, paths.travel[draft]
-    paths.reduced[path], paths.unhurried[path] = paths.reduced[draft], paths.unhurried[draft]
+    paths.visit[path] = visit
+    paths.parent[path] = source
+    paths.travel[path] = paths.travel[draft]
+    paths.reduced[path] = paths.reduced[draft]
+    paths.unhurried[path] = paths.unhurried[draft]
     for measure in range(len(paths.arc_uses)):
         paths.vehicle_use[path, measure] = paths.vehicle_use[draft, measure]
     for resource in range(visits.loads, paths.used.shape[1]):
@@ -185,20 +199,27 @@ def _extend(paths: _Paths, source: int, visit: int) -> None:
         paths.odd[path, word] = paths.odd[draft, word]
 
 
+@inline
+def _mark_stops(paths: _Paths, path: int, mark: bool) -> None:
+    while path:
+        paths.on_path[paths.node[path]] = mark
+        path = paths.parent[path]
+
+
 @jit
 def _grow(paths: _Paths, steps: int) -> None:
     visits = paths.completions.labels.visits
     for source in range(paths.grown, min(paths.grown + steps, paths.count)):
-        for mark in (True, False):
-            path, node, promising = source, -1, False
-            while path:
-                paths.on_path[paths.node[path]], path = mark, paths.parent[path]
-            for visit in range(len(visits.node) if mark else 0):
-                if visits.node[visit] != node:
-                    node = visits.node[visit]
-                    promising = _can_go_on(paths, source, node)
-                if promising and paths.count < len(paths.node):
-                    _extend(paths, source, visit)
+        _mark_stops(paths, source, True)
+        node = -1
+        is_promising = False
+        for visit in range(len(visits.node)):
+            if visits.node[visit] != node:
+                node = visits.node[visit]
+                is_promising = _can_go_on(paths, source, node)
+            if is_promising and paths.count < len(paths.node):
+                _extend(paths, source, visit)
+        _mark_stops(paths, source, False)
         paths.grown += 1
 
 
@@ -209,7 +230,8 @@ def _close_routes(paths: _Paths) -> None:
     for slot in range(len(paths.table)):
         paths.table[slot] = 0
     for path in range(1, paths.count):
-        node, in_time = paths.node[path], True
+        node = paths.node[path]
+        in_time = True
         measure_room(paths.completions, paths.used[path], node, paths.depot)
         for resource in range(backward.visits.loads, paths.used.shape[1]):
             in_time &= backward.used[0, resource] <= paths.completions.room[resource]
@@ -220,16 +242,18 @@ def _close_routes(paths: _Paths) -> None:
             slot = _slot(paths, path, False)
             rival = paths.table[slot]
             if not rival or not _is_as_good(paths, rival, path, 0.0):
-                paths.table[slot], paths.is_route[rival], paths.is_route[path] = path, False, True
+                paths.table[slot] = path
+                paths.is_route[rival] = False
+                paths.is_route[path] = True
 
 
 def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run: Run) -> RouteTable | None:
     """None if that takes more than `most` paths, or more time than there is."""
-    if not pricer.find_completions(prices, gap, max(most // 4, 20_000)):
+    if not pricer.find_completions(prices, gap, max(most // _PATHS_PER_LABEL, _FEWEST_LABELS)):
         return None
-    words = np.arange(pricer.problem.orders) // 60
+    words = np.arange(pricer.problem.orders) // _WORD_BITS
     bits = ints(len(words), words[-1] + 1)
-    bits[np.arange(len(words)), words] = 1 << (np.arange(len(words)) % 60)
+    bits[np.arange(len(words)), words] = 1 << (np.arange(len(words)) % _WORD_BITS)
     paths = _Paths(
         forward=pricer.forward,
         completions=pricer.completions,
@@ -252,7 +276,8 @@ def enumerate_routes(pricer: Pricer, prices: Prices, gap: float, most: int, run:
         on_path=flags(len(prices.arcs)),
         is_route=flags(most),
     )
-    paths.node[0], paths.used[0] = prices.depot, pricer.forward.used[0]
+    paths.node[0] = prices.depot
+    paths.used[0] = pricer.forward.used[0]
     paths.unhurried[0] = pricer.forward.unhurried[0]
     for steps in run.slices():
         _grow(paths, steps)

@@ -41,18 +41,24 @@ def empty_fronts(nodes: int, resources: int, labels: int) -> Fronts:
 def clear_fronts(fronts: Fronts) -> None:
     fronts.count = 1
     for node in range(len(fronts.newest)):
-        fronts.newest[node], fronts.filled[node] = 0, WIDTH
+        fronts.newest[node] = 0
+        fronts.filled[node] = WIDTH
 
 
 @inline
 def enter(fronts: Fronts, node: int, label: int, memory: int, cost: float, used: Floats) -> None:
     if fronts.filled[node] == WIDTH:
-        fronts.older[fronts.count], fronts.newest[node], fronts.filled[node] = fronts.newest[node], fronts.count, 0
+        fronts.older[fronts.count] = fronts.newest[node]
+        fronts.newest[node] = fronts.count
+        fronts.filled[node] = 0
         store(fronts.cost, fronts.count, np.inf)
         fronts.least[fronts.count] = fronts.least[fronts.older[fronts.count]]
         fronts.count += 1
-    block, lane = fronts.newest[node], fronts.filled[node]
-    fronts.label[block, lane], fronts.memory[block, lane], fronts.cost[block, lane] = label, memory, cost
+    block = fronts.newest[node]
+    lane = fronts.filled[node]
+    fronts.label[block, lane] = label
+    fronts.memory[block, lane] = memory
+    fronts.cost[block, lane] = cost
     fronts.least[block] = min(fronts.least[block], cost)
     for resource in range(len(used)):
         fronts.used[block * len(used) + resource, lane] = used[resource]

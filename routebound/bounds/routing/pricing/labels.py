@@ -16,9 +16,12 @@ from routebound.bounds.routing.pricing.time_windows import Clock
 from routebound.jit import Floats, Floats2, Floats3, Ints, Ints2, Record, inline, ints
 
 # By how much of a resource a label may be worse than one that it makes needless. Only EXACT is safe for a bound.
-EXACT, COST_ONLY = 0.0, np.inf
+EXACT = 0.0
+COST_ONLY = np.inf
 NO_RESOURCE = NO_VISIT = -1
+# Labels grow in so many rounds of rising consumption.
 ROUNDS = 256
+# Tables by memory tell apart only the first seven ng-neighbours.
 TABLED_MEMORIES = 128
 
 
@@ -64,6 +67,7 @@ class Labels(Record):
     Label 0 is the empty path at the depot.
 
     A label's `consumption` is the sum of what it uses. It is `waiting`, in a chain, for the round of that sum.
+    `odd` has a bit for each subset row of which the path has met an odd number of orders.
     `cheapest` is node x memory, for the first bits: the cheapest label there that remembers no more.
     `completion_bounds` is node x memory x row of the lead resource. It counts if `pruned_from` is finite.
     """
@@ -107,7 +111,8 @@ class Labels(Record):
 
 
 def empty_labels(visits: Visits, duration: Floats2, clock: Clock, capacity: int) -> Labels:
-    nodes, size = len(visits.neighbourhoods.size), capacity + 1
+    nodes = len(visits.neighbourhoods.size)
+    size = capacity + 1
     return Labels(
         visits=visits,
         arrival=np.zeros((nodes, nodes)),
@@ -151,8 +156,10 @@ def _lead_arcs(visits: Visits, duration: Floats2, clock: Clock) -> Floats2:
 @inline
 def consume(labels: Labels, before: Floats, tail: int, visit: int, after: Floats) -> bool:
     """Write what a path has used after one more visit, and say whether the vehicle allows that."""
-    visits, last = labels.visits, len(before) - 1
-    node, uses = visits.node[visit], visits.uses[visit]
+    visits = labels.visits
+    last = len(before) - 1
+    node = visits.node[visit]
+    uses = visits.uses[visit]
     for resource in range(last + 1):
         used = before[resource] + uses[resource]
         if visit == visits.reload and resource < visits.loads:
@@ -186,7 +193,9 @@ def counts_waiting(labels: Labels) -> bool:
 @inline
 def wait(labels: Labels, unhurried: float, tail: int, visit: int, used: Floats) -> tuple[float, float]:
     """Add any waiting for this visit to `used`. Gives its cost, infinite past the limit, and the new `unhurried`."""
-    visits, clock, node = labels.visits, labels.clock, labels.visits.node[visit]
+    visits = labels.visits
+    clock = labels.clock
+    node = visits.node[visit]
     unhurried += clock.minutes[node, tail] + visits.uses[visit, visits.clock]
     waited = max(clock.earliest[node] - unhurried, 0.0)
     if visits.timed:

@@ -17,7 +17,9 @@ from routebound.numeric.routing import RoutingProblem
 NEGLIGIBLE = 1e-4
 _MOST_LAYOUTS = 3000
 _MOST_CHOICES = 20
+# A smaller share of the space needs no compartment.
 _TRACE = 1e-9
+# In the summed load, a load weighs by this power of the vehicles that it alone would fill.
 _SCARCITY_POWER = 4
 # Enough for whole weights to follow the scarcities of several loads.
 _LEAST_UNITS = 64
@@ -44,7 +46,8 @@ def no_loading() -> Loading:
 
 
 def loading_of(vehicle: VehicleType) -> Loading:
-    products, tanks = len(vehicle.capacities), len(vehicle.tanks)
+    products = len(vehicle.capacities)
+    tanks = len(vehicle.tanks)
     compartments = min(vehicle.compartments, tanks or products)
     steps = round(vehicle.capacities[0] / vehicle.step) if vehicle.step else 0
     # Steps too fine to count are as good as none.
@@ -148,13 +151,19 @@ def load_shares(problem: RoutingProblem, vehicle: VehicleType, loading: Loading)
 @jit
 def holds(loading: Loading, first: Floats, second: Floats) -> bool:
     """Whether the two loads fit together. Whatever fits, so does less."""
-    ranked, carried, steps = loading.ranked, 0, 0.0
+    ranked = loading.ranked
+    carried = 0
+    steps = 0.0
     for product in range(loading.products):
-        load, place = first[product] + second[product], carried
+        load = first[product] + second[product]
         if load > _TRACE:
+            # The loads are sorted as they come, the largest first.
+            place = carried
             while place and ranked[place - 1] < load:
-                ranked[place], place = ranked[place - 1], place - 1
-            ranked[place], carried = load, carried + 1
+                ranked[place] = ranked[place - 1]
+                place -= 1
+            ranked[place] = load
+            carried += 1
             steps += np.ceil(load * loading.steps / BOUND_SLACK)
     if carried > loading.compartments or steps > loading.steps:
         return False

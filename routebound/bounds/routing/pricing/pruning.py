@@ -1,6 +1,6 @@
 """Completion bounds for the labelling itself, from a quick one that knows only the lead resource.
 
-With splitting, a customer has many kinds of stop and few labels dominate each other. But most of them cannot
+With splitting, a customer has many visits and few labels dominate each other. But most of them cannot
 become a route of negative reduced cost even if the rest of the way ignored all other limits.
 """
 
@@ -30,8 +30,10 @@ class Pruner:
     """Bounds the rest of the way for the labels of one direction, by labelling the `opposite` one."""
 
     def __init__(self, labels: Labels, opposite: Labels) -> None:
-        visits, nodes = labels.visits, len(labels.newest)
-        is_load, is_clock = visits.lead < visits.loads, visits.lead == visits.clock
+        visits = labels.visits
+        nodes = len(labels.newest)
+        is_load = visits.lead < visits.loads
+        is_clock = visits.lead == visits.clock
         relaxed = Visits(
             node=visits.node,
             uses=visits.uses[:, [visits.lead]],
@@ -48,22 +50,27 @@ class Pruner:
             lead=0,
             limit=visits.limit,
         )
-        self._labels, self._opposite = labels, opposite
+        self._labels = labels
+        self._opposite = opposite
         self._relaxed = empty_labels(relaxed, opposite.duration, opposite.clock, _MOST_LABELS)
         labels.completion_bounds = np.zeros((nodes, TABLED_MEMORIES, ROWS + 1))
 
     def prune_from(self, depot: int, cost: float) -> None:
         """At the present prices, labels will be dropped if all their routes cost this much."""
-        labels, relaxed = self._labels, self._relaxed
-        relaxed.arrival[:], relaxed.visits.prize[:] = self._opposite.arrival, labels.visits.prize
+        labels = self._labels
+        relaxed = self._relaxed
+        relaxed.arrival[:] = self._opposite.arrival
+        relaxed.visits.prize[:] = labels.visits.prize
         if set_labels(relaxed, depot, EXACT, labels.visits.limit, _MOST_LABELS):
-            labels.completion_bounds[:], labels.pruned_from = np.inf, cost
+            labels.completion_bounds[:] = np.inf
+            labels.pruned_from = cost
             _tabulate(labels.completion_bounds, relaxed)
 
 
 @jit
 def _tabulate(bounds: Floats3, relaxed: Labels) -> None:
-    visits, everyone = relaxed.visits, TABLED_MEMORIES - 1
+    visits = relaxed.visits
+    everyone = TABLED_MEMORIES - 1
     for node in range(len(bounds)):
         table = bounds[node]
         for label in range(relaxed.count):
@@ -72,7 +79,8 @@ def _tabulate(bounds: Floats3, relaxed: Labels) -> None:
             room -= relaxed.duration[node, head] if visits.timed else 0.0
             room -= relaxed.clock.minutes[node, head] if visits.clock == 0 else 0.0
             if room >= 0 and not remembers(relaxed, label, node):
-                memory, row = ~memory_at(relaxed, label, node) & everyone, min(int(room * ROWS + 1e-9), ROWS)
+                memory = ~memory_at(relaxed, label, node) & everyone
+                row = min(int(room * ROWS + 1e-9), ROWS)
                 table[memory, row] = min(table[memory, row], relaxed.cost[label] + relaxed.arrival[node, head])
         # What completes a path also completes one that has used less, or remembers less.
         for memory in range(everyone, -1, -1):

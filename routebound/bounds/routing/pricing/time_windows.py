@@ -20,6 +20,9 @@ from routebound.numeric.routing import RoutingProblem
 # Any share above 1 rules an arc out.
 _TOO_MUCH = 2.0
 _MOST_DEPARTURES = 6
+# A typical route drives from each customer to one of so many nearest, and so many times the mean way from the depot.
+_NEAR_HOPS = 3
+_LEGS_BY_ROUTE = 1.5
 
 
 class Span(NamedTuple):
@@ -33,9 +36,14 @@ class Span(NamedTuple):
     def routes_needed(self, problem: RoutingProblem) -> float:
         """A guess, for telling which resource is the scarcest."""
         first = problem.depots
-        hops = np.take_along_axis(self.arcs[first:], problem.network.nearest(first, 3), axis=1)
-        hop, leg = (float(shares[shares <= 1].mean()) if (shares <= 1).any() else 0 for shares in (hops, self.arcs[0]))
-        return float(problem.customers * (self.stops[first:].mean() + hop) / max(1 - 1.5 * leg, 1e-9))
+        hops = np.take_along_axis(self.arcs[first:], problem.network.nearest(first, _NEAR_HOPS), axis=1)
+        by_customer = self.stops[first:].mean() + _mean_of_possible(hops)
+        left_for_customers = 1 - _LEGS_BY_ROUTE * _mean_of_possible(self.arcs[0])
+        return float(problem.customers * by_customer / max(left_for_customers, 1e-9))
+
+
+def _mean_of_possible(shares: Array) -> float:
+    return float(shares[shares <= 1].mean()) if (shares <= 1).any() else 0.0
 
 
 class Clock(Record):

@@ -1,1 +1,1 @@
-"""A rung for splitting among many products: branch and price that packs each compartment apart."""
+"""For splitting among many products: branch and price that packs each compartment apart."""

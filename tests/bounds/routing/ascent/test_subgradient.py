@@ -7,7 +7,7 @@ import routebound as rb
 from routebound.bounds.routing.ascent import subgradient
 from routebound.bounds.routing.ascent.subgradient import ascend
 from routebound.bounds.routing.branch_and_price.branching import branch_and_price
-from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.edge_lp import EdgeLPResult
 from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import MARGIN, ROUTING, assert_all_below, claims
 from tests.support import new_run, optimum, tiny_rich
@@ -22,7 +22,7 @@ def test_dual_ascent_stays_below_the_optimum_and_can_lead_to_its_proof(instance)
     else:
         assert 0 < run.ledger.bound <= optimum(instance) * MARGIN
         assert ascent.bound >= 0.3 * optimum(instance) or math.isinf(optimum(instance))
-    branch_and_price(problem, Handover([]), run, ascent)
+    branch_and_price(problem, EdgeLPResult([]), run, ascent)
     assert not run.ledger.notes
     assert run.ledger.bound == pytest.approx(optimum(instance))
 

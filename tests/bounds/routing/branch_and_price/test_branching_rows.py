@@ -10,7 +10,7 @@ from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
 from routebound.bounds.routing.branch_and_price.closing import Closer
 from routebound.bounds.routing.branch_and_price.generation import Generation
 from routebound.bounds.routing.cuts.branching_rows import ANY, Flow, flow_counts, fractional_flows
-from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.edge_lp import EdgeLPResult
 from routebound.bounds.routing.pricing import neighbourhoods
 from routebound.bounds.routing.route_table import RouteTable
 from routebound.bounds.subsets.proof import prove_by_subsets
@@ -43,7 +43,7 @@ def by_flows(monkeypatch):
         monkeypatch.setattr(Closer, "try_to_close", lambda *_: None)
         monkeypatch.setattr(Generation, "_separate", lambda *_: [])
         monkeypatch.setattr(BranchAndPrice, "_try_counts", lambda *_: [])
-        monkeypatch.setattr(ladder, "climb_edges", lambda *_: Handover([]))
+        monkeypatch.setattr(ladder, "solve_edge_lp", lambda *_: EdgeLPResult([]))
         monkeypatch.setattr(neighbourhoods, "_FIRST_SIZE", 1)
         monkeypatch.setattr(neighbourhoods, "_LARGEST_SIZE", 1)
         return *claims(instance, lambda run: ladder.compute_bound(instance, run)), limits

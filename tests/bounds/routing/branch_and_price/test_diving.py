@@ -3,7 +3,7 @@ import pytest
 import routebound as rb
 from routebound.bounds.routing.branch_and_price.diving import dive, suggest_routes
 from routebound.bounds.routing.branch_and_price.generation import Cutting, Generation
-from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.edge_lp import EdgeLPResult
 from routebound.heuristics.search.budget import Budget
 from routebound.heuristics.search.routing.candidate import Candidate
 from routebound.hybrid.routing.recombination import recombine
@@ -14,7 +14,7 @@ from tests.support import new_run
 
 def at_the_root(instance):
     run = new_run(instance)
-    generation = Generation(RoutingProblem.of(instance), Handover([]), run)
+    generation = Generation(RoutingProblem.of(instance), EdgeLPResult([]), run)
     return generation, generation.relax(generation.master.box, lambda _: None, Cutting()), run
 
 

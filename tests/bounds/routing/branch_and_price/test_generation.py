@@ -5,7 +5,7 @@ import pytest
 
 from routebound.bounds.routing.branch_and_price.generation import Cutting, Generation
 from routebound.bounds.routing.branch_and_price.route_pricing import RoutePricing
-from routebound.bounds.routing.edge_lp import Handover, climb_edges
+from routebound.bounds.routing.edge_lp import EdgeLPResult, solve_edge_lp
 from routebound.bounds.routing.pricing.labels import EXACT
 from routebound.bounds.routing.pricing.resources import Resource, Resources
 from routebound.numeric.routing import RoutingProblem
@@ -18,7 +18,7 @@ ALL_CUTS = Cutting(5, grows_neighbourhoods=True, adds_subset_rows=True)
 @pytest.mark.parametrize("instance", ROUTING)
 def test_column_generation_is_valid_at_every_step_and_at_any_duals(instance):
     problem, run, bounds = RoutingProblem.of(instance), new_run(instance), []
-    generation = Generation(problem, climb_edges(problem, run), run)
+    generation = Generation(problem, solve_edge_lp(problem, run), run)
     master = generation.master
     relaxation = generation.relax(master.box, bounds.append, ALL_CUTS)
     assert max([*bounds, relaxation.bound]) <= optimum(instance) * MARGIN
@@ -38,7 +38,7 @@ def test_pricing_by_time_alone_is_valid_and_can_be_followed_by_pricing_with_load
     limits = {"capacities": [11, 11], "route_limit": 110, "service_time": 15, "vehicles": None, "distance_cost": 1}
     instance = tiny_mcvrp(seed, 5).replace(**limits)
     problem, run, bounds = RoutingProblem.of(instance), new_run(instance), []
-    generation = Generation(problem, Handover([]), run)
+    generation = Generation(problem, EdgeLPResult([]), run)
     relaxation = generation.relax(generation.master.box, bounds.append, ALL_CUTS)
     assert 0 < max(bounds) <= optimum(instance) * MARGIN
     generation.resume(relaxation)

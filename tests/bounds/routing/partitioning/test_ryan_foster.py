@@ -5,7 +5,7 @@ import pytest
 from routebound.bounds.routing.branch_and_price import branching
 from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice, branch_and_price
 from routebound.bounds.routing.branch_and_price.generation import Generation
-from routebound.bounds.routing.edge_lp import Handover
+from routebound.bounds.routing.edge_lp import EdgeLPResult
 from routebound.bounds.routing.partitioning import pool, ryan_foster
 from routebound.numeric.routing import RoutingProblem
 from tests.bounds.cases import ROUTING
@@ -21,6 +21,6 @@ def test_splitting_a_pool_loses_no_plan(instance, monkeypatch):
     monkeypatch.setattr(Generation, "_separate", lambda *_: [])
     monkeypatch.setattr(pool, "_FEW_ROUTES", math.inf)
     run = new_run(instance)
-    branch_and_price(RoutingProblem.of(instance), Handover([]), run)
+    branch_and_price(RoutingProblem.of(instance), EdgeLPResult([]), run)
     assert not run.ledger.notes
     assert run.ledger.bound == pytest.approx(optimum(instance))
