@@ -50,3 +50,10 @@ def test_no_step_of_timed_pricing_cuts_off_a_planted_plan(seed):
     method = partial(after_the_quick_bounds, bound_by_routes, instance)
     ledger = watch(instance, plan, method, rival=RIVALS[seed // len(TIMED_KINDS) % len(RIVALS)], looks=1500)
     assert 0 < ledger.bound <= ledger.known.cost * (1 + 2e-7)
+
+
+def test_the_model_keeps_a_plan_that_is_late_within_the_tolerance():
+    """Its LP once closed the arcs of that plan, and gave 2,771.79 for an optimum of 2,754.27."""
+    instance, plan = planted_prp(1287)
+    ledger = watch(instance, plan, partial(production_mip, instance, name="strong"), looks=6)
+    assert 2600 < ledger.bound <= ledger.known.cost * (1 + 2e-7)

@@ -6,13 +6,13 @@ Where there are no deadlines there are no `Windows`, and no waiting either, sinc
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from routebound.instances.tolerances import BOUND_MINUTES
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family
 from routebound.models.routing.rich.allowance import Allowance, Shares
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
 from routebound.models.routing.rich.windows import Windows
-from routebound.models.routing.shares import COVERED
+from routebound.models.routing.shares import COVERED, has_round_times
 
 
 def _waiting(windows: Windows | None, j: int, variables: Any) -> list[tuple[int, Any]]:
@@ -23,9 +23,9 @@ def _waiting(windows: Windows | None, j: int, variables: Any) -> list[tuple[int,
     return [(k, windows.unit * wait[k, j]) for k in windows.vehicle_types if (k, j) in wait]
 
 
-def _longest_day(minutes: float) -> float:
-    """The checker's tolerance is added only to a day so short that HiGHS's own may not cover it."""
-    return minutes + BOUND_MINUTES if minutes * COVERED < BOUND_MINUTES else minutes
+def _longest_day(minutes: float, is_round: bool) -> float:
+    """The checker's tolerance is added only where it can matter."""
+    return minutes if is_round and minutes * COVERED >= BOUND_MINUTES else minutes * BOUND_SLACK + BOUND_MINUTES
 
 
 class LongestDays(Allowance):
@@ -34,7 +34,8 @@ class LongestDays(Allowance):
     def __init__(self, model: Any, vehicles: Vehicles, windows: Windows | None) -> None:
         super().__init__(model, vehicles)
         self.windows = windows
-        self.limits = [_longest_day(vehicle.max_minutes) for vehicle in vehicles.problem.fleet]
+        is_round = has_round_times(vehicles.problem)
+        self.limits = [_longest_day(vehicle.max_minutes, is_round) for vehicle in vehicles.problem.fleet]
 
     def shares(self, leg: Leg) -> Shares:
         minutes = self.vehicles.reach[leg.vehicle_type, leg.depot].minutes

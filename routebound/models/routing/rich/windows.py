@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
 from routebound.models.routing.rich.vehicles import Leg, Vehicles
-from routebound.models.routing.shares import COVERED, ceiling, floor
+from routebound.models.routing.shares import COVERED, ceiling, floor, has_round_times
 from routebound.numeric.routing import Tour
 
 # In units of the span, a time by which everything has opened and every deadline has passed.
@@ -26,6 +26,7 @@ class Windows(ConstraintGroup):
         self.vehicles = vehicles
         self.sites = vehicles.sites
         self.timing = vehicles.problem.timing
+        self._has_round_times = has_round_times(vehicles.problem)
         self._choose_scale()
         self.opens = self.scaled(self.timing.windows[self.sites.node, 0])
         self.last_ready = self.scaled(self.timing.ready_times.max())
@@ -63,10 +64,10 @@ class Windows(ConstraintGroup):
         return list(np.minimum(self.scaled(self.vehicles.reach[base].earliest), _PAST_ALL).tolist())
 
     def _latest(self, base: tuple[int, int]) -> list[float]:
-        """The checker's tolerance grows with the time of day. It is added only where HiGHS's own may not cover it."""
+        """The checker's tolerance grows with the time of day. It is added only where it can matter."""
         reach = self.vehicles.reach[base]
         latest, too_late = (np.minimum(self.scaled(times), self.horizon) for times in (reach.latest, reach.too_late))
-        return list(np.where(too_late > latest + COVERED, too_late, latest).tolist())
+        return list(np.where((too_late > latest + COVERED) | (not self._has_round_times), too_late, latest).tolist())
 
     def takes(self, minutes: float) -> float:
         return min(minutes / self.unit, _PAST_ALL)
