@@ -25,23 +25,24 @@ class Step(IntEnum):
 class Branch:
     """The plans whose counts are in the `box`, and whose flows keep the `rows`. `start` is where to go on from.
 
-    As shares of the bound: `reach` is what the next enumeration tries to add, and once it has this `lead` over the
+    As shares of the bound: `reach` is what the next enumeration tries to add, and once it has this `margin` over the
     other branches, it can wait.
     """
 
     box: Box
     start: Relaxation | None = None
     rows: tuple[BranchingRow, ...] = ()
+    failures: int = 0
     tries_counts: bool = True
     step: Step = Step.NO_CUTS
-    lead: float = 0.02
+    margin: float = 0.02
     reach: float = 0.003
 
     def within(self, *sides: Box | BranchingRow) -> "Branch":
         box = next((side for side in sides if isinstance(side, Box)), self.box)
         rows = (*self.rows, *(side for side in sides if isinstance(side, BranchingRow)))
         step = Step.ALL_CUTS if self.step is Step.STALLED else self.step
-        return replace(self, box=box, rows=rows, step=step)
+        return replace(self, box=box, rows=rows, step=step, failures=0)
 
 
 def child(node: Node[Branch], *sides: Box | BranchingRow) -> Node[Branch]:

@@ -1,10 +1,8 @@
-"""Branch, cut and price. Each turn on a node takes the cheapest step that is likely to lift its bound.
+"""Branch, cut and price. A node goes through the `Step`s, and each turn on it takes the cheapest way to lift its bound.
 
-1. Column generation, again with each load that the LP's routes break, and then with capacity cuts.
-2. Branching on depots, and on counts of routes and vehicles where a trial of both sides shows that it pays.
-3. A trial of each other resource that many routes break, such as the windows.
-4. Larger ng-neighbourhoods and subset-row cuts, while they lift the bound. Enumeration closes a narrow gap at any time.
-5. Once that stalls: a trial of any broken resource, enumeration of a part of the gap, and branching on flows.
+Until its cuts stall, a turn solves the LP with the cuts of its step. It then tries these, and ends with the first that
+works: a broken load, branching on a depot or a count, another much-broken resource, and enumerating the whole gap.
+A stalled turn tries any broken resource, enumerating a part of the gap, and branching on counts and flows.
 """
 
 import math
@@ -43,14 +41,15 @@ _CAPACITY_ROUNDS = 6
 _OTHER_ROUNDS = 2
 # Each depot's routes are branched on while the gap is over this share of the bound.
 _WIDE_GAP = 0.01
-# A branch that has to go on although it led the others may then lead by this many times as much.
-_LEAD_GROWTH = 4
+# A branch that has to go on although it was ahead of the others then gets a margin this many times as wide.
+_MARGIN_GROWTH = 4
 # The logarithm of the work that a branch takes, for its whole gap.
 _WORK_BY_GAP = 4
 # A dive ends 1% to 3% above a good search, so it gets its share of the time only if the gap is wider than this.
 _GAP_FOR_DIVING = 0.05
 _DIVING_SHARE = 0.1
 _FEWEST_FOR_DIVING = 60
+_RETRIES = 2
 _WHOLE = 1 - 1e-6
 
 
@@ -102,6 +101,8 @@ class BranchAndPrice:
 
     def _go_to(self, branch: Branch) -> None:
         self._generation.resume(branch.start, branch.rows)
+        if set(self._master.cuts.branching_rows) != set(branch.rows):
+            raise RuntimeError("the master has the rows of another branch")
         self._generation.has_known_plan = self._ceiling.watched is not None and self.has_known_plan(branch)
         self._master.set_box(branch.box)
 
@@ -109,13 +110,19 @@ class BranchAndPrice:
         branch = node.state
         former = branch.start
         goal = self._goal(branch, tree)
-        relaxation = branch.start = self._relax(node, tree, goal)
+        relaxation = self._relax(node, tree, goal)
+        # Only a snapshot can bring the master back to this branch's rows.
+        branch.start = former if relaxation.snapshot is None else relaxation
         if self._ceiling.prunes(node.bound):
             return []
         if relaxation.bound >= goal:
-            branch.lead *= _LEAD_GROWTH
+            branch.margin *= _MARGIN_GROWTH
             return [node]
-        if (solved := relaxation.snapshot) is None or relaxation.duals is None:
+        if (solved := relaxation.snapshot) is None:
+            # HiGHS may have failed on this basis, and a leaf would stop the whole tree.
+            branch.failures += 1
+            return [node] if branch.failures <= _RETRIES else []
+        if relaxation.duals is None:
             return [] if former is None else self._divide(node, relaxation)
         if (solved.weights > _WHOLE).all():
             self._closer.offer(solved.used.tours())
@@ -166,7 +173,7 @@ class BranchAndPrice:
     def _goal(self, branch: Branch, tree: Tree[Branch]) -> float:
         """Without a plan there is none, since all branches may be empty and would only overtake each other."""
         has_goal = tree.least_open_bound > 0 and self._run.ledger.cost < math.inf
-        return (1 + branch.lead) * tree.least_open_bound if has_goal else math.inf
+        return (1 + branch.margin) * tree.least_open_bound if has_goal else math.inf
 
     def _relax(self, node: Node[Branch], tree: Tree[Branch], goal: float) -> Relaxation:
         self._add_best_plan()

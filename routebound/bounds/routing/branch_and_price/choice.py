@@ -9,12 +9,7 @@ import numpy as np
 from routebound.bounds.routing.branch_and_price.boxes import fractional_counts, halves
 from routebound.bounds.routing.branch_and_price.generation import Generation
 from routebound.bounds.routing.branch_and_price.master import Snapshot
-from routebound.bounds.routing.cuts.branching_rows import (
-    BranchingRow,
-    fractional_entries,
-    fractional_flows,
-    rows_that_force,
-)
+from routebound.bounds.routing.cuts.branching_rows import BranchingRow, fractional_flows, rows_that_force
 from routebound.bounds.routing.partitioning.rows import Box
 from routebound.bounds.routing.pricing.time_windows import is_reversible
 from routebound.common.arrays import Array
@@ -25,7 +20,6 @@ from routebound.numeric.routing import RoutingProblem, Tour
 _COUNTS = 6
 _EDGES = 16
 _STOPS = 4
-_CLUSTERS = 8
 # Each side's gain counts as this share of the greatest more, so that a side without any does not rule a candidate out.
 _LEAST_GAIN = 1e-2
 
@@ -47,7 +41,6 @@ def best_division(generation: Generation, solved: Snapshot, *, by_flows: bool) -
     if by_flows:
         edges, *stops = fractional_flows(master.problem, *solved.trips)
         flows = edges[:_EDGES] + [flow for sort in stops for flow in sort[:_STOPS]]
-        flows += fractional_entries(master.problem, *generation.clusters, *solved.trips, _CLUSTERS)
         rows = [flow.at_most(math.floor(value)) for flow, value in flows]
         candidates += [(row, row.opposite) for row in rows]
     if not candidates:

@@ -59,11 +59,11 @@ class Convergence:
         self._run = run
         self._on_bound = on_bound
         self._goal = goal
-        self._pricing = RoutePricing(master, ceiling, watched, self._note_bound)
+        self.pricing = RoutePricing(master, ceiling, watched, self._note_bound)
         self._is_precise = False
 
     def must_give_a_bound(self) -> None:
-        self._pricing.exact_from = _HEURISTIC_SHARE * self._master.deadline.seconds
+        self.pricing.exact_from = _HEURISTIC_SHARE * self._master.deadline.seconds
 
     def by_interior_point(self, centre: Array | None) -> Array | None:
         master = self._master
@@ -72,7 +72,7 @@ class Convergence:
             return centre
         central = CentralMaster(master, np.zeros(len(master.rows.lower)) if centre is None else centre, typical_dual)
         stopping = Stopping(self._is_time_up, self.cutoff, self._central_tolerance, _MOST_CENTRAL_ROUNDS)
-        outcome = generate_columns(central, CentralPricing(self._pricing, central.proximal), stopping, central.proximal)
+        outcome = generate_columns(central, CentralPricing(self.pricing, central.proximal), stopping, central.proximal)
         self._is_precise = outcome.is_finished
         central.hand_over(outcome.last.last.columns if outcome.last else [])
         return central.duals
@@ -82,7 +82,7 @@ class Convergence:
         stopping = Stopping(self._is_time_up, self.cutoff, self._tolerance)
         while True:
             stabilisation = BoxedSmoothing(master, centre, self, is_precise=self._is_precise)
-            pricing = SimplexPricing(self._pricing, stabilisation, self.is_near_bound)
+            pricing = SimplexPricing(self.pricing, stabilisation, self.is_near_bound)
             outcome = generate_columns(master, pricing, stopping, stabilisation)
             centre = centre if outcome.last is None else outcome.last.duals
             if not outcome.is_finished or outcome.last is None:
@@ -97,7 +97,7 @@ class Convergence:
         """A few rounds of pricing, and then a feasible solution of the columns at hand."""
         master = self._master
         stabilisation = BoxedSmoothing(master, centre, self, is_precise=False)
-        pricing = SimplexPricing(self._pricing, stabilisation, self.is_near_bound)
+        pricing = SimplexPricing(self.pricing, stabilisation, self.is_near_bound)
         stopping = Stopping(self._is_time_up, self.cutoff, self._tolerance, _ROUGH_ROUNDS)
         outcome = generate_columns(master, pricing, stopping, stabilisation)
         master.keep_duals_near(None)

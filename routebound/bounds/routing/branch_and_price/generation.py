@@ -1,5 +1,6 @@
 """Column generation with cuts, within one branch."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from routebound.bounds.routing.branch_and_price.convergence import Convergence, 
 from routebound.bounds.routing.branch_and_price.master import Master, Snapshot
 from routebound.bounds.routing.cuts.branching_rows import BranchingRow
 from routebound.bounds.routing.cuts.capacity import route_flows, separate
-from routebound.bounds.routing.cuts.clusters import Clusters, clusters_of
+from routebound.bounds.routing.cuts.clusters import clusters_of
 from routebound.bounds.routing.cuts.cut_rows import Row
 from routebound.bounds.routing.cuts.mixed_fleet import separate_fleet_cuts
 from routebound.bounds.routing.cuts.subset_row import MOST_SUBSET_ROWS, separate_subset_rows
@@ -24,6 +25,7 @@ from routebound.bounds.routing.pricing.columns import RELOAD
 from routebound.bounds.routing.pricing.fleet import FleetPricers
 from routebound.bounds.routing.pricing.neighbourhoods import forbid_cycles, nearest_neighbourhoods
 from routebound.common.arrays import Array
+from routebound.jit import Flags2
 from routebound.numeric.routing import RoutingProblem, Tour, days
 from routebound.runtime.run import Run
 
@@ -32,7 +34,9 @@ _LEAST_GAIN = 2e-4
 # A round adds so many cuts of each sort, and one more for each so many customers.
 _CUTS_A_ROUND = 30
 _CUSTOMERS_A_CUT = 3
-# With fewer orders, the simplex method alone is quicker.
+# With fewer orders, the simplex method alone is quicker. So it is after a small change, unless an exact pricing takes
+# more than these seconds.
+_SLOW_PRICING = 0.035
 _FEWEST_FOR_CENTRAL_DUALS = 60
 
 
@@ -62,6 +66,8 @@ class Generation:
             self.known.check_model(self.master.partition)
         self._visit_of = {orders: visit for visit, orders in enumerate(pricers[0].visit_orders)}
         self._is_first = True
+        self._timed_pricers: FleetPricers | None = None
+        self._pricing_seconds = math.inf
         self._later_cuts: Sequence[Row] = []
         # Their duals are a far better guess than those of a master with a handful of routes.
         if ascent is not None and ascent.bound > edges.bound:
@@ -91,7 +97,7 @@ class Generation:
         return duals
 
     @cached_property
-    def clusters(self) -> Clusters:
+    def _clusters(self) -> Flags2:
         return clusters_of(self.problem)
 
     @property
@@ -161,7 +167,7 @@ class Generation:
         found: list[Row] = [*(self._later_cuts or separate(self.master.partition.plain, flows, known, most))]
         self._later_cuts = []
         if len(problem.fleet) > 1:
-            found += separate_fleet_cuts(problem, trips, weights, self.clusters.members, most)
+            found += separate_fleet_cuts(problem, trips, weights, self._clusters, most)
         if cutting.adds_subset_rows:
             most = min(most, MOST_SUBSET_ROWS - len(solved.cuts.subset_rows))
             found += separate_subset_rows(problem, trips, weights, solved.cuts.subset_rows, most)
@@ -173,8 +179,12 @@ class Generation:
         convergence = Convergence(self.master, self.ceiling, self._run, self.watched, on_bound, goal)
         if self._is_first:
             convergence.must_give_a_bound()
-        if self.problem.orders >= _FEWEST_FOR_CENTRAL_DUALS:
+        is_slow = self._timed_pricers is not self.master.pricers or self._pricing_seconds > _SLOW_PRICING
+        if self.problem.orders >= _FEWEST_FOR_CENTRAL_DUALS and is_slow:
             self._centre = convergence.by_interior_point(self._centre)
         self._is_first = False
         self._centre = convergence.by_simplex(self._centre)
+        if convergence.pricing.exact_seconds < math.inf:
+            self._timed_pricers = self.master.pricers
+            self._pricing_seconds = convergence.pricing.exact_seconds
         return convergence.result

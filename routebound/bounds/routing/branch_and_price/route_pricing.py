@@ -16,6 +16,7 @@ from routebound.bounds.routing.pricing.columns import RELOAD, Column, ColumnTabl
 from routebound.bounds.routing.pricing.labels import COST_ONLY, EXACT
 from routebound.bounds.routing.pricing.resources import Resource
 from routebound.common.arrays import Array
+from routebound.common.deadline import clock
 from routebound.numeric.routing import days
 from routebound.solver.column_generation import Level, Priced, Round
 from routebound.solver.highs import Optimum
@@ -47,12 +48,14 @@ class RoutePricing:
     """It tells `on_bound` each bound and its duals. Bounds must keep the `watched` plan.
 
     From `exact_from` on its deadline's clock, it prices only exactly and spares no labels, so as to have a bound.
+    `exact_seconds` is what the last exact pricing took.
     """
 
     def __init__(
         self, master: Master, ceiling: Ceiling, watched: KnownRoutes | None, on_bound: Callable[[float, Array], None]
     ) -> None:
         self.exact_from = math.inf
+        self.exact_seconds = math.inf
         self.master = master
         self._ceiling = ceiling
         self._watched = watched
@@ -85,6 +88,7 @@ class RoutePricing:
         most = _COLUMNS_A_ROUND + master.problem.orders
         offers = list(master.prices(duals, master.pricers))
         while True:
+            start = clock.now()
             ranked: list[tuple[float, Column]] = []
             rates: list[tuple[int, float]] = []
             for prices in offers:
@@ -96,6 +100,7 @@ class RoutePricing:
             ranked.sort()
             columns = master.unknown(column for _, column in ranked)[:most]
             if len(rates) == len(offers):
+                self.exact_seconds = clock.now() - start
                 self._on_bound(bound := self.bound_at(duals, rates), duals)
                 return Priced(columns, len(columns), bound, is_exact=True, loss=self._loss(ranked))
             is_enough = len(columns) >= _ENOUGH_WHEN_UNFINISHED and master.deadline.elapsed < self.exact_from

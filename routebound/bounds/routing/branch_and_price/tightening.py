@@ -7,6 +7,8 @@ a fair share of the gap. Otherwise the tree goes on with the quicker pricing, an
 import math
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -35,6 +37,13 @@ PRICINGS_FOR_SUBSET_ROWS = 150
 PRICINGS_FOR_ENUMERATION = 40
 # With time for so many, pricing is as good as free.
 _PRICINGS_WHEN_QUICK = 3000
+# A labelling that did not finish is tried again, at better duals, once the run is this many times as old.
+_TIME_BEFORE_RETRY = 2.5
+
+
+class _Timing(NamedTuple):
+    seconds: float
+    taken_at: float
 
 
 class Urgency(Enum):
@@ -53,7 +62,7 @@ class Tightening:
         self._run = run
         # What each resource gained when it was last tried and did not stay.
         self._gains: dict[Resource, float] = {}
-        self._labelling_seconds: dict[Pricer, float] = {}
+        self._timings: WeakKeyDictionary[Pricer, _Timing] = WeakKeyDictionary()
 
     def tighten(
         self, relaxation: Relaxation, gap: float, urgency: Urgency, on_bound: Callable[[float], None]
@@ -124,12 +133,14 @@ class Tightening:
         return None
 
     def has_time_for(self, pricings: int, pricers: FleetPricers, duals: Array, only: Pricer | None = None) -> bool:
-        """For so many exact labellings with these pricers, or `only` one of them. Each is timed once."""
+        """For so many exact labellings with these pricers, or `only` one of them."""
         seconds = self._run.deadline.remaining / pricings
         for pricer in pricers if only is None else [only]:
-            if pricer not in self._labelling_seconds:
-                self._labelling_seconds[pricer] = self._time_labelling(pricer, pricers, duals, seconds)
-            seconds -= self._labelling_seconds[pricer]
+            timing = self._timings.get(pricer)
+            now = self._run.deadline.elapsed
+            if timing is None or (timing.seconds == math.inf and now > _TIME_BEFORE_RETRY * timing.taken_at):
+                timing = self._timings[pricer] = _Timing(self._time_labelling(pricer, pricers, duals, seconds), now)
+            seconds -= timing.seconds
         return seconds > 0
 
     def _time_labelling(self, pricer: Pricer, pricers: FleetPricers, duals: Array, most_seconds: float) -> float:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.bounds.routing.cuts.branching_rows import entries_by_type
 from routebound.bounds.routing.cuts.separation import promising_sets
 from routebound.bounds.routing.relaxation import limits_on_loads, loads_of
 from routebound.bounds.routing.route_table import RouteTable
@@ -53,7 +52,7 @@ def separate_fleet_cuts(
     demands = demands[:, is_load]
     capacities = capacities[:, is_load]
     sets = np.vstack([clusters, _searched_sets(problem, routes, weights, demands, capacities)])
-    entries = entries_by_type(problem, sets, routes, weights)
+    entries = _entries_by_type(problem, sets, routes, weights)
     set_demands = sets @ demands
     violations = np.full(len(sets), _VIOLATED)
     type_weights = np.zeros(entries.shape)
@@ -69,6 +68,13 @@ def separate_fleet_cuts(
     violated = np.flatnonzero(needs)
     ranked = violated[np.argsort(-violations[violated] / np.sqrt(sets[violated].sum(axis=1)), kind="stable")]
     return [FleetCut(sets[at].copy(), type_weights[at].copy(), float(needs[at])) for at in _unlike(sets, ranked, most)]
+
+
+def _entries_by_type(problem: RoutingProblem, sets: Flags2, table: RouteTable, weights: Array) -> Array:
+    """Sets x vehicle types: how often these weighted routes enter each set."""
+    routes, tails, heads = table.arcs(problem)
+    by_type = (table.vehicle_types[routes, None] == np.arange(len(problem.fleet))) * weights[routes, None]
+    return np.asarray((sets[:, heads] & ~sets[:, tails]) @ by_type)
 
 
 def _rounded(sizes: Array, demands: Array) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@
                 sum_{r a whole day of type t} x[r] <= vehicles[t]     for each vehicle type t, if any reloads
                 sum_{r from d} load[r] x[r] <= capacity[d] open[d]    for each depot d
                 routes[d] <= most routes * open[d]                    for each depot d
+                sum_t vehicles[t] <= all vehicles                     if any type reloads
                 sum_d routes[d] = all routes
                 sum_d open[d] >= fewest depots
 
@@ -51,8 +52,9 @@ class Partition:
         self._optional = np.flatnonzero(np.isfinite(problem.unserved_costs))
         measures = day_measures(problem)
         day_rows = self.types if any(vehicle.reloads for vehicle in problem.fleet) else 0
-        rows = _blocks(problem.orders, depots, measures * self.types, day_rows, depots, depots, 1, 1)
-        _, self.route_rows, type_rows, self.day_rows, self.load_rows, self._opening_rows, *last_rows = rows
+        rows = _blocks(problem.orders, depots, measures * self.types, day_rows, depots, depots, day_rows > 0, 1, 1)
+        _, self.route_rows, type_rows, self.day_rows, self.load_rows, self._opening_rows = rows[:6]
+        self._fleet_rows, *last_rows = rows[6:]
         self.type_rows = type_rows.reshape(measures, self.types)
         self.all_routes_row = int(last_rows[0][0])
         self.rows = int(last_rows[1][0]) + 1
@@ -80,6 +82,7 @@ class Partition:
         entries[self.load_rows, self._opened] = -room
         entries[self._opening_rows, self._opened] = -problem.vehicles
         entries[self._opening_rows, self.route_counts] = 1
+        entries[np.ix_(self._fleet_rows, self.type_counts)] = 1
         entries[self.all_routes_row, self.route_counts] = 1
         entries[self.all_routes_row, -1] = -1
         entries[-1, self._opened] = 1
@@ -111,6 +114,7 @@ class Partition:
         lower[: problem.orders] = upper[: problem.orders] = 1
         lower[self.load_rows] = lower[self._opening_rows] = lower[self.type_rows] = lower[self.day_rows] = -np.inf
         lower[self.type_rows[0]] = [-np.inf if vehicle.reloads else 0 for vehicle in problem.fleet[: self.types]]
+        upper[self._fleet_rows] = problem.fleet_size
         lower[-1] = problem.fewest_depots
         upper[-1] = np.inf
         return lower, upper

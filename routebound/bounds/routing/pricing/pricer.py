@@ -79,15 +79,27 @@ class Pricer:
         self.table: LoadTable | None = None
         self._states = self.uses.load_states(self.covers, self._is_barred)
         self._use_table_if_quicker(than_labels=_FEWEST_LABELS * self.visits.uses.shape[1])
-        nodes = len(problem.network)
+        self._is_reversible = is_reversible(problem)
+        self._make_labels(self.effort)
+
+    def _make_labels(self, capacity: int) -> None:
+        nodes = len(self.problem.network)
         duration = np.zeros((nodes, nodes)) if self.uses.length is None else self.uses.length.arcs
         forward_clock, backward_clock = self._clocks()
-        self.forward = self.backward = empty_labels(self.visits, duration.T, forward_clock, _MOST_LABELS)
-        if not is_reversible(problem):
-            self.backward = empty_labels(self.visits, duration, backward_clock, _MOST_LABELS)
+        self.forward = self.backward = empty_labels(self.visits, duration.T, forward_clock, capacity)
+        if not self._is_reversible:
+            self.backward = empty_labels(self.visits, duration, backward_clock, capacity)
         self.completions = empty_completions(self.backward)
         self._joins = empty_joins(self.forward)
         self._pruners: list[Pruner] = []
+
+    def _reserve(self, labels: int) -> None:
+        """Memory is taken only as it is needed, since a fleet has many pricers."""
+        labels = min(labels, _MOST_LABELS)
+        if labels >= len(self.forward.cost):
+            count = self.forward.count
+            self._make_labels(labels)
+            self.forward.count = count
 
     @property
     def can_use_table(self) -> bool:
@@ -97,7 +109,10 @@ class Pricer:
         """Labelling keeps only the loads that pay, so it is the quicker where those are few."""
         if self._states is not None and self.table is None:
             cells = len(self._states.following) * len(self.problem.network)
-            if cells <= _CELLS_PER_LABEL * than_labels * len(self.covers) / self.problem.customers:
+            # With one load, the table's lists are long and labels dominate each other well.
+            is_plain = self.visits.loads == 1 and not self.problem.splits
+            cells_per_label = 1 if is_plain else _CELLS_PER_LABEL * len(self.covers) / self.problem.customers
+            if cells <= cells_per_label * than_labels:
                 self.table = LoadTable(self._states, self.visits.node, self.visits.neighbourhoods)
 
     def _clocks(self) -> list[Clock]:
@@ -179,6 +194,7 @@ class Pricer:
 
     def label(self, prices: Prices, tolerance: float, most: int) -> Priced:
         """As `price`, by bidirectional labelling."""
+        self._reserve(self.effort)
         self._set_prices(prices)
         self._prune_from(prices.depot, np.inf if tolerance == COST_ONLY else 0)
         sides = [self.forward] if self.backward is self.forward else [self.forward, self.backward]
@@ -196,12 +212,13 @@ class Pricer:
 
     def column(self, depot: int, visits: list[int]) -> Column:
         """Of a route and its reverse, if they are alike, always the same one."""
-        if self.backward is self.forward:
+        if self._is_reversible:
             visits = min(visits, visits[::-1])
         return Column(depot, tuple(visits), self.vehicle_type)
 
     def find_completions(self, prices: Prices, gap: float, most: int) -> bool:
         """Fill `completions` with the backward paths of all routes within the gap, unless they are over `most`."""
+        self._reserve(most)
         self._set_prices(prices, all_visits=True)
         self._prune_from(prices.depot, np.nextafter(gap, np.inf))
         forward = self.forward

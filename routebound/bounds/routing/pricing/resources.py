@@ -19,7 +19,9 @@ from routebound.numeric.routing import RoutingProblem
 
 # Windows are narrow if they are on average below this share of the day.
 _NARROW = 0.7
+# Whole days are limited by the clock first if windows are narrower than this; and by what each trip uses this much of.
 _NARROW_FOR_DAYS = 0.3
+_LEAST_TRIP = 0.01
 # Time alone limits a route only if each stop takes this share of it.
 _LEAST_STOP_TIME = 1e-3
 # A route breaks a limit on time only if it is over by this share, which is far above the rounding errors.
@@ -75,6 +77,7 @@ class Resources:
         self.has_narrow_windows = self.day is not None and self.day.mean_window(problem.order_nodes) < _NARROW
         self._trip_length = length_of(problem, vehicle_type, self.day, of_whole_day=False)
         self._day_length = length_of(problem, vehicle_type, self.day, of_whole_day=True) if vehicle.reloads else None
+        self._limit_on_trips = self._resource_for_days() if vehicle.reloads else None
         self._pays_for_waiting = vehicle.minute_cost > 0
         has_longest_day = any(span.waiting for span in (self._trip_length, self._day_length) if span is not None)
         is_present = {
@@ -84,9 +87,21 @@ class Resources:
             Resource.WINDOWS: self.day is not None,
             Resource.LENGTH: self._trip_length is not None,
             Resource.WAITING: self.day is not None and (self._pays_for_waiting or has_longest_day),
-            Resource.DAYS: vehicle.reloads and (self.day is not None or self._day_length is not None),
+            Resource.DAYS: vehicle.reloads and self._limit_on_trips is not None,
         }
         self.all: Held = frozenset(resource for resource in Resource if is_present[resource])
+
+    def _resource_for_days(self) -> Resource | None:
+        """One of which every trip uses a fair share, or a day could go on for ever."""
+        depots = self.problem.depots
+        spans = {Resource.LENGTH: self._day_length, Resource.WINDOWS: self.day and self.day.span}
+        is_narrow = self.day is not None and self.day.mean_window(self.problem.order_nodes) < _NARROW_FOR_DAYS
+        for resource in reversed(spans) if is_narrow else spans:
+            if (span := spans[resource]) is not None:
+                legs = span.arcs[:depots, depots:].min() + span.arcs[depots:, :depots].min()
+                if legs + span.stops[depots:].min() + span.reload >= _LEAST_TRIP:
+                    return resource
+        return None
 
     def length(self, held: Held) -> Span | None:
         return self._day_length if Resource.DAYS in held else self._trip_length
@@ -111,10 +126,7 @@ class Resources:
     def completed(self, held: Held) -> Held:
         """With the resources from which these are worked out."""
         if Resource.DAYS in held:
-            is_led_by_clock = (
-                self.day is not None and self.day.mean_window(self.problem.order_nodes) < _NARROW_FOR_DAYS
-            ) or self._day_length is None
-            held |= {Resource.SUMMED_LOAD, Resource.WINDOWS if is_led_by_clock else Resource.LENGTH}
+            held |= {Resource.SUMMED_LOAD, self._limit_on_trips or Resource.SUMMED_LOAD}
         if Resource.WAITING in held:
             held |= {Resource.WINDOWS} if self._pays_for_waiting else {Resource.WINDOWS, Resource.LENGTH}
         if Resource.LAYOUT in held:

@@ -1,5 +1,7 @@
 """With no cuts and next to no memory in pricing, even tiny instances need branching on flows."""
 
+from itertools import count
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from routebound.bounds.routing import ladder
 from routebound.bounds.routing.branch_and_price.branch import Branch
 from routebound.bounds.routing.branch_and_price.branching import BranchAndPrice
 from routebound.bounds.routing.branch_and_price.closing import Closer
+from routebound.bounds.routing.branch_and_price.convergence import Convergence
 from routebound.bounds.routing.branch_and_price.generation import Generation
 from routebound.bounds.routing.cuts.branching_rows import ANY, Flow, flow_counts, fractional_flows
 from routebound.bounds.routing.edge_lp import EdgeLPResult
@@ -69,16 +72,7 @@ def test_no_mix_of_magnitudes_and_rules_gives_a_false_bound_under_branching(seed
 
 
 @pytest.mark.parametrize(
-    "flow",
-    [
-        Flow((2,)),
-        Flow((2, 3)),
-        Flow((2,), 3),
-        Flow((3,), 2, one_way=True),
-        Flow((0,), 4),
-        Flow((3,), ANY, 1),
-        Flow((3,), depot=1),
-    ],
+    "flow", [Flow(2), Flow(2, 3), Flow(3, 2, one_way=True), Flow(0, 4), Flow(3, ANY, 1), Flow(3, depot=1)]
 )
 def test_pricing_charges_a_route_what_the_row_counts(flow):
     problem = RoutingProblem.of(rb.generate.lrp(4, 2, seed=0))
@@ -91,3 +85,20 @@ def test_pricing_charges_a_route_what_the_row_counts(flow):
         arcs = np.zeros((len(problem.network),) * 2)
         flow.at_least(1).charge(arcs, 3.0, tour.depot, tour.kind)
         assert arcs[tails, heads][routes == route].sum() == -3 * counts[route]
+
+
+def test_a_node_whose_lp_failed_is_solved_again_under_its_own_rows(by_flows, monkeypatch):
+    instance, calls, by_simplex = rb.generate.random_cvrp(9, seed=0), count(), Convergence.by_simplex
+
+    def fail_now_and_then(convergence, centre):
+        centre = by_simplex(convergence, centre)
+        if next(calls) % 3 == 2:
+            convergence.result.snapshot = None
+        return centre
+
+    monkeypatch.setattr(Convergence, "by_simplex", fail_now_and_then)
+    exact, _ = claims(instance, lambda run: prove_by_subsets(RoutingProblem.of(instance), run))
+    ledger, claimed, rows = by_flows(instance, 99)
+    assert rows
+    assert_all_below(exact.cost, claimed)
+    assert ledger.bound == pytest.approx(exact.cost)

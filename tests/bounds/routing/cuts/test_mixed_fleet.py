@@ -17,10 +17,9 @@ def two_towns(demands, sizes):
     return RoutingProblem.of(rb.MCVRP(coordinates=places, demands=demands, fleet=fleet))
 
 
-def test_the_towns_are_the_most_isolated_clusters():
-    members, isolation = clusters_of(two_towns([1] * 8, [9]))
-    best = {tuple(np.flatnonzero(members[at])) for at in np.argsort(-isolation)[:3]}
-    assert best == {(1, 3, 5, 7), (2, 4, 6, 8), tuple(range(1, 9))}
+def test_the_last_clusters_are_the_towns_and_all_customers():
+    last = {tuple(np.flatnonzero(members)) for members in clusters_of(two_towns([1] * 8, [9]))[-3:]}
+    assert last == {(1, 3, 5, 7), (2, 4, 6, 8), tuple(range(1, 9))}
 
 
 @pytest.mark.parametrize("scale", [1e-7, 1, 3e9])
@@ -33,7 +32,7 @@ def test_a_cut_is_violated_and_holds_for_every_choice_of_vehicles_with_enough_ro
     tours = [Tour(0, list(range(town, 12, 2)), vehicle_type) for town in (0, 1) for vehicle_type in (0, 2)]
     weights = np.array([demands[tour.orders].sum() * 0.45 / sizes[tour.kind] for tour in tours])
     routes = RouteTable.of(tours)
-    cuts = separate_fleet_cuts(problem, routes, weights, clusters_of(problem).members, 50)
+    cuts = separate_fleet_cuts(problem, routes, weights, clusters_of(problem), 50)
     rows = CutRows(problem, cuts)
     assert cuts and (rows.entries(routes) @ weights < rows.needs).all()
     choices = np.array(list(product(range(12), repeat=3)))

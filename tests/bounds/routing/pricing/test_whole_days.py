@@ -8,7 +8,7 @@ from routebound.bounds.routing.branch_and_price import tightening
 from routebound.bounds.routing.branch_and_price.master import Master
 from routebound.bounds.routing.ladder import compute_bound
 from routebound.bounds.routing.pricing.columns import ColumnTable
-from routebound.bounds.routing.pricing.resources import Resource
+from routebound.bounds.routing.pricing.resources import Resource, Resources
 from routebound.bounds.subsets.proof import prove_by_subsets
 from routebound.numeric.routing import RoutingProblem, Tour
 from tests.bounds.cases import assert_all_below, claims
@@ -72,3 +72,19 @@ def test_a_day_is_late_and_waits_as_the_checker_finds(seed):
             on_time += 1
             assert cost == pytest.approx(checked.cost)
     assert 0 < on_time < len(days)
+
+
+def test_no_days_are_priced_where_a_trip_can_use_nothing():
+    van = rb.Vehicle(capacities=[5], reload_minutes=0, max_distance=100)
+    for place, has_days in (([0, 0], False), ([3, 0], True)):
+        instance = rb.MCVRP(coordinates=[[0, 0], place, [9, 9]], demands=[4, 4], fleet=[van])
+        assert (Resource.DAYS in Resources(RoutingProblem.of(instance), 0).all) == has_days
+
+
+def test_the_limit_on_all_vehicles_holds_with_reloading():
+    fleet = [
+        rb.Vehicle("truck", capacities=[4], route_cost=500, reload_minutes=5),
+        rb.Vehicle("van", capacities=[4], route_cost=1),
+    ]
+    instance = rb.MCVRP(coordinates=[[0, 0], [3, 4], [0, 5], [5, 0]], demands=[4, 4, 4], fleet=fleet, vehicles=2)
+    assert claims(instance, lambda run: compute_bound(instance, run))[1].max() == pytest.approx(530)
