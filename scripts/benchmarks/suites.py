@@ -28,6 +28,16 @@ def files(*patterns: str, **options: Any) -> Cases:
     return lambda given, name: public_cases(given, name, patterns, **options)
 
 
+def more_files(*patterns: str, **options: Any) -> Cases:
+    """From the folder more-data, beside the other instances."""
+
+    def cases(given: Namespace, name: str) -> list[Case]:
+        there = Namespace(**vars(given) | {"data": given.data.parent / "more-data"})
+        return public_cases(there, name, patterns, **options)
+
+    return cases
+
+
 def generated(*makers: Callable[[], Any]) -> Cases:
     return lambda given, name: [
         Case(made.name, name, made) for make in makers if is_wanted(given, (made := make()).name)
@@ -148,6 +158,10 @@ SUITES = {
     "proofs": Suite(files(*SMALL), ["exact"], 120, 2),
     "proofs-50": Suite(files("lrp/prins/coord50-*"), ["exact"], 300, 2),
     "proofs-split": Suite(generated(*map(small_split, range(1, 6))), ["exact"], 120, 2),
+    "bounds-days": Suite(more_files("days/once/*.json", listed=False), ["auto"], 60, 2),
+    "bounds-days-reloading": Suite(more_files("days/reloading/*.json", listed=False), ["auto"], 60, 2),
+    "bounds-roads": Suite(more_files("roads/windows/*.txt"), ["auto"], 60, 2),
+    "bounds-fleets": Suite(files("rich/fleets/*.vrp", "rich/depots/*.vrp"), ["auto"], 60, 2),
     "bounds-cvrp": Suite(files("mcvrp/cmt/*.vrp", "mcvrp/x/X-n1??-*.vrp", "mcvrp/x/X-n200-*.vrp"), ["auto"], 60, 2),
     "bounds-abdulkader": Suite(files(*ABDULKADER_100, split=False), ["auto"], 60, 2),
     "bounds-abdulkader-split": Suite(files(*ABDULKADER_100), ["auto"], 60, 2),
