@@ -16,7 +16,7 @@ from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
 from routebound.models.arcs import follow
 from routebound.models.formulation import Formulation, chosen, total
-from routebound.models.routing.shares import FAR_TOO_MUCH, slack_for
+from routebound.models.routing.shares import FAR_TOO_MUCH, slack_for, widened_route_limit
 from routebound.numeric.routing import RoutingProblem, Tour
 from routebound.numeric.rules import Coverage
 
@@ -120,13 +120,12 @@ class CompartmentPaperModel(_ThreeIndexModel):
     def compartments(self, m: Any) -> Iterator[Any]:
         """(7)"""
         for shares in (self.problem.order_demands / self.problem.capacities).T.tolist():
-            yield from (
-                total(shares[o] * m.y[o, k] for o in self.orders if shares[o]) <= slack_for(shares) for k in self.fleet
-            )
+            room = slack_for(shares)
+            yield from (total(shares[o] * m.y[o, k] for o in self.orders if shares[o]) <= room for k in self.fleet)
 
     def route_length(self, m: Any) -> Iterator[Any]:
         """(8), with a service time for each stop."""
-        limit = self.problem.route_limit
+        limit = widened_route_limit(self.problem)
         service = self.problem.service_time
         for k in self.fleet if np.isfinite(limit) else ():
             shares = (min((self.cost[i][j] + service * (j > 0)) / limit, FAR_TOO_MUCH) for i, j in self.arcs)

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from routebound.instances.tolerances import BOUND_SLACK
 from routebound.models.formulation import total
 from routebound.models.routing.arc_model import ConstraintGroup, Family, Values
-from routebound.models.routing.shares import FAR_TOO_MUCH, are_round, ceiling
+from routebound.models.routing.shares import FAR_TOO_MUCH, ceiling, widened_route_limit
 from routebound.models.routing.sites import Graph, Sites
 from routebound.numeric.routing import Tour
 
@@ -18,10 +17,8 @@ class RouteLimit(ConstraintGroup):
     def __init__(self, model: Any, sites: Sites, graph: Graph) -> None:
         self.sites = sites
         self.graph = graph
-        self.limit = sites.problem.route_limit
+        self.limit = widened_route_limit(sites.problem)
         self.service = sites.problem.service_time
-        if np.isfinite(self.limit) and not are_round([self.limit, self.service], sites.costs):
-            self.limit *= BOUND_SLACK
         model.elapsed = pyo.Var(graph.arcs if np.isfinite(self.limit) else [], bounds=(0, None))
 
     def families(self) -> Sequence[Family]:

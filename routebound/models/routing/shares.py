@@ -1,12 +1,13 @@
 """What an order uses up of a vehicle."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from routebound.common.arrays import Array
-from routebound.instances.tolerances import BOUND_SLACK
+from routebound.instances.tolerances import BOUND_MINUTES, BOUND_SLACK
 from routebound.numeric.routing import RoutingProblem
 
 # Smaller shares drown in HiGHS's tolerances.
@@ -15,9 +16,10 @@ _NEGLIGIBLE = 1e-4
 FAR_TOO_MUCH = 1e3
 # HiGHS lets a limit be passed by this share at least.
 COVERED = 1e-7
-# A figure near one is round if it is this close to a fraction whose denominator is no larger than this.
+# A round figure is a fraction with such a denominator at most, but for this relative error.
+_LARGEST_DENOMINATOR = 1_000_000
 _ROUNDING = 1e-15
-_LARGEST_DENOMINATOR = 1e6
+_STEPS_OVER_TOLERANCE = 2
 
 
 def with_a_count(shares: Array) -> Array:
@@ -30,20 +32,30 @@ def with_a_count(shares: Array) -> Array:
     return shares
 
 
-def are_round(*tables: ArrayLike) -> bool:
-    """Whether all finite figures are fractions with a modest denominator, as typed figures and their quotients are.
+def are_round(*tables: ArrayLike, forgiven: float = 0.0) -> bool:
+    """Whether all finite figures are multiples of one step, which is well above what the checker forgives.
 
-    Sums of those either keep a limit or pass it by far more than the checker forgives. Other figures may pass it by
-    less. HiGHS's tolerance is no cover for that: it allows such a solution, but its LPs need not find it.
+    That is a share of a limit, and the amount `forgiven`. Sums of such figures either keep a limit, or the checker
+    refuses them. Other sums may pass it by less. HiGHS's tolerance is no cover for that: it allows such a solution, but
+    its LPs need not find it.
     """
-    for table in tables:
-        figures = np.unique(table)
-        for figure in np.abs(figures[np.isfinite(figures)]).tolist():
-            size = max(figure, 1)
-            nearest = Fraction(figure).limit_denominator(max(int(_LARGEST_DENOMINATOR / size**0.5), 1))
-            if abs(figure - nearest) > _ROUNDING * size:
-                return False
+    figures = np.unique(np.abs(np.concatenate([np.ravel(table) for table in tables])))
+    figures = figures[np.isfinite(figures)]
+    most_steps = 1 / (_STEPS_OVER_TOLERANCE * ((BOUND_SLACK - 1) * figures.max(initial=1) + forgiven))
+    steps = 1
+    for figure in figures.tolist():
+        nearest = Fraction(figure).limit_denominator(_LARGEST_DENOMINATOR)
+        steps = math.lcm(steps, nearest.denominator)
+        if steps > most_steps or abs(figure - nearest) > _ROUNDING * figure:
+            return False
     return True
+
+
+def widened_route_limit(problem: RoutingProblem) -> float:
+    """With the checker's tolerance, where it can matter."""
+    limit = problem.route_limit
+    is_exact = math.isinf(limit) or are_round([limit, problem.service_time], problem.network.matrix)
+    return limit if is_exact else limit * BOUND_SLACK
 
 
 def has_round_times(problem: RoutingProblem) -> bool:
@@ -52,17 +64,18 @@ def has_round_times(problem: RoutingProblem) -> bool:
     nodes = np.arange(len(problem.network))
     by_type = [(*vehicle.shift, vehicle.max_minutes, vehicle.reload_minutes) for vehicle in problem.fleet]
     driving = timing.between(nodes[:, None], nodes)
-    return are_round(by_type, timing.windows, timing.stop_minutes, timing.ready_times, driving)
+    return are_round(by_type, timing.windows, timing.stop_minutes, timing.ready_times, driving, forgiven=BOUND_MINUTES)
 
 
-def slack_for(shares: ArrayLike, limits: ArrayLike = 1) -> float:
+def slack_for(shares: ArrayLike, *figures: ArrayLike) -> float:
     """The factor on the limits that these shares fill. The checker's tolerance is added only where it can matter.
 
+    `figures` are the amounts and limits themselves, where the shares do not show them all.
     On round coefficients that differ by so little, HiGHS's presolve has cut off optima.
     """
     sizes = np.asarray(shares)
     has_traces = ((sizes > 0) & (sizes < _NEGLIGIBLE)).any()
-    return BOUND_SLACK if has_traces or not are_round(sizes, limits) else 1.0
+    return BOUND_SLACK if has_traces or not are_round(*(figures or [sizes])) else 1.0
 
 
 def ceiling(share: float) -> float:

@@ -32,7 +32,8 @@ class Loads(ConstraintGroup):
         shares = with_a_count(np.minimum(amounts / unit, FAR_TOO_MUCH))
         self.unit = unit.tolist()
         self.share = self.sites.by_site(shares).tolist()
-        self.slack = slack_for(shares, rooms / unit)
+        bodies = [(vehicle.shared_capacity, vehicle.step, *vehicle.tanks) for vehicle in problem.fleet]
+        self.slack = slack_for(shares, amounts, rooms, *bodies)
         self.room = np.pad(rooms / unit * self.slack, ((0, 0), (0, 1)), constant_values=1).tolist()
         self.products = range(len(problem.capacities))
         self.loads = range(shares.shape[1])
