@@ -190,9 +190,9 @@ class ProductionData:
         path = [node for routes in schedule.routes for route in routes for node in (0, *route)] + [0]
         return float(self.network.between(path[:-1], path[1:]).sum())
 
-    def route_price(self, nodes: Sequence[int], vehicle_type: int = 0) -> float:
-        """What one route costs with its vehicle and its hours."""
-        vehicle = self.fleet[vehicle_type]
+    def route_price(self, nodes: Sequence[int], kind: int = 0) -> float:
+        """What one route costs with its vehicle, whose type is `kind`, and its hours."""
+        vehicle = self.fleet[kind]
         travel = float(self.network.between([0, *nodes], [*nodes, 0]).sum())
         if travel == np.inf:
             return travel

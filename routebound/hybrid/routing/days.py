@@ -74,15 +74,14 @@ def with_suggested(days: Days, suggested: Sequence[list[Tour]], problem: Routing
     orders = [[order for tour in day for order in tour.orders] for day in added]
     starts = np.cumsum([0, *map(len, orders)])
     served = sparse.csc_array((np.ones(starts[-1]), np.concatenate(orders), starts), (problem.orders, len(added)))
-    return _without_duplicates(
-        Days(
-            sources=np.append(days.sources, np.full(len(added), _SUGGESTED)),
-            entries=np.append(days.entries, entries),
-            depots=np.append(days.depots, [day[0].depot for day in added]),
-            vehicle_types=np.append(days.vehicle_types, [day[0].kind for day in added]),
-            costs=np.append(days.costs, [problem.day_cost(day) for day in added]),
-            served=sparse.hstack([days.served, served], format="csc"),
-        )
+    # The archived days keep their places, since set partitioning starts from the first of them.
+    return Days(
+        sources=np.append(days.sources, np.full(len(added), _SUGGESTED)),
+        entries=np.append(days.entries, entries),
+        depots=np.append(days.depots, [day[0].depot for day in added]),
+        vehicle_types=np.append(days.vehicle_types, [day[0].kind for day in added]),
+        costs=np.append(days.costs, [problem.day_cost(day) for day in added]),
+        served=sparse.hstack([days.served, served], format="csc"),
     )
 
 

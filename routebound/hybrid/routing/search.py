@@ -21,6 +21,8 @@ from routebound.hybrid.routing.runs import ample_effort, cool_afresh
 from routebound.hybrid.routing.team import RoutingTeam
 from routebound.instances.base import Instance
 from routebound.instances.plan import Plan
+from routebound.instances.routing import RoutingInstance
+from routebound.instances.tolerances import TOLERANCE
 from routebound.numeric.routing import RoutingProblem
 from routebound.runtime.run import Run
 
@@ -67,7 +69,8 @@ class SearchParameters:
 
 
 def search_routes(instance: Instance, run: Run) -> None:
-    problem = with_stand_ins(RoutingProblem.of(instance, by_location=len(instance.customers) >= LEAST_SWEPT))
+    assert isinstance(instance, RoutingInstance)
+    problem = with_stand_ins(RoutingProblem.of(instance, by_location=instance.to_visit.sum() >= LEAST_SWEPT))
     if not len(problem.required_demands):
         run.ledger.offer(problem.to_plan([]))
     if not problem.vehicles:
@@ -163,7 +166,9 @@ class _Search:
         """One that the bounds have found. Under an iteration limit, the search must not depend on their timing."""
         best = self._team.best
         ledger = self._team.run.ledger
-        if best is not None and not self._budget.counted and (ledger.cost < best.cost or not best.feasible):
+        if best is None or self._budget.counted:
+            return
+        if ledger.cost < best.cost * (1 - TOLERANCE) or not best.feasible:
             self._take_up(ledger.plan, best.depots)
 
     def _choose_depots(self) -> Candidate | None:

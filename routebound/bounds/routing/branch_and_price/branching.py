@@ -122,6 +122,7 @@ class BranchAndPrice:
             # HiGHS may have failed on this basis, and a leaf would stop the whole tree.
             branch.failures += 1
             return [node] if branch.failures <= _RETRIES else []
+        branch.failures = 0
         if relaxation.duals is None:
             return [] if former is None else self._divide(node, relaxation)
         if (solved.weights > _WHOLE).all():
