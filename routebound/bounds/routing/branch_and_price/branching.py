@@ -1,7 +1,7 @@
 """Branch, cut and price. A node goes through the `Step`s, and each turn on it takes the cheapest way to lift its bound.
 
 Until its cuts stall, a turn solves the LP with the cuts of its step. It then tries these, and ends with the first that
-works: a broken load, branching on a depot or a count, another much-broken resource, and enumerating the whole gap.
+works: a broken load, branching on a depot or a count, another much-broken resource, enumeration, and whole days.
 A stalled turn tries any broken resource, enumerating a part of the gap, and branching on counts and flows.
 """
 
@@ -141,6 +141,8 @@ class BranchAndPrice:
         if self._tighten(node, tree, relaxation, Urgency.MUCH_BROKEN):
             return [node]
         self._closer.try_to_close(node, tree, relaxation)
+        if self._ceiling.prunes(node.bound) or self._tighten(node, tree, relaxation, Urgency.DAYS):
+            return [node]
         gain = relaxation.bound - former.bound if former is not None and branch.step is Step.ALL_CUTS else math.inf
         branch.step = Step.STALLED if gain <= _STALLED * self._gap(relaxation) else Step.ALL_CUTS
         return [node]

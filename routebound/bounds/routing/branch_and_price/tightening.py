@@ -50,6 +50,8 @@ class Urgency(Enum):
     # Only loads, while they are all that pricing holds.
     LOADS = auto()
     MUCH_BROKEN = auto()
+    # Whole days, which end enumeration, so that gets its turn first.
+    DAYS = auto()
     ANY_BROKEN = auto()
     # Nothing else can lift the bound.
     LAST_RESORT = auto()
@@ -92,7 +94,8 @@ class Tightening:
                 continue
             is_worth_a_try = {
                 Urgency.LOADS: resource <= Resource.LAYOUT,
-                Urgency.MUCH_BROKEN: by_type.sum() > _MUCH_BROKEN,
+                Urgency.MUCH_BROKEN: by_type.sum() > _MUCH_BROKEN and resource is not Resource.DAYS,
+                Urgency.DAYS: by_type.sum() > _MUCH_BROKEN and resource is Resource.DAYS,
             }.get(urgency, True)
             may_gain = self._gains.get(resource, math.inf) >= _FAIR_GAIN * gap
             if urgency is Urgency.LAST_RESORT or (is_worth_a_try and may_gain):

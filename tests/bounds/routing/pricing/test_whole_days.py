@@ -5,6 +5,7 @@ import pytest
 
 import routebound as rb
 from routebound.bounds.routing.branch_and_price import tightening
+from routebound.bounds.routing.branch_and_price.closing import Closer
 from routebound.bounds.routing.branch_and_price.master import Master
 from routebound.bounds.routing.ladder import compute_bound
 from routebound.bounds.routing.pricing.columns import ColumnTable
@@ -44,6 +45,7 @@ def reloading_day(seed):
 def test_whole_days_are_priced_to_the_optimum(seed, monkeypatch):
     instance, levels, price_with = reloading_day(seed), [], Master.price_with
     monkeypatch.setattr(tightening, "_FAIR_GAIN", -np.inf)
+    monkeypatch.setattr(Closer, "try_to_close", lambda *_: None)
     monkeypatch.setattr(Master, "price_with", lambda master, new: (levels.append(new), price_with(master, new)))
     exact, _ = claims(instance, lambda run: prove_by_subsets(RoutingProblem.of(instance), run))
     ledger, claimed = claims(instance, lambda run: compute_bound(instance, run))
@@ -88,3 +90,18 @@ def test_the_limit_on_all_vehicles_holds_with_reloading():
     ]
     instance = rb.MCVRP(coordinates=[[0, 0], [3, 4], [0, 5], [5, 0]], demands=[4, 4, 4], fleet=fleet, vehicles=2)
     assert claims(instance, lambda run: compute_bound(instance, run))[1].max() == pytest.approx(530)
+
+
+def test_one_van_whose_range_and_day_both_just_suffice_gets_its_plan():
+    # Each pair of shops is a load. One way round it is short and slow, and the other long and quick.
+    extras = [3, 5, 8, 13, 21, 34]
+    distances, durations = np.full((2, 13, 13), np.inf)
+    distances[0] = distances[:, 0] = durations[0] = durations[:, 0] = 60
+    for pair, extra in enumerate(extras):
+        first, second = 2 * pair + 1, 2 * pair + 2
+        distances[first, second] = durations[second, first] = 1
+        distances[second, first] = durations[first, second] = 1 + extra
+    van = rb.Vehicle(capacities=[2], count=1, reload_minutes=0, max_distance=726 + 37, max_minutes=726 + 47)
+    instance = rb.MCVRP(distances=distances, durations=durations, demands=[1] * 12, fleet=[van])
+    ledger, _ = claims(instance, lambda run: compute_bound(instance, run))
+    assert ledger.cost == 763 == pytest.approx(ledger.bound)
