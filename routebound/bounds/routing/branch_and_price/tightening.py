@@ -27,7 +27,7 @@ from routebound.runtime.run import Run
 _MUCH_BROKEN = 0.2
 # A resource stays if it gains this share of the gap.
 _FAIR_GAIN = 0.1
-# Its trial ends after this share of the time that is left, if there is a table to go back to.
+# Its trial ends after this share of the time that is left.
 _TRIAL_SHARE = 0.4
 # There must be time for so many exact pricings to try a resource, to add subset rows, and to enumerate.
 _PRICINGS_FOR_TRIAL = 25
@@ -121,7 +121,7 @@ class Tightening:
         if tighter == former:
             return None
         master.price_with(tighter)
-        master.deadline = self._run.share(_TRIAL_SHARE if former.has_tables else 1).deadline
+        master.deadline = self._run.share(_TRIAL_SHARE).deadline
         tried = self._generation.relax(master.box, on_bound, Cutting())
         master.deadline = self._run.deadline
         gain = tried.bound - start.bound
